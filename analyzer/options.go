@@ -1,0 +1,50 @@
+package analyzer
+
+import (
+	"context"
+	"time"
+
+	"rebar3_soter/term"
+)
+
+// Program supplies modules on demand. It must be safe for concurrent use.
+type Program interface {
+	// Module returns the term that the plugin's soter_core makes of a module,
+	// or {missing, Why} if there is no code for it. An error ends the entry.
+	Module(ctx context.Context, name string) (term.Term, error)
+}
+
+// Auto, as a depth, leaves the choice to refinement.
+const Auto = -1
+
+// Entry is an entry point and how to verify it.
+type Entry struct {
+	Module, Function string
+	Arity            int
+
+	// DataDepth, MessageDepth and ContextDepth are the paper's D, M and k, or Auto.
+	DataDepth, MessageDepth, ContextDepth int
+	// Timeout bounds the work on this entry. Zero is no bound.
+	Timeout time.Duration
+	// Checks names the built-in checks to run, beside those that the module asks for.
+	Checks []string
+	// Subject, for a derived entry, is the module that it exercises. The results
+	// of checks are filed under it, and its -soter({check, _}) attributes apply.
+	Subject string
+}
+
+// Options says what to verify.
+type Options struct {
+	Entries []Entry
+	// Contracts is the content of the user's soter.yaml, and ContractsFile its
+	// name in messages.
+	Contracts     []byte
+	ContractsFile string
+	// Memory bounds the bytes that one entry may use. Zero is the default.
+	Memory int64
+	// Graph and Nets ask for result.Entry.Graph and result.Result.Net.
+	Graph, Nets bool
+	// Progress, if set, is told of each round of refinement as it ends. It may
+	// be called concurrently.
+	Progress func(entry, line string)
+}

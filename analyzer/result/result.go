@@ -1,0 +1,135 @@
+// Package result holds what the analyzer finds, as plain data. The JSON names
+// are those of the report and of the maps that the plugin receives.
+package result
+
+// Verdict is what is known of a property.
+type Verdict string
+
+// The verdicts.
+const (
+	Proved   Verdict = "proved"   // it holds in every run
+	Violated Verdict = "violated" // Trace is a real run that breaks it
+	Unproven Verdict = "unproven" // neither; Reason says why
+)
+
+// Entry is everything found from one entry point.
+type Entry struct {
+	Entry   string   `json:"entry"` // m:f/a
+	Results []Result `json:"results"`
+	// Errors are faults in annotations or in the entry itself.
+	Errors []Error `json:"errors"`
+	// Unreached lists the properties of the modules in Modules that this entry
+	// cannot call. Only one that no entry can call is reported to the user.
+	Unreached []Result `json:"unreached"`
+	// Modules lists every module that was asked for, found or not. The results
+	// depend on no other.
+	Modules []string `json:"modules"`
+	// Rounds has one line for each round of refinement.
+	Rounds []string `json:"rounds"`
+	// Limited says that a limit of time or memory cut the work short, so that
+	// another attempt may find more.
+	Limited bool   `json:"limited"`
+	Phases  Phases `json:"phases"`
+	// Graph is set if it was asked for.
+	Graph *Graph `json:"graph,omitempty"`
+}
+
+// Phases is the time spent on an entry, in seconds.
+type Phases struct {
+	Load   float64 `json:"load"`
+	Flow   float64 `json:"flow"`
+	Reduce float64 `json:"reduce"`
+	Solve  float64 `json:"solve"`
+	Search float64 `json:"search"`
+}
+
+// Error is a fault in the user's input.
+type Error struct {
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	Column  int    `json:"column"`
+	Message string `json:"message"`
+}
+
+// Result is the verdict on one property from one entry.
+type Result struct {
+	Module   string  `json:"module"`
+	Entry    string  `json:"entry"`
+	Function string  `json:"function"` // f/a that holds the property, or ""
+	File     string  `json:"file"`
+	Line     int     `json:"line"`
+	Column   int     `json:"column"`
+	Kind     string  `json:"kind"`
+	Property string  `json:"property"`
+	Verdict  Verdict `json:"verdict"`
+	Reason   string  `json:"reason"`
+	// Stock marks a macro of assert.hrl.
+	Stock bool `json:"stock,omitempty"`
+	// Warning is set on a proof that may be vacuous.
+	Warning string `json:"warning,omitempty"`
+
+	// Places and Transitions measure the reduced net; States counts its places
+	// before reduction.
+	Places      int     `json:"places"`
+	Transitions int     `json:"transitions"`
+	States      int     `json:"states"`
+	Seconds     float64 `json:"seconds"`
+
+	// Trace is a real run if the verdict is Violated. If it is Unproven, it is
+	// a run of the model, or empty.
+	Trace []Step `json:"trace"`
+
+	// Abstraction says what the last round kept track of, one fact to a line.
+	Abstraction []string `json:"abstraction,omitempty"`
+	// Assumptions lists what a proof takes for granted beyond the standing ones.
+	Assumptions []string `json:"assumptions,omitempty"`
+	// Contracts lists the user's contracts that a proof relied on.
+	Contracts []string `json:"contracts,omitempty"`
+	// Invariant says why a proof holds, in the program's terms.
+	Invariant []string `json:"invariant,omitempty"`
+	// Net is the property's net in mist's format, if it was asked for.
+	Net string `json:"net,omitempty"`
+}
+
+// Step is one line of a trace.
+type Step struct {
+	Process string `json:"process"` // such as main or client#2
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	// Action is input, spawn, send, receive, timeout, call, reply, signal, exit,
+	// label, fail, state or other.
+	Action string `json:"action"`
+	// Text completes a sentence whose subject is Process: "spawns client#1".
+	Text string `json:"text"`
+	// Peer is the process spawned, sent to or received from, if there is one.
+	Peer string `json:"peer,omitempty"`
+}
+
+// Graph is the reduced actor communicating system of an entry.
+type Graph struct {
+	Classes []Class `json:"classes"`
+	Edges   []Edge  `json:"edges"`
+}
+
+// Class is a pid class and its control states.
+type Class struct {
+	Name   string  `json:"name"`
+	States []State `json:"states"`
+}
+
+// State is a control state. Its ID is unique in the graph.
+type State struct {
+	ID      int      `json:"id"`
+	Text    string   `json:"text"`
+	Initial bool     `json:"initial,omitempty"`
+	Labels  []string `json:"labels,omitempty"`
+}
+
+// Edge is a rule between two control states of one class. To is -1 if the
+// process ends, and Spawns is the state that a new process starts in, or -1.
+type Edge struct {
+	From   int    `json:"from"`
+	To     int    `json:"to"`
+	Spawns int    `json:"spawns"`
+	Text   string `json:"text"`
+}

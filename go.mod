@@ -1,0 +1,3 @@
+module rebar3_soter
+
+go 1.24
