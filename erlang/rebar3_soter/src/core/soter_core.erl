@@ -1,0 +1,175 @@
+%% @doc Turns a module into the term that the analyzer reads.
+%%
+%% The term is `{soter_core, Version, Fields}'. It is made from optimised Core
+%% Erlang, read only through `cerl', so that the analyzer does not depend on the
+%% release of OTP. The Go package `analyzer/internal/core' is its other half.
+-module(soter_core).
+
+-export([version/0, compile/3, forms/2, from_beam/2, from_forms/2, summary/1]).
+
+-export_type([module_term/0, origin/0, summary/0, diagnostics/0]).
+
+-define(VERSION, 1).
+%% Without no_alias, a term that a clause rebuilds from its pattern would be
+%% replaced by the matched term, of which the analysis may know less.
+-define(TO_CORE, [to_core, binary, return_errors, no_alias]).
+
+-type origin() :: project | library | model | derived.
+-type module_term() :: {soter_core, ?VERSION, fields()}.
+-type fields() :: #{module := module(),
+                    origin := origin(),
+                    file := binary(),
+                    exports := [{atom(), arity()}],
+                    natives := [{atom(), arity()}],
+                    records := [{atom(), [atom()]}],
+                    attributes := [{atom(), location(), term(), Text :: binary()}],
+                    annotations := [{atom(), location(), {atom(), arity()} | none, term()}],
+                    functions := [{File :: binary(), soter_core_tree:definition()}]}.
+-type location() :: {File :: binary(), Line :: non_neg_integer(), Column :: non_neg_integer()}.
+-type summary() :: #{module := module(),
+                     file := binary(),
+                     exports := [{atom(), arity()}],
+                     has_properties := boolean(),
+                     entries := [{atom(), arity()}],
+                     checks := [atom()]}.
+-type diagnostics() :: [{file:filename(), [{erl_anno:location() | none, module(), term()}]}].
+
+%% @doc The version of the term's format.
+-spec version() -> pos_integer().
+version() -> ?VERSION.
+
+%% @doc Compiles a source file of the project, with `SOTER' defined, assertions
+%% on and inlining off. Paths in the term are relative to `Root'.
+-spec compile(file:filename(), [compile:option()], file:filename()) ->
+          {ok, module(), module_term()} | {error, diagnostics(), diagnostics()}.
+compile(File, Options, Root) ->
+    case run_compiler(File, [{parse_transform, soter_core_marks} | ?TO_CORE], Options) of
+        {ok, Core} ->
+            Path = fun(Name) -> relative(Name, Root) end,
+            Notes = soter_core_marks:notes(Core),
+            {ok, name(Core), module_term(Core, project, File, Notes, Path)};
+        {error, _, _} = Error ->
+            Error
+    end.
+
+%% @doc The forms of a source file as the analysis sees it, after parse transforms.
+-spec forms(file:filename(), [compile:option()]) ->
+          {ok, [erl_parse:abstract_form()]} | {error, diagnostics(), diagnostics()}.
+forms(File, Options) ->
+    run_compiler(File, [to_pp, binary, return_errors], Options).
+
+%% @doc Reads a compiled module from its debug_info.
+-spec from_beam(file:filename(), library | model) -> module_term() | {missing, binary()}.
+from_beam(Beam, Origin) ->
+    case beam_lib:chunks(Beam, [debug_info]) of
+        {ok, {Module, [{debug_info, {debug_info_v1, Backend, Data}}]}} ->
+            from_debug_info(Module, Backend, Data, Origin);
+        {ok, _} ->
+            {missing, <<"it was compiled without debug_info">>};
+        {error, beam_lib, {missing_chunk, _, _}} ->
+            {missing, <<"it was compiled without debug_info">>};
+        {error, beam_lib, Why} ->
+            {missing, text(string:trim(beam_lib:format_error(Why)))}
+    end.
+
+%% @doc Compiles generated forms, which must be correct.
+-spec from_forms([erl_parse:abstract_form()], derived) -> module_term().
+from_forms(Forms, Origin) ->
+    {ok, Module, Core} = compile:noenv_forms(Forms, ?TO_CORE),
+    module_term(Core, Origin, source_name(Module), #{}, fun text/1).
+
+%% @doc What the plugin needs to choose entries. A malformed annotation counts as
+%% a property, so that the analyzer is asked about it and reports it.
+-spec summary(module_term()) -> summary().
+summary({soter_core, ?VERSION, #{attributes := Attributes, annotations := Annotations} = Fields}) ->
+    Settings = [Value || {soter, _, Value, _} <- Attributes],
+    Entries = [{F, A} || {entry, {F, A}} <- Settings, is_atom(F), is_integer(A)],
+    Checks = [Name || {check, Name} <- Settings, is_atom(Name)],
+    Claims = [Kind || {Kind, _, _, _} <- Annotations, Kind =/= label, Kind =/= label_mail],
+    HasProperties = Claims =/= [] orelse length(Attributes) > length(Entries) + length(Checks),
+    (maps:with([module, file, exports], Fields))#{
+        has_properties => HasProperties,
+        entries => lists:usort(Entries),
+        checks => lists:usort(Checks)}.
+
+%% ASSERT makes assert.hrl ignore NOASSERT. A module that has a macro of that
+%% name itself does not compile with it, and is tried again without.
+run_compiler(File, Own, Options) ->
+    Kept = [O || O <- Options ++ compile:env_compiler_options(), is_kept(O)],
+    Common = Own ++ [{d, 'SOTER'} | Kept],
+    case compile:noenv_file(File, [{d, 'ASSERT'} | Common]) of
+        {ok, _, Code} ->
+            {ok, Code};
+        {error, _, _} ->
+            case compile:noenv_file(File, Common) of
+                {ok, _, Code} -> {ok, Code};
+                {error, _, _} = Error -> Error
+            end
+    end.
+
+is_kept({d, Macro}) -> not lists:member(Macro, ['SOTER', 'ASSERT', 'NOASSERT']);
+is_kept({d, Macro, _}) -> is_kept({d, Macro});
+is_kept(Option) -> soter_core_marks:is_neutral(Option).
+
+from_debug_info(Module, Backend, Data, Origin) ->
+    try Backend:debug_info(core_v1, Module, Data, [no_alias]) of
+        {ok, Core} ->
+            Notes = case Backend:debug_info(erlang_v1, Module, Data, []) of
+                        {ok, Forms} -> #{records => soter_core_marks:records(Forms)};
+                        {error, _} -> #{}
+                    end,
+            Path = fun(Name) -> text(filename:basename(Name)) end,
+            module_term(Core, Origin, source_name(Module), Notes, Path);
+        {error, missing} ->
+            {missing, <<"it was compiled without debug_info">>};
+        {error, _} ->
+            {missing, <<"its debug_info does not compile on this release of OTP">>}
+    catch
+        error:undef ->
+            {missing, text(io_lib:format("its debug_info needs the module ~tw", [Backend]))}
+    end.
+
+module_term(Core, Origin, File, Notes, Path) ->
+    Locate = fun({Name, Line, Column}) -> {Path(Name), Line, Column} end,
+    Located = fun(Key) ->
+                  [setelement(2, Note, Locate(element(2, Note))) || Note <- maps:get(Key, Notes, [])]
+              end,
+    {soter_core, ?VERSION,
+     #{module => name(Core),
+       origin => Origin,
+       file => Path(File),
+       exports => lists:usort([cerl:var_name(V) || V <- cerl:module_exports(Core)]),
+       natives => soter_core_natives:find(Core),
+       records => maps:get(records, Notes, []),
+       attributes => Located(attributes),
+       annotations => Located(annotations),
+       functions => [{Path(file_of(Fun, File)), soter_core_tree:definition(Def)}
+                     || {_, Fun} = Def <- cerl:module_defs(Core)]}}.
+
+name(Core) -> cerl:concrete(cerl:module_name(Core)).
+
+source_name(Module) -> atom_to_list(Module) ++ ".erl".
+
+file_of(Tree, Default) ->
+    case lists:keyfind(file, 1, cerl:get_ann(Tree)) of
+        {file, [_ | _] = File} -> File;
+        _ -> Default
+    end.
+
+relative(File, Root) ->
+    Parts = components(File),
+    Prefix = components(Root),
+    case lists:prefix(Prefix, Parts) andalso Parts =/= Prefix of
+        true -> text(filename:join(lists:nthtail(length(Prefix), Parts)));
+        false -> text(filename:join(Parts))
+    end.
+
+components(Path) ->
+    Step = fun("..", [_, _ | _] = Above) -> tl(Above);
+              (".", Above) -> Above;
+              (Name, Above) -> [Name | Above]
+           end,
+    Absolute = filename:absname(unicode:characters_to_list(Path)),
+    lists:reverse(lists:foldl(Step, [], filename:split(Absolute))).
+
+text(Chars) -> soter_core_text:utf8(Chars).

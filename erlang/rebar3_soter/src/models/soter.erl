@@ -1,0 +1,92 @@
+%% @doc Inputs and the primitives that models are written with.
+%%
+%% The analyzer gives the primitives their meaning itself. Their bodies here
+%% draw one of the possible results, so that models also run on the real VM.
+-module(soter).
+
+%% Primitives.
+-export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unsupported/1, maybe_clock/0]).
+%% Inputs, which are analysed as written.
+-export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
+         choice/2, choice/3, choice/4, choice/5, choice/6]).
+
+-export_type([kind/0, peano/0]).
+
+-type kind() :: nat | integer | float | atom | binary | pid | reference | term.
+-type peano() :: zero | {s, peano()}.
+-type thunk(T) :: fun(() -> T).
+
+%% @doc Any element of a list.
+-spec choice([T, ...]) -> T.
+choice(List) -> lists:nth(rand:uniform(length(List)), List).
+
+%% @doc Any value of a kind. Its pids, references and funs are the outside world's.
+-spec any(kind()) -> term().
+any(nat) -> rand:uniform(8) - 1;
+any(integer) -> rand:uniform(15) - 8;
+any(float) -> rand:normal();
+any(atom) -> choice([a, b, ok, undefined, true, false]);
+any(binary) -> rand:bytes(any(nat));
+any(pid) -> spawn(fun() -> ok end);
+any(reference) -> make_ref();
+any(term) ->
+    Leaf = any(choice([integer, float, atom, binary, pid, reference])),
+    choice([Leaf, [], [Leaf], {Leaf}, #{key => Leaf}]).
+
+%% @doc A list of any length, made by one call of `Fun' for each element.
+-spec list_of(thunk(T)) -> [T].
+list_of(Fun) -> [Fun() || _ <- lists:seq(1, any(nat))].
+
+%% @doc Stands for the stack trace of an exception.
+-spec stacktrace() -> [tuple()].
+stacktrace() ->
+    {current_stacktrace, Stack} = process_info(self(), current_stacktrace),
+    Stack.
+
+%% @doc Calls the callback that handles a call, cast or event. If it has no
+%% clause for `Args', or is not exported, the `unhandled' check is broken.
+-spec dispatch(module(), atom(), [term()]) -> term().
+dispatch(Module, Function, Args) -> apply(Module, Function, Args).
+
+%% @doc Marks what a model leaves out. Nothing is proved of an entry that gets here.
+-spec unsupported(atom()) -> no_return().
+unsupported(What) -> error({soter_unsupported, What}).
+
+%% @doc A boolean that depends on durations alone, so that either value is real.
+-spec maybe_clock() -> boolean().
+maybe_clock() -> choice([true, false]).
+
+-spec any_nat() -> non_neg_integer().
+any_nat() -> soter:any(nat).
+
+-spec any_bool() -> boolean().
+any_bool() -> soter:choice([true, false]).
+
+-spec any_peano() -> peano().
+any_peano() ->
+    case soter:choice([zero, s]) of
+        zero -> zero;
+        s -> {s, any_peano()}
+    end.
+
+-spec list_of_nats() -> [non_neg_integer()].
+list_of_nats() -> soter:list_of(fun any_nat/0).
+
+-spec list_of_peanos() -> [peano()].
+list_of_peanos() -> soter:list_of(fun any_peano/0).
+
+%% @doc The result of calling any one of the funs.
+-spec choice(thunk(T), thunk(T)) -> T.
+choice(A, B) -> (soter:choice([A, B]))().
+
+-spec choice(thunk(T), thunk(T), thunk(T)) -> T.
+choice(A, B, C) -> (soter:choice([A, B, C]))().
+
+-spec choice(thunk(T), thunk(T), thunk(T), thunk(T)) -> T.
+choice(A, B, C, D) -> (soter:choice([A, B, C, D]))().
+
+-spec choice(thunk(T), thunk(T), thunk(T), thunk(T), thunk(T)) -> T.
+choice(A, B, C, D, E) -> (soter:choice([A, B, C, D, E]))().
+
+-spec choice(thunk(T), thunk(T), thunk(T), thunk(T), thunk(T), thunk(T)) -> T.
+choice(A, B, C, D, E, F) -> (soter:choice([A, B, C, D, E, F]))().
