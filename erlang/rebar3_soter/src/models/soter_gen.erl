@@ -1,0 +1,277 @@
+%% @doc What the models of the behaviours share: starting, naming, calling and
+%% stopping a process.
+%%
+%% By its name this is also the model of OTP's internal module `gen', so an
+%% export that `gen' has too means what it means there.
+-module(soter_gen).
+
+-export([call/3, call/4, reply/2, stop/1, stop/3,
+         send_request/3, wait_response/2, receive_response/2, check_response/2]).
+-export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2,
+         stop_reason/2, report/4]).
+
+-export_type([name/0, server/0, from/0, start/0, started/0, response/0, wait/0]).
+
+%% A tag is the improper list [alias | Reference].
+-dialyzer(no_improper_lists).
+
+-type name() :: anonymous | {local, atom()} | {global, term()} | {via, module(), term()}.
+-type server() :: pid() | atom() | {atom(), node()} | {global, term()} | {via, module(), term()}.
+-type from() :: {pid(), term()}.
+-type started() :: {ok, pid() | {pid(), reference()}} | ignore | {error, term()}.
+-type response() :: {reply, term()} | {error, {term(), term()}}.
+-type wait() :: timeout() | {abs, integer()}.
+%% A start that is not yet answered: who waits for it, and the name taken.
+-opaque start() :: {pid(), name()}.
+
+-define(is_timeout(T), (T =:= infinity orelse (is_integer(T) andalso T >= 0))).
+
+%%% Starting
+
+%% @doc Starts a process that takes `Name' and then runs `Init(Start, Parent)',
+%% which must answer `Start' with `acknowledge', `refuse' or `decline'.
+-spec launch(soter_proc_lib:tie(), name(), list(), fun((start(), pid()) -> term())) -> started().
+launch(Tie, Name, Options, Init) ->
+    case holder(Name) of
+        undefined ->
+            check_debug(Options),
+            Starter = self(),
+            Body = fun() -> take_name({Starter, Name}, parent(Tie, Starter), Init) end,
+            Timeout = option(timeout, Options, infinity),
+            SpawnOptions = option(spawn_opt, Options, []),
+            started(Tie, soter_proc_lib:start_fun(Tie, Body, Timeout, SpawnOptions));
+        Pid ->
+            {error, {already_started, Pid}}
+    end.
+
+-spec holder(name()) -> pid() | port() | undefined.
+holder(anonymous) -> undefined;
+holder({local, Name}) -> whereis(Name);
+holder({global, _}) -> soter:unsupported(global);
+holder({via, _, _}) -> soter:unsupported(via).
+
+-spec parent(soter_proc_lib:tie(), pid()) -> pid().
+parent(link, Starter) -> Starter;
+parent(_, _) -> self().
+
+-spec take_name(start(), pid(), fun((start(), pid()) -> term())) -> term().
+take_name({_, anonymous} = Start, Parent, Init) ->
+    Init(Start, Parent);
+take_name({Starter, {local, Name}} = Start, Parent, Init) ->
+    try register(Name, self()) of
+        true -> Init(Start, Parent)
+    catch
+        error:_ ->
+            Error = {error, {already_started, whereis(Name)}},
+            soter_proc_lib:refuse_start(Starter, Error, {exit, normal})
+    end.
+
+-spec started(soter_proc_lib:tie(), term()) -> started().
+started(monitor, {{ok, Pid}, Ref}) -> {ok, {Pid, Ref}};
+started(monitor, {Failure, Ref}) -> receive {'DOWN', Ref, process, _, _} -> Failure end;
+started(_, Return) -> Return.
+
+-spec option(atom(), list(), term()) -> term().
+option(Key, [{Key, Value} | _], _) -> Value;
+option(Key, [_ | Options], Default) -> option(Key, Options, Default);
+option(_, [], Default) -> Default.
+
+-spec check_debug(list()) -> [].
+check_debug(Options) ->
+    case option(debug, Options, []) of
+        [_ | _] = Debug -> soter_sys:debug_options(Debug);
+        _ -> []
+    end.
+
+-spec acknowledge(start()) -> ok.
+acknowledge({Starter, _}) -> soter_proc_lib:init_ack(Starter, {ok, self()}).
+
+%% @doc Gives the name back, makes the start return `Return' and raises `Exception'.
+-spec refuse(start(), term(), soter_proc_lib:exception()) -> no_return().
+refuse({Starter, Name}, Return, Exception) ->
+    release(Name),
+    soter_proc_lib:refuse_start(Starter, Return, Exception).
+
+-spec release(name()) -> true.
+release({local, Name}) -> try unregister(Name) catch error:_ -> true end;
+release(anonymous) -> true.
+
+%% @doc Ends a start whose `init' returned `Result' in place of a state. A result
+%% that means nothing is an error, tagged as the second argument says.
+-spec decline(start(), {atom(), term()}) -> no_return().
+-if(?OTP_RELEASE >= 26).
+decline(Start, {_, {error, _} = Error}) -> refuse(Start, Error, {exit, normal});
+decline(Start, Result) -> decline_or_fail(Start, Result).
+-else.
+decline(Start, Result) -> decline_or_fail(Start, Result).
+-endif.
+
+-spec decline_or_fail(start(), {atom(), term()}) -> no_return().
+decline_or_fail(Start, {_, ignore}) -> refuse(Start, ignore, {exit, normal});
+decline_or_fail(Start, {_, {stop, Reason}}) -> refuse(Start, {error, Reason}, {exit, Reason});
+decline_or_fail(Start, Bad) -> refuse(Start, {error, Bad}, {exit, Bad}).
+
+%% @doc Checks that the caller may enter a behaviour's loop as `Name', and
+%% returns its parent.
+-spec adopt(name() | pid(), list()) -> pid().
+adopt(Name, Options) ->
+    check_debug(Options),
+    case is_pid(Name) orelse holder(Name) =:= self() of
+        true -> soter_proc_lib:parent();
+        false -> exit(process_not_registered)
+    end.
+
+%%% Calling
+
+-spec call(server(), term(), term()) -> {ok, term()}.
+call(Server, Label, Request) -> call(Server, Label, Request, 5000).
+
+%% The reply to a call without a time-out goes to the caller's pid. Any other
+%% goes to an alias, which drops it once the caller has given up.
+-spec call(server(), term(), term(), timeout()) -> {ok, term()}.
+call(Server, Label, Request, Timeout) when ?is_timeout(Timeout) ->
+    case locate(Server) of
+        undefined -> exit(noproc);
+        Pid when Pid =:= self() -> exit(calling_self);
+        Pid when Timeout =:= infinity -> call_forever(Pid, Label, Request);
+        Pid -> call_within(Pid, Label, Request, Timeout)
+    end.
+
+-spec call_forever(pid(), term(), term()) -> {ok, term()}.
+call_forever(Pid, Label, Request) ->
+    Ref = monitor(process, Pid),
+    Pid ! {Label, {self(), Ref}, Request},
+    receive
+        {Ref, Reply} ->
+            demonitor(Ref, [flush]),
+            {ok, Reply};
+        {'DOWN', Ref, _, _, Reason} ->
+            exit(Reason)
+    end.
+
+-spec call_within(pid(), term(), term(), timeout()) -> {ok, term()}.
+call_within(Pid, Label, Request, Timeout) ->
+    Ref = monitor(process, Pid, [{alias, demonitor}]),
+    Pid ! {Label, {self(), [alias | Ref]}, Request},
+    receive
+        {[alias | Ref], Reply} ->
+            demonitor(Ref, [flush]),
+            {ok, Reply};
+        {'DOWN', Ref, _, _, Reason} ->
+            exit(Reason)
+    after Timeout ->
+        demonitor(Ref, [flush]),
+        receive {[alias | Ref], Reply} -> {ok, Reply} after 0 -> exit(timeout) end
+    end.
+
+-spec locate(server()) -> pid() | port() | undefined.
+locate(Pid) when is_pid(Pid) -> Pid;
+locate(Name) when is_atom(Name) -> whereis(Name);
+locate({global, _}) -> soter:unsupported(global);
+locate({via, _, _}) -> soter:unsupported(via);
+locate({Name, Node}) when Node =:= node() -> locate(Name);
+locate({_, Node}) when is_atom(Node) -> soter:unsupported(remote_node).
+
+-spec reply(from(), term()) -> ok.
+reply({_, [alias | Alias] = Tag}, Reply) when is_reference(Alias) -> send(Alias, {Tag, Reply});
+reply({To, Tag}, Reply) -> send(To, {Tag, Reply}).
+
+-spec cast(server(), term()) -> ok.
+cast(Server, Request) when is_pid(Server); is_atom(Server) ->
+    send(Server, {'$gen_cast', Request});
+cast(Server, Request) ->
+    send(locate(Server), {'$gen_cast', Request}).
+
+-spec send(term(), term()) -> ok.
+send(To, Message) ->
+    try To ! Message of
+        _ -> ok
+    catch
+        error:_ -> ok
+    end.
+
+%%% Requests
+
+-spec send_request(server(), term(), term()) -> reference().
+send_request(Server, Label, Request) ->
+    case locate(Server) of
+        undefined ->
+            Ref = make_ref(),
+            self() ! {'DOWN', Ref, process, Server, noproc},
+            Ref;
+        Pid ->
+            Ref = monitor(process, Pid, [{alias, demonitor}]),
+            Pid ! {Label, {self(), [alias | Ref]}, Request},
+            Ref
+    end.
+
+-spec wait_response(reference(), wait()) -> response() | timeout.
+wait_response(Ref, Wait) ->
+    Timeout = timeout(Wait),
+    receive
+        {[alias | Ref], Reply} -> replied(Ref, Reply);
+        {'DOWN', Ref, _, Server, Reason} -> {error, {Reason, Server}}
+    after Timeout ->
+        timeout
+    end.
+
+-spec receive_response(reference(), wait()) -> response() | timeout.
+receive_response(Ref, Wait) ->
+    case wait_response(Ref, Wait) of
+        timeout ->
+            demonitor(Ref, [flush]),
+            receive {[alias | Ref], Reply} -> {reply, Reply} after 0 -> timeout end;
+        Response ->
+            Response
+    end.
+
+-spec check_response(term(), reference()) -> response() | no_reply.
+check_response(_, Ref) when not is_reference(Ref) -> error(badarg);
+check_response({[alias | Ref], Reply}, Ref) -> replied(Ref, Reply);
+check_response({'DOWN', Ref, _, Server, Reason}, Ref) -> {error, {Reason, Server}};
+check_response(_, _) -> no_reply.
+
+-spec replied(reference(), term()) -> {reply, term()}.
+replied(Ref, Reply) ->
+    demonitor(Ref, [flush]),
+    {reply, Reply}.
+
+-spec timeout(wait()) -> timeout().
+timeout(Timeout) when ?is_timeout(Timeout) -> Timeout;
+timeout({abs, Time}) when is_integer(Time) -> max(0, Time - erlang:monotonic_time(millisecond));
+timeout(_) -> error(badarg).
+
+%%% Stopping
+
+-spec stop(server()) -> ok.
+stop(Server) -> stop(Server, normal, infinity).
+
+-spec stop(server(), term(), timeout()) -> ok.
+stop(Server, Reason, Timeout) when ?is_timeout(Timeout) ->
+    case locate(Server) of
+        undefined -> exit(noproc);
+        Pid -> soter_proc_lib:stop(Pid, Reason, Timeout)
+    end.
+
+%% @doc Accepts the system message that asks to stop, the only one modelled.
+-spec stop_reason(from(), term()) -> term().
+stop_reason(From, {terminate, Reason}) ->
+    reply(From, ok),
+    Reason;
+stop_reason(_, _) ->
+    soter:unsupported(sys).
+
+%% @doc Runs the callback that formats the report of an abnormal end. `Status' is
+%% for `format_status/1', and `States' for `format_status/2'.
+-spec report(module(), term(), map(), list()) -> ok.
+report(_, normal, _, _) -> ok;
+report(_, shutdown, _, _) -> ok;
+report(_, {shutdown, _}, _, _) -> ok;
+report(Mod, Reason, Status, States) ->
+    _ = case {erlang:function_exported(Mod, format_status, 1),
+              erlang:function_exported(Mod, format_status, 2)} of
+            {true, _} -> catch Mod:format_status(Status#{reason => Reason, log => []});
+            {_, true} -> catch Mod:format_status(terminate, [get() | States]);
+            _ -> ok
+        end,
+    ok.
