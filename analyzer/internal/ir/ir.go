@@ -43,6 +43,8 @@ type Module struct {
 	Exports map[FuncName]*Func
 	// Records maps the name of each record to the names of its fields.
 	Records map[string][]string
+	// Partial marks a model that leaves the functions it lacks to the real module.
+	Partial bool
 
 	Labels     []*Label
 	Properties []*Property // in source order
@@ -181,7 +183,8 @@ type Instr struct {
 	Args              []Operand
 	Next, Else, Catch *Instr
 	// Live lists in order the registers that are written before this
-	// instruction and may be read by it or after it.
+	// instruction and may be read by it or after it. In a selection, that takes
+	// in the retry that follows an OpReject.
 	Live []Reg
 
 	Tail     bool

@@ -27,3 +27,11 @@ func (f ExternalFun) Order(other term.Term) int {
 	}
 	return cmp.Or(cmp.Compare(f.Module, g.Module), cmp.Compare(f.Name, g.Name), cmp.Compare(f.Arity, g.Arity))
 }
+
+func (f FuncName) String() string { return fmt.Sprintf("%s/%d", f.Name, f.Arity) }
+
+// FuncName is the name of f within its module.
+func (f *Func) FuncName() FuncName { return FuncName{f.Name, f.Arity} }
+
+// FuncName is m without its module.
+func (m MFA) FuncName() FuncName { return FuncName{m.Name, m.Arity} }

@@ -15,7 +15,8 @@ const (
 type Label struct {
 	Name string
 	Kind LabelKind
-	// Sites lists the functions that hold the label.
+	// Sites lists the functions that hold the label, and the top-level functions
+	// that hold it in the source even if the compiler deleted it as dead code.
 	Sites []*Func
 }
 
@@ -36,8 +37,9 @@ type Property struct {
 	Module     *Module
 	Pos        Pos
 	Conditions []Condition
-	// In is the function that holds the annotation or that the attribute names.
-	// It is nil for -uncoverable.
+	// In is the top-level function that holds the annotation or that the
+	// attribute names. It is nil for -uncoverable, and may be in the default of a
+	// record field. An assertion in dead code has a Property and no OpFail.
 	In *Func
 	// Stock marks a macro of assert.hrl.
 	Stock bool

@@ -19,6 +19,7 @@
 -type fields() :: #{module := module(),
                     origin := origin(),
                     file := binary(),
+                    partial := boolean(),
                     exports := [{atom(), arity()}],
                     natives := [{atom(), arity()}],
                     records := [{atom(), [atom()]}],
@@ -138,6 +139,7 @@ module_term(Core, Origin, File, Notes, Path) ->
      #{module => name(Core),
        origin => Origin,
        file => Path(File),
+       partial => lists:member({soter_model, [partial]}, attributes(Core)),
        exports => lists:usort([cerl:var_name(V) || V <- cerl:module_exports(Core)]),
        natives => soter_core_natives:find(Core),
        records => maps:get(records, Notes, []),
@@ -147,6 +149,9 @@ module_term(Core, Origin, File, Notes, Path) ->
                      || {_, Fun} = Def <- cerl:module_defs(Core)]}}.
 
 name(Core) -> cerl:concrete(cerl:module_name(Core)).
+
+attributes(Core) ->
+    [{cerl:concrete(Key), cerl:concrete(Value)} || {Key, Value} <- cerl:module_attrs(Core)].
 
 source_name(Module) -> atom_to_list(Module) ++ ".erl".
 
