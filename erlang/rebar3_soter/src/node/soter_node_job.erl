@@ -1,0 +1,64 @@
+%% @doc One call to one analyzer, seen from the calling VM.
+%%
+%% A process here follows a job of {@link soter_node_client} in the hidden VM,
+%% and sends each of its events on as `{Alias, Id, Event}'.
+-module(soter_node_job).
+
+-export([start/5, supply/4, cancel/1, pack/1]).
+
+-export_type([job/0, event/0]).
+
+%% Bytes cross to the hidden VM slowly, so compressing all but small terms pays.
+-define(WORTH_COMPRESSING, 4096).
+-define(ETF_VERSION, 131).
+-define(ETF_COMPRESSED, 80).
+
+-opaque job() :: {Peer :: pid(), Remote :: pid(), Follower :: pid()}.
+-type event() :: soter_node_client:event() | {peer_down, term()}.
+
+-spec start(pid(), soter_node_client:target(), soter_node_client:call(), reference(), term()) ->
+    {ok, job()} | {error, soter_node_error:reason()}.
+start(Peer, Target, Call, Alias, Id) ->
+    try peer:call(Peer, soter_node_client, start, [Target, Call], infinity) of
+        Remote ->
+            Tell = fun(Event) -> Alias ! {Alias, Id, Event} end,
+            {ok, {Peer, Remote, spawn(fun() -> follow(Peer, Remote, Tell) end)}}
+    catch
+        exit:{Why, _Call} -> {error, {peer, Why}}
+    end.
+
+%% @doc Answers a `load' event.
+-spec supply(job(), integer(), module(), binary()) -> ok.
+supply({Peer, Remote, _Follower}, Id, Module, Code) ->
+    peer:cast(Peer, soter_node_client, supply, [Remote, Id, Module, Code]).
+
+%% @doc Ends the job. The analyzer monitors it, and so stops its work.
+-spec cancel(job()) -> ok.
+cancel({Peer, Remote, Follower}) ->
+    exit(Follower, kill),
+    peer:cast(Peer, erlang, exit, [Remote, kill]).
+
+%% @doc Makes an encoded term cheap to send, without decoding it.
+-spec pack(binary()) -> binary().
+pack(<<?ETF_VERSION, ?ETF_COMPRESSED, _/binary>> = Compressed) ->
+    Compressed;
+pack(<<?ETF_VERSION, Body/binary>>) when byte_size(Body) > ?WORTH_COMPRESSING ->
+    Z = zlib:open(),
+    ok = zlib:deflateInit(Z, best_speed),
+    Deflated = zlib:deflate(Z, Body, finish),
+    ok = zlib:close(Z),
+    iolist_to_binary([<<?ETF_VERSION, ?ETF_COMPRESSED, (byte_size(Body)):32>>, Deflated]);
+pack(Small) ->
+    Small.
+
+-spec follow(pid(), pid(), fun((event()) -> term())) -> term().
+follow(Peer, Remote, Tell) ->
+    try peer:call(Peer, soter_node_client, next, [Remote], infinity) of
+        {done, _} = Last ->
+            Tell(Last);
+        Event ->
+            _ = Tell(Event),
+            follow(Peer, Remote, Tell)
+    catch
+        exit:{Why, _Call} -> Tell({peer_down, Why})
+    end.
