@@ -72,23 +72,23 @@
 
 -define(SoterChoice(F1, F2),
         case ?SOTER_PICK([1, 2]) of
-            1 -> (F1)(); 2 -> (F2)()
+            1 -> (F1)(); _ -> (F2)()
         end).
 -define(SoterChoice(F1, F2, F3),
         case ?SOTER_PICK([1, 2, 3]) of
-            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)()
+            1 -> (F1)(); 2 -> (F2)(); _ -> (F3)()
         end).
 -define(SoterChoice(F1, F2, F3, F4),
         case ?SOTER_PICK([1, 2, 3, 4]) of
-            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); 4 -> (F4)()
+            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); _ -> (F4)()
         end).
 -define(SoterChoice(F1, F2, F3, F4, F5),
         case ?SOTER_PICK([1, 2, 3, 4, 5]) of
-            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); 4 -> (F4)(); 5 -> (F5)()
+            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); 4 -> (F4)(); _ -> (F5)()
         end).
 -define(SoterChoice(F1, F2, F3, F4, F5, F6),
         case ?SOTER_PICK([1, 2, 3, 4, 5, 6]) of
-            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); 4 -> (F4)(); 5 -> (F5)(); 6 -> (F6)()
+            1 -> (F1)(); 2 -> (F2)(); 3 -> (F3)(); 4 -> (F4)(); 5 -> (F5)(); _ -> (F6)()
         end).
 
 %% Each alternative is written with its arrow:

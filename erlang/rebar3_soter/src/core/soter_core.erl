@@ -13,6 +13,7 @@
 %% Without no_alias, a term that a clause rebuilds from its pattern would be
 %% replaced by the matched term, of which the analysis may know less.
 -define(TO_CORE, [to_core, binary, return_errors, no_alias]).
+-define(OWN_MACROS, [assert_uncoverable, soter_error, soter_assert, invalid]).
 
 -type origin() :: project | library | model | derived.
 -type module_term() :: {soter_core, ?VERSION, fields()}.
@@ -31,6 +32,7 @@
                      file := binary(),
                      exports := [{atom(), arity()}],
                      has_properties := boolean(),
+                     only_stock := boolean(),
                      entries := [{atom(), arity()}],
                      checks := [atom()]}.
 -type diagnostics() :: [{file:filename(), [{erl_anno:location() | none, module(), term()}]}].
@@ -80,16 +82,19 @@ from_forms(Forms, Origin) ->
     module_term(Core, Origin, source_name(Module), #{}, fun text/1).
 
 %% @doc What the plugin needs to choose entries. A malformed annotation counts as
-%% a property, so that the analyzer is asked about it and reports it.
+%% a property, so that the analyzer is asked about it and reports it. `only_stock'
+%% says that there are properties, and that all are macros of assert.hrl.
 -spec summary(module_term()) -> summary().
 summary({soter_core, ?VERSION, #{attributes := Attributes, annotations := Annotations} = Fields}) ->
     Settings = [Value || {soter, _, Value, _} <- Attributes],
     Entries = [{F, A} || {entry, {F, A}} <- Settings, is_atom(F), is_integer(A)],
     Checks = [Name || {check, Name} <- Settings, is_atom(Name)],
     Claims = [Kind || {Kind, _, _, _} <- Annotations, Kind =/= label, Kind =/= label_mail],
-    HasProperties = Claims =/= [] orelse length(Attributes) > length(Entries) + length(Checks),
+    Own = length(Attributes) > length(Entries) + length(Checks)
+        orelse lists:any(fun(Kind) -> lists:member(Kind, ?OWN_MACROS) end, Claims),
     (maps:with([module, file, exports], Fields))#{
-        has_properties => HasProperties,
+        has_properties => Own orelse Claims =/= [],
+        only_stock => not Own andalso Claims =/= [],
         entries => lists:usort(Entries),
         checks => lists:usort(Checks)}.
 
