@@ -295,6 +295,8 @@ perform([Action | Actions], Call, Machine) -> perform(Actions, Call, act(Action,
 act({reply, {Pid, _} = From, Reply}, _, Machine) when is_pid(Pid) ->
     soter_gen:reply(From, Reply),
     Machine;
+act({postpone, true}, event, Machine) ->
+    Machine;
 act({change_callback_module, Mod}, event, #machine{pushed = Pushed} = Machine) when is_atom(Mod) ->
     use_module(Mod, Pushed, Machine);
 act({push_callback_module, Mod}, event, #machine{module = Old, pushed = Pushed} = Machine)
@@ -315,7 +317,6 @@ act(Action, Call, #machine{pushed = Pushed} = Machine) ->
 allowed_in(hibernate, _) -> any;
 allowed_in({hibernate, Flag}, _) when is_boolean(Flag) -> any;
 allowed_in({postpone, false}, _) -> any;
-allowed_in({postpone, true}, _) -> event;
 allowed_in(postpone, _) -> event;
 allowed_in({change_callback_module, Mod}, _) when is_atom(Mod) -> event;
 allowed_in({push_callback_module, Mod}, _) when is_atom(Mod) -> event;
