@@ -1,0 +1,77 @@
+%% @doc One run, from the project and its options to the closing line.
+-module(rebar3_soter_run).
+
+-export([run/2]).
+
+%% @doc Returns if the project passes, and raises a fault if not.
+-spec run(rebar3_soter_project:t(), rebar3_soter_options:t()) -> ok.
+run(Project, Options) ->
+    Start = erlang:monotonic_time(millisecond),
+    rebar3_soter_output:clear(Project, Options),
+    Scopes = rebar3_soter_scope:find(Project, Options),
+    Baseline = read_baseline(Options),
+    Findings = rebar3_soter_analyzer:with(
+                 Project, Options, fun(Analyzer) -> report(Scopes, Baseline, Project, Options, Analyzer) end),
+    conclude(Findings, (erlang:monotonic_time(millisecond) - Start) / 1000, Options).
+
+report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Project,
+       #{exclude := Excluded, verbose := Verbose} = Options, Analyzer) ->
+    Cache = rebar3_soter_cache:open(filename:join(WorkDir, "cache"), Ebin),
+    Runs = [verify(Scope, Scopes, Project, Options, Analyzer, Cache) || Scope <- Scopes],
+    {Findings, Stale} = apply_baseline(rebar3_soter_findings:merge(Runs, Excluded), Baseline, Options),
+    rebar3_soter_terminal:findings(Findings, Project, Verbose),
+    _ = [rebar3_soter_terminal:warn("~ts: stale entry ~ts: nothing is found there any more",
+                                    [baseline_file(Options), rebar3_soter_baseline:format(Item)])
+         || Item <- Stale],
+    rebar3_soter_output:write(Findings, Project, Options, Analyzer, Cache),
+    Findings.
+
+verify(#{build := Build} = Scope, Scopes, #{root := Root} = Project, Options, Analyzer, Cache) ->
+    Request = rebar3_soter_verify:request(Root, Options),
+    Context = #{analyzer => Analyzer, request => Request, options => Options,
+                cache => rebar3_soter_cache:within(Cache, atom_to_list(Build))},
+    rebar3_soter_dump:with(dump_file(Build, Scopes, Options), Request,
+                           fun(Dump) -> rebar3_soter_waves:run(Scope, Project, Context#{dump => Dump}) end).
+
+%% A request holds one build, so two builds need two files.
+dump_file(test, [#{modules := [_ | _]} | _], #{dump := File}) when File =/= none -> File ++ ".tests";
+dump_file(_, _, #{dump := File}) -> File.
+
+read_baseline(#{baseline := Named, write_baseline := Write} = Options) ->
+    Need = case Named =:= none orelse Write of true -> optional; false -> required end,
+    rebar3_soter_baseline:read(baseline_file(Options), Need).
+
+baseline_file(#{baseline := none}) -> "soter.baseline";
+baseline_file(#{baseline := File}) -> File.
+
+%% A partial run, or one with errors, may miss findings, so it calls no item stale.
+apply_baseline(#{results := Results, errors := Errors, survey := Survey} = Findings, Baseline, Options) ->
+    IsComplete = Errors =:= [] andalso rebar3_soter_scope:is_whole(Options),
+    Stale = [Item || IsComplete, Item <- rebar3_soter_baseline:stale(Baseline, Results)],
+    case Options of
+        #{write_baseline := true} ->
+            Failures = [Result || Result <- Results, rebar3_soter_findings:is_failure(Result, unproven, Survey)],
+            Items = lists:usort((Baseline -- Stale) ++ rebar3_soter_baseline:of_results(Failures)),
+            rebar3_soter_baseline:write(baseline_file(Options), Items),
+            rebar3_soter_terminal:info("wrote ~ts to ~ts", [rebar3_soter_text:count(length(Items), "finding", "findings"),
+                                                            baseline_file(Options)]),
+            {Findings#{results := rebar3_soter_baseline:accept(Items, Results)}, []};
+        #{} ->
+            {Findings#{results := rebar3_soter_baseline:accept(Baseline, Results)}, Stale}
+    end.
+
+conclude(#{results := Results, errors := Errors, survey := Survey} = Findings, Seconds, #{fail_on := FailOn}) ->
+    advise(Findings),
+    Summary = rebar3_soter_diagnostics:summary(Findings, Seconds),
+    case Errors =/= [] orelse lists:any(fun(R) -> rebar3_soter_findings:is_failure(R, FailOn, Survey) end, Results) of
+        true -> rebar3_soter_fault:raise("~ts", [Summary]);
+        false -> rebar3_soter_terminal:info("~ts", [Summary])
+    end.
+
+advise(#{errors := [], results := []}) ->
+    rebar3_soter_terminal:warn("found nothing to verify.~n~ts", [rebar3_soter_help:first_property()]);
+advise(#{errors := [], survey := true}) ->
+    rebar3_soter_terminal:info("no properties are stated, so built-in checks ran on clients derived from the "
+                               "servers' APIs;~n--verbose lists every verdict.~n~ts", [rebar3_soter_help:first_property()]);
+advise(_) ->
+    ok.

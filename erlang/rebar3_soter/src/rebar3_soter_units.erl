@@ -1,0 +1,126 @@
+%% @doc The project's modules as the analyzer reads them, and the entries derived
+%% from them. Each is made again only when one of its inputs has changed.
+-module(rebar3_soter_units).
+
+-export([refresh/3, code/2]).
+
+-export_type([t/0, unit/0, context/0]).
+
+-type kind() :: core | derived.
+%% `digest' names the encoded term, and `code' is that term if this run made it.
+%% `about' is the summary of a module, or what soter_derive says of an entry.
+-type unit() :: #{key := {kind(), module()},
+                  digest := rebar3_soter_cache:digest(),
+                  about := map(),
+                  code => binary()}
+              | #{errors := [rebar3_soter_findings:error()]}
+              | none.
+-type t() :: #{module() => unit()}.
+%% `on_work' is called before anything is compiled.
+-type context() :: #{root := file:filename(),
+                     library_dirs := [file:filename()],
+                     sources := rebar3_soter_sources:t(),
+                     cache := rebar3_soter_cache:t(),
+                     on_work := fun(() -> term())}.
+
+%% @doc The units of one kind for some modules of the project.
+-spec refresh(kind(), [module()], context()) -> t().
+refresh(Kind, Modules, #{cache := Cache, sources := Sources} = Context) ->
+    Stored = rebar3_soter_cache:table(Cache, Kind),
+    {Stale, _} = lists:foldr(fun(M, Acc) -> sift(M, Stored, Context, Acc) end, {[], #{}}, Modules),
+    Made = make_all(Kind, Stale, Context),
+    Kept = maps:without(Stale, maps:intersect(Sources, Stored)),
+    Added = maps:from_list([{M, {setting(M, Context), Inputs, without_code(Unit)}}
+                            || {M, {Unit, Inputs}} <- Made, Inputs =/= unsettled]),
+    rebar3_soter_cache:update(Cache, Kind, Stored, maps:merge(Kept, Added)),
+    maps:from_list([{M, Unit} || {M, {_, _, Unit}} <- maps:to_list(maps:with(Modules, Kept))]
+                   ++ [{M, Unit} || {M, {Unit, _}} <- Made]).
+
+%% @doc The encoded term of a unit.
+-spec code(unit(), context()) -> binary().
+code(#{code := Code}, _) ->
+    Code;
+code(#{key := {Kind, Module} = Key, digest := Digest}, #{cache := Cache} = Context) ->
+    case rebar3_soter_cache:read(Cache, Key) of
+        {ok, {Digest, Code}} ->
+            Code;
+        _ ->
+            case make_all(Kind, [Module], Context) of
+                [{_, {#{digest := Digest, code := Code}, _}}] -> Code;
+                _ -> rebar3_soter_cache:write(Cache, Kind, #{}),
+                     rebar3_soter_fault:raise("module ~tw changed during the run; run again", [Module])
+            end
+    end.
+
+sift(Module, Stored, Context, {Stale, Seen0}) ->
+    Setting = setting(Module, Context),
+    {IsCurrent, Seen} = case Stored of
+                            #{Module := {Setting, Inputs, _}} -> rebar3_soter_inputs:is_current(Inputs, Seen0);
+                            #{} -> {false, Seen0}
+                        end,
+    {[Module || not IsCurrent] ++ Stale, Seen}.
+
+%% What decides the outcome beside the content of files.
+setting(Module, #{root := Root, library_dirs := Dirs, sources := Sources}) ->
+    rebar3_soter_cache:digest({Root, Dirs, maps:get(Module, Sources), os:getenv("ERL_COMPILER_OPTIONS")}).
+
+make_all(_, [], _) ->
+    [];
+make_all(Kind, Modules, #{root := Root, sources := Sources, cache := Cache, on_work := OnWork}) ->
+    _ = OnWork(),
+    Chosen = [maps:get(Module, Sources) || Module <- Modules],
+    Scans = rebar3_soter_parallel:map(fun rebar3_soter_inputs:scan/1, Chosen),
+    Transforms = lists:usort([T || #{transforms := Ts} <- Scans, T <- Ts]),
+    rebar3_soter_transforms:with(
+      Transforms, Sources,
+      fun(TransformFiles) ->
+          Jobs = [{Module, Source, Files ++ lists:append([maps:get(T, TransformFiles) || T <- Ts])}
+                  || {Module, Source, #{files := Files, transforms := Ts}} <- lists:zip3(Modules, Chosen, Scans)],
+          rebar3_soter_parallel:map(fun({Module, Source, Files}) ->
+                                        {Module, make_watching({Kind, Module}, Source, Files, Root, Cache)}
+                                    end, Jobs)
+      end).
+
+%% Errors are not kept, since a file that is yet to be written may mend them. Nor
+%% is a unit whose inputs changed under the compiler.
+make_watching(Key, Source, Files, Root, Cache) ->
+    Inputs = rebar3_soter_inputs:snapshot(Files),
+    case make(Key, Source, Root) of
+        {error, Errors} ->
+            {#{errors => Errors}, unsettled};
+        Made ->
+            {IsSettled, _} = rebar3_soter_inputs:is_current([I || {_, D} = I <- Inputs, D =/= absent], #{}),
+            {store(Key, Made, Cache), case IsSettled of true -> Inputs; false -> unsettled end}
+    end.
+
+make({core, Module}, #{file := File, options := Options}, Root) ->
+    case soter_core:compile(File, Options, Root) of
+        {ok, Module, Term} -> {ok, soter_core:summary(Term), Term};
+        {ok, Other, _} -> {error, errors([{File, [{none, compile, {module_name, Other, atom_to_list(Module)}}]}], Root)};
+        {error, Errors, _} -> {error, errors(Errors, Root)}
+    end;
+make({derived, _}, #{file := File, options := Options}, Root) ->
+    case soter_derive:entry(File, Options, Root) of
+        {ok, #{term := Term} = Entry} -> {ok, maps:remove(term, Entry), Term};
+        none -> none
+    end.
+
+store(Key, {ok, About, Term}, Cache) ->
+    Code = term_to_binary(Term, [deterministic]),
+    Digest = rebar3_soter_cache:digest(Code),
+    rebar3_soter_cache:write(Cache, Key, {Digest, Code}),
+    #{key => Key, digest => Digest, about => About, code => Code};
+store(_, none, _) ->
+    none.
+
+without_code(none) -> none;
+without_code(Unit) -> maps:remove(code, Unit).
+
+errors(ByFile, Root) ->
+    [#{file => rebar3_soter_text:relative(File, Root), line => Line, column => Column,
+       message => rebar3_soter_text:utf8(string:trim(Module:format_error(Description)))}
+     || {File, Errors} <- ByFile, {Location, Module, Description} <- Errors, {Line, Column} <- [position(Location)]].
+
+position({Line, Column}) -> {Line, Column};
+position(Line) when is_integer(Line) -> {Line, 0};
+position(_) -> {0, 0}.

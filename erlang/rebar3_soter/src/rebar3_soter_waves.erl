@@ -1,0 +1,66 @@
+%% @doc Verifies one scope: compiles its build, and runs the waves of entries that
+%% rebar3_soter_entries describes.
+-module(rebar3_soter_waves).
+
+-export([run/3]).
+
+-export_type([t/0]).
+
+%% `idle' are the modules that ask for checks and have no entry to run them on.
+-type t() :: #{outcomes := [rebar3_soter_verify:outcome()],
+               errors := [rebar3_soter_findings:error()],
+               modules := [module()],
+               idle := [soter_core:summary()],
+               survey := boolean()}.
+
+-spec run(rebar3_soter_scope:t(), rebar3_soter_project:t(), rebar3_soter_verify:context()) -> t().
+run(#{modules := []}, _, _) ->
+    #{outcomes => [], errors => [], modules => [], idle => [], survey => false};
+run(#{sources := Sources, modules := Modules, named := Named} = Scope, #{plugin := Plugin} = Project,
+    #{analyzer := Analyzer, cache := Cache, options := Options} = Context) ->
+    Compiling = (maps:with([root, library_dirs], Project))#{
+                  sources => Sources, cache => Cache, on_work => fun() -> rebar3_soter_analyzer:warm_up(Analyzer) end},
+    Units = rebar3_soter_units:refresh(core, maps:keys(Sources), Compiling),
+    Loader = rebar3_soter_loader:new(Units, Compiling, Plugin),
+    Summaries = summaries(Scope, Units),
+
+    Stated = rebar3_soter_entries:stated(Summaries, Named, Options),
+    Survey = maps:get(entries, Options) =:= [] andalso rebar3_soter_entries:is_survey(Summaries, Stated, Options),
+    First = rebar3_soter_verify:entries(Stated, Loader, Context),
+
+    Subjects = rebar3_soter_entries:underived(Summaries, First, Survey, Options),
+    Second = derived(rebar3_soter_units:refresh(derived, Subjects, Compiling), Survey, Loader, Context),
+
+    Inspections = rebar3_soter_entries:inspections(Summaries, First ++ Second, Options),
+    Third = [Outcome#{inspection => true} || Outcome <- rebar3_soter_verify:entries(Inspections, Loader, Context)],
+
+    Outcomes = First ++ Second ++ Third,
+    #{outcomes => Outcomes,
+      idle => idle(Summaries, First ++ Second),
+      errors => compile_errors(Modules, Outcomes, Units),
+      modules => Modules,
+      survey => Survey}.
+
+%% In the build for tests only the named entries run.
+summaries(#{build := Build, modules := Modules}, Units) ->
+    maps:from_list([{Module, case Build of normal -> Summary; test -> Summary#{entries := []} end}
+                    || {Module, #{about := Summary}} <- maps:to_list(maps:with(Modules, Units))]).
+
+derived(Units, Survey, Loader, #{options := Options} = Context) ->
+    Clients = [{Subject, About, Unit} || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units))],
+    Entries = [rebar3_soter_entries:derived(Subject, About, Survey, Options) || {Subject, About, _} <- Clients],
+    Generated = maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- Clients]),
+    Outcomes = rebar3_soter_verify:entries(Entries, rebar3_soter_loader:add(Loader, Generated), Context),
+    [assuming(Assumptions, Outcome) || {{_, #{assumptions := Assumptions}, _}, Outcome} <- lists:zip(Clients, Outcomes)].
+
+assuming(Assumptions, #{results := Results} = Outcome) ->
+    Outcome#{results := [Result#{assumptions := Assumptions ++ Own} || #{assumptions := Own} = Result <- Results]}.
+
+idle(Summaries, Outcomes) ->
+    Reached = rebar3_soter_verify:reached(Outcomes),
+    [Summary || #{checks := [_ | _]} = Summary <- maps:values(maps:without(Reached, Summaries))].
+
+%% Those of a module outside the scope matter only if an entry needed it.
+compile_errors(Modules, Outcomes, Units) ->
+    Reached = rebar3_soter_verify:reached(Outcomes),
+    [Error || #{errors := Errors} <- maps:values(maps:with(Modules ++ Reached, Units)), Error <- Errors].
