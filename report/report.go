@@ -41,7 +41,10 @@ type Source struct {
 }
 
 var formats = map[string]func(io.Writer, *Report) error{
-	"json": writeJSON,
+	"dot":   writeDOT,
+	"html":  writeHTML,
+	"json":  writeJSON,
+	"sarif": writeSARIF,
 }
 
 // Formats lists the formats that Write accepts, in alphabetical order.

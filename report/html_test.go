@@ -1,0 +1,80 @@
+package report
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"rebar3_soter/analyzer/result"
+)
+
+func TestHeadlineStatesTheWorstNews(t *testing.T) {
+	all := sample(nil).Results
+	for want, r := range map[string]*Report{
+		"No properties checked":           {},
+		"1 of 1 property proved":          {Results: all[:1]},
+		"1 of 1 property proved, 1 error": {Results: all[:1], Errors: []result.Error{{}}},
+		"1 of 2 properties unproven":      {Results: all[:2]},
+		"1 of 3 properties violated":      {Results: all},
+	} {
+		if got := newPage(r).Headline; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestARunOfTheModelIsNotShownAsReal(t *testing.T) {
+	res := violation(shortTrace())
+	res.Verdict = result.Unproven
+	text := render(t, "html", &Report{Results: []result.Result{res}})
+	if !strings.Contains(text, "may not be real") || strings.Contains(text, ` breaks"`) {
+		t.Errorf("got %s", text)
+	}
+}
+
+func TestSourcesInLatin1WithCRLF(t *testing.T) {
+	got := indexSources([]Source{{"a.erl", "f() ->\r\n\t'caf\xe9'.\r\n"}})["a.erl"]
+	if len(got) != 2 || displayed(got[1]) != "\t'café'." {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestHighlight(t *testing.T) {
+	var got []token
+	const line = `ending(X) when X == $% -> ?M("%\"") % end`
+	whole := ""
+	for _, tok := range highlight(line) {
+		if whole += tok.Text; tok.Class != "" {
+			got = append(got, tok)
+		}
+	}
+	want := []token{
+		{"variable", "X"}, {"keyword", "when"}, {"variable", "X"}, {"literal", "$%"},
+		{"macro", "?M"}, {"literal", `"%\""`}, {"comment", "% end"},
+	}
+	if whole != line || !slices.Equal(got, want) {
+		t.Errorf("got %q of %s", got, whole)
+	}
+}
+
+func TestWrap(t *testing.T) {
+	for text, want := range map[string][]string{
+		"":                      {""},
+		"one two three":         {"one two", "three"},
+		"éééééééééé":            {"éééééééé", "éé"},
+		"one two three four to": {"one two", "three f…"},
+	} {
+		if got := wrap(text, 8, 2); !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %q, want %q", text, got, want)
+		}
+	}
+}
+
+func TestLifelinesRunFromSpawnToExit(t *testing.T) {
+	d := layOut(violation(longTrace(1)), nil)
+	main, client := d.Lanes[0], d.Lanes[2]
+	if main.Top != 0 || main.Bottom != d.Rows[2].Y || client.Top != d.Rows[1].Y || client.Bottom != d.Height {
+		t.Errorf("main %+v, client %+v, height %d", main, client, d.Height)
+	}
+}
