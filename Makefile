@@ -1,0 +1,52 @@
+# The number of generated programs in `make soak`.
+N ?= 10000
+# The EUnit modules of `make test-erlang`.
+MODULES ?= $(basename $(notdir $(wildcard erlang/rebar3_soter/test/*_tests.erl)))
+
+.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project soak sweep dist tools analyzer clean
+
+demo: tools
+	scripts/demo
+
+test: test-erlang test-go
+
+# Go's test cache does not see the Erlang sources that the tests run.
+test-go: tools
+	go test -count=1 ./...
+
+test-erlang: tools analyzer
+	scripts/erlang-checks test $(MODULES)
+
+test-otp27:
+	scripts/test-otp27
+
+lint: tools
+	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); \
+	if [ -n "$$unformatted" ]; then echo "not formatted by gofmt: $$unformatted"; exit 1; fi
+	go vet ./...
+	go run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
+	scripts/erlang-checks lint
+
+bench: tools
+	go run ./analyzer/internal/cmd/bench
+
+bench-project: tools
+	go run ./e2e/internal/benchproject
+
+soak: tools
+	SOTER_SOAK=$(N) go test ./analyzer -run Soak -timeout 0 -v
+
+sweep: tools
+	SOTER_SWEEP=1 go test ./analyzer/internal/lower -run Sweep -count=1 -timeout 0 -v
+
+dist:
+	scripts/dist
+
+tools:
+	@scripts/install-tools
+
+analyzer: tools
+	scripts/build-analyzer
+
+clean:
+	rm -rf _build priv dist examples/_build examples/_checkouts
