@@ -1,0 +1,199 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	"rebar3_soter/coverability/internal/sparse"
+	"rebar3_soter/coverability/internal/work"
+)
+
+// The limits that end a race without an answer.
+var (
+	ErrSteps  = errors.New("the effort limit was reached")
+	ErrMemory = errors.New("the memory limit was reached")
+	ErrTokens = errors.New("a search needed more tokens on a place than can be stored")
+)
+
+// Turns double in length. From parallelTurn on they repay starting goroutines.
+const (
+	firstTurn    = 1 << 14
+	parallelTurn = 1 << 19
+	longestTurn  = 1 << 21
+)
+
+// Engine answers questions about one net, one at a time, and keeps what it
+// learns about the net for the next.
+type Engine struct {
+	net   *Net
+	facts *facts
+	fired []bool // transitions that a forward search has seen enabled
+}
+
+// New returns the engine of a net, which it takes over.
+func New(net *Net) *Engine {
+	net.changers = sparse.Transpose(net.Effect, net.Places)
+	return &Engine{net: net, facts: noFacts(net), fired: make([]bool, len(net.Pre))}
+}
+
+// The lanes of a race. Of answers in the same round, the first lane's is taken.
+const (
+	proveLane = iota
+	guidedLane
+	deduceLane
+	wideLane
+	laneCount
+)
+
+// race runs the methods in rounds. Within a round a lane writes only its own
+// results, and between rounds the race passes them on. So the outcome does not
+// depend on how the lanes are scheduled.
+type race struct {
+	*Engine
+	target  []vector
+	memory  int64 // for each lane
+	tasks   [laneCount]*work.Task
+	answers [laneCount]*Answer
+	learned *facts  // by the deduce lane
+	sighted []int32 // transitions that the wide lane has seen enabled
+}
+
+// Solve decides whether one of the markings can be covered. It gives up with
+// the context's error or one of this package. Zero steps means any number.
+func (e *Engine) Solve(ctx context.Context, target []sparse.Vector, steps, memory int64) (*Answer, error) {
+	r := &race{Engine: e, target: target, memory: memory / laneCount}
+	if answer := fromFacts(e.net, e.facts, target, r.memory); answer != nil {
+		return answer, nil
+	}
+	defer r.stop()
+	for lane := range laneCount {
+		r.start(lane)
+	}
+	spent := int64(0)
+	for turn := int64(firstTurn); ctx.Err() == nil; turn = min(2*turn, longestTurn) {
+		if steps > 0 {
+			if spent >= steps {
+				return nil, ErrSteps
+			}
+			turn = min(turn, (steps-spent)/laneCount+1)
+		}
+		spent += r.round(turn)
+		if answer := r.conclude(); answer != nil {
+			return answer, nil
+		}
+		if err := r.exhausted(); err != nil {
+			return nil, err
+		}
+	}
+	return nil, ctx.Err()
+}
+
+// start begins a lane afresh from the present facts.
+func (r *race) start(lane int) {
+	if r.tasks[lane] != nil {
+		r.tasks[lane].Stop()
+	}
+	known := r.facts
+	r.tasks[lane] = work.Start(r.memory, func(meter *work.Meter) {
+		if answer := r.run(lane, known, meter); !meter.Stopped() {
+			r.answers[lane] = answer
+		}
+	})
+}
+
+func (r *race) run(lane int, known *facts, meter *work.Meter) *Answer {
+	switch lane {
+	case proveLane:
+		return prove(r.net, known, r.target, meter)
+	case guidedLane:
+		return searchGuided(r.net, known, r.target, meter)
+	case wideLane:
+		return searchWide(r.net, known, r.target, meter, func(t int32) { r.sighted = append(r.sighted, t) })
+	}
+	if known.pairs == nil {
+		r.learned = deducePairs(r.net, meter)
+	} else if !known.final {
+		r.learned = deduceCounting(r.net, r.fired, meter)
+	}
+	return nil
+}
+
+func (r *race) stop() {
+	for _, task := range r.tasks {
+		task.Stop()
+	}
+}
+
+// round gives each lane a turn, and returns the steps that they took.
+func (r *race) round(turn int64) (total int64) {
+	if turn < parallelTurn {
+		for lane, task := range r.tasks {
+			if total += task.Turn(turn); r.answers[lane] != nil {
+				break
+			}
+		}
+		return total
+	}
+	var spent [laneCount]int64
+	var group sync.WaitGroup
+	for lane, task := range r.tasks {
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			spent[lane] = task.Turn(turn)
+		}()
+	}
+	group.Wait()
+	for _, steps := range spent {
+		total += steps
+	}
+	return total
+}
+
+// conclude passes on what a round has found, and returns the answer if any.
+func (r *race) conclude() *Answer {
+	for _, t := range r.sighted {
+		r.fired[t] = true
+	}
+	r.sighted = r.sighted[:0]
+	old := r.facts
+	if r.learned != nil {
+		r.facts, r.learned = r.learned, nil
+	}
+	for _, answer := range r.answers {
+		if answer != nil {
+			if answer.Proof == nil {
+				answer.Run = shorten(r.net, r.target, answer.Run)
+			}
+			return answer
+		}
+	}
+	if r.facts == old {
+		return nil
+	}
+	fewer := !slices.Equal(r.facts.live, old.live)
+	if fewer {
+		r.start(guidedLane)
+	}
+	if fewer || old.pairs == nil {
+		r.start(proveLane)
+	}
+	r.start(deduceLane)
+	return fromFacts(r.net, r.facts, r.target, r.memory)
+}
+
+// exhausted says why no lane is left, or returns nil if one is.
+func (r *race) exhausted() error {
+	err := ErrTokens
+	for _, task := range r.tasks {
+		if !task.Done() {
+			return nil
+		}
+		if task.OutOfMemory() {
+			err = ErrMemory
+		}
+	}
+	return err
+}

@@ -1,0 +1,58 @@
+package engine
+
+import (
+	"slices"
+
+	"rebar3_soter/coverability/internal/sparse"
+	"rebar3_soter/coverability/internal/work"
+)
+
+// shortenSteps bounds the work on one run. It is enough for runs of a few
+// thousand firings.
+const shortenSteps = 40_000_000
+
+// shorten removes firings that a covering run does not need. It leaves one out,
+// along with the later ones that are then not enabled, and keeps the result if
+// that still covers the target.
+func shorten(net *Net, target []vector, run []int32) []int32 {
+	meter := work.NewMeter(shortenSteps, 0)
+	tokens := make([]int64, net.Places)
+	var kept []int32
+	for again := true; again; {
+		again = false
+		clear(tokens)
+		add(tokens, net.Initial, 1)
+		for i := 0; i < len(run) && meter.Spend(4*(len(run)-i)+len(target)); {
+			var covers bool
+			if kept, covers = replay(net, target, tokens, run[i+1:], kept[:0]); covers {
+				run, again = append(run[:i], kept...), true
+			} else {
+				add(tokens, net.Effect[run[i]], 1)
+				i++
+			}
+		}
+	}
+	return run
+}
+
+// replay appends to fired the transitions of a run that are enabled in their
+// turn, and reports whether they cover the target. It restores the tokens.
+func replay(net *Net, target []vector, tokens []int64, run, fired []int32) ([]int32, bool) {
+	for _, t := range run {
+		if sparse.Within(net.Pre[t], tokens) {
+			add(tokens, net.Effect[t], 1)
+			fired = append(fired, t)
+		}
+	}
+	covers := slices.ContainsFunc(target, func(v vector) bool { return sparse.Within(v, tokens) })
+	for _, t := range fired {
+		add(tokens, net.Effect[t], -1)
+	}
+	return fired, covers
+}
+
+func add(tokens []int64, v vector, factor int64) {
+	for _, e := range v {
+		tokens[e.At] += factor * int64(e.N)
+	}
+}

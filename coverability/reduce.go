@@ -1,0 +1,136 @@
+package coverability
+
+import (
+	"slices"
+
+	"rebar3_soter/coverability/internal/engine"
+	"rebar3_soter/coverability/internal/sparse"
+)
+
+// reduction is a smaller net with the same answers, and the way back. It lacks
+//   - places that no transition can mark, and the transitions that need them;
+//   - places that may start with any number, since enough is always there;
+//   - transitions that change nothing, or that repeat another.
+//
+// What is left is numbered in the order in which tokens can first reach it, so
+// that a sweep over the transitions follows the flow.
+type reduction struct {
+	given       *Net
+	net         *engine.Net
+	places      []int   // the given number of each reduced place
+	transitions []int   // the given number of each reduced transition
+	number      []int32 // by given place: its reduced number, or as below
+
+	arena   sparse.Arena
+	scratch sparse.Vector
+}
+
+const (
+	neverMarked = -1
+	unbounded   = -2
+)
+
+func reduce(given *Net) *reduction {
+	r := &reduction{given: given, number: slices.Repeat([]int32{neverMarked}, len(given.Places))}
+	for _, p := range given.Unbounded {
+		r.number[p] = unbounded
+	}
+	order := r.flood()
+	r.net = &engine.Net{
+		Places: len(r.places), Initial: r.vector(given.Initial),
+		Pre: make([]sparse.Vector, 0, len(order)), Post: make([]sparse.Vector, 0, len(order)),
+		Effect: make([]sparse.Vector, 0, len(order)),
+	}
+	byHash := make(map[uint64]int, len(order))
+	for _, t := range order {
+		pre, post := r.vector(given.Transitions[t].Pre), r.vector(given.Transitions[t].Post)
+		hash := 3*pre.Hash() + post.Hash()
+		twin, seen := byHash[hash]
+		if slices.Equal(pre, post) || seen && slices.Equal(pre, r.net.Pre[twin]) && slices.Equal(post, r.net.Post[twin]) {
+			continue
+		}
+		byHash[hash] = len(r.transitions)
+		r.transitions = append(r.transitions, t)
+		r.scratch = sparse.AppendSum(r.scratch[:0], post, -1, pre)
+		r.net.Pre, r.net.Post = append(r.net.Pre, pre), append(r.net.Post, post)
+		r.net.Effect = append(r.net.Effect, r.arena.Copy(r.scratch))
+	}
+	return r
+}
+
+// flood numbers the places that can be marked if firing takes no tokens, and
+// returns the transitions that can then fire.
+func (r *reduction) flood() (order []int) {
+	// Each transition waits for one place at a time, in a linked list.
+	const none = -1
+	first := slices.Repeat([]int32{none}, len(r.number))
+	next := make([]int32, len(r.given.Transitions))
+	checked := make([]int32, len(r.given.Transitions))
+	advance := func(t int32) {
+		transition := &r.given.Transitions[t]
+		for ; int(checked[t]) < len(transition.Pre); checked[t]++ {
+			if a := transition.Pre[checked[t]]; r.lacks(a) {
+				next[t], first[a.Place] = first[a.Place], t
+				return
+			}
+		}
+		order = append(order, int(t))
+		r.mark(transition.Post)
+	}
+	for t := range slices.Backward(r.given.Transitions) {
+		advance(int32(t))
+	}
+	r.mark(r.given.Initial)
+	for i := 0; i < len(r.places); i++ {
+		for t := first[r.places[i]]; t != none; {
+			waiting := t
+			t = next[t]
+			advance(waiting)
+		}
+	}
+	return order
+}
+
+// lacks reports whether an arc has tokens on a place that is never marked.
+func (r *reduction) lacks(a Arc) bool { return a.Tokens > 0 && r.number[a.Place] == neverMarked }
+
+func (r *reduction) mark(arcs []Arc) {
+	for _, a := range arcs {
+		if r.lacks(a) {
+			r.number[a.Place] = int32(len(r.places))
+			r.places = append(r.places, a.Place)
+		}
+	}
+}
+
+// vector returns the tokens that arcs have on the reduced places.
+func (r *reduction) vector(arcs []Arc) sparse.Vector {
+	all := r.scratch[:0]
+	for _, a := range arcs {
+		if at := r.number[a.Place]; at >= 0 && a.Tokens > 0 {
+			all = append(all, sparse.Entry{At: at, N: int32(a.Tokens)})
+		}
+	}
+	all.Sort()
+	merged := all[:0]
+	for _, e := range all {
+		if last := len(merged) - 1; last >= 0 && merged[last].At == e.At {
+			merged[last].N += e.N
+		} else {
+			merged = append(merged, e)
+		}
+	}
+	r.scratch = all
+	return r.arena.Copy(merged)
+}
+
+// target returns the alternatives that need no place that is never marked.
+func (r *reduction) target(target Target) []sparse.Vector {
+	var reduced []sparse.Vector
+	for _, arcs := range target {
+		if !slices.ContainsFunc(arcs, r.lacks) {
+			reduced = append(reduced, r.vector(arcs))
+		}
+	}
+	return reduced
+}
