@@ -245,3 +245,13 @@ func (d *decoder) pairs() term.Term {
 	}
 	return m
 }
+
+// Size returns the length that data, an encoded term, has or claims to have
+// without compression. It does not decode it.
+func Size(data []byte) int {
+	if len(data) < 6 || data[1] != tagCompressed {
+		return len(data)
+	}
+	header := decoder{data: data[2:]}
+	return 1 + header.length(4)
+}

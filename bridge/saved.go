@@ -1,0 +1,83 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"rebar3_soter/analyzer"
+	"rebar3_soter/bridge/etf"
+	"rebar3_soter/term"
+)
+
+// savedVersion is the version of the file that soter_node:dump/3 writes, which
+// holds the term {soter_request, Version, Request, #{Module => Code}}.
+const savedVersion = 1
+
+var errNotSaved = errors.New("not a request saved by rebar3 soter --dump")
+
+// Saved is a request with the modules that it needs. It is an [analyzer.Program].
+type Saved struct {
+	Options analyzer.Options
+	modules *term.Map
+}
+
+// ReadSaved reads a file written by rebar3 soter --dump.
+func ReadSaved(path string) (*Saved, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, etf.MaxSize+1))
+	if err != nil {
+		return nil, err
+	}
+	saved, err := parseSaved(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return saved, nil
+}
+
+func parseSaved(data []byte) (*Saved, error) {
+	if len(data) > etf.MaxSize {
+		return nil, fmt.Errorf("a saved request may have %d MiB at most", etf.MaxSize>>20)
+	}
+	content, err := etf.Decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", errNotSaved, err)
+	}
+	fields, _ := content.(term.Tuple)
+	if len(fields) < 2 || fields[0] != term.Atom("soter_request") {
+		return nil, errNotSaved
+	}
+	if version, ok := fields[1].(term.Int); ok && version != savedVersion {
+		return nil, fmt.Errorf("saved in format %d, and this analyzer reads format %d: save it again", version, savedVersion)
+	}
+	if len(fields) != 4 || fields[1] != term.Int(savedVersion) || fields[3].Type() != term.TypeMap {
+		return nil, errNotSaved
+	}
+	options, err := parseRequest(fields[2])
+	if err != nil {
+		return nil, err
+	}
+	return &Saved{Options: options, modules: fields[3].(*term.Map)}, nil
+}
+
+// Module returns a saved module. One that was not saved is an error and not a
+// missing module, since its code may well exist.
+func (s *Saved) Module(_ context.Context, name string) (term.Term, error) {
+	value, _ := s.modules.Get(term.Atom(name))
+	code, ok := value.(term.Bits)
+	if !ok {
+		return nil, fmt.Errorf("the saved request lacks module %s: save it again with this release", name)
+	}
+	module, err := etf.Decode([]byte(code.Data))
+	if err != nil {
+		return nil, fmt.Errorf("saved module %s: %w", name, err)
+	}
+	return module, nil
+}

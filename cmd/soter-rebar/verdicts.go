@@ -1,0 +1,53 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"rebar3_soter/analyzer/result"
+	"rebar3_soter/report"
+)
+
+// writeVerdicts prints a report as plain text, in the compiler's shape.
+func writeVerdicts(w io.Writer, r *report.Report) error {
+	out := bufio.NewWriter(w)
+	for _, e := range r.Errors {
+		fmt.Fprintf(out, "%s:%d:%d: error: %s\n", e.File, e.Line, e.Column, e.Message)
+	}
+	for _, found := range r.Results {
+		writeVerdict(out, found)
+	}
+	fmt.Fprintf(out, "%d proved, %d violated, %d unproven",
+		countVerdict(r, result.Proved), countVerdict(r, result.Violated), countVerdict(r, result.Unproven))
+	if r.NotChecked > 0 {
+		fmt.Fprintf(out, ", %d not checked", r.NotChecked)
+	}
+	fmt.Fprintln(out)
+	return out.Flush()
+}
+
+func writeVerdict(out io.Writer, r result.Result) {
+	fmt.Fprintf(out, "%s:%d:%d: %s: %s", r.File, r.Line, r.Column, r.Verdict, r.Property)
+	if r.Entry != "" {
+		fmt.Fprintf(out, " (entry %s)", r.Entry)
+	}
+	fmt.Fprintln(out)
+	for _, note := range []string{r.Reason, r.Warning} {
+		if note != "" {
+			fmt.Fprintf(out, "  %s\n", note)
+		}
+	}
+	for i, step := range r.Trace {
+		fmt.Fprintf(out, "  %d. %-10s %s:%d  %s\n", i+1, step.Process, step.File, step.Line, step.Text)
+	}
+}
+
+func countVerdict(r *report.Report, verdict result.Verdict) (count int) {
+	for _, found := range r.Results {
+		if found.Verdict == verdict {
+			count++
+		}
+	}
+	return count
+}
