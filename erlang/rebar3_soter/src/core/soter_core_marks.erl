@@ -6,7 +6,7 @@
 %% of mark/1,2 in a module that does not exist, with its place in the list.
 -module(soter_core_marks).
 
--export([parse_transform/2, notes/1, records/1, is_neutral/1]).
+-export([parse_transform/2, find/1, notes/1, records/1, is_neutral/1]).
 
 -export_type([notes/0]).
 
@@ -26,13 +26,14 @@
 -spec parse_transform([Form], [compile:option()]) -> [Form]
               when Form :: erl_parse:abstract_form() | erl_parse:form_info().
 parse_transform(Forms, _Options) ->
-    {Marked, Walk} = lists:mapfoldl(fun form/2, #walk{}, Forms),
-    Notes = #{records => records(Forms),
-              attributes => lists:reverse(Walk#walk.attributes),
-              annotations => lists:reverse(Walk#walk.annotations)},
+    {Marked, Notes} = walk(Forms),
     lists:flatmap(fun({attribute, Anno, module, _} = Form) -> [Form, {attribute, Anno, ?NOTES, [Notes]}];
                      (Form) -> [Form]
                   end, Marked).
+
+%% @doc What the transform would find in `Forms'.
+-spec find([erl_parse:abstract_form()]) -> notes().
+find(Forms) -> element(2, walk(Forms)).
 
 %% @doc What the transform found in the module that was compiled to `Core'.
 -spec notes(cerl:c_module()) -> notes().
@@ -56,6 +57,12 @@ is_neutral(Option) ->
                               report, report_errors, report_warnings, return, return_warnings,
                               verbose, time, makedep, makedep_side_effect, basic_validation,
                               strong_validation, 'P', 'E', 'S', to_pp, to_exp, to_core0]).
+
+walk(Forms) ->
+    {Marked, Walk} = lists:mapfoldl(fun form/2, #walk{}, Forms),
+    {Marked, #{records => records(Forms),
+               attributes => lists:reverse(Walk#walk.attributes),
+               annotations => lists:reverse(Walk#walk.annotations)}}.
 
 field_name({typed_record_field, Field, _}) -> field_name(Field);
 field_name(Field) -> erl_parse:normalise(element(3, Field)).

@@ -1,0 +1,172 @@
+%% @doc Derives an entry for a module: its most general client.
+%%
+%% The first process starts the module's server, if it has one, and spawns any
+%% number of clients. Each client calls the API any number of times, in any
+%% order, with any arguments that the specs allow. Every run of the entry is a
+%% use that the specs allow, so a violation found from it is a real one. What
+%% the entry leaves out is listed in its assumptions.
+-module(soter_derive).
+
+-export([entry/3, client/1]).
+
+-export_type([entry/0]).
+
+-type entry() :: #{module := module(),
+                   function := main,
+                   term := soter_core:module_term(),
+                   assumptions := [binary()]}.
+
+%% One way to call a function: the source of each of its arguments.
+-record(call, {name :: atom(), args :: [unicode:chardata()], needs_server :: boolean(),
+               types :: [soter_derive_types:type()]}).
+
+%% @doc The entry of a module that starts a behaviour or has properties. A module
+%% that does neither, that does not compile, or that cannot be started or called
+%% within its specs, has none.
+-spec entry(file:filename(), [compile:option()], file:filename()) -> none | {ok, entry()}.
+entry(File, Options, _Root) ->
+    case soter_core:forms(File, Options) of
+        {ok, Forms} -> compiled(client(with_exports(Forms, Options)));
+        {error, _, _} -> none
+    end.
+
+%% @doc The forms of the client of the module with `Forms', and its assumptions.
+-spec client([erl_parse:abstract_form()]) -> none | {module(), [erl_parse:abstract_form()], [binary()]}.
+client(Forms) ->
+    #{starts_behaviour := StartsBehaviour} = Api = soter_derive_api:read(Forms),
+    case StartsBehaviour orelse has_properties(Forms) of
+        true -> client(Api, soter_derive_types:read(Forms));
+        false -> none
+    end.
+
+compiled(none) ->
+    none;
+compiled({Module, Forms, Assumptions}) ->
+    {ok, #{module => Module, function => main, assumptions => Assumptions,
+           term => soter_core:from_forms(Forms, derived)}}.
+
+with_exports(Forms, Options) ->
+    Forms ++ [{attribute, erl_anno:new(0), compile, export_all} || lists:member(export_all, Options)].
+
+has_properties(Forms) ->
+    Notes = soter_core_marks:find(Forms),
+    maps:get(attributes, Notes) =/= [] orelse maps:get(annotations, Notes) =/= [].
+
+client(#{module := Module, starters := Starters, functions := Functions} = Api, Types) ->
+    {Starts, NotStarted} = plan(Starters, #{server => false, name => false}, Types),
+    IsNamed = fun(#{name := Name, arity := Arity, roles := Roles}) ->
+                  lists:member(name, Roles) orelse lists:keymember({Name, Arity}, 1, NotStarted)
+              end,
+    Known = #{server => Starts =/= [], name => Starts =/= [] andalso lists:all(IsNamed, Starters)},
+    {Calls, NotCalled} = plan(Functions, Known, Types),
+    case Starts =:= [] andalso (Starters =/= [] orelse Calls =:= []) of
+        true ->
+            none;
+        false ->
+            Name = client_name(Module),
+            Source = [io_lib:format("-module(~tw).~n-export([main/0]).~n", [Name]),
+                      processes(Module, Starts, Calls),
+                      soter_derive_types:definitions([T || #call{types = Ts} <- Starts ++ Calls, T <- Ts], Types)],
+            {Name, parse(Source), assumptions(Api, Types, NotStarted ++ NotCalled)}
+    end.
+
+client_name(Module) ->
+    list_to_atom(lists:sublist(atom_to_list(Module), 200) ++ "$client").
+
+%% The calls of Functions, and the functions left out with the reason for each.
+plan(Functions, Known, Types) ->
+    Plans = [try {ok, calls(Function, Known, Types)}
+             catch throw:{left_out, Why} -> {left_out, {Name, Arity}, Why}
+             end || #{name := Name, arity := Arity} = Function <- Functions],
+    {lists:append([Calls || {ok, Calls} <- Plans]), [{F, Why} || {left_out, F, Why} <- Plans]}.
+
+calls(#{name := Name, arity := Arity, roles := Roles}, Known, Types) ->
+    [begin
+         Args = lists:zipwith(fun(Role, Type) -> argument(Role, Type, Known, Types) end, Roles, Signature),
+         #call{name = Name,
+               args = [Source || {_, Source} <- Args],
+               needs_server = lists:keymember(server, 1, Args),
+               types = [Type || {{generated, Type}, _} <- Args]}
+     end || Signature <- soter_derive_types:signatures({Name, Arity}, Types)].
+
+argument(Role, Type, #{server := HasServer, name := HasName}, Types) ->
+    Admits = fun(Kind) -> soter_derive_types:admits(Kind, Type, Types) end,
+    IsServer = HasServer andalso (Role =:= server orelse soter_derive_types:is_server_ref(Type)),
+    case {IsServer, Admits(pid), Admits(atom)} of
+        {true, true, _} -> {server, "Server"};
+        {true, false, true} when HasName -> {name, "soter_server"};
+        {true, false, _} -> throw({left_out, "its spec does not let it be given the started server"});
+        {false, _, true} when Role =:= name -> {name, "soter_server"};
+        {false, _, _} when Role =:= name -> throw({left_out, "its spec restricts the server's name"});
+        {false, _, _} when Role =:= server; Role =:= pid -> generated(soter_derive_types:or_pid(Type), Types);
+        {false, _, _} -> generated(Type, Types)
+    end.
+
+generated(Type, Types) -> {{generated, Type}, soter_derive_types:generator(Type, Types)}.
+
+%% The first process stays, as the parent that start_link linked the server to.
+processes(Module, Starts, Calls) ->
+    Serverless = [Call || #call{needs_server = false} = Call <- Calls],
+    [main(Module, Starts),
+     "idle() -> receive _ -> idle() end.\n",
+     clients(Module, "()", Serverless),
+     clients(Module, "(Server)", Calls)].
+
+main(_, []) ->
+    "main() -> clients().\n";
+main(Module, Starts) ->
+    ["main() ->
+         try ", soter_derive_types:one_of([call(Module, Start) || Start <- Starts]), " of
+             {ok, Server} when is_pid(Server) -> clients(Server);
+             {ok, Server, _} when is_pid(Server) -> clients(Server);
+             {ok, {Server, _}} when is_pid(Server) -> clients(Server);
+             Server when is_pid(Server) -> clients(Server);
+             {error, _} -> idle();
+             ignore -> idle();
+             _ -> clients()
+         catch _:_ -> idle()
+         end.\n"].
+
+%% A client may take any message, so none that it is sent counts as unreceived.
+clients(Module, Params, Calls) ->
+    Again = ["client", Params],
+    Steps = [["try ", call(Module, Call), " catch _:_ -> ok end, ", Again] || Call <- Calls],
+    ["clients", Params, " -> ",
+     soter_derive_types:one_of(["idle()", ["spawn(fun() -> ", Again, " end), clients", Params]]), ".\n",
+     Again, " -> ",
+     soter_derive_types:one_of(["ok"] ++ Steps ++ [["receive _ -> ", Again, " end"]]), ".\n"].
+
+call(Module, #call{name = Name, args = Args}) ->
+    [io_lib:format("~tw:~tw(", [Module, Name]), lists:join(", ", Args), ")"].
+
+parse(Source) ->
+    {ok, Tokens, _} = erl_scan:string(unicode:characters_to_list(Source)),
+    parse_forms(Tokens).
+
+parse_forms([]) ->
+    [];
+parse_forms(Tokens) ->
+    {Body, [Dot | Rest]} = lists:splitwith(fun(Token) -> element(1, Token) =/= dot end, Tokens),
+    {ok, Form} = erl_parse:parse_form(Body ++ [Dot]),
+    [Form | parse_forms(Rest)].
+
+assumptions(#{module := Module, starters := Starters, functions := Functions, internal := Internal},
+            Types, LeftOut) ->
+    Used = fun(Fs) -> [{F, A} || #{name := F, arity := A} <- Fs, not lists:keymember({F, A}, 1, LeftOut)] end,
+    Unspecified = [{F, A} || {F, A} <- Used(Starters ++ Functions), A > 0,
+                             not soter_derive_types:has_spec({F, A}, Types)],
+    Listed = [{"~tw is started once, before any other call, by one of: ~ts", Used(Starters)},
+              {"any number of processes call these functions of ~tw, in any order, with any arguments "
+               "that the specs allow, and catch their exceptions: ~ts", Used(Functions)},
+              {"these functions of ~tw have no spec, so an argument is the server or a pid where the "
+               "code uses it as one, and otherwise any term: ~ts", Unspecified},
+              {"these exports of ~tw are callbacks, tests or bodies of processes, and no client "
+               "calls them: ~ts", Internal}],
+    Lines = [io_lib:format(Format, [Module, names(Fs)]) || {Format, [_ | _] = Fs} <- Listed]
+        ++ [io_lib:format("~tw:~ts is never called: ~ts", [Module, names([F]), Why]) || {F, Why} <- LeftOut]
+        ++ ["a pid() argument is the caller or a process outside the program; all other pids, references "
+            "and funs in arguments come from outside, and iolists are proper lists"
+            || lists:any(fun({_, Arity}) -> Arity > 0 end, Used(Starters ++ Functions))],
+    [soter_core_text:utf8(Line) || Line <- Lines].
+
+names(Functions) -> lists:join(", ", [io_lib:format("~tw/~w", [F, A]) || {F, A} <- Functions]).

@@ -1,0 +1,200 @@
+%% @doc Sorts a module's exports into those that start its server, those that
+%% clients call and those that they must not, and finds what each argument is for.
+-module(soter_derive_api).
+
+-export([read/1]).
+
+-export_type([api/0, function_info/0, role/0]).
+
+-type api() :: #{module := module(),
+                 starts_behaviour := boolean(),
+                 starters := [function_info()],
+                 functions := [function_info()],
+                 internal := [{atom(), arity()}]}.
+-type function_info() :: #{name := atom(), arity := arity(), roles := [role()]}.
+%% An argument is called or sent to, is the name to register the server under,
+%% is otherwise used as a pid, or is none of these.
+-type role() :: server | name | pid | data.
+
+%% In a call, stands for the module under study, or for erlang left unsaid.
+-define(LOCAL, []).
+
+-define(BEHAVIOURS, [gen_server, gen_statem, gen_event, gen_fsm, supervisor, supervisor_bridge]).
+-define(STARTS, [start, start_link, start_monitor]).
+-define(SPAWNS, [spawn, spawn_link, spawn_monitor, spawn_opt]).
+%% The functions of the behaviours whose first argument is the server.
+-define(REQUESTS, [call, cast, stop, send_request, notify, sync_notify, add_handler, add_sup_handler,
+                   delete_handler, swap_handler, which_handlers, send_event, sync_send_event,
+                   send_all_state_event, sync_send_all_state_event, start_child, terminate_child,
+                   restart_child, delete_child, which_children, count_children, get_childspec]).
+-define(SYSTEM_CALLBACKS, [{system_continue, 3}, {system_terminate, 4}, {system_code_change, 4},
+                           {system_get_state, 1}, {system_replace_state, 2}]).
+
+-spec read([erl_parse:abstract_form()]) -> api().
+read(Forms) ->
+    [Module] = [M || {attribute, _, module, M} <- Forms],
+    Clauses = maps:from_list([{{F, A}, Cs} || {function, _, F, A, Cs} <- Forms]),
+    Calls = maps:map(fun(_, Cs) -> calls(Cs, Module) end, Clauses),
+    AllCalls = lists:append(maps:values(Calls)),
+    Behaviours = lists:usort([B || {attribute, _, Key, B} <- Forms, Key =:= behaviour orelse Key =:= behavior]
+                             ++ [B || {B, _, _} = Call <- AllCalls, starts_behaviour(Call)]),
+    Callbacks = ?SYSTEM_CALLBACKS ++ lists:append([callbacks(B, Clauses) || B <- Behaviours]),
+    Exports = exports(Forms, Clauses),
+    Public = [F || F <- Exports -- Callbacks, not is_test(F)],
+    Starters = starters(Public, Calls),
+    Functions = (Public -- Starters) -- process_bodies(Module, Clauses),
+    Roles = roles(Module, Clauses, #{}),
+    Info = fun({F, A}) -> #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles))} end,
+    #{module => Module,
+      starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters),
+      starters => lists:map(Info, Starters),
+      functions => lists:map(Info, Functions),
+      internal => Exports -- (Starters ++ Functions)}.
+
+exports(Forms, Clauses) ->
+    Options = lists:flatten([Option || {attribute, _, compile, Option} <- Forms]),
+    case lists:member(export_all, Options) of
+        true -> lists:sort(maps:keys(Clauses));
+        false -> lists:usort([F || {attribute, _, export, Fs} <- Forms, F <- Fs, is_map_key(F, Clauses)])
+    end.
+
+is_test({Name, 0}) ->
+    Name =:= test orelse lists:any(fun(Suffix) -> lists:suffix(Suffix, atom_to_list(Name)) end, ["_test", "_test_"]);
+is_test(_) ->
+    false.
+
+%% A function named start... that starts a behaviour, or else any that does, or
+%% else one named start... that spawns.
+starters(Public, Calls) ->
+    Reaching = fun(Test) -> [F || F <- Public, reaches(Test, F, Calls)] end,
+    Named = fun(Fs) -> [F || {Name, _} = F <- Fs, lists:prefix("start", atom_to_list(Name))] end,
+    Starting = Reaching(fun starts_behaviour/1),
+    hd([Fs || [_ | _] = Fs <- [Named(Starting), Starting, Named(Reaching(fun spawns/1))]] ++ [[]]).
+
+starts_behaviour({Module, Name, _}) -> lists:member(Module, ?BEHAVIOURS) andalso lists:member(Name, ?STARTS).
+
+spawns({proc_lib, Name, _}) -> lists:member(Name, ?STARTS ++ ?SPAWNS);
+spawns({Module, Name, _}) -> lists:member(Module, [erlang, ?LOCAL]) andalso lists:member(Name, ?SPAWNS).
+
+reaches(Test, Function, Calls) -> reaches(Test, [Function], Calls, #{}).
+
+reaches(_, [], _, _) ->
+    false;
+reaches(Test, [Function | Rest], Calls, Seen) when is_map_key(Function, Seen) ->
+    reaches(Test, Rest, Calls, Seen);
+reaches(Test, [Function | Rest], Calls, Seen) ->
+    Made = maps:get(Function, Calls, []),
+    Local = [{Name, length(Args)} || {?LOCAL, Name, Args} <- Made],
+    lists:any(Test, Made) orelse reaches(Test, Local ++ Rest, Calls, Seen#{Function => true}).
+
+%% The calls in Code as {Module, Name, Args}.
+calls(Code, Self) ->
+    collect(fun({call, _, {atom, _, F}, Args}) -> [{?LOCAL, F, Args}];
+               ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) when M =:= Self -> [{?LOCAL, F, Args}];
+               ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) -> [{M, F, Args}];
+               ({op, _, '!', To, Message}) -> [{erlang, send, [To, Message]}];
+               (_) -> []
+            end, Code).
+
+collect(Find, Node) when is_tuple(Node) -> Find(Node) ++ collect(Find, tuple_to_list(Node));
+collect(Find, [Node | Nodes]) -> collect(Find, Node) ++ collect(Find, Nodes);
+collect(_, _) -> [].
+
+callbacks(Behaviour, Clauses) ->
+    Declared = try Behaviour:behaviour_info(callbacks) of
+                   List when is_list(List) -> List;
+                   _ -> []
+               catch error:_ -> []
+               end,
+    Declared ++ state_functions(Behaviour, Clauses).
+
+%% The function of a state is named after it, and the state is an atom in the code.
+state_functions(Behaviour, Clauses) when Behaviour =:= gen_statem; Behaviour =:= gen_fsm ->
+    States = collect(fun({tuple, _, [{atom, _, Tag}, {atom, _, State}, _ | _]})
+                           when Tag =:= ok; Tag =:= next_state -> [State];
+                        ({tuple, _, [{atom, _, reply}, _, {atom, _, State}, _ | _]}) -> [State];
+                        (_) -> []
+                     end, maps:values(Clauses)),
+    [{F, A} || {{F, A}, Cs} <- maps:to_list(Clauses),
+               A =:= 3 orelse {Behaviour, A} =:= {gen_fsm, 2},
+               lists:member(F, States) orelse lists:any(fun handles_event/1, Cs)];
+state_functions(_, _) ->
+    [].
+
+handles_event({clause, _, [Type | _], _, Body}) ->
+    Results = collect(fun({tuple, _, [{atom, _, Tag} | _]}) -> [Tag];
+                         (_) -> []
+                      end, Body),
+    lists:member(next_state, Results) orelse lists:member(keep_state, Results) orelse is_event_type(Type).
+
+is_event_type({tuple, _, [{atom, _, call}, _]}) -> true;
+is_event_type({atom, _, Type}) -> lists:member(Type, [cast, info, internal, enter, state_timeout]);
+is_event_type(_) -> false.
+
+%% The functions that the module names as Module, Function, [Args], as in spawn/3.
+process_bodies(Module, Clauses) ->
+    Named = collect(fun({call, _, _, Args}) -> applied(Module, Args);
+                       ({tuple, _, Elements}) -> applied(Module, Elements);
+                       (_) -> []
+                    end, maps:values(Clauses)),
+    [{F, A} || {F, A} <- maps:keys(Clauses), lists:member({F, A}, Named)].
+
+applied(Module, [{atom, _, Module}, {atom, _, Name}, Args | _]) -> [{Name, N} || N <- list_length(Args, 0)];
+applied(Module, [_ | Rest]) -> applied(Module, Rest);
+applied(_, []) -> [].
+
+list_length({nil, _}, N) -> [N];
+list_length({cons, _, _, Tail}, N) -> list_length(Tail, N + 1);
+list_length(_, _) -> [].
+
+%% Roles pass from a function's parameters to those of its callers, until none changes.
+roles(Module, Clauses, Known) ->
+    Roles = maps:map(fun({_, Arity}, Cs) ->
+                         Found = lists:append([clause_roles(Module, C, Known) || C <- Cs]),
+                         [strongest([Role || {J, Role} <- Found, J =:= I]) || I <- lists:seq(1, Arity)]
+                     end, Clauses),
+    case Roles =:= Known of
+        true -> Roles;
+        false -> roles(Module, Clauses, Roles)
+    end.
+
+strongest(Roles) -> hd([Role || Role <- [name, server, target, pid], lists:member(Role, Roles)] ++ [data]).
+
+%% The target of a plain send is the server if no other argument is.
+settle(Roles) ->
+    {Settled, _} = lists:mapfoldl(fun(target, false) -> {server, true};
+                                     (target, true) -> {pid, true};
+                                     (Role, HasServer) -> {Role, HasServer}
+                                  end, lists:member(server, Roles), Roles),
+    Settled.
+
+clause_roles(Module, {clause, _, Params, Guards, Body}, Known) ->
+    Uses = lists:append([uses(Call, Known) || Call <- calls([Guards, Body], Module)]),
+    [{I, Role} || {I, Param} <- lists:zip(lists:seq(1, length(Params)), Params),
+                  {Role, {var, _, Name}} <- Uses ++ by_name(Param),
+                  lists:member(Name, variables(Param))].
+
+variables({var, _, Name}) -> [Name];
+variables({match, _, Left, Right}) -> variables(Left) ++ variables(Right);
+variables(_) -> [].
+
+by_name({var, _, Name} = Var) -> [{pid, Var} || lists:suffix("Pid", atom_to_list(Name))];
+by_name(_) -> [].
+
+uses({?LOCAL, Name, Args}, Known) when is_map_key({Name, length(Args)}, Known) ->
+    lists:zip(maps:get({Name, length(Args)}, Known), Args);
+uses({?LOCAL, Name, Args}, Known) ->
+    uses({erlang, Name, Args}, Known);
+uses({erlang, send, [To | _]}, _) ->
+    [{target, To}];
+uses({erlang, Name, [Pid | _]}, _) when Name =:= is_pid; Name =:= link ->
+    [{pid, Pid}];
+uses({erlang, monitor, [_, Pid | _]}, _) ->
+    [{pid, Pid}];
+uses({Module, Name, [First | _]} = Call, _) ->
+    case {starts_behaviour(Call), First} of
+        {true, {tuple, _, [{atom, _, local}, Registered]}} -> [{name, Registered}];
+        _ -> [{server, First} || lists:member(Module, ?BEHAVIOURS), lists:member(Name, ?REQUESTS)]
+    end;
+uses(_, _) ->
+    [].

@@ -1,0 +1,158 @@
+-module(soter_derive_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+-define(SERVER, "-behaviour(gen_server).
+                 -export([init/1, handle_call/3, handle_cast/2]). ").
+-define(CALLBACKS, " init(_) -> {ok, []}.
+                    handle_call(Request, _, S) -> derive_observer ! Request, {reply, ok, S}.
+                    handle_cast(_, S) -> {noreply, S}.").
+
+plain_module_has_no_entry_test() ->
+    ?assertEqual(none, client("-export([f/0]). f() -> ok.")).
+
+server_that_cannot_be_started_has_no_entry_test() ->
+    ?assertEqual(none, client([?SERVER, "-export([start/1]). -spec start(fun()) -> any().
+                                start(F) -> gen_server:start(m, F, []).", ?CALLBACKS])).
+
+clients_pass_the_started_server_test() ->
+    Source = [?SERVER, "-export([start_link/0, set/2, watch/2]).
+              start_link() -> gen_server:start_link(m, [], []).
+              -spec set(on | off, pid()) -> ok.
+              set(Mode, S) -> ask(S, {set, Mode}).
+              watch(S, Pid) -> ask(S, {watch, is_pid(Pid) andalso Pid =/= S}).
+              ask(S, Request) -> gen_server:call(S, Request).", ?CALLBACKS],
+    ?assertEqual([{set, off}, {set, on}, {watch, true}], observe(Source, 3)).
+
+only_one_argument_is_the_server_test() ->
+    Source = [?SERVER, "-export([start_link/0, tell/2]).
+              start_link() -> gen_server:start_link(m, [], []).
+              tell(To, S) -> To ! hello, gen_server:call(S, {same, To =:= S}).", ?CALLBACKS],
+    ?assertEqual([{same, false}], observe(Source, 1)).
+
+clients_pass_the_registered_name_test() ->
+    Source = [?SERVER, "-export([start/1, ping/1]).
+              start(Name) -> gen_server:start_link({local, Name}, m, [], []).
+              -spec ping(atom()) -> ok.
+              ping(Name) -> gen_server:call(Name, {ping, is_atom(Name)}).", ?CALLBACKS],
+    ?assertEqual([{ping, true}], observe(Source, 1)).
+
+module_with_properties_needs_no_server_test() ->
+    Source = "-export([f/1]). -soter({at_most, 1, f/1}).
+              -spec f(1..2) -> no_return(). f(N) -> derive_observer ! N, exit(caught).",
+    ?assertEqual([1, 2], observe(Source, 2)).
+
+callbacks_and_process_bodies_are_not_called_test() ->
+    {_, _, Assumptions} =
+        client("-export([start/0, push/1, init/1, callback_mode/0, open/3, shut/3, loop/1, a_test/0]).
+                start() -> spawn(m, loop, [1]), gen_statem:start(m, [], []).
+                push(S) -> gen_statem:cast(S, push).
+                init(_) -> {ok, open, []}.
+                callback_mode() -> state_functions.
+                open(_, _, _) -> keep_state_and_data.
+                shut(cast, _, _) -> keep_state_and_data.
+                loop(_) -> ok.
+                a_test() -> ok."),
+    assert_stated("by one of: start/0$", Assumptions),
+    assert_stated("exceptions: push/1$", Assumptions),
+    assert_stated("calls them: a_test/0, callback_mode/0, init/1, loop/1, open/3, shut/3$", Assumptions).
+
+inexact_types_are_left_out_test_() ->
+    [{Type, fun() ->
+                {_, _, Assumptions} = client(typed(Type)),
+                assert_stated("exceptions: g/0$", Assumptions),
+                assert_stated("^m:f/1 is never called: .*" ++ Why, Assumptions)
+            end}
+     || {Type, Why} <- [{"secret()", "opaque type secret/0"},
+                        {"[{a, wrapped()}]", "opaque type secret/0"},
+                        {"queue:queue()", "remote type queue:queue/0"},
+                        {"a | fun(() -> ok)", "a fun"},
+                        {"port()", "port"},
+                        {"none()", "none"},
+                        {"#{a => 1, atom() => 2}", "overlap"}]].
+
+generated_values_test_() ->
+    [{Type, ?_assertEqual(lists:sort(Expected), observe(typed(Type), length(Expected)))}
+     || {Type, Expected} <- [{"boolean() | [] | {} | #{}", [true, false, [], {}, #{}]},
+                             {"-1..1 | $a | 1 bsl 4", [-1, 0, 1, $a, 16]},
+                             {"N :: m:pair(x | 'é')", [{x, x}, {x, 'é'}, {'é', x}, {'é', 'é'}]},
+                             {"#r{}", [{r, 1, b}, {r, 2, b}]},
+                             {"#r{a :: 2}", [{r, 2, b}]},
+                             {"#{a := 1, b => 2}", [#{a => 1}, #{a => 1, b => 2}]},
+                             {"<<_:1>>", [<<0:1>>, <<1:1>>]}]].
+
+generated_values_stay_in_their_type_test_() ->
+    [{Type, fun() -> ?assertEqual([], [V || V <- observe(typed(Type), 4), not Holds(V)]) end}
+     || {Type, Holds} <- [{"pos_integer()", fun(N) -> N > 0 end},
+                          {"neg_integer()", fun(N) -> N < 0 end},
+                          {"3..100", fun(N) -> N >= 3 andalso N =< 100 end},
+                          {"[byte(), ...]", fun(L) -> byte_size(list_to_binary(L)) > 0 end},
+                          {"tuple()", fun is_tuple/1},
+                          {"#{atom() := float()}", fun(M) -> map_size(M) > 0 end},
+                          {"chain()", fun Chain({link, C}) -> Chain(C); Chain(C) -> C =:= stop end}]].
+
+constraints_and_overloads_test() ->
+    Source = "-export([f/2]). -soter({at_most, 1, f/2}).
+              -spec f(A, x) -> ok when A :: {B}, B :: 1; (2, y) -> ok.
+              f(A, B) -> derive_observer ! {A, B}.",
+    ?assertEqual([{2, y}, {{1}, x}], observe(Source, 2)).
+
+typed(Type) ->
+    ["-export([f/1, g/0]). -soter({at_most, 1, f/1}).
+      -record(r, {a :: 1..2, b = b :: b}).
+      -opaque secret() :: atom().
+      -type wrapped() :: {secret()}.
+      -type pair(T) :: {T, T}.
+      -type chain() :: stop | {link, chain()}.
+      -spec f(", Type, ") -> ok.
+      f(X) -> derive_observer ! X.
+      g() -> ok."].
+
+assert_stated(Pattern, Assumptions) ->
+    ?assertMatch({[_], _}, {[A || A <- Assumptions, re:run(A, Pattern) =/= nomatch], Assumptions}).
+
+client(Source) -> soter_derive:client(forms(Source)).
+
+forms(Source) ->
+    {ok, Tokens, _} = erl_scan:string(lists:flatten(["-module(m). ", Source])),
+    Split = fun({dot, _} = Dot, {Form, Forms}) ->
+                    {ok, Parsed} = erl_parse:parse_form(lists:reverse([Dot | Form])),
+                    {[], [Parsed | Forms]};
+               (Token, {Form, Forms}) ->
+                    {[Token | Form], Forms}
+            end,
+    lists:reverse(element(2, lists:foldl(Split, {[], []}, Tokens))).
+
+%% Runs the client on the real VM until the module has reported Count distinct
+%% values, and for at least 50 runs.
+observe(Source, Count) ->
+    {Client, Forms, _} = client(Source),
+    ?assertMatch({soter_core, _, #{origin := derived}}, soter_core:from_forms(Forms, derived)),
+    lists:foreach(fun load/1, [forms(Source), Forms]),
+    register(derive_observer, self()),
+    try observe(Client, Count, 50, [])
+    after unregister(derive_observer)
+    end.
+
+observe(_, Count, Runs, Seen) when Runs =< 0, length(Seen) >= Count ->
+    Seen;
+observe(Client, Count, Runs, Seen) ->
+    Before = processes(),
+    spawn(Client, main, []),
+    timer:sleep(1),
+    stop_all_but(Before),
+    observe(Client, Count, Runs - 1, lists:usort(reported() ++ Seen)).
+
+stop_all_but(Before) ->
+    Leader = {group_leader, group_leader()},
+    case [P || P <- processes() -- Before, process_info(P, group_leader) =:= Leader] of
+        [] -> ok;
+        New -> [exit(P, kill) || P <- New], stop_all_but(Before)
+    end.
+
+reported() -> receive Value -> [Value | reported()] after 0 -> [] end.
+
+load(Forms) ->
+    {ok, Module, Code} = compile:forms(Forms, [return_errors]),
+    code:purge(Module),
+    {module, Module} = code:load_binary(Module, "derived", Code).
