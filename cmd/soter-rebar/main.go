@@ -22,6 +22,7 @@ var commands = []struct {
 }{
 	{"serve", "run the Erlang node that the plugin talks to", runServe},
 	{"check", "verify a request saved by rebar3 soter --dump", runCheck},
+	{"cover", "decide a net in the format of mist", runCover},
 	{"version", "print the release and the protocol version", runVersion},
 }
 

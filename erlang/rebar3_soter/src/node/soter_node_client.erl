@@ -47,21 +47,23 @@ protocol() ->
 %% @doc Loads the code that connecting needs, while the sources still compile.
 -spec warm_up() -> ok.
 warm_up() ->
-    _ = code:ensure_modules_loaded([string, unicode_util, gen_tcp, inet_tcp, dist_util, rand]),
+    _ = code:ensure_modules_loaded([soter_node_pack, string, unicode_util, gen_tcp, inet_tcp, dist_util, rand]),
     ok.
 
--spec start(target(), call()) -> pid().
+%% @doc Starts a job for an encoded {@type call()}.
+-spec start(target(), binary()) -> pid().
 start(Target, Call) ->
-    spawn(fun() -> run(Target, Call) end).
+    spawn(fun() -> run(Target, binary_to_term(Call)) end).
 
-%% @doc Waits for the job's next event. The job ends after `done'.
--spec next(pid()) -> event().
+%% @doc Waits for the job's next {@type event()}, and returns it encoded. The job
+%% ends after `done'.
+-spec next(pid()) -> binary().
 next(Job) ->
     Monitor = monitor(process, Job, [{alias, reply_demonitor}]),
     Job ! {next, Monitor},
     receive
-        {Monitor, Event} -> Event;
-        {'DOWN', Monitor, process, Job, _} -> {done, {error, disconnected}}
+        {Monitor, Event} -> soter_node_pack:term(Event);
+        {'DOWN', Monitor, process, Job, _} -> soter_node_pack:term({done, {error, disconnected}})
     end.
 
 %% @doc Answers a `load' event.

@@ -101,7 +101,7 @@ handle({load, Id, Module}, _Index, #task{job = Job}, #run{loaded = Loaded} = Run
     Code =
         case Loaded of
             #{Module := Known} -> Known;
-            #{} -> soter_node_job:pack((Run#run.loader)(Module))
+            #{} -> soter_node_pack:encoded((Run#run.loader)(Module))
         end,
     soter_node_job:supply(Job, Id, Module, Code),
     Run#run{loaded = Loaded#{Module => Code}};

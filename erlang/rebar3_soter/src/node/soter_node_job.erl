@@ -4,14 +4,9 @@
 %% and sends each of its events on as `{Alias, Id, Event}'.
 -module(soter_node_job).
 
--export([start/5, supply/4, cancel/1, pack/1]).
+-export([start/5, supply/4, cancel/1]).
 
 -export_type([job/0, event/0]).
-
-%% Bytes cross to the hidden VM slowly, so compressing all but small terms pays.
--define(WORTH_COMPRESSING, 4096).
--define(ETF_VERSION, 131).
--define(ETF_COMPRESSED, 80).
 
 -opaque job() :: {Peer :: pid(), Remote :: pid(), Follower :: pid()}.
 -type event() :: soter_node_client:event() | {peer_down, term()}.
@@ -19,7 +14,7 @@
 -spec start(pid(), soter_node_client:target(), soter_node_client:call(), reference(), term()) ->
     {ok, job()} | {error, soter_node_error:reason()}.
 start(Peer, Target, Call, Alias, Id) ->
-    try peer:call(Peer, soter_node_client, start, [Target, Call], infinity) of
+    try peer:call(Peer, soter_node_client, start, [Target, soter_node_pack:term(Call)], infinity) of
         Remote ->
             Tell = fun(Event) -> Alias ! {Alias, Id, Event} end,
             {ok, {Peer, Remote, spawn(fun() -> follow(Peer, Remote, Tell) end)}}
@@ -38,22 +33,9 @@ cancel({Peer, Remote, Follower}) ->
     exit(Follower, kill),
     peer:cast(Peer, erlang, exit, [Remote, kill]).
 
-%% @doc Makes an encoded term cheap to send, without decoding it.
--spec pack(binary()) -> binary().
-pack(<<?ETF_VERSION, ?ETF_COMPRESSED, _/binary>> = Compressed) ->
-    Compressed;
-pack(<<?ETF_VERSION, Body/binary>>) when byte_size(Body) > ?WORTH_COMPRESSING ->
-    Z = zlib:open(),
-    ok = zlib:deflateInit(Z, best_speed),
-    Deflated = zlib:deflate(Z, Body, finish),
-    ok = zlib:close(Z),
-    iolist_to_binary([<<?ETF_VERSION, ?ETF_COMPRESSED, (byte_size(Body)):32>>, Deflated]);
-pack(Small) ->
-    Small.
-
 -spec follow(pid(), pid(), fun((event()) -> term())) -> term().
 follow(Peer, Remote, Tell) ->
-    try peer:call(Peer, soter_node_client, next, [Remote], infinity) of
+    try binary_to_term(peer:call(Peer, soter_node_client, next, [Remote], infinity)) of
         {done, _} = Last ->
             Tell(Last);
         Event ->

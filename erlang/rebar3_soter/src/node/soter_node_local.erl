@@ -73,7 +73,7 @@ handle_call(await_exit, _From, State) ->
 handle_cast(launch, State) ->
     {noreply, launched(State)}.
 
-%% A running analyzer prints nothing unless it is dying or drops a connection.
+%% A running analyzer prints nothing unless it is dying.
 -spec handle_info(term(), state()) -> {noreply, state()} | {stop, shutdown, state()}.
 handle_info({Port, {data, {_, Line}}}, {running, Port, _} = State) ->
     {noreply, exited(State, ?EXIT_TIMEOUT, [Line])};
