@@ -61,6 +61,7 @@ func (r *reader) module(fields *term.Map) *Module {
 		Exports:     each(r, field("exports"), r.funcName),
 		Natives:     each(r, field("natives"), r.funcName),
 		Records:     r.records(field("records")),
+		Parameters:  r.parameters(field("parameters")),
 		Attributes:  each(r, field("attributes"), r.attribute),
 		Annotations: each(r, field("annotations"), r.annotation),
 		Funcs:       each(r, field("functions"), r.function),
@@ -73,6 +74,14 @@ func (r *reader) records(t term.Term) map[string][]string {
 		records[r.atom(record[0])] = each(r, record[1], r.atom)
 	}
 	return records
+}
+
+func (r *reader) parameters(t term.Term) map[ir.Pos][]Name {
+	parameters := map[ir.Pos][]Name{}
+	for _, function := range each(r, t, func(t term.Term) term.Tuple { return r.tuple(t, 2) }) {
+		parameters[r.location(function[1])] = r.names(function[0])
+	}
+	return parameters
 }
 
 func (r *reader) location(t term.Term) ir.Pos {

@@ -12,13 +12,16 @@ import (
 
 // Module is a decoded module.
 type Module struct {
-	Name        string
-	Origin      ir.Origin
-	File        string
-	Partial     bool
-	Exports     []ir.FuncName
-	Natives     []ir.FuncName
-	Records     map[string][]string
+	Name    string
+	Origin  ir.Origin
+	File    string
+	Partial bool
+	Exports []ir.FuncName
+	Natives []ir.FuncName
+	Records map[string][]string
+	// Parameters gives the source names of the parameters of the function at a
+	// position, which Core Erlang does not keep.
+	Parameters  map[ir.Pos][]Name
 	Attributes  []Attribute
 	Annotations []Annotation
 	Funcs       []Def

@@ -14,14 +14,16 @@ func IsClass(t term.Term) bool {
 	return t == term.Atom("error") || t == term.Atom("exit") || t == term.Atom("throw")
 }
 
-// total lists functions of module erlang that return for any arguments.
-var total = map[FuncName]bool{
+// IsTest reports whether a function of module erlang returns a boolean for any arguments.
+func IsTest(f FuncName) bool { return tests[f] }
+
+var tests = map[FuncName]bool{
 	{"=:=", 2}: true, {"=/=", 2}: true, {"==", 2}: true, {"/=", 2}: true,
 	{"<", 2}: true, {">", 2}: true, {"=<", 2}: true, {">=", 2}: true,
 	{"is_atom", 1}: true, {"is_binary", 1}: true, {"is_bitstring", 1}: true, {"is_boolean", 1}: true,
 	{"is_float", 1}: true, {"is_function", 1}: true, {"is_integer", 1}: true, {"is_list", 1}: true,
 	{"is_map", 1}: true, {"is_number", 1}: true, {"is_pid", 1}: true, {"is_port", 1}: true,
-	{"is_reference", 1}: true, {"is_tuple", 1}: true, {"self", 0}: true, {"node", 0}: true,
+	{"is_reference", 1}: true, {"is_tuple", 1}: true,
 }
 
 // MayRaise reports whether in can raise an exception. One that cannot has no Catch.
@@ -30,7 +32,8 @@ func (in *Instr) MayRaise() bool {
 	case OpMap, OpBits, OpRaise, OpCallLocal, OpCallDynamic, OpApply:
 		return true
 	case OpCall:
-		return in.Callee.Module != "erlang" || !total[in.Callee.FuncName()]
+		f := in.Callee.FuncName()
+		return in.Callee.Module != "erlang" || !tests[f] && f != FuncName{"self", 0} && f != FuncName{"node", 0}
 	case OpReceive:
 		n, isInt := in.Args[0].Lit.(term.Int)
 		return in.Args[0].Lit != term.Atom("infinity") && (!isInt || n < 0 || n > math.MaxUint32)

@@ -32,6 +32,11 @@ func (u *unit) newBuilder(fn *ir.Func, fun *core.Fun) *builder {
 	b := &builder{unit: u, fn: fn, pos: fn.Pos, classes: map[ir.Reg]bool{}}
 	b.open = edges{&b.entry}
 	b.bindAll(fun.Params, operands(b.newRegs(len(fun.Params))))
+	if names := u.parameters[fun.Pos]; len(names) == fn.Arity {
+		for i, name := range names {
+			fn.Regs[i] = sourceName(name)
+		}
+	}
 	return b
 }
 

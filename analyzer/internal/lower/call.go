@@ -27,6 +27,10 @@ func (b *builder) apply(n *core.Apply, d dest) {
 }
 
 func (b *builder) call(n *core.Call, d dest) {
+	if d.kind == toBranch && b.isConnective(n) {
+		b.connective(n, d.fail)
+		return
+	}
 	module, function, args := b.value(n.Module), b.value(n.Function), b.valueOfEach(n.Args)
 	m, knownModule := module.Lit.(term.Atom)
 	f, knownFunction := function.Lit.(term.Atom)

@@ -25,6 +25,11 @@ func (b *builder) letrec(n *core.Letrec, d dest) {
 		b.labels(n, d)
 		return
 	}
+	b.defineFuncs(n)
+	b.expr(n.Body, d)
+}
+
+func (b *builder) defineFuncs(n *core.Letrec) {
 	funs := make([]*core.Fun, len(n.Defs))
 	for i, def := range n.Defs {
 		funs[i] = def.Fun
@@ -38,7 +43,6 @@ func (b *builder) letrec(n *core.Letrec, d dest) {
 	for i, member := range members {
 		b.buildNested(member, funs[i], captured)
 	}
-	b.expr(n.Body, d)
 }
 
 func (b *builder) nestedFunc(kind string, fun *core.Fun) *ir.Func {
@@ -58,7 +62,7 @@ func (b *builder) captures(funs ...*core.Fun) []ir.Reg {
 			switch found, ok := b.find(name); {
 			case found.fn != nil:
 				regs = append(regs, found.captured...)
-			case ok && found.label == nil && found.value.Lit == nil:
+			case ok && found.isRegister():
 				regs = append(regs, found.value.Reg)
 			}
 		}
@@ -80,10 +84,10 @@ func (b *builder) buildNested(fn *ir.Func, fun *core.Fun, captured []ir.Reg) {
 	}
 	for _, name := range fun.Mentions {
 		found, visible := b.find(name)
-		if _, bound := inner.find(name); bound || !visible || found.label != nil {
+		if _, bound := inner.find(name); bound || !visible || found.label != nil || found.test != nil {
 			continue
 		}
-		if found.fn == nil && found.value.Lit == nil {
+		if found.isRegister() {
 			found.value.Reg = rename(found.value.Reg)
 		}
 		found.captured = slices.Clone(found.captured)

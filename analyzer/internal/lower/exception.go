@@ -33,6 +33,10 @@ func (b *builder) try(n *core.Try, d dest) {
 		b.expr(n.Arg, d)
 		return
 	}
+	if d.kind == toRegs && isGuardTry(n) {
+		b.guardValue(n, d)
+		return
+	}
 	var values []ir.Operand
 	var done edges
 	raised := b.protect(func() { values = b.values(n.Arg, len(n.Vars)) })

@@ -78,6 +78,9 @@ func (b *builder) values(n core.Node, count int) []ir.Operand {
 
 // value lowers n, which has one value, and returns where it is.
 func (b *builder) value(n core.Node) ir.Operand {
+	if !b.reachable() {
+		return atom("undefined") // for code that is not emitted
+	}
 	defer b.at(n)()
 	switch n := n.(type) {
 	case *core.Literal:
@@ -88,6 +91,12 @@ func (b *builder) value(n core.Node) ir.Operand {
 		defer b.enter()()
 		b.steps(n.Steps)
 		return b.value(n.Body)
+	case *core.Letrec:
+		if !n.Goto {
+			defer b.enter()()
+			b.defineFuncs(n)
+			return b.value(n.Body)
+		}
 	case *core.Tuple, *core.List, *core.Map, *core.Bits, *core.Fun:
 		in, constant := b.construction(n)
 		if constant != nil {
@@ -113,6 +122,8 @@ func (b *builder) variable(name core.Name) ir.Operand {
 	switch {
 	case found.label != nil:
 		b.malformed("a label is used as a value in %s", b.fn.MFA())
+	case found.test != nil:
+		return b.value(b.use(found.test))
 	case found.fn != nil:
 		return b.compute(&ir.Instr{Op: ir.OpClosure, Func: found.fn, Args: operands(found.captured)})
 	}

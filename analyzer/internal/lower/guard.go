@@ -20,19 +20,40 @@ func (b *builder) guard(n core.Node, fail *edges) {
 	b.resume(passed)
 }
 
-// isGuardTry recognises try Arg of X -> X catch _:_ -> false end.
+// isGuardTry recognises try Arg of X -> X catch _:_ -> false end as the compiler
+// puts it in guards, where exceptions have no stack trace.
 func isGuardTry(n *core.Try) bool {
 	result, ok := n.Body.(*core.Var)
-	return ok && len(n.Vars) == 1 && result.Name == n.Vars[0] && isLiteral(n.Handler, term.False)
+	return ok && len(n.Vars) == 1 && len(n.Caught) == 2 && result.Name == n.Vars[0] && isLiteral(n.Handler, term.False)
+}
+
+// guardValue lowers a try of a guard for its value.
+func (b *builder) guardValue(n *core.Try, d dest) {
+	raised := b.protect(func() { b.expr(n.Arg, d) })
+	done := b.take()
+	b.land(raised)
+	b.deliver(d, literal(term.False))
+	b.resume(done)
+}
+
+// bifName is the function of module erlang that n calls, or "".
+func bifName(n *core.Call) string {
+	if function, ok := n.Function.(*core.Literal); ok && isLiteral(n.Module, "erlang") {
+		name, _ := function.Value.(term.Atom)
+		return string(name)
+	}
+	return ""
 }
 
 func (b *builder) guardSteps(n *core.Block, d dest) {
-	needed := map[core.Name]bool{}
+	needed, joined := map[core.Name]bool{}, map[core.Name]bool{}
 	conjuncts(n.Body, needed)
+	connected(n.Body, joined)
 	branches := make([]bool, len(n.Steps))
 	for i := len(n.Steps) - 1; i >= 0; i-- {
 		step := n.Steps[i]
 		branches[i] = len(step.Vars) == 1 && needed[step.Vars[0]]
+		connected(step.Arg, joined)
 		for _, name := range step.Vars {
 			delete(needed, name)
 		}
@@ -41,10 +62,13 @@ func (b *builder) guardSteps(n *core.Block, d dest) {
 		}
 	}
 	for i, step := range n.Steps {
-		if branches[i] {
+		switch {
+		case branches[i]:
 			b.expr(step.Arg, d)
 			b.bind(step.Vars[0], literal(term.True))
-		} else {
+		case len(step.Vars) == 1 && joined[step.Vars[0]] && b.isTest(step.Arg):
+			b.push(step.Vars[0], binding{test: &test{code: step.Arg}})
+		default:
 			b.step(step)
 		}
 	}
@@ -56,13 +80,12 @@ func conjuncts(n core.Node, needed map[core.Name]bool) {
 	case *core.Var:
 		needed[n.Name] = true
 	case *core.Call:
-		if !isLiteral(n.Module, "erlang") || len(n.Args) != 2 {
-			return
-		}
-		if isLiteral(n.Function, "and") {
+		switch name := bifName(n); {
+		case len(n.Args) != 2:
+		case name == "and":
 			conjuncts(n.Args[0], needed)
 			conjuncts(n.Args[1], needed)
-		} else if isLiteral(n.Function, "=:=") && isLiteral(n.Args[1], term.True) {
+		case name == "=:=" && isLiteral(n.Args[1], term.True):
 			conjuncts(n.Args[0], needed)
 		}
 	}

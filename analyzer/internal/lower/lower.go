@@ -44,8 +44,9 @@ func Module(t term.Term) (*ir.Module, error) {
 
 // A unit is a module being lowered.
 type unit struct {
-	module *ir.Module
-	top    map[ir.FuncName]*ir.Func
+	module     *ir.Module
+	top        map[ir.FuncName]*ir.Func
+	parameters map[ir.Pos][]core.Name
 	// marks has one element for each annotation of the source.
 	marks []mark
 	// prologues holds what attributes put at the start of functions.
@@ -60,8 +61,9 @@ func newUnit(source *core.Module) *unit {
 			Name: source.Name, Origin: source.Origin, File: source.File,
 			Exports: map[ir.FuncName]*ir.Func{}, Records: source.Records, Partial: source.Partial,
 		},
-		top:       map[ir.FuncName]*ir.Func{},
-		prologues: map[*ir.Func][]mark{},
+		top:        map[ir.FuncName]*ir.Func{},
+		parameters: source.Parameters,
+		prologues:  map[*ir.Func][]mark{},
 	}
 	for _, def := range source.Funcs {
 		if u.top[def.Name] != nil {

@@ -34,8 +34,10 @@ func (b *builder) clause(c core.Clause, args []ir.Operand, last bool, next *edge
 	var tested []ir.Operand
 	var patterns []*ir.Pattern
 	for i, p := range c.Patterns {
-		if v, ok := p.(*core.Var); ok {
+		if v, ok := p.(*core.Var); ok && c.Pos.Line > 0 {
 			b.bind(v.Name, args[i])
+		} else if ok {
+			b.push(v.Name, binding{value: args[i]}) // the compiler made this name up
 		} else if lit, ok := p.(*core.Literal); ok && args[i].Lit != nil && isImmediate(lit.Value) {
 			b.require(args[i], lit.Value, next)
 		} else {

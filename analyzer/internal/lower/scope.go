@@ -11,12 +11,17 @@ import (
 )
 
 // A binding is what a name stands for: a function with the values that it
-// captures, or a label, or else a value.
+// captures, or a label, or a test, or else a value.
 type binding struct {
 	fn       *ir.Func
 	captured []ir.Reg
 	label    *label
+	test     *test
 	value    ir.Operand
+}
+
+func (b binding) isRegister() bool {
+	return b.fn == nil && b.label == nil && b.test == nil && b.value.Lit == nil
 }
 
 // A scope maps names to bindings, and can undo the latest ones.

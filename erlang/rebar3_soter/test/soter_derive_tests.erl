@@ -9,7 +9,8 @@
                     handle_cast(_, S) -> {noreply, S}.").
 
 plain_module_has_no_entry_test() ->
-    ?assertEqual(none, client("-export([f/0]). f() -> ok.")).
+    ?assertEqual(none, client("-export([f/0]). f() -> ok.")),
+    ?assertEqual(none, client("-export([f/0]). f() -> '$soter':label(a).")).
 
 server_that_cannot_be_started_has_no_entry_test() ->
     ?assertEqual(none, client([?SERVER, "-export([start/1]). -spec start(fun()) -> any().

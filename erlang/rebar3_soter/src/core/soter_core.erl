@@ -13,7 +13,6 @@
 %% Without no_alias, a term that a clause rebuilds from its pattern would be
 %% replaced by the matched term, of which the analysis may know less.
 -define(TO_CORE, [to_core, binary, return_errors, no_alias]).
--define(OWN_MACROS, [assert_uncoverable, soter_error, soter_assert, invalid]).
 
 -type origin() :: project | library | model | derived.
 -type module_term() :: {soter_core, ?VERSION, fields()}.
@@ -24,6 +23,7 @@
                     exports := [{atom(), arity()}],
                     natives := [{atom(), arity()}],
                     records := [{atom(), [atom()]}],
+                    parameters := [{[atom()], location()}],
                     attributes := [{atom(), location(), term(), Text :: binary()}],
                     annotations := [{atom(), location(), {atom(), arity()} | none, term()}],
                     functions := [{File :: binary(), soter_core_tree:definition()}]}.
@@ -81,20 +81,17 @@ from_forms(Forms, Origin) ->
     {ok, Module, Core} = compile:noenv_forms(Forms, ?TO_CORE),
     module_term(Core, Origin, source_name(Module), #{}, fun text/1).
 
-%% @doc What the plugin needs to choose entries. A malformed annotation counts as
-%% a property, so that the analyzer is asked about it and reports it. `only_stock'
-%% says that there are properties, and that all are macros of assert.hrl.
+%% @doc What the plugin needs to choose entries. `only_stock' says that there
+%% are properties, and that all are macros of assert.hrl.
 -spec summary(module_term()) -> summary().
 summary({soter_core, ?VERSION, #{attributes := Attributes, annotations := Annotations} = Fields}) ->
     Settings = [Value || {soter, _, Value, _} <- Attributes],
     Entries = [{F, A} || {entry, {F, A}} <- Settings, is_atom(F), is_integer(A)],
     Checks = [Name || {check, Name} <- Settings, is_atom(Name)],
-    Claims = [Kind || {Kind, _, _, _} <- Annotations, Kind =/= label, Kind =/= label_mail],
-    Own = length(Attributes) > length(Entries) + length(Checks)
-        orelse lists:any(fun(Kind) -> lists:member(Kind, ?OWN_MACROS) end, Claims),
+    Claims = soter_core_marks:claims(Attributes, Annotations),
     (maps:with([module, file, exports], Fields))#{
-        has_properties => Own orelse Claims =/= [],
-        only_stock => not Own andalso Claims =/= [],
+        has_properties => Claims =/= none,
+        only_stock => Claims =:= stock,
         entries => lists:usort(Entries),
         checks => lists:usort(Checks)}.
 
@@ -148,6 +145,7 @@ module_term(Core, Origin, File, Notes, Path) ->
        exports => lists:usort([cerl:var_name(V) || V <- cerl:module_exports(Core)]),
        natives => soter_core_natives:find(Core),
        records => maps:get(records, Notes, []),
+       parameters => Located(parameters),
        attributes => Located(attributes),
        annotations => Located(annotations),
        functions => [{Path(file_of(Fun, File)), soter_core_tree:definition(Def)}

@@ -6,7 +6,7 @@
 %% of mark/1,2 in a module that does not exist, with its place in the list.
 -module(soter_core_marks).
 
--export([parse_transform/2, find/1, notes/1, records/1, is_neutral/1]).
+-export([parse_transform/2, find/1, notes/1, claims/2, records/1, is_neutral/1]).
 
 -export_type([notes/0]).
 
@@ -14,12 +14,14 @@
 
 -type location() :: {file:filename(), non_neg_integer(), non_neg_integer()}.
 -type notes() :: #{records => [{atom(), [atom()]}],
+                   parameters => [{[atom()], location()}],
                    attributes => [{soter | uncoverable, location(), term(), binary()}],
                    annotations => [{atom(), location(), {atom(), arity()} | none, term()}]}.
 
 -record(walk, {file = "" :: file:filename(),
                function = none :: {atom(), arity()} | none,
                count = 0 :: non_neg_integer(),
+               parameters = [] :: [tuple()],
                annotations = [] :: [tuple()],
                attributes = [] :: [tuple()]}).
 
@@ -42,6 +44,24 @@ notes(Core) ->
                                          cerl:concrete(Key) =:= ?NOTES],
     Notes.
 
+%% @doc Whether a module states properties of Soter's own, only those of
+%% assert.hrl, or none. A malformed annotation counts as one of the first kind, so
+%% that the analyzer is asked about it and reports it.
+-spec claims(Attributes :: [tuple()], Annotations :: [tuple()]) -> own | stock | none.
+claims(Attributes, Annotations) ->
+    Kinds = [Kind || {Kind, _, _, _} <- Annotations, Kind =/= label, Kind =/= label_mail],
+    Own = [Kind || Kind <- Kinds, lists:member(Kind, [assert_uncoverable, soter_error, soter_assert, invalid])]
+        ++ [Name || {Name, _, Value, _} <- Attributes, Name =:= uncoverable orelse not is_setting(Value)],
+    if
+        Own =/= [] -> own;
+        Kinds =/= [] -> stock;
+        true -> none
+    end.
+
+is_setting({entry, {Name, Arity}}) -> is_atom(Name) andalso is_integer(Arity);
+is_setting({check, Name}) -> is_atom(Name);
+is_setting(_) -> false.
+
 %% @doc The records that `Forms' define, with their fields.
 -spec records([erl_parse:abstract_form() | erl_parse:form_info()]) -> [{atom(), [atom()]}].
 records(Forms) ->
@@ -61,6 +81,7 @@ is_neutral(Option) ->
 walk(Forms) ->
     {Marked, Walk} = lists:mapfoldl(fun form/2, #walk{}, Forms),
     {Marked, #{records => records(Forms),
+               parameters => lists:reverse(Walk#walk.parameters),
                attributes => lists:reverse(Walk#walk.attributes),
                annotations => lists:reverse(Walk#walk.annotations)}}.
 
@@ -107,8 +128,26 @@ rewrite({block, Anno, _} = Block, Walk) ->
         {Macro, Text, Marked} -> {Marked, note(Macro, Anno, Text, Walk)};
         none -> {Block, Walk}
     end;
+rewrite({function, Anno, _, _, Clauses} = Node, Walk) ->
+    {Node, parameters(Anno, Clauses, Walk)};
+rewrite({'fun', Anno, {clauses, Clauses}} = Node, Walk) ->
+    {Node, parameters(Anno, Clauses, Walk)};
+rewrite({named_fun, Anno, _, Clauses} = Node, Walk) ->
+    {Node, parameters(Anno, Clauses, Walk)};
 rewrite(Node, Walk) ->
     {Node, Walk}.
+
+%% Core Erlang numbers parameters. Each takes the first name that a clause gives it.
+parameters(Anno, [{clause, _, First, _, _} | _] = Clauses, #walk{parameters = Others} = Walk) ->
+    Name = fun({var, _, Variable}, '_') -> Variable;
+              (_, Named) -> Named
+           end,
+    Names = lists:foldl(fun({clause, _, Patterns, _, _}, Named) when length(Patterns) =:= length(Named) ->
+                                lists:zipwith(Name, Patterns, Named);
+                           (_, Named) ->
+                                Named
+                        end, ['_' || _ <- First], Clauses),
+    Walk#walk{parameters = [{Names, position(Anno, Walk)} | Others]}.
 
 macro(Kind, [Name | Args], Anno, Walk) when Kind =:= label; Kind =:= label_mail ->
     case Name of
@@ -153,8 +192,12 @@ note(Kind, Anno, Detail, #walk{function = Function, count = Count, annotations =
               annotations = [{Kind, location(Anno, Walk), Function, Detail} | Others]}.
 
 %% The scanner places a macro or an attribute at its name, just after the ? or -.
-location(Anno, #walk{file = File}) ->
+location(Anno, Walk) ->
+    {File, Line, Column} = position(Anno, Walk),
+    {File, Line, max(0, Column - 1)}.
+
+position(Anno, #walk{file = File}) ->
     case erl_anno:location(Anno) of
-        {Line, Column} -> {File, Line, max(1, Column - 1)};
+        {Line, Column} -> {File, Line, Column};
         Line -> {File, Line, 0}
     end.

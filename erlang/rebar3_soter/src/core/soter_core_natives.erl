@@ -8,19 +8,15 @@
 find(Core) ->
     Module = cerl:concrete(cerl:module_name(Core)),
     Defs = [{cerl:var_name(Var), Fun} || {Var, Fun} <- cerl:module_defs(Core)],
-    Loaders = [{Name, loader_calls(Fun)} || {Name, Fun} <- Defs],
+    Operations = [{Name, operations(Fun)} || {Name, Fun} <- Defs],
     Bifs = [{F, A} || {{F, A}, _} <- Defs, erlang:is_builtin(Module, F, A)],
-    Stubs = [Name || {Name, Calls} <- Loaders, lists:member(nif_error, Calls)],
-    Loads = lists:any(fun({_, Calls}) -> lists:member(load_nif, Calls) end, Loaders),
-    Nifs = case declared(Core) of
+    Stubs = [Name || {Name, Calls} <- Operations, lists:member(nif_error, Calls)],
+    Loads = lists:any(fun({_, Calls}) -> lists:member(load_nif, Calls) end, Operations),
+    Nifs = case [Name || {Name, Calls} <- Operations, lists:member(nif_start, Calls)] of
                [] when Loads, Module =/= erlang -> undeclared(Defs);
                Declared -> Declared
            end,
     lists:usort(Bifs ++ Stubs ++ Nifs).
-
-declared(Core) ->
-    lists:append([cerl:concrete(Value) || {Key, Value} <- cerl:module_attrs(Core),
-                                          cerl:concrete(Key) =:= nifs]).
 
 %% Without -nifs, a library is taken to replace the functions that only raise.
 %% If there are none, it may replace any.
@@ -48,10 +44,12 @@ callee_only_raises(Op, Defs) ->
         false -> false
     end.
 
-loader_calls(Fun) ->
+%% The compiler begins each function that -nifs lists with the primop nif_start.
+operations(Fun) ->
     cerl_trees:fold(fun(Tree, Found) ->
-                        case cerl:is_c_call(Tree) andalso bif(Tree) of
-                            Name when Name =:= nif_error; Name =:= load_nif -> [Name | Found];
+                        case cerl:type(Tree) of
+                            call -> [bif(Tree) | Found];
+                            primop -> [cerl:concrete(cerl:primop_name(Tree)) | Found];
                             _ -> Found
                         end
                     end, [], Fun).

@@ -48,9 +48,11 @@ compiled({Module, Forms, Assumptions}) ->
 with_exports(Forms, Options) ->
     Forms ++ [{attribute, erl_anno:new(0), compile, export_all} || lists:member(export_all, Options)].
 
+%% A stock assertion may only defend against bad callers, so it asks for no client.
 has_properties(Forms) ->
-    Notes = soter_core_marks:find(Forms),
-    maps:get(attributes, Notes) =/= [] orelse maps:get(annotations, Notes) =/= [].
+    #{attributes := Attributes, annotations := Annotations} = soter_core_marks:find(Forms),
+    soter_core_marks:claims(Attributes, Annotations) =:= own
+        orelse [Check || {soter, _, {check, Check}, _} <- Attributes] =/= [].
 
 client(#{module := Module, starters := Starters, functions := Functions} = Api, Types) ->
     {Starts, NotStarted} = plan(Starters, #{server => false, name => false}, Types),
