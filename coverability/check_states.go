@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"math/bits"
 	"slices"
 )
 
@@ -11,49 +12,38 @@ import (
 // outside their scope, which can do all that the whole net can.
 type stateChecker struct {
 	scope  []bool
-	listed map[string]bool
+	states stateSet
 	// byPlace has each rule under the first place that it needs, and last
 	// those that need none.
 	byPlace [][]rule
-	key     []byte
 	next    []Arc
 }
 
 // checkStates takes the rules that may fire and the alternatives of the target
 // that the rest of the proof allows.
 func checkStates(ctx context.Context, net *Net, rules []rule, target Target, states *States) error {
-	if err := errors.Join(net.validatePlaces(states.Places...), net.validateArcs(states.Markings...)); err != nil {
+	if err := net.validatePlaces(states.Places...); err != nil {
 		return err
 	}
-	c := &stateChecker{
-		scope: placeSet(net, states.Places), listed: make(map[string]bool, len(states.Markings)),
-		byPlace: make([][]rule, len(net.Places)+1),
+	c := &stateChecker{scope: placeSet(net, states.Places), byPlace: make([][]rule, len(net.Places)+1)}
+	if err := c.states.fill(net, states.Markings); err != nil {
+		return err
 	}
-	for _, arcs := range states.Markings {
-		c.listed[string(c.encode(tidy(arcs)))] = true
-	}
-	if slices.ContainsFunc(net.Unbounded, func(p int) bool { return c.scope[p] }) || !c.listed[string(c.encode(c.project(net.Initial)))] {
+	if slices.ContainsFunc(net.Unbounded, func(p int) bool { return c.scope[p] }) || !c.states.covers(c.project(net.Initial)) {
 		return errors.New("the states lack an initial marking")
 	}
+	if slices.ContainsFunc(target, func(arcs []Arc) bool { return c.states.covers(c.project(arcs)) }) {
+		return errTargetAllowed
+	}
 	for _, r := range rules {
-		// A rule that gains nowhere stays below the state that it starts from.
-		if r = (rule{c.project(r.pre), c.project(r.post)}); slices.ContainsFunc(r.post, r.gains) {
-			first := len(net.Places)
-			if len(r.pre) > 0 {
-				first = r.pre[0].Place
-			}
-			c.byPlace[first] = append(c.byPlace[first], r)
+		r = rule{c.project(r.pre), c.project(r.post)}
+		first := len(net.Places)
+		if len(r.pre) > 0 {
+			first = r.pre[0].Place
 		}
+		c.byPlace[first] = append(c.byPlace[first], r)
 	}
-	var goals []marking
-	for _, arcs := range target {
-		goals = append(goals, c.project(arcs))
-	}
-	for _, arcs := range states.Markings {
-		m := tidy(arcs)
-		if slices.ContainsFunc(goals, m.covers) {
-			return errTargetAllowed
-		}
+	for _, m := range c.states.markings {
 		leaves := func(a Arc) bool { return c.leaves(m, c.byPlace[a.Place]) }
 		if slices.ContainsFunc(m, leaves) || c.leaves(m, c.byPlace[len(net.Places)]) {
 			return errors.New("a firing leads out of the states")
@@ -69,27 +59,81 @@ func (c *stateChecker) project(arcs []Arc) marking {
 	return sumUp(slices.DeleteFunc(slices.Clone(arcs), func(a Arc) bool { return !c.scope[a.Place] }))
 }
 
-// encode returns a key for a marking, valid until the next call.
-func (c *stateChecker) encode(m marking) []byte {
-	c.key = c.key[:0]
-	for _, a := range m {
-		c.key = binary.AppendVarint(binary.AppendVarint(c.key, int64(a.Place)), a.Tokens)
-	}
-	return c.key
-}
-
-// leaves reports whether one of the rules leads from m to no listed state.
+// leaves reports whether one of the rules leads from m to beyond the states. A
+// rule that gains only where m has Omega stays below m.
 func (c *stateChecker) leaves(m marking, rules []rule) bool {
 	for _, r := range rules {
-		if !m.covers(r.pre) {
+		if !m.covers(r.pre) || !slices.ContainsFunc(r.post, func(a Arc) bool { return r.gains(a) && m.on(a.Place) != Omega }) {
 			continue
 		}
-		c.next = append(append(c.next[:0], m...), r.post...)
-		for _, a := range r.pre {
-			c.next = append(c.next, Arc{a.Place, -a.Tokens})
+		c.next = append(c.next[:0], m...)
+		for _, a := range r.post {
+			if m.on(a.Place) != Omega {
+				c.next = append(c.next, a)
+			}
 		}
-		if !c.listed[string(c.encode(sumUp(c.next)))] {
+		for _, a := range r.pre {
+			if m.on(a.Place) != Omega {
+				c.next = append(c.next, Arc{a.Place, -a.Tokens})
+			}
+		}
+		if !c.states.covers(sumUp(c.next)) {
 			return true
+		}
+	}
+	return false
+}
+
+// stateSet finds a state that covers a marking.
+type stateSet struct {
+	markings []marking
+	exact    map[string]bool
+	marked   [][]uint64 // by place: a bit for each state that marks it
+	key      []byte
+}
+
+func (s *stateSet) fill(net *Net, markings [][]Arc) error {
+	s.exact, s.marked = make(map[string]bool, len(markings)), make([][]uint64, len(net.Places))
+	for i, arcs := range markings {
+		for k, a := range arcs {
+			inRange := net.validatePlaces(a.Place) == nil && (a.Tokens > 0 && a.Tokens <= MaxTokens || a.Tokens == Omega)
+			if !inRange || k > 0 && arcs[k-1].Place >= a.Place {
+				return errors.New("a state is out of range or its places are not in order")
+			}
+			s.marked[a.Place] = append(s.marked[a.Place], make([]uint64, i/64+1-len(s.marked[a.Place]))...)
+			s.marked[a.Place][i/64] |= 1 << (i % 64)
+		}
+		s.markings, s.exact[string(s.encode(arcs))] = append(s.markings, arcs), true
+	}
+	return nil
+}
+
+// encode returns a key for a marking, valid until the next call.
+func (s *stateSet) encode(m marking) []byte {
+	s.key = s.key[:0]
+	for _, a := range m {
+		s.key = binary.AppendVarint(binary.AppendVarint(s.key, int64(a.Place)), a.Tokens)
+	}
+	return s.key
+}
+
+func (s *stateSet) covers(m marking) bool {
+	if len(m) == 0 || s.exact[string(s.encode(m))] {
+		return len(s.markings) > 0
+	}
+	words := len(s.markings)
+	for _, a := range m {
+		words = min(words, len(s.marked[a.Place]))
+	}
+	for w := range words {
+		candidates := ^uint64(0)
+		for i := 0; i < len(m) && candidates != 0; i++ {
+			candidates &= s.marked[m[i].Place][w]
+		}
+		for ; candidates != 0; candidates &= candidates - 1 {
+			if s.markings[64*w+bits.TrailingZeros64(candidates)].covers(m) {
+				return true
+			}
 		}
 	}
 	return false

@@ -84,6 +84,9 @@ func (w evidenceWriter) marking(arcs []Arc, relation string) string {
 	parts := make([]string, len(arcs))
 	for i, a := range arcs {
 		parts[i] = fmt.Sprint(w.net.Places[a.Place], relation, a.Tokens)
+		if a.Tokens == Omega {
+			parts[i] = w.net.Places[a.Place] + relation + "any"
+		}
 	}
 	return strings.Join(parts, ", ")
 }

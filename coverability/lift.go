@@ -70,6 +70,9 @@ func (r *reduction) arcs(v sparse.Vector) []Arc {
 	arcs := make([]Arc, len(v))
 	for i, e := range v {
 		arcs[i] = Arc{r.places[e.At], int64(e.N)}
+		if e.N == engine.Omega {
+			arcs[i].Tokens = Omega
+		}
 	}
 	slices.SortFunc(arcs, func(a, b Arc) int { return cmp.Compare(a.Place, b.Place) })
 	return arcs

@@ -1,5 +1,7 @@
 package coverability
 
+import "math"
+
 // Verdict is the answer to a coverability question.
 type Verdict int
 
@@ -88,7 +90,11 @@ type Trap struct {
 	Weight int64
 }
 
-// States says that on Places a marking is at most one of Markings.
+// Omega is greater than any number of tokens.
+const Omega = math.MaxInt64
+
+// States says that on Places a marking is at most one of Markings, in which
+// Omega stands for any number of tokens. Each lists its places in order.
 type States struct {
 	Places   []int
 	Markings [][]Arc

@@ -28,11 +28,7 @@ const (
 )
 
 // searchGuided returns a covering run, or nil.
-func searchGuided(net *Net, known *facts, target []vector, meter *work.Meter) *Answer {
-	if !meter.Spend(sliceSteps(net)) {
-		return nil
-	}
-	s := newSlice(net, known.live, target)
+func searchGuided(s *slice, meter *work.Meter) *Answer {
 	g := &guided{stateSpace: newStateSpace(s, meter), relaxation: newRelaxation(s, meter), novelty: newNovelty(s, meter)}
 	for id := int32(0); id >= 0 && meter.Spend(40); id = g.next() {
 		if g.expand(id) {

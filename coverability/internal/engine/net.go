@@ -47,14 +47,15 @@ type Proof struct {
 
 // The names of the methods.
 const (
-	MethodPlaces   = "places"
-	MethodPairs    = "pairs"
-	MethodEquation = "state equation"
-	MethodTraps    = "traps"
-	MethodCounting = "pairs and state equation"
-	MethodBackward = "backward search"
-	MethodGuided   = "guided search"
-	MethodWide     = "forward search"
+	MethodPlaces      = "places"
+	MethodPairs       = "pairs"
+	MethodEquation    = "state equation"
+	MethodTraps       = "traps"
+	MethodCounting    = "pairs and state equation"
+	MethodBackward    = "backward search"
+	MethodGuided      = "guided search"
+	MethodAccelerated = "accelerated search"
+	MethodWide        = "forward search"
 )
 
 func filled[T any](size int, value T) []T {

@@ -44,6 +44,7 @@ const (
 	guidedLane
 	deduceLane
 	wideLane
+	acceleratedLane
 	laneCount
 )
 
@@ -53,7 +54,8 @@ const (
 type race struct {
 	*Engine
 	target  []vector
-	memory  int64 // for each lane
+	slice   func() *slice // of the present facts, made when a lane first asks
+	memory  int64         // for each lane
 	tasks   [laneCount]*work.Task
 	answers [laneCount]*Answer
 	learned *facts  // by the deduce lane
@@ -68,6 +70,7 @@ func (e *Engine) Solve(ctx context.Context, target []sparse.Vector, steps, memor
 		return answer, nil
 	}
 	defer r.stop()
+	r.reslice()
 	for lane := range laneCount {
 		r.start(lane)
 	}
@@ -90,27 +93,34 @@ func (e *Engine) Solve(ctx context.Context, target []sparse.Vector, steps, memor
 	return nil, ctx.Err()
 }
 
+func (r *race) reslice() {
+	live := r.facts.live
+	r.slice = sync.OnceValue(func() *slice { return newSlice(r.net, live, r.target) })
+}
+
 // start begins a lane afresh from the present facts.
 func (r *race) start(lane int) {
 	if r.tasks[lane] != nil {
 		r.tasks[lane].Stop()
 	}
-	known := r.facts
+	known, sliced := r.facts, r.slice
 	r.tasks[lane] = work.Start(r.memory, func(meter *work.Meter) {
-		if answer := r.run(lane, known, meter); !meter.Stopped() {
+		if answer := r.run(lane, known, sliced, meter); !meter.Stopped() {
 			r.answers[lane] = answer
 		}
 	})
 }
 
-func (r *race) run(lane int, known *facts, meter *work.Meter) *Answer {
+func (r *race) run(lane int, known *facts, sliced func() *slice, meter *work.Meter) *Answer {
 	switch lane {
 	case proveLane:
 		return prove(r.net, known, r.target, meter)
 	case guidedLane:
-		return searchGuided(r.net, known, r.target, meter)
+		return searchGuided(sliced(), meter)
+	case acceleratedLane:
+		return searchAccelerated(r.net, known, sliced(), meter)
 	case wideLane:
-		return searchWide(r.net, known, r.target, meter, func(t int32) { r.sighted = append(r.sighted, t) })
+		return searchWide(known, sliced(), meter, func(t int32) { r.sighted = append(r.sighted, t) })
 	}
 	if known.pairs == nil {
 		r.learned = deducePairs(r.net, meter)
@@ -175,6 +185,7 @@ func (r *race) conclude() *Answer {
 	}
 	fewer := !slices.Equal(r.facts.live, old.live)
 	if fewer {
+		r.reslice()
 		r.start(guidedLane)
 	}
 	if fewer || old.pairs == nil {

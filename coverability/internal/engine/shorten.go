@@ -51,6 +51,19 @@ func replay(net *Net, target []vector, tokens []int64, run, fired []int32) ([]in
 	return fired, covers
 }
 
+// regress turns the tokens needed after a firing into those needed before it.
+// If the firing adds to no place that is needed, it does nothing and says so.
+func regress(net *Net, need []int64, t int32) bool {
+	if !slices.ContainsFunc(net.Effect[t], func(e entry) bool { return e.N > 0 && need[e.At] > 0 }) {
+		return false
+	}
+	for _, e := range net.Post[t] {
+		need[e.At] = max(0, need[e.At]-int64(e.N))
+	}
+	add(need, net.Pre[t], 1)
+	return true
+}
+
 func add(tokens []int64, v vector, factor int64) {
 	for _, e := range v {
 		tokens[e.At] += factor * int64(e.N)

@@ -46,9 +46,6 @@ func newSlice(net *Net, live []bool, target []vector) *slice {
 	return s
 }
 
-// sliceSteps is about what newSlice costs.
-func sliceSteps(net *Net) int { return 40*len(net.Pre) + 10*net.Places }
-
 func relevance(net *Net, live []bool, target []vector) (places, transitions []bool) {
 	places, transitions = make([]bool, net.Places), make([]bool, len(net.Pre))
 	for needs := slices.Clone(target); len(needs) > 0; {

@@ -6,11 +6,8 @@ import "rebar3_soter/coverability/internal/work"
 // the smallest. It needs no sense of direction, finds a run whenever there is
 // one, and proves the target safe if the markings run out. It calls fired once
 // for each transition that it sees enabled, and returns nil if the meter stops.
-func searchWide(net *Net, known *facts, target []vector, meter *work.Meter, fired func(int32)) *Answer {
-	if !meter.Spend(sliceSteps(net)) {
-		return nil
-	}
-	space := newStateSpace(newSlice(net, known.live, target), meter)
+func searchWide(known *facts, s *slice, meter *work.Meter, fired func(int32)) *Answer {
+	space := newStateSpace(s, meter)
 	seen, reported := newNovelty(space.slice, meter), make([]bool, len(space.origin))
 	var open queue
 	for open.push(0, 0); len(open) > 0 && meter.Spend(40); {
@@ -37,8 +34,8 @@ func searchWide(net *Net, known *facts, target []vector, meter *work.Meter, fire
 	}
 	proof := known.proof()
 	proof.Scope = indexes(space.relevant, true)
-	for _, s := range space.states {
-		proof.States = append(proof.States, s.marking)
+	for _, state := range space.states {
+		proof.States = append(proof.States, state.marking)
 	}
 	return &Answer{Method: MethodWide, Proof: proof}
 }
