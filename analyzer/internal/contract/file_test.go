@@ -2,6 +2,7 @@ package contract
 
 import (
 	"encoding/binary"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -145,4 +146,21 @@ func FuzzLoad(f *testing.F) {
 			t.Errorf("the error does not name the file: %v", err)
 		}
 	})
+}
+
+func TestTheManual(t *testing.T) {
+	page, err := os.ReadFile("../../../docs/contracts.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, example, _ := strings.Cut(string(page), "```yaml\n")
+	example, _, _ = strings.Cut(example, "```")
+	if c := mustLoad(t, example).User(mfa("pubsub", "subscribe", 2)); c == nil || !c.KeepsCaller {
+		t.Errorf("the example gives %+v", c)
+	}
+	for name := range namedTypes {
+		if !strings.Contains(string(page), "`"+name+"()`") {
+			t.Errorf("the manual does not list %s()", name)
+		}
+	}
 }
