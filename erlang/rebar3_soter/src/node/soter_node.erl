@@ -20,7 +20,7 @@
 -type session() :: #{
     peer := pid(),
     local := pid(),
-    shared := {ok, [soter_node_client:target()]} | {error, soter_node_error:reason()}
+    shared := soter_node_shared:t()
 }.
 %% Requests and entries are described in docs/protocol.md.
 -type request() :: #{entries := [map()], atom() => term()}.
@@ -35,7 +35,7 @@
 -spec start(options()) -> session().
 start(#{analyzer := Analyzer} = Options) ->
     Nodes = maps:get(nodes, Options, []),
-    Shared = soter_node_shared:targets(Nodes, maps:get(cookie_file, Options, undefined)),
+    Shared = soter_node_shared:new(Nodes, maps:get(cookie_file, Options, undefined)),
     Peer = soter_node_peer:start(),
     Local = soter_node_local:start(Analyzer),
     case Nodes of
@@ -87,8 +87,11 @@ format_error(Reason) ->
     soter_node_error:format(Reason).
 
 -spec shared_count(session()) -> non_neg_integer().
-shared_count(#{shared := {ok, Targets}}) -> length(Targets);
-shared_count(#{shared := {error, _}}) -> 0.
+shared_count(#{shared := Shared}) ->
+    case soter_node_shared:live(Shared) of
+        {ok, Targets} -> length(Targets);
+        {error, _} -> 0
+    end.
 
 %% Deals like cards, since neighbouring entries tend to cost alike.
 -spec deal([T], pos_integer()) -> [[T]].

@@ -23,6 +23,7 @@
 
 -record(run, {
     peer :: pid(),
+    shared :: soter_node_shared:t(),
     local :: pid(),
     alias :: reference(),
     loader :: soter_node:loader(),
@@ -39,15 +40,12 @@
 %% @doc Returns the replies in the order of the calls.
 -spec run(soter_node:session(), [soter_node_client:call()], soter_node:loader(), soter_node:on_progress()) ->
     outcome().
-run(#{shared := {error, _} = Error}, _Calls, _Loader, _OnProgress) ->
-    Error;
-run(_Session, [], _Loader, _OnProgress) ->
-    {ok, []};
-run(#{shared := {ok, Targets}, peer := Server, local := Local}, Calls, Loader, OnProgress) ->
-    case soter_node_peer:await(Server) of
-        {ok, Peer} ->
+run(#{shared := Shared, peer := Server, local := Local}, Calls, Loader, OnProgress) ->
+    case {soter_node_shared:live(Shared), soter_node_peer:await(Server)} of
+        {{ok, Targets}, {ok, Peer}} ->
             loop(#run{
                 peer = Peer,
+                shared = Shared,
                 local = Local,
                 alias = alias(),
                 loader = Loader,
@@ -55,7 +53,9 @@ run(#{shared := {ok, Targets}, peer := Server, local := Local}, Calls, Loader, O
                 idle = [{shared, Target} || Target <- Targets],
                 waiting = lists:enumerate(Calls)
             });
-        {error, _} = Error ->
+        {{error, _} = Error, _} ->
+            Error;
+        {_, {error, _} = Error} ->
             Error
     end.
 
@@ -127,7 +127,8 @@ fail(Failure, _Index, #task{analyzer = {local, _}}, Run) ->
     {error, soter_node_local:explain(Run#run.local, Failure)};
 fail({Fault, _} = Failure, _Index, Task, _Run) when Fault =:= bad_request; Fault =:= failed ->
     {error, {shared, name(Task), Failure}};
-fail(Failure, Index, #task{call = Call} = Task, Run) ->
+fail(Failure, Index, #task{analyzer = {shared, Target}, call = Call} = Task, Run) ->
+    ok = soter_node_shared:lose(Target, Run#run.shared),
     Next = forget(Index, Run#run{waiting = [{Index, Call} | Run#run.waiting]}),
     Lost = soter_node_error:format({shared, name(Task), Failure}),
     notice("~ts; its work goes to ~ts", [Lost, successor(Next)], Next).

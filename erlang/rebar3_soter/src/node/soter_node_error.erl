@@ -19,6 +19,7 @@
     | no_cookie_file
     | {cookie_file, path(), atom()}
     | {bad_node, term()}
+    | {repeated_node, node()}
     | {dump, path(), atom()}.
 
 %% An exit status above this stands for a signal.
@@ -55,6 +56,8 @@ format({bad_node, Spec}) ->
         "where host is an IPv4 address or a name with a dot",
         [Spec]
     );
+format({repeated_node, Node}) ->
+    text("the option nodes names ~ts twice; give each node a name of its own with --name", [Node]);
 format({dump, Path, Why}) ->
     text("cannot write the request to ~ts: ~ts", [Path, file:format_error(Why)]).
 

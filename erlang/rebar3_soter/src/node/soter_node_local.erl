@@ -11,6 +11,8 @@
 
 -export_type([analyzer/0]).
 
+%% Not the default name, which a shared analyzer of the session may have.
+-define(NAME, "soter-private@127.0.0.1").
 -define(START_TIMEOUT, 30000).
 -define(EXIT_TIMEOUT, 2000).
 -define(LINE_LENGTH, 1000).
@@ -105,7 +107,7 @@ launched(State) ->
 
 -spec open(file:filename_all()) -> state().
 open(Path) ->
-    Options = [{args, ["serve"]}, {line, ?LINE_LENGTH}, binary, exit_status, stderr_to_stdout],
+    Options = [{args, ["serve", "--name", ?NAME]}, {line, ?LINE_LENGTH}, binary, exit_status, stderr_to_stdout],
     try open_port({spawn_executable, Path}, Options) of
         Port -> announcement(Path, Port)
     catch
