@@ -14,7 +14,7 @@ import (
 
 	"rebar3_soter/analyzer"
 	"rebar3_soter/analyzer/result"
-	"rebar3_soter/bridge/internal/stockerl"
+	"rebar3_soter/internal/stockerl"
 	"rebar3_soter/term"
 )
 

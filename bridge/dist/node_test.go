@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"rebar3_soter/bridge/etf"
-	"rebar3_soter/bridge/internal/stockerl"
+	"rebar3_soter/internal/stockerl"
 	"rebar3_soter/term"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/bridge/internal/stockerl"
+	"rebar3_soter/internal/stockerl"
 	"rebar3_soter/term"
 )
 

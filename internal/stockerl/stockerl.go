@@ -73,7 +73,12 @@ func Start(t testing.TB, flags ...string) *Erl {
 // StartNode runs a node that looks for every other node at the listener's port.
 func StartNode(t testing.TB, listener net.Listener, cookie string, flags ...string) *Erl {
 	t.Helper()
-	port := strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
+	return StartNodeAt(t, strconv.Itoa(listener.Addr().(*net.TCPAddr).Port), cookie, flags...)
+}
+
+// StartNodeAt runs a node that looks for every other node at the given port.
+func StartNodeAt(t testing.TB, port, cookie string, flags ...string) *Erl {
+	t.Helper()
 	return Start(t, append(flags, "-name", "stock@127.0.0.1", "-setcookie", cookie,
 		"-start_epmd", "false", "-dist_listen", "false", "-erl_epmd_port", port)...)
 }
