@@ -174,7 +174,7 @@ func (p *Program) Derive(name string) (*Derived, error) {
 	if err := p.vm.load(p.vm.plugin.derive...); err != nil {
 		return nil, err
 	}
-	reply, err := p.sources[i].with(func(file, dir term.Term) (term.Term, error) { return p.vm.call("derive", file, dir) })
+	reply, err := p.sources[i].with(func(file, _ term.Term) (term.Term, error) { return p.vm.call("derive", file) })
 	if err != nil || reply == term.Atom("none") {
 		return nil, err
 	}

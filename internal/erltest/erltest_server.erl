@@ -39,8 +39,9 @@ handle({project, File, Root}, Dirs) ->
         {ok, Module, Term} -> {ok, {Module, Term}};
         {error, Errors, _} -> compile_failure(Errors)
     end;
-handle({derive, File, Root}, Dirs) ->
-    {ok, soter_derive:entry(path(File), includes(Dirs), path(Root))};
+handle({derive, File}, Dirs) ->
+    Lookup = fun(Module) -> [Form || Beam <- [code:which(Module)], is_list(Beam), Form <- soter_derive:beam_forms(Beam)] end,
+    {ok, soter_derive:entry(path(File), includes(Dirs), Lookup)};
 handle({model, Beam}, _) ->
     {ok, soter_core:from_beam(path(Beam), model)};
 handle({library, Module}, #{cache := Cache}) ->

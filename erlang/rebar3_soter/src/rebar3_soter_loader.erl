@@ -2,7 +2,7 @@
 %% the plugin's models, then in the dependencies and OTP.
 -module(rebar3_soter_loader).
 
--export([new/3, add/2, load/2, fingerprints/2]).
+-export([new/3, add/2, load/2, fingerprints/2, beams/2]).
 
 -export_type([t/0]).
 
@@ -39,20 +39,24 @@ fingerprint({unit, #{digest := Digest}}) -> Digest;
 fingerprint({missing, _} = Missing) -> Missing;
 fingerprint({Origin, Beam}) -> {Origin, rebar3_soter_cache:file_digest(Beam)}.
 
-locate(#{units := Units, plugin := #{models := Models, ebin := Ebin}, context := #{library_dirs := Dirs}}, Module) ->
+%% @doc The files that may hold a library's module, the first one first.
+-spec beams(module(), [file:filename()]) -> [file:filename()].
+beams(Module, Dirs) ->
     Beam = atom_to_list(Module) ++ ".beam",
+    [filename:join(Dir, Beam) || filename:basename(Beam) =:= Beam, Dir <- Dirs].
+
+locate(#{units := Units, plugin := #{models := Models, ebin := Ebin}, context := #{library_dirs := Dirs}}, Module) ->
     case {Units, lists:member(Module, Models)} of
         {#{Module := #{errors := _}}, _} -> {missing, <<"it does not compile">>};
         {#{Module := Unit}, _} -> {unit, Unit};
-        {_, true} -> {model, filename:join(Ebin, Beam)};
-        {_, false} -> search([Dir || filename:basename(Beam) =:= Beam, Dir <- Dirs], Beam)
+        {_, true} -> {model, hd(beams(Module, [Ebin]))};
+        {_, false} -> search(beams(Module, Dirs))
     end.
 
-search([], _) ->
+search([]) ->
     {missing, <<"it is not in the project, its dependencies or OTP">>};
-search([Dir | Dirs], Beam) ->
-    Path = filename:join(Dir, Beam),
-    case file:read_file_info(Path, [raw, {time, posix}]) of
-        {ok, _} -> {library, Path};
-        {error, _} -> search(Dirs, Beam)
+search([Beam | Beams]) ->
+    case file:read_file_info(Beam, [raw, {time, posix}]) of
+        {ok, _} -> {library, Beam};
+        {error, _} -> search(Beams)
     end.

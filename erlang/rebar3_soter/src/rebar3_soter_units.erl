@@ -27,7 +27,8 @@
 -spec refresh(kind(), [module()], context()) -> t().
 refresh(Kind, Modules, #{cache := Cache, sources := Sources} = Context) ->
     Stored = rebar3_soter_cache:table(Cache, Kind),
-    {Stale, _} = lists:foldr(fun(M, Acc) -> sift(M, Stored, Context, Acc) end, {[], #{}}, Modules),
+    {Stale, _} = lists:foldr(fun(M, Acc) -> sift(M, Stored, Context, Acc) end, {[], rebar3_soter_inputs:seen(Sources)},
+                             Modules),
     Made = make_all(Kind, Stale, Context),
     Kept = maps:without(Stale, maps:intersect(Sources, Stored)),
     Added = maps:from_list([{M, {setting(M, Context), Inputs, without_code(Unit)}}
@@ -66,7 +67,7 @@ setting(Module, #{root := Root, library_dirs := Dirs, sources := Sources}) ->
 
 make_all(_, [], _) ->
     [];
-make_all(Kind, Modules, #{root := Root, sources := Sources, cache := Cache, on_work := OnWork}) ->
+make_all(Kind, Modules, #{sources := Sources, on_work := OnWork} = Context) ->
     _ = OnWork(),
     Chosen = [maps:get(Module, Sources) || Module <- Modules],
     Scans = rebar3_soter_parallel:map(fun rebar3_soter_inputs:scan/1, Chosen),
@@ -76,31 +77,39 @@ make_all(Kind, Modules, #{root := Root, sources := Sources, cache := Cache, on_w
       fun(TransformFiles) ->
           Jobs = [{Module, Source, Files ++ lists:append([maps:get(T, TransformFiles) || T <- Ts])}
                   || {Module, Source, #{files := Files, transforms := Ts}} <- lists:zip3(Modules, Chosen, Scans)],
+          run_jobs(Kind, Jobs, Context)
+      end).
+
+run_jobs(Kind, Jobs, #{sources := Sources, library_dirs := Dirs} = Context) ->
+    rebar3_soter_declarations:with(
+      Sources, Dirs,
+      fun(Reader) ->
+          Tools = (maps:with([root, cache], Context))#{reader => Reader},
           rebar3_soter_parallel:map(fun({Module, Source, Files}) ->
-                                        {Module, make_watching({Kind, Module}, Source, Files, Root, Cache)}
+                                        {Module, make_watching({Kind, Module}, Source, Files, Tools)}
                                     end, Jobs)
       end).
 
 %% Errors are not kept, since a file that is yet to be written may mend them. Nor
 %% is a unit whose inputs changed under the compiler.
-make_watching(Key, Source, Files, Root, Cache) ->
+make_watching(Key, Source, Files, #{root := Root, cache := Cache, reader := Reader}) ->
     Inputs = rebar3_soter_inputs:snapshot(Files),
-    case make(Key, Source, Root) of
-        {error, Errors} ->
+    case rebar3_soter_declarations:watching(Reader, fun(Lookup) -> make(Key, Source, Root, Lookup) end) of
+        {{error, Errors}, _} ->
             {#{errors => Errors}, unsettled};
-        Made ->
+        {Made, LookedUp} ->
             {IsSettled, _} = rebar3_soter_inputs:is_current([I || {_, D} = I <- Inputs, D =/= absent], #{}),
-            {store(Key, Made, Cache), case IsSettled of true -> Inputs; false -> unsettled end}
+            {store(Key, Made, Cache), case IsSettled of true -> Inputs ++ LookedUp; false -> unsettled end}
     end.
 
-make({core, Module}, #{file := File, options := Options}, Root) ->
+make({core, Module}, #{file := File, options := Options}, Root, _) ->
     case soter_core:compile(File, Options, Root) of
         {ok, Module, Term} -> {ok, soter_core:summary(Term), Term};
         {ok, Other, _} -> {error, errors([{File, [{none, compile, {module_name, Other, atom_to_list(Module)}}]}], Root)};
         {error, Errors, _} -> {error, errors(Errors, Root)}
     end;
-make({derived, _}, #{file := File, options := Options}, Root) ->
-    case soter_derive:entry(File, Options, Root) of
+make({derived, _}, #{file := File, options := Options}, _, Lookup) ->
+    case soter_derive:entry(File, Options, Lookup) of
         {ok, #{term := Term} = Entry} -> {ok, maps:remove(term, Entry), Term};
         none -> none
     end.

@@ -64,10 +64,12 @@ inexact_types_are_left_out_test_() ->
                 assert_stated("exceptions: g/0$", Assumptions),
                 assert_stated("^m:f/1 is never called: .*" ++ Why, Assumptions)
             end}
-     || {Type, Why} <- [{"secret()", "opaque type secret/0"},
-                        {"[{a, wrapped()}]", "opaque type secret/0"},
-                        {"queue:queue()", "remote type queue:queue/0"},
-                        {"a | fun(() -> ok)", "a fun"},
+     || {Type, Why} <- [{"secret()", "opaque type m:secret/0"},
+                        {"[{a, wrapped()}, ...]", "opaque type m:secret/0"},
+                        {"queue:queue()", "opaque type queue:queue/1"},
+                        {"nowhere:t()", "unknown type nowhere:t/0"},
+                        {"other:broken()", "no integer"},
+                        {"fun((...) -> ok) | port()", "a fun of any arity"},
                         {"port()", "port"},
                         {"none()", "none"},
                         {"#{a => 1, atom() => 2}", "overlap"}]].
@@ -80,6 +82,9 @@ generated_values_test_() ->
                              {"#r{}", [{r, 1, b}, {r, 2, b}]},
                              {"#r{a :: 2}", [{r, 2, b}]},
                              {"#{a := 1, b => 2}", [#{a => 1}, #{a => 1, b => 2}]},
+                             {"other:box(x)", [{r, x}, {r, {other, red}}]},
+                             {"other:painted()", [{r, red}, {r, green}]},
+                             {"unicode:endian()", [big, little]},
                              {"<<_:1>>", [<<0:1>>, <<1:1>>]}]].
 
 generated_values_stay_in_their_type_test_() ->
@@ -88,9 +93,30 @@ generated_values_stay_in_their_type_test_() ->
                           {"neg_integer()", fun(N) -> N < 0 end},
                           {"3..100", fun(N) -> N >= 3 andalso N =< 100 end},
                           {"[byte(), ...]", fun(L) -> byte_size(list_to_binary(L)) > 0 end},
+                          {"other:loose()", fun({_, a}) -> true end},
                           {"tuple()", fun is_tuple/1},
                           {"#{atom() := float()}", fun(M) -> map_size(M) > 0 end},
                           {"chain()", fun Chain({link, C}) -> Chain(C); Chain(C) -> C =:= stop end}]].
+
+funs_return_values_of_their_type_test() ->
+    [Fun | _] = observe(typed("fun((a, b) -> {c})"), 1),
+    ?assertEqual({c}, Fun(a, b)).
+
+values_that_cannot_be_made_up_are_passed_over_test() ->
+    Source = typed("a | wrapped() | [port()] | #{key => secret()}"),
+    ?assertEqual([a, #{}, []], observe(Source, 3)),
+    assert_stated("^no argument holds a value of: the opaque type m:secret/0; the type port\\(\\)$",
+                  element(3, client(Source))).
+
+other_ways_to_start_test_() ->
+    [?_test(assert_stated("by one of: start/0$", element(3, client([?SERVER, "-export([start/0]). ", Code, ?CALLBACKS]))))
+     || Code <- ["start() -> via(start_link). via(How) -> gen_server:How(m, [], []).",
+                 "start() -> proc_lib:spawn(fun() -> gen_server:enter_loop(m, [], []) end)."]].
+
+callbacks_of_other_behaviours_are_not_called_test() ->
+    {_, _, Assumptions} = client("-behaviour(other). -export([f/0, new/1, old/0]). -soter({at_most, 1, f/0}).
+                                  f() -> ok. new(_) -> ok. old() -> ok."),
+    assert_stated("calls them: new/1, old/0$", Assumptions).
 
 constraints_and_overloads_test() ->
     Source = "-export([f/2]). -soter({at_most, 1, f/2}).
@@ -112,7 +138,22 @@ typed(Type) ->
 assert_stated(Pattern, Assumptions) ->
     ?assertMatch({[_], _}, {[A || A <- Assumptions, re:run(A, Pattern) =/= nomatch], Assumptions}).
 
-client(Source) -> soter_derive:client(forms(Source)).
+client(Source) -> soter_derive:client(forms(Source), fun lookup/1).
+
+%% The record and the type pair/1 have namesakes in the module under test.
+lookup(other) ->
+    forms("-record(r, {colour :: red | green}).
+           -type painted() :: #r{}.
+           -type box(T) :: {r, T | pair(red)}.
+           -type pair(T) :: {other, T}.
+           -type loose() :: {_Anything, a}.
+           -type broken() :: 1..many.
+           -callback new(a) -> ok.
+           behaviour_info(callbacks) -> [{old, 0}].");
+lookup(nowhere) ->
+    [];
+lookup(Module) ->
+    soter_derive:beam_forms(code:which(Module)).
 
 forms(Source) ->
     {ok, Tokens, _} = erl_scan:string(lists:flatten(["-module(m). ", Source])),

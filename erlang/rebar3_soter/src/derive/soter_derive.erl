@@ -7,14 +7,16 @@
 %% the entry leaves out is listed in its assumptions.
 -module(soter_derive).
 
--export([entry/3, client/1]).
+-export([entry/3, client/2, beam_forms/1]).
 
--export_type([entry/0]).
+-export_type([entry/0, lookup/0]).
 
 -type entry() :: #{module := module(),
                    function := main,
                    term := soter_core:module_term(),
                    assumptions := [binary()]}.
+%% The forms of another module, or none. Its types, records and callbacks are read.
+-type lookup() :: fun((module()) -> [erl_parse:abstract_form()]).
 
 %% One way to call a function: the source of each of its arguments.
 -record(call, {name :: atom(), args :: [unicode:chardata()], needs_server :: boolean(),
@@ -23,20 +25,31 @@
 %% @doc The entry of a module that starts a behaviour or has properties. A module
 %% that does neither, that does not compile, or that cannot be started or called
 %% within its specs, has none.
--spec entry(file:filename(), [compile:option()], file:filename()) -> none | {ok, entry()}.
-entry(File, Options, _Root) ->
+-spec entry(file:filename(), [compile:option()], lookup()) -> none | {ok, entry()}.
+entry(File, Options, Lookup) ->
     case soter_core:forms(File, Options) of
-        {ok, Forms} -> compiled(client(with_exports(Forms, Options)));
+        {ok, Forms} -> compiled(client(with_exports(Forms, Options), Lookup));
         {error, _, _} -> none
     end.
 
 %% @doc The forms of the client of the module with `Forms', and its assumptions.
--spec client([erl_parse:abstract_form()]) -> none | {module(), [erl_parse:abstract_form()], [binary()]}.
-client(Forms) ->
-    #{starts_behaviour := StartsBehaviour} = Api = soter_derive_api:read(Forms),
-    case StartsBehaviour orelse has_properties(Forms) of
-        true -> client(Api, soter_derive_types:read(Forms));
-        false -> none
+-spec client([erl_parse:abstract_form()], lookup()) -> none | {module(), [erl_parse:abstract_form()], [binary()]}.
+client(Forms, Lookup) ->
+    #{starters := Starters, functions := Functions} = Api = soter_derive_api:read(Forms, Lookup),
+    case maps:get(starts_behaviour, Api) orelse has_properties(Forms) of
+        true ->
+            Types = soter_derive_types:read(Forms, [{F, A} || #{name := F, arity := A} <- Starters ++ Functions], Lookup),
+            write(Api, #{types => Types, values => soter_derive_values:new(Types)});
+        false ->
+            none
+    end.
+
+%% @doc The forms in the debug_info of a beam, for a lookup.
+-spec beam_forms(file:filename()) -> [erl_parse:abstract_form()].
+beam_forms(Beam) ->
+    case beam_lib:chunks(Beam, [abstract_code]) of
+        {ok, {_, [{abstract_code, {raw_abstract_v1, Forms}}]}} -> Forms;
+        _ -> []
     end.
 
 compiled(none) ->
@@ -54,44 +67,46 @@ has_properties(Forms) ->
     soter_core_marks:claims(Attributes, Annotations) =:= own
         orelse [Check || {soter, _, {check, Check}, _} <- Attributes] =/= [].
 
-client(#{module := Module, starters := Starters, functions := Functions} = Api, Types) ->
-    {Starts, NotStarted} = plan(Starters, #{server => false, name => false}, Types),
+write(#{module := Module, starters := Starters, functions := Functions} = Api, #{values := Values} = Specs) ->
+    {Starts, NotStarted} = plan(Starters, Specs#{server => false, name => false}),
     IsNamed = fun(#{name := Name, arity := Arity, roles := Roles}) ->
                   lists:member(name, Roles) orelse lists:keymember({Name, Arity}, 1, NotStarted)
               end,
-    Known = #{server => Starts =/= [], name => Starts =/= [] andalso lists:all(IsNamed, Starters)},
-    {Calls, NotCalled} = plan(Functions, Known, Types),
+    {Calls, NotCalled} =
+        plan(Functions, Specs#{server => Starts =/= [], name => Starts =/= [] andalso lists:all(IsNamed, Starters)}),
     case Starts =:= [] andalso (Starters =/= [] orelse Calls =:= []) of
         true ->
             none;
         false ->
             Name = client_name(Module),
+            Generated = [Type || #call{types = Types} <- Starts ++ Calls, Type <- Types],
             Source = [io_lib:format("-module(~tw).~n-export([main/0]).~n", [Name]),
                       processes(Module, Starts, Calls),
-                      soter_derive_types:definitions([T || #call{types = Ts} <- Starts ++ Calls, T <- Ts], Types)],
-            {Name, parse(Source), assumptions(Api, Types, NotStarted ++ NotCalled)}
+                      soter_derive_values:definitions(Generated, Values)],
+            Omissions = soter_derive_values:omissions(Generated, Values),
+            {Name, parse(Source), assumptions(Api, Specs, NotStarted ++ NotCalled, Omissions)}
     end.
 
 client_name(Module) ->
     list_to_atom(lists:sublist(atom_to_list(Module), 200) ++ "$client").
 
 %% The calls of Functions, and the functions left out with the reason for each.
-plan(Functions, Known, Types) ->
-    Plans = [try {ok, calls(Function, Known, Types)}
+plan(Functions, Known) ->
+    Plans = [try {ok, calls(Function, Known)}
              catch throw:{left_out, Why} -> {left_out, {Name, Arity}, Why}
              end || #{name := Name, arity := Arity} = Function <- Functions],
     {lists:append([Calls || {ok, Calls} <- Plans]), [{F, Why} || {left_out, F, Why} <- Plans]}.
 
-calls(#{name := Name, arity := Arity, roles := Roles}, Known, Types) ->
+calls(#{name := Name, arity := Arity, roles := Roles}, #{types := Types} = Known) ->
     [begin
-         Args = lists:zipwith(fun(Role, Type) -> argument(Role, Type, Known, Types) end, Roles, Signature),
+         Args = lists:zipwith(fun(Role, Type) -> argument(Role, Type, Known) end, Roles, Signature),
          #call{name = Name,
                args = [Source || {_, Source} <- Args],
                needs_server = lists:keymember(server, 1, Args),
                types = [Type || {{generated, Type}, _} <- Args]}
      end || Signature <- soter_derive_types:signatures({Name, Arity}, Types)].
 
-argument(Role, Type, #{server := HasServer, name := HasName}, Types) ->
+argument(Role, Type, #{server := HasServer, name := HasName, types := Types, values := Values}) ->
     Admits = fun(Kind) -> soter_derive_types:admits(Kind, Type, Types) end,
     IsServer = HasServer andalso (Role =:= server orelse soter_derive_types:is_server_ref(Type)),
     case {IsServer, Admits(pid), Admits(atom)} of
@@ -100,11 +115,11 @@ argument(Role, Type, #{server := HasServer, name := HasName}, Types) ->
         {true, false, _} -> throw({left_out, "its spec does not let it be given the started server"});
         {false, _, true} when Role =:= name -> {name, "soter_server"};
         {false, _, _} when Role =:= name -> throw({left_out, "its spec restricts the server's name"});
-        {false, _, _} when Role =:= server; Role =:= pid -> generated(soter_derive_types:or_pid(Type), Types);
-        {false, _, _} -> generated(Type, Types)
+        {false, _, _} when Role =:= server; Role =:= pid -> generated(soter_derive_types:or_pid(Type), Values);
+        {false, _, _} -> generated(Type, Values)
     end.
 
-generated(Type, Types) -> {{generated, Type}, soter_derive_types:generator(Type, Types)}.
+generated(Type, Values) -> {{generated, Type}, soter_derive_values:generator(Type, Values)}.
 
 %% The first process stays, as the parent that start_link linked the server to.
 processes(Module, Starts, Calls) ->
@@ -118,7 +133,7 @@ main(_, []) ->
     "main() -> clients().\n";
 main(Module, Starts) ->
     ["main() ->
-         try ", soter_derive_types:one_of([call(Module, Start) || Start <- Starts]), " of
+         try ", soter_derive_values:one_of([call(Module, Start) || Start <- Starts]), " of
              {ok, Server} when is_pid(Server) -> clients(Server);
              {ok, Server, _} when is_pid(Server) -> clients(Server);
              {ok, {Server, _}} when is_pid(Server) -> clients(Server);
@@ -134,9 +149,9 @@ clients(Module, Params, Calls) ->
     Again = ["client", Params],
     Steps = [["try ", call(Module, Call), " catch _:_ -> ok end, ", Again] || Call <- Calls],
     ["clients", Params, " -> ",
-     soter_derive_types:one_of(["idle()", ["spawn(fun() -> ", Again, " end), clients", Params]]), ".\n",
+     soter_derive_values:one_of(["idle()", ["spawn(fun() -> ", Again, " end), clients", Params]]), ".\n",
      Again, " -> ",
-     soter_derive_types:one_of(["ok"] ++ Steps ++ [["receive _ -> ", Again, " end"]]), ".\n"].
+     soter_derive_values:one_of(["ok"] ++ Steps ++ [["receive _ -> ", Again, " end"]]), ".\n"].
 
 call(Module, #call{name = Name, args = Args}) ->
     [io_lib:format("~tw:~tw(", [Module, Name]), lists:join(", ", Args), ")"].
@@ -153,7 +168,7 @@ parse_forms(Tokens) ->
     [Form | parse_forms(Rest)].
 
 assumptions(#{module := Module, starters := Starters, functions := Functions, internal := Internal},
-            Types, LeftOut) ->
+            #{types := Types}, LeftOut, Omissions) ->
     Used = fun(Fs) -> [{F, A} || #{name := F, arity := A} <- Fs, not lists:keymember({F, A}, 1, LeftOut)] end,
     Unspecified = [{F, A} || {F, A} <- Used(Starters ++ Functions), A > 0,
                              not soter_derive_types:has_spec({F, A}, Types)],
@@ -166,8 +181,9 @@ assumptions(#{module := Module, starters := Starters, functions := Functions, in
                "calls them: ~ts", Internal}],
     Lines = [io_lib:format(Format, [Module, names(Fs)]) || {Format, [_ | _] = Fs} <- Listed]
         ++ [io_lib:format("~tw:~ts is never called: ~ts", [Module, names([F]), Why]) || {F, Why} <- LeftOut]
-        ++ ["a pid() argument is the caller or a process outside the program; all other pids, references "
-            "and funs in arguments come from outside, and iolists are proper lists"
+        ++ [["no argument holds a value of: ", lists:join("; ", Omissions)] || Omissions =/= []]
+        ++ ["in arguments, a pid() is the caller or a process outside the program, a fun with a spec only returns a "
+            "value of its type, an iolist is a proper list, and all other pids, references and funs come from outside"
             || lists:any(fun({_, Arity}) -> Arity > 0 end, Used(Starters ++ Functions))],
     [soter_core_text:utf8(Line) || Line <- Lines].
 

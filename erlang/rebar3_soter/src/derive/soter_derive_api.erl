@@ -2,7 +2,7 @@
 %% clients call and those that they must not, and finds what each argument is for.
 -module(soter_derive_api).
 
--export([read/1]).
+-export([read/2]).
 
 -export_type([api/0, function_info/0, role/0]).
 
@@ -18,6 +18,8 @@
 
 %% In a call, stands for the module under study, or for erlang left unsaid.
 -define(LOCAL, []).
+%% In a call, stands for a function whose name is in a variable.
+-define(COMPUTED, []).
 
 -define(BEHAVIOURS, [gen_server, gen_statem, gen_event, gen_fsm, supervisor, supervisor_bridge]).
 -define(STARTS, [start, start_link, start_monitor]).
@@ -30,15 +32,15 @@
 -define(SYSTEM_CALLBACKS, [{system_continue, 3}, {system_terminate, 4}, {system_code_change, 4},
                            {system_get_state, 1}, {system_replace_state, 2}]).
 
--spec read([erl_parse:abstract_form()]) -> api().
-read(Forms) ->
+-spec read([erl_parse:abstract_form()], soter_derive:lookup()) -> api().
+read(Forms, Lookup) ->
     [Module] = [M || {attribute, _, module, M} <- Forms],
     Clauses = maps:from_list([{{F, A}, Cs} || {function, _, F, A, Cs} <- Forms]),
     Calls = maps:map(fun(_, Cs) -> calls(Cs, Module) end, Clauses),
     AllCalls = lists:append(maps:values(Calls)),
     Behaviours = lists:usort([B || {attribute, _, Key, B} <- Forms, Key =:= behaviour orelse Key =:= behavior]
-                             ++ [B || {B, _, _} = Call <- AllCalls, starts_behaviour(Call)]),
-    Callbacks = ?SYSTEM_CALLBACKS ++ lists:append([callbacks(B, Clauses) || B <- Behaviours]),
+                             ++ [B || {B, _, _} = Call <- AllCalls, starts_behaviour(Call) orelse enters_loop(Call)]),
+    Callbacks = ?SYSTEM_CALLBACKS ++ [F || B <- Behaviours, F <- callbacks(B, Lookup) ++ state_functions(B, Clauses)],
     Exports = exports(Forms, Clauses),
     Public = [F || F <- Exports -- Callbacks, not is_test(F)],
     Starters = starters(Public, Calls),
@@ -46,7 +48,8 @@ read(Forms) ->
     Roles = roles(Module, Clauses, #{}),
     Info = fun({F, A}) -> #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles))} end,
     #{module => Module,
-      starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters),
+      starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
+                          orelse Starters =/= [] andalso lists:any(fun enters_loop/1, AllCalls),
       starters => lists:map(Info, Starters),
       functions => lists:map(Info, Functions),
       internal => Exports -- (Starters ++ Functions)}.
@@ -71,7 +74,12 @@ starters(Public, Calls) ->
     Starting = Reaching(fun starts_behaviour/1),
     hd([Fs || [_ | _] = Fs <- [Named(Starting), Starting, Named(Reaching(fun spawns/1))]] ++ [[]]).
 
-starts_behaviour({Module, Name, _}) -> lists:member(Module, ?BEHAVIOURS) andalso lists:member(Name, ?STARTS).
+%% A function that passes on start or start_link by name has three or four arguments.
+starts_behaviour({Module, Name, Args}) ->
+    lists:member(Module, ?BEHAVIOURS)
+        andalso (lists:member(Name, ?STARTS) orelse Name =:= ?COMPUTED andalso length(Args) >= 3).
+
+enters_loop({Module, Name, _}) -> lists:member(Module, ?BEHAVIOURS) andalso Name =:= enter_loop.
 
 spawns({proc_lib, Name, _}) -> lists:member(Name, ?STARTS ++ ?SPAWNS);
 spawns({Module, Name, _}) -> lists:member(Module, [erlang, ?LOCAL]) andalso lists:member(Name, ?SPAWNS).
@@ -92,6 +100,7 @@ calls(Code, Self) ->
     collect(fun({call, _, {atom, _, F}, Args}) -> [{?LOCAL, F, Args}];
                ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) when M =:= Self -> [{?LOCAL, F, Args}];
                ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) -> [{M, F, Args}];
+               ({call, _, {remote, _, {atom, _, M}, _}, Args}) -> [{M, ?COMPUTED, Args}];
                ({op, _, '!', To, Message}) -> [{erlang, send, [To, Message]}];
                (_) -> []
             end, Code).
@@ -100,13 +109,18 @@ collect(Find, Node) when is_tuple(Node) -> Find(Node) ++ collect(Find, tuple_to_
 collect(Find, [Node | Nodes]) -> collect(Find, Node) ++ collect(Find, Nodes);
 collect(_, _) -> [].
 
-callbacks(Behaviour, Clauses) ->
-    Declared = try Behaviour:behaviour_info(callbacks) of
-                   List when is_list(List) -> List;
-                   _ -> []
-               catch error:_ -> []
-               end,
-    Declared ++ state_functions(Behaviour, Clauses).
+%% A behaviour lists its callbacks in attributes, or in the older behaviour_info/1.
+callbacks(Behaviour, Lookup) ->
+    case lists:member(Behaviour, ?BEHAVIOURS) of
+        true ->
+            Behaviour:behaviour_info(callbacks);
+        false ->
+            Forms = Lookup(Behaviour),
+            [Function || {attribute, _, callback, {Function, _}} <- Forms]
+                ++ collect(fun({tuple, _, [{atom, _, Name}, {integer, _, Arity}]}) -> [{Name, Arity}];
+                              (_) -> []
+                           end, [Clauses || {function, _, behaviour_info, 1, Clauses} <- Forms])
+    end.
 
 %% The function of a state is named after it, and the state is an atom in the code.
 state_functions(Behaviour, Clauses) when Behaviour =:= gen_statem; Behaviour =:= gen_fsm ->

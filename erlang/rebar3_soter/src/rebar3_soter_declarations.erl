@@ -1,0 +1,49 @@
+%% @doc The types, records and callbacks of other modules, which soter_derive asks
+%% for, and the inputs that they come from.
+-module(rebar3_soter_declarations).
+
+-export([with/3, watching/2]).
+
+-export_type([t/0]).
+
+-opaque t() :: {Read :: ets:tid(), rebar3_soter_sources:t(), LibraryDirs :: [file:filename()]}.
+
+%% @doc Calls `Fun' with a reader that any process may use, and that reads a module once.
+-spec with(rebar3_soter_sources:t(), [file:filename()], fun((t()) -> Result)) -> Result.
+with(Sources, Dirs, Fun) ->
+    Read = ets:new(?MODULE, [public]),
+    try Fun({Read, Sources, Dirs}) after ets:delete(Read) end.
+
+%% @doc Calls `Fun' with a lookup. Gives its result and the inputs of all that it looked up.
+-spec watching(t(), fun((soter_derive:lookup()) -> Result)) -> {Result, rebar3_soter_inputs:snapshot()}.
+watching({Read, _, _} = Reader, Fun) ->
+    Asked = ets:new(?MODULE, []),
+    try
+        Result = Fun(fun(Module) ->
+                         ets:member(Read, Module) orelse ets:insert_new(Read, read(Module, Reader)),
+                         ets:insert(Asked, {Module}),
+                         ets:lookup_element(Read, Module, 2)
+                     end),
+        {Result, lists:usort([Input || {Module} <- ets:tab2list(Asked), Input <- ets:lookup_element(Read, Module, 3)])}
+    after
+        ets:delete(Asked)
+    end.
+
+%% The snapshot comes first, so that an edit in between makes it stale.
+read(Module, {_, Sources, Dirs}) ->
+    {Files, Forms} = locate(Module, Sources, Dirs),
+    Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ rebar3_soter_inputs:snapshot(Files),
+    {Module, lists:filter(fun is_declaration/1, Forms()), Snapshot}.
+
+locate(Module, Sources, _) when is_map_key(Module, Sources) ->
+    Source = maps:get(Module, Sources),
+    {maps:get(files, rebar3_soter_inputs:scan(Source)), fun() -> rebar3_soter_inputs:forms(Source) end};
+locate(Module, _, Dirs) ->
+    {Absent, Rest} = lists:splitwith(fun(Beam) -> not filelib:is_regular(Beam) end,
+                                     rebar3_soter_loader:beams(Module, Dirs)),
+    Found = lists:sublist(Rest, 1),
+    {Absent ++ Found, fun() -> lists:flatmap(fun soter_derive:beam_forms/1, Found) end}.
+
+is_declaration({attribute, _, Kind, _}) -> lists:member(Kind, [type, opaque, record, callback]);
+is_declaration({function, _, behaviour_info, 1, _}) -> true;
+is_declaration(_) -> false.
