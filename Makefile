@@ -3,7 +3,7 @@ N ?= 10000
 # The EUnit modules of `make test-erlang`.
 MODULES ?= $(basename $(notdir $(wildcard erlang/rebar3_soter/test/*_tests.erl)))
 
-.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project soak sweep dist tools analyzer clean
+.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real soak sweep dist tools analyzer clean
 
 demo: tools
 	scripts/demo
@@ -32,6 +32,10 @@ bench: tools
 
 bench-project: tools
 	go run ./e2e/internal/benchproject
+
+bench-real: tools
+	scripts/real-projects _build/real
+	go run ./e2e/internal/benchreal _build/real/*/
 
 soak: tools
 	SOTER_SOAK=$(N) go test ./analyzer -run Soak -timeout 0 -v
