@@ -3,6 +3,9 @@
 
 -export([map/2]).
 
+%% In words. A compiler that starts with a small heap spends much of its time growing it.
+-define(HEAP, 200000).
+
 %% @doc As `lists:map/2', with each call in a process of its own. The first
 %% exception ends the other calls and is raised again.
 -spec map(fun((A) -> B), [A]) -> [B].
@@ -13,7 +16,8 @@ map(Fun, Items) ->
 
 run(Fun, [{Index, Item} | Waiting], Width, Running, Done) when map_size(Running) < Width ->
     Parent = self(),
-    {Pid, Monitor} = spawn_monitor(fun() -> Parent ! {?MODULE, self(), attempt(Fun, Item)} end),
+    {Pid, Monitor} = spawn_opt(fun() -> Parent ! {?MODULE, self(), attempt(Fun, Item)} end,
+                               [monitor, {min_heap_size, ?HEAP}]),
     run(Fun, Waiting, Width, Running#{Pid => {Index, Monitor}}, Done);
 run(_, [], _, Running, Done) when map_size(Running) =:= 0 ->
     Done;

@@ -12,7 +12,9 @@
 -define(VERSION, 1).
 %% Without no_alias, a term that a clause rebuilds from its pattern would be
 %% replaced by the matched term, of which the analysis may know less.
--define(TO_CORE, [to_core, binary, return_errors, no_alias]).
+-define(TO_CORE, [to_core, no_alias | ?IN_MEMORY]).
+%% The compiler runs in the caller, whose heap may be sized for it.
+-define(IN_MEMORY, [binary, return_errors, no_spawn_compiler_process]).
 
 -type origin() :: project | library | model | derived.
 -type module_term() :: {soter_core, ?VERSION, fields()}.
@@ -59,7 +61,7 @@ compile(File, Options, Root) ->
 -spec forms(file:filename(), [compile:option()]) ->
           {ok, [erl_parse:abstract_form()]} | {error, diagnostics(), diagnostics()}.
 forms(File, Options) ->
-    run_compiler(File, [to_pp, binary, return_errors], Options).
+    run_compiler(File, [to_pp | ?IN_MEMORY], Options).
 
 %% @doc Reads a compiled module from its debug_info.
 -spec from_beam(file:filename(), library | model) -> module_term() | {missing, binary()}.
