@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"rebar3_soter/analyzer"
 	"rebar3_soter/bridge/etf"
+	"rebar3_soter/bridge/internal/wire"
 	"rebar3_soter/term"
 )
 
@@ -22,7 +24,7 @@ func writeFile(t *testing.T, content string, mode os.FileMode) string {
 	return path
 }
 
-func encode(t *testing.T, value term.Term) string {
+func encode(t testing.TB, value term.Term) string {
 	t.Helper()
 	data, err := etf.Encode(value)
 	if err != nil {
@@ -31,7 +33,7 @@ func encode(t *testing.T, value term.Term) string {
 	return string(data)
 }
 
-func savedFile(t *testing.T, version term.Int, request term.Term) string {
+func savedFile(t testing.TB, version term.Int, request term.Term) string {
 	modules := term.NewMap(
 		term.Pair{Key: term.Atom("good"), Value: term.Binary(encode(t, term.Atom("code")))},
 		term.Pair{Key: term.Atom("cut"), Value: term.Binary("\x83h")})
@@ -67,4 +69,24 @@ func TestReadSavedNamesFileAndCause(t *testing.T) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
+}
+
+// A request that is accepted holds only values that the analyzer defines.
+func FuzzSaved(f *testing.F) {
+	entry := requestEntry{
+		Module: "m", Function: "f", Arity: 1, Checks: []string{"crash"},
+		DataDepth: term.Int(1), MessageDepth: term.Atom("auto"), ContextDepth: term.Int(0), Timeout: term.Float(1.5),
+	}
+	f.Add([]byte(savedFile(f, savedVersion, wire.Marshal(request{Entries: []requestEntry{entry}, Memory: 1 << 30}))))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		saved, err := parseSaved(data)
+		if err != nil {
+			return
+		}
+		for _, e := range saved.Options.Entries {
+			if e.Module == "" || e.Arity < 0 || e.Timeout < 0 || min(e.DataDepth, e.MessageDepth, e.ContextDepth) < analyzer.Auto {
+				t.Errorf("accepted %+v", e)
+			}
+		}
+	})
 }

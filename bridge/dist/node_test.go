@@ -136,7 +136,7 @@ func packet(content ...[]byte) []byte {
 	return append(binary.BigEndian.AppendUint32(nil, uint32(len(body))), body...)
 }
 
-func encoded(t *testing.T, fields ...term.Term) []byte {
+func encoded(t testing.TB, fields ...term.Term) []byte {
 	data, err := etf.Encode(term.Tuple(fields))
 	if err != nil {
 		t.Fatal(err)
