@@ -33,7 +33,8 @@ func readYAML(data []byte, file string) (*yaml.Node, error) {
 	documents, err := parseYAML(text)
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("%s:%d: %s", file, faultLine(text, err), yamlPrefix.ReplaceAllString(err.Error(), ""))
+		number, line := faultLine(text, err)
+		return nil, fmt.Errorf("%s:%d: %s%s", file, number, yamlPrefix.ReplaceAllString(err.Error(), ""), unseenCause(line))
 	case len(documents) > 1:
 		return nil, fmt.Errorf("%s:%d: a second YAML document begins here, and only one is allowed", file, documents[1].Line)
 	case len(documents) == 0:
@@ -99,10 +100,22 @@ var yamlPrefix = regexp.MustCompile(`^yaml: (line [0-9]+: )?`)
 
 // faultLine finds the line by which text already has the given fault. The
 // library names the line where the enclosing construct began, if it names any.
-func faultLine(text []byte, fault error) int {
+func faultLine(text []byte, fault error) (number int, line []byte) {
 	lines := bytes.SplitAfter(text, []byte("\n"))
-	return 1 + sort.Search(len(lines)-1, func(i int) bool {
+	i := sort.Search(len(lines)-1, func(i int) bool {
 		_, err := parseYAML(bytes.Join(lines[:i+1], nil))
 		return err != nil && err.Error() == fault.Error()
 	})
+	return i + 1, lines[i]
+}
+
+// unseenCause names what is wrong with a line and looks like a space.
+func unseenCause(line []byte) string {
+	switch {
+	case bytes.HasPrefix(bytes.TrimLeft(line, " "), []byte("\t")):
+		return "; indent with spaces, not tabs"
+	case bytes.ContainsRune(line, '\u00a0'):
+		return "; the line has a no-break space"
+	}
+	return ""
 }

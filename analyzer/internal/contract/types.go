@@ -48,7 +48,7 @@ func bound(n int64) *int64 { return &n }
 
 var (
 	typeToken = regexp.MustCompile(`-?[0-9]+|[\pL_][\pL\pN_@]*|'[^']*'|\.\.|=>|#\{|\S`)
-	atomToken = regexp.MustCompile(`^(\p{Ll}|'.*'$)`)
+	atomToken = regexp.MustCompile(`^([a-zß-öø-ÿ][\w@À-ÿ]*|'.*')$`) // Erlang's bare atoms are Latin-1
 )
 
 // A typeParser reads this grammar, and keeps the first fault:
