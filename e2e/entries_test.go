@@ -107,6 +107,18 @@ func TestNoConfiguration(t *testing.T) {
 	p.fails("soter", "--check", "unhandled").says("Warning: unproven")
 }
 
+func TestDerivedEntryFollowsTheTypesOfOtherModules(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/counter.erl": program("counter", "counter")})
+	p.edit("src/counter.erl", "read/1, ", "read/1, ask/2, ")
+	p.edit("src/counter.erl", "init([]) ->", "-spec ask(pid(), kinds:request()) -> any().\nask(S, R) -> gen_server:call(S, R).\ninit([]) ->")
+	p.passes("soter", "--verbose").says("counter:ask/2 is never called: its spec uses the unknown type kinds:request/0")
+	p.write(files{"src/kinds.erl": "-module(kinds).\n-export_type([request/0]).\n-type request() :: read | reset.\n"})
+	p.passes("soter", "--verbose").lacks("never called")
+	p.edit("src/kinds.erl", "read | reset", "read | reset | other")
+	p.fails("soter").says("1 violated")
+}
+
 func TestDerivedEntryServesPropertiesThatNoOtherReaches(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", files{"src/counter.erl": program("counter", "counter")})

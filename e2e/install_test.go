@@ -6,8 +6,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-
-	"rebar3_soter/e2e/internal/sandbox"
 )
 
 func TestHookPassesASafeBuildAndFailsAnUnsafeOne(t *testing.T) {
@@ -62,15 +60,12 @@ func pathWithout(p *project, command string) string {
 
 func TestExampleConfigWorks(t *testing.T) {
 	t.Parallel()
-	example, err := os.ReadFile(filepath.Join(sandbox.Checkout(), "rebar.config.example"))
 	p := newProject(t, "", files{
 		"src/lock.erl":   strings.ReplaceAll(safe("lock"), "main", "scenario"),
 		"src/legacy.erl": unsafe("legacy"),
 		"soter.baseline": "{version, 1}.\n",
 	})
-	p.check(err)
-	_, rest, _ := strings.Cut(string(example), "{branch, \"main\"}}}]}.")
-	p.configure(rest)
+	p.configure(installTerm.ReplaceAllString(readCheckout(t, "rebar.config.example"), ""))
 	p.passes("compile").says("0 violated, 0 unproven (1 entry")
 }
 

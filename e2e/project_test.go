@@ -135,14 +135,23 @@ func (p *project) start(args ...string) *run {
 	return r
 }
 
-func (r *run) wait(wantSuccess bool) *run {
+// finish waits for the command to end, in success or failure but not in a crash.
+func (r *run) finish() *run {
 	r.t.Helper()
 	err := r.cmd.Wait()
 	r.output = r.buffer.String()
-	if exit := new(exec.ExitError); err != nil && !errors.As(err, &exit) || (err == nil) != wantSuccess {
-		r.t.Fatalf("%v: want success %v, got %v:\n%s", r.cmd.Args, wantSuccess, err, r.output)
+	if exit := new(exec.ExitError); err != nil && !errors.As(err, &exit) {
+		r.t.Fatalf("%v: %v:\n%s", r.cmd.Args, err, r.output)
 	}
 	return r.lacks("Uncaught error", "crashdump", "REPORT====")
+}
+
+func (r *run) wait(wantSuccess bool) *run {
+	r.t.Helper()
+	if state := r.finish().cmd.ProcessState; state.Success() != wantSuccess {
+		r.t.Fatalf("%v: want success %v, got %v:\n%s", r.cmd.Args, wantSuccess, state, r.output)
+	}
+	return r
 }
 
 func (p *project) passes(args ...string) *run {
