@@ -33,6 +33,13 @@ func TestARunOfTheModelIsNotShownAsReal(t *testing.T) {
 	}
 }
 
+func TestOnlyABadStateIsIntroducedByNever(t *testing.T) {
+	text := render(t, "html", sample(nil))
+	if all, right := strings.Count(text, ">never<"), strings.Count(text, ">never</span> critical &gt;= 2"); all != 2 || right != 2 {
+		t.Errorf("never stands %d times, %d of them before the bad state; want it in the index and the card", all, right)
+	}
+}
+
 func TestSourcesInLatin1WithCRLF(t *testing.T) {
 	got := indexSources([]Source{{"a.erl", "f() ->\r\n\t'caf\xe9'.\r\n"}})["a.erl"]
 	if len(got) != 2 || displayed(got[1]) != "\t'café'." {
