@@ -63,15 +63,19 @@ func checkProof(ctx context.Context, net *Net, target Target, proof *Proof) erro
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if proof.States != nil {
+		if proof.States != nil || proof.Folded != nil {
 			rules = append(rules, r)
 		}
 	}
 	open := slices.DeleteFunc(slices.Clone(target), func(arcs []Arc) bool { return all.exclude(tidy(arcs)) })
-	if proof.States != nil {
+	switch {
+	case proof.States != nil && proof.Folded != nil:
+		return errors.New("the proof has both states and a folded proof")
+	case proof.States != nil:
 		return checkStates(ctx, net, rules, open, proof.States)
-	}
-	if len(open) > 0 {
+	case proof.Folded != nil:
+		return checkFolded(ctx, net, rules, open, proof.Folded)
+	case len(open) > 0:
 		return errTargetAllowed
 	}
 	return nil

@@ -55,6 +55,18 @@ func (w evidenceWriter) proof(proof *Proof) {
 			w.line("state", w.marking(arcs, " = "))
 		}
 	}
+	if proof.Folded != nil {
+		w.folded(proof.Folded)
+	}
+}
+
+// folded prints the folds, and then the facts about the image.
+func (w evidenceWriter) folded(folded *Folded) {
+	for _, fold := range folded.Folds {
+		w.line("fold", w.net.Places[fold.Place]+" -> "+w.sum(fold.Into))
+	}
+	w.line("after folding", "")
+	w.proof(folded.Proof)
 }
 
 // pairs prints each pair that does not occur once.

@@ -14,40 +14,56 @@ func (r *reduction) lift(answer *engine.Answer, target Target) Result {
 		run := renumber(answer.Run, r.transitions)
 		return Result{Verdict: Unsafe, Method: answer.Method, Run: run, Start: r.start(run, target)}
 	}
-	result := Result{Verdict: Safe, Method: answer.Method, Proof: r.liftProof(answer.Proof)}
-	reduced := r.target(target)
-	for i, bound := range answer.Proof.Bounds {
-		allows := func(v sparse.Vector) bool { return v.Dot(bound.Weights) <= bound.Limit }
-		if len(reduced) > 0 && !slices.ContainsFunc(reduced, allows) {
-			result.Invariant = &result.Proof.Bounds[i]
-			break
-		}
-	}
-	return result
-}
-
-func (r *reduction) liftProof(reduced *engine.Proof) *Proof {
-	proof := &Proof{Empty: renumber(reduced.Empty, r.places), Uncovered: r.markings(reduced.Uncovered)}
+	proof := numbering(r.places).proof(answer.Proof)
 	for p, number := range r.number {
 		if number == neverMarked {
 			proof.Empty = append(proof.Empty, p)
 		}
+		if number == unbounded && proof.Folded != nil {
+			proof.Folded.Folds = append(proof.Folded.Folds, Fold{Place: p})
+		}
 	}
 	slices.Sort(proof.Empty)
+	result := Result{Verdict: Safe, Method: answer.Method, Proof: proof}
+	if bound, ok := answer.Proof.Excluding(r.target(target)); ok {
+		result.Invariant = &Bound{Weights: numbering(r.places).arcs(bound.Weights), Limit: bound.Limit}
+	}
+	return result
+}
+
+// numbering has the given number of each place of a smaller net.
+type numbering []int
+
+func (n numbering) proof(reduced *engine.Proof) *Proof {
+	proof := &Proof{Empty: renumber(reduced.Empty, n), Uncovered: n.markings(reduced.Uncovered)}
 	if reduced.Pairs != nil {
-		proof.Pairs = &Pairs{Places: r.places, Together: reduced.Pairs}
+		proof.Pairs = &Pairs{Places: n, Together: reduced.Pairs}
 	}
 	for _, b := range reduced.Bounds {
-		bound := Bound{Weights: r.arcs(b.Weights), Limit: b.Limit}
+		bound := Bound{Weights: n.arcs(b.Weights), Limit: b.Limit}
 		for _, trap := range b.Traps {
-			bound.Traps = append(bound.Traps, Trap{Places: renumber(trap.Places, r.places), Weight: trap.Weight})
+			bound.Traps = append(bound.Traps, Trap{Places: renumber(trap.Places, n), Weight: trap.Weight})
 		}
 		proof.Bounds = append(proof.Bounds, bound)
 	}
 	if reduced.States != nil {
-		proof.States = &States{Places: renumber(reduced.Scope, r.places), Markings: r.markings(reduced.States)}
+		proof.States = &States{Places: renumber(reduced.Scope, n), Markings: n.markings(reduced.States)}
+	}
+	if reduced.Folded != nil {
+		proof.Folded = n.folded(reduced.Folded)
 	}
 	return proof
+}
+
+func (n numbering) folded(reduced *engine.Folded) *Folded {
+	inner := numbering(renumber(reduced.Kept, n))
+	folded := &Folded{Proof: inner.proof(reduced.Proof)}
+	for p, image := range reduced.Image {
+		if _, kept := slices.BinarySearch(reduced.Kept, int32(p)); !kept {
+			folded.Folds = append(folded.Folds, Fold{Place: n[p], Into: inner.arcs(image)})
+		}
+	}
+	return folded
 }
 
 func renumber(reduced []int32, given []int) []int {
@@ -58,18 +74,18 @@ func renumber(reduced []int32, given []int) []int {
 	return numbers
 }
 
-func (r *reduction) markings(vectors []sparse.Vector) [][]Arc {
+func (n numbering) markings(vectors []sparse.Vector) [][]Arc {
 	var markings [][]Arc
 	for _, v := range vectors {
-		markings = append(markings, r.arcs(v))
+		markings = append(markings, n.arcs(v))
 	}
 	return markings
 }
 
-func (r *reduction) arcs(v sparse.Vector) []Arc {
+func (n numbering) arcs(v sparse.Vector) []Arc {
 	arcs := make([]Arc, len(v))
 	for i, e := range v {
-		arcs[i] = Arc{r.places[e.At], int64(e.N)}
+		arcs[i] = Arc{n[e.At], int64(e.N)}
 		if e.N == engine.Omega {
 			arcs[i].Tokens = Omega
 		}

@@ -36,25 +36,13 @@ func reduce(given *Net) *reduction {
 		r.number[p] = unbounded
 	}
 	order := r.flood()
-	r.net = &engine.Net{
-		Places: len(r.places), Initial: r.vector(given.Initial),
-		Pre: make([]sparse.Vector, 0, len(order)), Post: make([]sparse.Vector, 0, len(order)),
-		Effect: make([]sparse.Vector, 0, len(order)),
-	}
-	byHash := make(map[uint64]int, len(order))
+	b := engine.NewBuilder(len(r.places), r.vector(given.Initial), len(order))
 	for _, t := range order {
-		pre, post := r.vector(given.Transitions[t].Pre), r.vector(given.Transitions[t].Post)
-		hash := 3*pre.Hash() + post.Hash()
-		twin, seen := byHash[hash]
-		if slices.Equal(pre, post) || seen && slices.Equal(pre, r.net.Pre[twin]) && slices.Equal(post, r.net.Post[twin]) {
-			continue
+		if b.Add(r.vector(given.Transitions[t].Pre), r.vector(given.Transitions[t].Post)) {
+			r.transitions = append(r.transitions, t)
 		}
-		byHash[hash] = len(r.transitions)
-		r.transitions = append(r.transitions, t)
-		r.scratch = sparse.AppendSum(r.scratch[:0], post, -1, pre)
-		r.net.Pre, r.net.Post = append(r.net.Pre, pre), append(r.net.Post, post)
-		r.net.Effect = append(r.net.Effect, r.arena.Copy(r.scratch))
 	}
+	r.net = b.Net
 	return r
 }
 

@@ -42,8 +42,8 @@ type Result struct {
 
 	// Proof is the evidence for Safe.
 	Proof *Proof
-	// Invariant is set if one of the proof's Bounds excludes the whole target
-	// without the help of traps.
+	// Invariant is set if the proof implies one linear inequality that excludes
+	// the whole target without the help of traps.
 	Invariant *Bound
 }
 
@@ -62,6 +62,21 @@ type Proof struct {
 	Uncovered [][]Arc
 	// States, if not nil, lists what a part of the net can hold.
 	States *States
+	// Folded, if not nil, is a proof about a smaller net. States is then nil.
+	Folded *Folded
+}
+
+// Folded says that the image of a marking is at most a marking that Proof
+// allows. In the image, each token on the place of a fold is replaced once.
+type Folded struct {
+	Folds []Fold
+	Proof *Proof
+}
+
+// Fold replaces a token on Place with the tokens of Into, which may be none.
+type Fold struct {
+	Place int
+	Into  []Arc
 }
 
 // Pairs is a symmetric relation on some of the places.

@@ -43,6 +43,14 @@ type Proof struct {
 	Uncovered []vector
 	Scope     []int32
 	States    []vector
+	Folded    *Folded
+}
+
+// Folded is a proof about a net that has only the places Kept, in their order.
+type Folded struct {
+	Kept  []int32
+	Image []vector // by place: the tokens of that net that one token stands for
+	Proof *Proof
 }
 
 // The names of the methods.

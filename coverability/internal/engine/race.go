@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 
@@ -22,6 +23,14 @@ const (
 	firstTurn    = 1 << 14
 	parallelTurn = 1 << 19
 	longestTurn  = 1 << 21
+)
+
+// The net is folded once the race has cost about as much as folding would: so
+// many steps, and so many more for each transition. Until then what the race
+// learns serves every target, and its proofs are easier to read.
+const (
+	foldDelay = 1 << 18
+	foldCost  = 200
 )
 
 // Engine answers questions about one net, one at a time, and keeps what it
@@ -53,48 +62,87 @@ const (
 // depend on how the lanes are scheduled.
 type race struct {
 	*Engine
-	target  []vector
-	slice   func() *slice // of the present facts, made when a lane first asks
-	memory  int64         // for each lane
-	tasks   [laneCount]*work.Task
-	answers [laneCount]*Answer
-	learned *facts  // by the deduce lane
-	sighted []int32 // transitions that the wide lane has seen enabled
+	target    []vector
+	slice     func() *slice // of the present facts, made when a lane first asks
+	steps     int64         // that are left
+	foldTried bool          // on the present slice
+	memory    int64         // for each lane
+	tasks     [laneCount]*work.Task
+	answers   [laneCount]*Answer
+	learned   *facts  // by the deduce lane
+	sighted   []int32 // transitions that the wide lane has seen enabled
 }
 
 // Solve decides whether one of the markings can be covered. It gives up with
 // the context's error or one of this package. Zero steps means any number.
 func (e *Engine) Solve(ctx context.Context, target []sparse.Vector, steps, memory int64) (*Answer, error) {
-	r := &race{Engine: e, target: target, memory: memory / laneCount}
-	if answer := fromFacts(e.net, e.facts, target, r.memory); answer != nil {
-		return answer, nil
+	if steps == 0 {
+		steps = math.MaxInt64
+	}
+	r := &race{Engine: e, target: target, steps: steps, memory: memory / laneCount}
+	answer, smaller, err := r.compete(ctx)
+	if smaller != nil {
+		answer, err = r.descend(ctx, smaller, memory)
+	}
+	if err == nil && answer.Proof == nil {
+		answer.Run = shorten(e.net, target, answer.Run)
+	}
+	return answer, err
+}
+
+// compete ends with an answer, with a smaller net to go on in, or at a limit.
+func (r *race) compete(ctx context.Context) (*Answer, *folding, error) {
+	if answer := fromFacts(r.net, r.facts, r.target, r.memory); answer != nil {
+		return answer, nil, nil
 	}
 	defer r.stop()
 	r.reslice()
 	for lane := range laneCount {
 		r.start(lane)
 	}
-	spent := int64(0)
+	foldAt := r.steps - foldDelay - foldCost*int64(len(r.net.Pre))
 	for turn := int64(firstTurn); ctx.Err() == nil; turn = min(2*turn, longestTurn) {
-		if steps > 0 {
-			if spent >= steps {
-				return nil, ErrSteps
-			}
-			turn = min(turn, (steps-spent)/laneCount+1)
-		}
-		spent += r.round(turn)
+		r.steps -= r.round(min(turn, r.steps/laneCount+1))
 		if answer := r.conclude(); answer != nil {
-			return answer, nil
+			return answer, nil, nil
 		}
-		if err := r.exhausted(); err != nil {
-			return nil, err
+		if r.steps <= 0 {
+			return nil, nil, ErrSteps
+		}
+		stuck := r.exhausted()
+		if !r.foldTried && (r.steps < foldAt || stuck != nil) {
+			r.foldTried = true
+			if smaller := fold(r.net, r.slice()); smaller != nil {
+				return nil, smaller, nil
+			}
+		}
+		if stuck != nil {
+			return nil, nil, stuck
 		}
 	}
-	return nil, ctx.Err()
+	return nil, nil, ctx.Err()
+}
+
+// descend decides the target in a folded net.
+func (r *race) descend(ctx context.Context, f *folding, memory int64) (*Answer, error) {
+	answer, err := New(f.inner).Solve(ctx, f.target, r.steps, memory)
+	if err != nil {
+		return nil, err
+	}
+	if answer.Proof != nil {
+		answer.Proof = f.unfoldProof(r.facts, answer.Proof)
+		return answer, nil
+	}
+	var fits bool
+	if answer.Run, fits = f.unfoldRun(answer.Run, work.NewMeter(0, r.memory)); !fits {
+		return nil, ErrMemory
+	}
+	return answer, nil
 }
 
 func (r *race) reslice() {
 	live := r.facts.live
+	r.foldTried = false
 	r.slice = sync.OnceValue(func() *slice { return newSlice(r.net, live, r.target) })
 }
 
@@ -146,20 +194,7 @@ func (r *race) round(turn int64) (total int64) {
 		}
 		return total
 	}
-	var spent [laneCount]int64
-	var group sync.WaitGroup
-	for lane, task := range r.tasks {
-		group.Add(1)
-		go func() {
-			defer group.Done()
-			spent[lane] = task.Turn(turn)
-		}()
-	}
-	group.Wait()
-	for _, steps := range spent {
-		total += steps
-	}
-	return total
+	return work.TurnAll(r.tasks[:], turn)
 }
 
 // conclude passes on what a round has found, and returns the answer if any.
@@ -174,9 +209,6 @@ func (r *race) conclude() *Answer {
 	}
 	for _, answer := range r.answers {
 		if answer != nil {
-			if answer.Proof == nil {
-				answer.Run = shorten(r.net, r.target, answer.Run)
-			}
 			return answer
 		}
 	}

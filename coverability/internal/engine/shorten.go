@@ -51,6 +51,20 @@ func replay(net *Net, target []vector, tokens []int64, run, fired []int32) ([]in
 	return fired, covers
 }
 
+// needed returns the firings of a run that add to what a marking needs.
+func needed(net *Net, marking vector, run []int32) []int32 {
+	need := make([]int64, net.Places)
+	add(need, marking, 1)
+	var kept []int32
+	for _, t := range slices.Backward(run) {
+		if regress(net, need, t) {
+			kept = append(kept, t)
+		}
+	}
+	slices.Reverse(kept)
+	return kept
+}
+
 // regress turns the tokens needed after a firing into those needed before it.
 // If the firing adds to no place that is needed, it does nothing and says so.
 func regress(net *Net, need []int64, t int32) bool {

@@ -2,7 +2,10 @@
 // not in time, so that a race between them ends the same way on every machine.
 package work
 
-import "iter"
+import (
+	"iter"
+	"sync"
+)
 
 // Meter is a running algorithm's account of steps and memory. A step is about
 // one pass through an inner loop.
@@ -65,6 +68,29 @@ func (t *Task) Turn(steps int64) int64 {
 	_, paused := t.resume()
 	t.done = !paused
 	return t.meter.spent - before
+}
+
+// TurnAll gives the tasks a turn at the same time, and returns the steps that
+// they took. If one panics, so does the caller's goroutine, which can recover.
+func TurnAll(tasks []*Task, steps int64) (total int64) {
+	spent, panics := make([]int64, len(tasks)), make([]any, len(tasks))
+	var group sync.WaitGroup
+	for i, task := range tasks {
+		group.Add(1)
+		go func() {
+			defer group.Done()
+			defer func() { panics[i] = recover() }()
+			spent[i] = task.Turn(steps)
+		}()
+	}
+	group.Wait()
+	for i := range tasks {
+		if panics[i] != nil {
+			panic(panics[i])
+		}
+		total += spent[i]
+	}
+	return total
 }
 
 // Done reports whether the algorithm has returned.

@@ -1,0 +1,97 @@
+package coverability
+
+import (
+	"context"
+	"errors"
+	"slices"
+)
+
+// maxFoldings bounds how deep proofs may be nested.
+const maxFoldings = 100
+
+// checkFolded takes the rules that may fire and the alternatives of the target
+// that the rest of the proof allows, and checks Proof.Folded on their images.
+//
+// Whatever the folds are, the image of a sum is the sum of the images. So the
+// image of a run is a run of the images, and covers the image of what the run
+// covers. It still does without the firings whose image gains nothing.
+func checkFolded(ctx context.Context, net *Net, rules []rule, target Target, folded *Folded) error {
+	if nestedTooDeep(folded) {
+		return errors.New("the folded proofs are missing or nested too deep")
+	}
+	f, err := newFolder(net, folded.Folds)
+	if err != nil {
+		return err
+	}
+	image := &Net{Places: net.Places, Initial: f.image(net.Initial)}
+	for _, p := range net.Unbounded {
+		if len(f.into[p]) > 0 {
+			return errors.New("an unbounded place is folded into others")
+		}
+		if !f.folded[p] {
+			image.Unbounded = append(image.Unbounded, p)
+		}
+	}
+	for _, r := range rules {
+		if pre, post := f.image(r.pre), f.image(r.post); !pre.covers(post) {
+			image.Transitions = append(image.Transitions, Transition{pre, post})
+		}
+	}
+	var imageTarget Target
+	for _, arcs := range target {
+		imageTarget = append(imageTarget, f.image(arcs))
+	}
+	if f.overflow {
+		return errOverflow
+	}
+	if err := errors.Join(image.validate(), image.validateTarget(imageTarget)); err != nil {
+		return err
+	}
+	return checkProof(ctx, image, imageTarget, folded.Proof)
+}
+
+func nestedTooDeep(folded *Folded) bool {
+	for depth := 0; folded != nil; depth, folded = depth+1, folded.Proof.Folded {
+		if depth == maxFoldings || folded.Proof == nil {
+			return true
+		}
+	}
+	return false
+}
+
+type folder struct {
+	folded   []bool
+	into     [][]Arc
+	overflow bool
+}
+
+func newFolder(net *Net, folds []Fold) (*folder, error) {
+	f := &folder{folded: make([]bool, len(net.Places)), into: make([][]Arc, len(net.Places))}
+	for _, fold := range folds {
+		if err := errors.Join(net.validatePlaces(fold.Place), net.validateArcs(fold.Into)); err != nil {
+			return nil, err
+		}
+		if f.folded[fold.Place] {
+			return nil, errors.New("a place is folded twice")
+		}
+		f.folded[fold.Place], f.into[fold.Place] = true, fold.Into
+	}
+	return f, nil
+}
+
+func (f *folder) image(arcs []Arc) marking {
+	if !slices.ContainsFunc(arcs, func(a Arc) bool { return f.folded[a.Place] }) {
+		return tidy(arcs)
+	}
+	image := make([]Arc, 0, len(arcs)+2)
+	for _, a := range arcs {
+		if !f.folded[a.Place] {
+			image = append(image, a)
+		}
+		for _, part := range f.into[a.Place] {
+			tokens := a.Tokens * part.Tokens
+			image, f.overflow = append(image, Arc{part.Place, tokens}), f.overflow || tokens > MaxTokens
+		}
+	}
+	return sumUp(image)
+}
