@@ -14,7 +14,9 @@ var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	moduleName  = regexp.MustCompile(`(?m)^-module\((\w+)\)`)
 	installTerm = regexp.MustCompile(`(?m)^\{project_plugins,.*\n`)
-	seconds     = regexp.MustCompile(`[0-9.]+ s\)`)
+	// Without colour rebar3 leaves out its arrows, and still prints failures in bold.
+	boldness = regexp.MustCompile("\x1b\\[[01]m")
+	seconds  = regexp.MustCompile(`[0-9.]+ s\)`)
 )
 
 func readCheckout(t *testing.T, name string) string {
@@ -85,10 +87,12 @@ func (p *project) replay(transcript string) {
 	for _, exchange := range strings.Split("\n"+transcript, "\n$ rebar3 ")[1:] {
 		command, shown, _ := strings.Cut(strings.TrimSpace(exchange), "\n")
 		pattern := ""
-		for line := range strings.Lines(seconds.ReplaceAllString(shown, "... s)")) {
+		for line := range strings.Lines(seconds.ReplaceAllString(strings.ReplaceAll(shown, "===> ", ""), "... s)")) {
 			pattern += `^ *` + strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(line)), `\.\.\.`, ".*") + `$(?s:.*)`
 		}
-		p.start(strings.Fields(command)...).finish().matches(pattern)
+		r := p.start(strings.Fields(command)...).finish()
+		r.output = boldness.ReplaceAllString(r.output, "")
+		r.matches(pattern)
 	}
 }
 
