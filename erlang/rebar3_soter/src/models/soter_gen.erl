@@ -8,7 +8,7 @@
 -export([call/3, call/4, reply/2, stop/1, stop/3,
          send_request/3, wait_response/2, receive_response/2, check_response/2]).
 -export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2,
-         stop_reason/2, report/4]).
+         keep_name/1, stop_reason/2, terminate/4, report_abnormal/4, report/4]).
 
 -export_type([name/0, server/0, from/0, start/0, started/0, response/0, wait/0]).
 
@@ -48,23 +48,26 @@ launch(Tie, Name, Options, Init) ->
 holder(anonymous) -> undefined;
 holder({local, Name}) -> whereis(Name);
 holder({global, _}) -> soter:unsupported(global);
-holder({via, _, _}) -> soter:unsupported(via).
+holder({via, Registry, Name}) -> Registry:whereis_name(Name).
 
 -spec parent(soter_proc_lib:tie(), pid()) -> pid().
-parent(link, Starter) -> Starter;
-parent(_, _) -> self().
+parent(nolink, _) -> self();
+parent(_, Starter) -> Starter.
 
 -spec take_name(start(), pid(), fun((start(), pid()) -> term())) -> term().
-take_name({_, anonymous} = Start, Parent, Init) ->
-    Init(Start, Parent);
-take_name({Starter, {local, Name}} = Start, Parent, Init) ->
-    try register(Name, self()) of
-        true -> Init(Start, Parent)
-    catch
-        error:_ ->
-            Error = {error, {already_started, whereis(Name)}},
+take_name({Starter, Name} = Start, Parent, Init) ->
+    case claim(Name) of
+        yes ->
+            Init(Start, Parent);
+        no ->
+            Error = {error, {already_started, holder(Name)}},
             soter_proc_lib:refuse_start(Starter, Error, {exit, normal})
     end.
+
+-spec claim(name()) -> yes | no.
+claim(anonymous) -> yes;
+claim({local, Name}) -> try register(Name, self()) of true -> yes catch error:_ -> no end;
+claim({via, Registry, Name}) -> Registry:register_name(Name, self()).
 
 -spec started(soter_proc_lib:tie(), term()) -> started().
 started(monitor, {{ok, Pid}, Ref}) -> {ok, {Pid, Ref}};
@@ -89,27 +92,31 @@ acknowledge({Starter, _}) -> soter_proc_lib:init_ack(Starter, {ok, self()}).
 %% @doc Gives the name back, makes the start return `Return' and raises `Exception'.
 -spec refuse(start(), term(), soter_proc_lib:exception()) -> no_return().
 refuse({Starter, Name}, Return, Exception) ->
-    release(Name),
+    _ = release(Name),
     soter_proc_lib:refuse_start(Starter, Return, Exception).
 
--spec release(name()) -> true.
+-spec release(name()) -> term().
 release({local, Name}) -> try unregister(Name) catch error:_ -> true end;
+release({via, Registry, Name}) -> Registry:unregister_name(Name);
 release(anonymous) -> true.
 
-%% @doc Ends a start whose `init' returned `Result' in place of a state. A result
-%% that means nothing is an error, tagged as the second argument says.
--spec decline(start(), {atom(), term()}) -> no_return().
--if(?OTP_RELEASE >= 26).
-decline(Start, {_, {error, _} = Error}) -> refuse(Start, Error, {exit, normal});
-decline(Start, Result) -> decline_or_fail(Start, Result).
--else.
-decline(Start, Result) -> decline_or_fail(Start, Result).
--endif.
+%% @doc The same start, whose refusal leaves the name taken until the process is gone.
+-spec keep_name(start()) -> start().
+keep_name({Starter, _}) -> {Starter, anonymous}.
 
--spec decline_or_fail(start(), {atom(), term()}) -> no_return().
-decline_or_fail(Start, {_, ignore}) -> refuse(Start, ignore, {exit, normal});
-decline_or_fail(Start, {_, {stop, Reason}}) -> refuse(Start, {error, Reason}, {exit, Reason});
-decline_or_fail(Start, Bad) -> refuse(Start, {error, Bad}, {exit, Bad}).
+%% @doc Ends the start if `Result' is one by which `init' declines it.
+-spec decline(start(), term()) -> ok.
+decline(Start, ignore) -> refuse(Start, ignore, {exit, normal});
+decline(Start, {stop, Reason}) -> refuse(Start, {error, Reason}, {exit, Reason});
+decline(Start, Result) -> decline_with_error(Start, Result).
+
+-spec decline_with_error(start(), term()) -> ok.
+-if(?OTP_RELEASE >= 26).
+decline_with_error(Start, {error, _} = Error) -> refuse(Start, Error, {exit, normal});
+decline_with_error(_, _) -> ok.
+-else.
+decline_with_error(_, _) -> ok.
+-endif.
 
 %% @doc Checks that the caller may enter a behaviour's loop as `Name', and
 %% returns its parent.
@@ -118,8 +125,12 @@ adopt(Name, Options) ->
     check_debug(Options),
     case is_pid(Name) orelse holder(Name) =:= self() of
         true -> soter_proc_lib:parent();
-        false -> exit(process_not_registered)
+        false -> exit(not_registered(Name))
     end.
+
+-spec not_registered(name()) -> term().
+not_registered({via, Registry, _}) -> {process_not_registered_via, Registry};
+not_registered(_) -> process_not_registered.
 
 %%% Calling
 
@@ -168,7 +179,7 @@ call_within(Pid, Label, Request, Timeout) ->
 locate(Pid) when is_pid(Pid) -> Pid;
 locate(Name) when is_atom(Name) -> whereis(Name);
 locate({global, _}) -> soter:unsupported(global);
-locate({via, _, _}) -> soter:unsupported(via);
+locate({via, Registry, Name}) -> Registry:whereis_name(Name);
 locate({Name, Node}) when Node =:= node() -> locate(Name);
 locate({_, Node}) when is_atom(Node) -> soter:unsupported(remote_node).
 
@@ -179,6 +190,9 @@ reply({To, Tag}, Reply) -> send(To, {Tag, Reply}).
 -spec cast(server(), term()) -> ok.
 cast(Server, Request) when is_pid(Server); is_atom(Server) ->
     send(Server, {'$gen_cast', Request});
+cast({via, Registry, Name}, Request) ->
+    _ = (catch Registry:send(Name, {'$gen_cast', Request})),
+    ok;
 cast(Server, Request) ->
     send(locate(Server), {'$gen_cast', Request}).
 
@@ -261,12 +275,34 @@ stop_reason(From, {terminate, Reason}) ->
 stop_reason(_, _) ->
     soter:unsupported(sys).
 
-%% @doc Runs the callback that formats the report of an abnormal end. `Status' is
-%% for `format_status/1', and `States' for `format_status/2'.
+%% @doc Runs the callback `terminate', if there is one, and reports an abnormal end.
+-spec terminate(module(), term(), map(), list()) -> ok.
+terminate(Mod, Reason, Status, States) ->
+    try call_terminate(Mod, Reason, States) of
+        _ -> report_abnormal(Mod, Reason, Status, States)
+    catch
+        throw:_ ->
+            report_abnormal(Mod, Reason, Status, States);
+        Class:Failure:Stack ->
+            report(Mod, Failure, Status, States),
+            erlang:raise(Class, Failure, Stack)
+    end.
+
+-spec call_terminate(module(), term(), list()) -> term().
+call_terminate(Mod, Reason, [State]) ->
+    erlang:function_exported(Mod, terminate, 2) andalso Mod:terminate(Reason, State);
+call_terminate(Mod, Reason, [State, Data]) ->
+    erlang:function_exported(Mod, terminate, 3) andalso Mod:terminate(Reason, State, Data).
+
+-spec report_abnormal(module(), term(), map(), list()) -> ok.
+report_abnormal(_, normal, _, _) -> ok;
+report_abnormal(_, shutdown, _, _) -> ok;
+report_abnormal(_, {shutdown, _}, _, _) -> ok;
+report_abnormal(Mod, Reason, Status, States) -> report(Mod, Reason, Status, States).
+
+%% @doc Runs the callback that formats the report of a failure. `Status' is for
+%% `format_status/1', and `States' for `format_status/2'.
 -spec report(module(), term(), map(), list()) -> ok.
-report(_, normal, _, _) -> ok;
-report(_, shutdown, _, _) -> ok;
-report(_, {shutdown, _}, _, _) -> ok;
 report(Mod, Reason, Status, States) ->
     _ = case {erlang:function_exported(Mod, format_status, 1),
               erlang:function_exported(Mod, format_status, 2)} of

@@ -64,8 +64,9 @@ stop(Manager, Reason, Timeout) -> soter_gen:stop(Manager, Reason, Timeout).
 -spec notify(soter_gen:server(), term()) -> ok.
 notify({global, _}, _) ->
     soter:unsupported(global);
-notify({via, _, _}, _) ->
-    soter:unsupported(via);
+notify({via, Registry, Name}, Event) ->
+    _ = (catch Registry:send(Name, {notify, Event})),
+    ok;
 notify(Manager, Event) ->
     Manager ! {notify, Event},
     ok.
@@ -297,7 +298,7 @@ outcome(Bad, Handler) ->
 -spec crash(term(), #handler{}) -> removed.
 crash(Why, #handler{state = State} = Handler) ->
     _ = terminate(Handler, {error, Why}),
-    soter_gen:report(module(Handler), Why, #{state => State}, [State]),
+    soter_gen:report_abnormal(module(Handler), Why, #{state => State}, [State]),
     tell_owner(Handler, Why),
     removed.
 

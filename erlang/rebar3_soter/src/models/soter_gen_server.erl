@@ -113,7 +113,9 @@ init(Start, Parent, Mod, Args) ->
             soter_gen:acknowledge(Start),
             loop(Parent, Mod, State, Next);
         _ ->
-            soter_gen:decline(Start, {bad_return_value, Result})
+            soter_gen:decline(Start, Result),
+            Bad = {bad_return_value, Result},
+            soter_gen:refuse(soter_gen:keep_name(Start), {error, Bad}, {exit, Bad})
     end.
 
 -spec loop(pid(), module(), term(), next()) -> no_return().
@@ -191,10 +193,7 @@ stop_with(Mod, State, Reason) ->
     exit(Reason).
 
 -spec terminate(module(), term(), term()) -> ok.
-terminate(Mod, State, Reason) ->
-    _ = erlang:function_exported(Mod, terminate, 2) andalso
-        try Mod:terminate(Reason, State) catch throw:_ -> ok end,
-    soter_gen:report(Mod, Reason, #{state => State}, [State]).
+terminate(Mod, State, Reason) -> soter_gen:terminate(Mod, Reason, #{state => State}, [State]).
 
 -spec exit_reason(error | exit, term(), list()) -> term().
 exit_reason(error, Reason, Stack) -> {Reason, Stack};

@@ -12,6 +12,7 @@
          receive_response/1, receive_response/2, check_response/2]).
 
 -type event() :: {next_event, Type :: term(), Content :: term()}.
+-type before() :: {State :: term(), Data :: term()}.
 -type mode() :: state_functions | handle_event_function.
 
 -record(machine,
@@ -101,7 +102,7 @@ request(Server, Request, Time) -> clean_request(Server, Request, Time).
 clean_request(Server, Request, Time) -> soter_gen:call(Server, '$gen_call', Request, Time).
 -else.
 %% A call to a name is made by a proxy, and the server sees the proxy as its caller.
-clean_request(Name, Request, Time) when is_atom(Name) ->
+clean_request(Name, Request, Time) when is_atom(Name); element(1, Name) =:= via ->
     Caller = self(),
     Tag = make_ref(),
     {_, Ref} = spawn_monitor(fun() -> Caller ! {Tag, attempt(Name, Request, Time)} end),
@@ -119,7 +120,7 @@ clean_request(Name, Request, Time) when is_atom(Name) ->
 clean_request(Server, Request, Time) ->
     soter_gen:call(Server, '$gen_call', Request, Time).
 
--spec attempt(atom(), term(), timeout()) -> {ok | error | exit, term()}.
+-spec attempt(soter_gen:server(), term(), timeout()) -> {ok | error | exit, term()}.
 attempt(Name, Request, Time) ->
     try soter_gen:call(Name, '$gen_call', Request, Time) catch Class:Reason -> {Class, Reason} end.
 -endif.
@@ -167,7 +168,7 @@ init(Start, Parent, Mod, Args) ->
                  throw:Thrown ->
                      Thrown;
                  Class:Reason:Stack ->
-                     soter_gen:refuse(Start, {error, Reason}, {Class, Reason, Stack})
+                     refuse(Start, Mod, Reason, {Class, Reason, Stack})
              end,
     case Result of
         {ok, State, Data} ->
@@ -177,7 +178,17 @@ init(Start, Parent, Mod, Args) ->
             soter_gen:acknowledge(Start),
             run(Parent, Mod, State, Data, Actions);
         _ ->
-            soter_gen:decline(Start, {bad_return_from_init, Result})
+            soter_gen:decline(Start, Result),
+            Bad = {bad_return_from_init, Result},
+            refuse(Start, Mod, Bad, {exit, Bad})
+    end.
+
+-spec refuse(soter_gen:start(), module(), term(), soter_proc_lib:exception()) -> no_return().
+refuse(Start, Mod, Reason, Exception) ->
+    try
+        soter_gen:refuse(Start, {error, Reason}, Exception)
+    after
+        soter_gen:report(Mod, Reason, #{state => undefined, data => undefined}, [undefined, undefined])
     end.
 
 %% The initial state is entered from itself, and there is no event to postpone.
@@ -185,7 +196,7 @@ init(Start, Parent, Mod, Args) ->
 run(Parent, Mod, State, Data, Returned) ->
     Actions = listed(Returned),
     Machine = use_module(Mod, [], #machine{parent = Parent, module = Mod, state = State, data = Data}),
-    transition(State, true, Actions, perform(Actions, event, Machine)).
+    transition({State, Data}, true, Actions, perform(Actions, event, Machine)).
 
 -spec use_module(module(), [module()], #machine{}) -> #machine{}.
 use_module(Mod, Pushed, Machine) ->
@@ -241,8 +252,9 @@ wait(#machine{parent = Parent, timers = Timers} = Machine) ->
     end.
 
 -spec handle(term(), term(), #machine{}) -> no_return().
-handle(Type, Content, #machine{state = Old} = Machine) ->
-    {Repeat, Actions, Returned} = result(callback(Type, Content, Machine), Machine),
+handle(Type, Content, #machine{state = State, data = Data} = Machine) ->
+    Old = {State, Data},
+    {Repeat, Actions, Returned} = result(callback(Type, Content, Old, Machine), Machine),
     Performed = perform(Actions, event, Returned),
     transition(Old, Repeat, Actions, postpone(postpones(Actions, false), Type, Content, Performed)).
 
@@ -252,15 +264,18 @@ postpone(true, Type, Content, #machine{postponed = Events} = Machine) ->
 postpone(false, _, _, Machine) ->
     Machine.
 
--spec callback(term(), term(), #machine{}) -> term().
-callback(Type, Content, #machine{module = Mod, mode = Mode, state = State, data = Data} = Machine) ->
+%% If an enter call raises, terminate/3 gets what held before the transition.
+-spec callback(term(), term(), before(), #machine{}) -> term().
+callback(Type, Content, {OldState, OldData}, Machine) ->
+    #machine{module = Mod, mode = Mode, state = State, data = Data} = Machine,
     try
         case Mode of
             state_functions -> soter:dispatch(Mod, State, [Type, Content, Data]);
             handle_event_function -> soter:dispatch(Mod, handle_event, [Type, Content, State, Data])
         end
     catch
-        Class:Reason:Stack -> caught(Class, Reason, Stack, Machine)
+        Class:Reason:Stack ->
+            caught(Class, Reason, Stack, Machine#machine{state = OldState, data = OldData})
     end.
 
 %% Whether to repeat the enter call, the actions, and the machine with its new
@@ -304,6 +319,8 @@ act({push_callback_module, Mod}, event, #machine{module = Old, pushed = Pushed} 
     use_module(Mod, [Old | Pushed], Machine);
 act(pop_callback_module, event, #machine{pushed = [Mod | Pushed]} = Machine) ->
     use_module(Mod, Pushed, Machine);
+act({next_event, _, _} = Action, enter, Machine) ->
+    fail({bad_state_enter_action_from_state_function, Action}, Machine);
 act(Action, Call, #machine{pushed = Pushed} = Machine) ->
     case {allowed_in(Action, Pushed), Call} of
         {any, _} -> Machine;
@@ -351,8 +368,8 @@ from_next_event([]) -> [].
 
 %%% Transitions
 
--spec transition(term(), boolean(), list(), #machine{}) -> no_return().
-transition(Old, Repeat, Actions, #machine{state = Old, enter = Enter} = Machine) ->
+-spec transition(before(), boolean(), list(), #machine{}) -> no_return().
+transition({State, _} = Old, Repeat, Actions, #machine{state = State, enter = Enter} = Machine) ->
     {EnterActions, Entered} = enter(Enter andalso Repeat, Old, [], Machine),
     finish(Actions, EnterActions, Entered);
 transition(Old, _, Actions, #machine{enter = Enter} = Machine) ->
@@ -361,11 +378,11 @@ transition(Old, _, Actions, #machine{enter = Enter} = Machine) ->
     finish(Actions, EnterActions, retry_postponed(Left)).
 
 %% Makes the enter call for as long as it asks to be repeated, and collects its actions.
--spec enter(boolean(), term(), list(), #machine{}) -> {list(), #machine{}}.
+-spec enter(boolean(), before(), list(), #machine{}) -> {list(), #machine{}}.
 enter(false, _, Earlier, Machine) ->
     {Earlier, Machine};
-enter(true, Old, Earlier, #machine{state = State} = Machine) ->
-    Result = callback(enter, Old, Machine),
+enter(true, {OldState, _} = Old, Earlier, #machine{state = State} = Machine) ->
+    Result = callback(enter, OldState, Old, Machine),
     case result(Result, Machine) of
         {Repeat, Actions, #machine{state = State} = Returned} ->
             enter(Repeat, Old, join(Earlier, Actions), perform(Actions, enter, Returned));
@@ -417,9 +434,7 @@ fail(Reason, Machine) ->
 
 -spec terminate(term(), #machine{}) -> ok.
 terminate(Reason, #machine{module = Mod, state = State, data = Data}) ->
-    _ = erlang:function_exported(Mod, terminate, 3) andalso
-        try Mod:terminate(Reason, State, Data) catch throw:_ -> ok end,
-    soter_gen:report(Mod, Reason, #{state => State, data => Data}, [State, Data]).
+    soter_gen:terminate(Mod, Reason, #{state => State, data => Data}, [State, Data]).
 
 %%% Lists
 
