@@ -23,7 +23,7 @@ func TestUnknownFormatNamesTheValidOnes(t *testing.T) {
 func TestWritingIsDeterministicAndChangesNothing(t *testing.T) {
 	for _, format := range Formats() {
 		r := sample(longTrace(3))
-		if render(t, format, r) != render(t, format, r) {
+		if first := render(t, format, r); render(t, format, r) != first {
 			t.Errorf("two %s reports differ", format)
 		}
 		if !reflect.DeepEqual(r, sample(longTrace(3))) {
