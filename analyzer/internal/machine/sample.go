@@ -1,0 +1,287 @@
+package machine
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/term"
+)
+
+// samples holds the values that the user's code tests for, and so are worth
+// trying as inputs. They are learnt as runs first enter each module.
+type samples struct {
+	learnt   map[*ir.Module]bool
+	seen     map[string]bool
+	numbers  []term.Term // the integers of the code, each with its neighbours
+	literals []term.Term // its other constants
+	patterns []*ir.Pattern
+}
+
+const (
+	maxSamples    = 400 // of each kind
+	maxSampleSize = 200 // as text
+	// maxLength bounds the length of a list of inputs.
+	maxLength = 2 * maxProcesses
+)
+
+var (
+	outsidePids = []term.Term{&Pid{n: -1, id: 2}, &Pid{n: -2, id: 3}}
+	outsideRefs = []term.Term{&Ref{n: -1, id: 4}, &Ref{n: -2, id: 5}}
+
+	smallNaturals = []term.Term{term.Int(0), term.Int(1), term.Int(2), term.Int(3), term.Int(4)}
+	// plain holds the values of each sort that are tried whatever the code, simplest first.
+	plain = map[sort][]term.Term{
+		naturals:   smallNaturals,
+		lengths:    smallNaturals,
+		dice:       smallNaturals[1:],
+		integers:   {term.Int(0), term.Int(1), term.Int(-1), term.Int(2), term.Int(-2), term.Int(3)},
+		floats:     {term.Float(0), term.Float(1), term.Float(-1), term.Float(0.5)},
+		fractions:  {term.Float(0.5), term.Float(0.0009765625), term.Float(0.9990234375), term.Float(0.25), term.Float(0.75)},
+		atoms:      {term.Atom("a"), term.Atom("b"), term.True, term.False, atomUndefined},
+		binaries:   {term.Binary(""), term.Binary("a"), term.Binary("\x00"), term.Binary("ab")},
+		pids:       outsidePids,
+		references: outsideRefs,
+		terms: {
+			term.Atom("a"), term.Int(0), term.Int(1), term.Nil{}, term.Tuple{}, term.True, term.False, atomUndefined,
+			term.Int(-1), term.Float(1), term.Binary(""), term.List(term.Atom("a")), noEntries, outsidePids[0], outsideRefs[0],
+		},
+	}
+)
+
+func (s *samples) learn(module *ir.Module) {
+	if module.Origin != ir.Project || s.learnt[module] {
+		return
+	}
+	if s.learnt == nil {
+		s.learnt, s.seen = map[*ir.Module]bool{}, map[string]bool{}
+	}
+	s.learnt[module] = true
+	for _, property := range module.Properties {
+		for _, c := range property.Conditions {
+			s.learnLiteral(term.Int(c.AtLeast))
+		}
+	}
+	for _, f := range module.Funcs {
+		for _, in := range f.Code {
+			s.learnInstr(in)
+		}
+	}
+}
+
+func (s *samples) learnInstr(in *ir.Instr) {
+	if in.Op == ir.OpReceive || in.Op == ir.OpRaise {
+		return // time-outs and reasons say nothing of inputs
+	}
+	for _, arg := range in.Args {
+		if arg.Lit != nil {
+			s.learnLiteral(arg.Lit)
+		}
+	}
+	for _, pattern := range in.Patterns {
+		s.learnPattern(pattern)
+	}
+}
+
+func (s *samples) learnPattern(pattern *ir.Pattern) {
+	switch {
+	case pattern.Kind == ir.PatLit:
+		s.learnLiteral(pattern.Lit)
+	case pattern.Kind >= ir.PatTuple && len(s.patterns) < maxSamples:
+		s.patterns = append(s.patterns, pattern)
+	}
+	for _, sub := range pattern.Sub {
+		s.learnPattern(sub)
+	}
+}
+
+func (s *samples) learnLiteral(t term.Term) {
+	if n, ok := t.(term.Int); ok {
+		for _, near := range []term.Int{n, n + 1, n - 1} {
+			s.add(&s.numbers, near)
+		}
+		return
+	}
+	// The funs of an input are the outside world's, so none can be made up.
+	if term.Walk(t, func(part term.Term) bool { return part.Type() != term.TypeFun }) {
+		s.add(&s.literals, t)
+	}
+}
+
+func (s *samples) add(list *[]term.Term, t term.Term) {
+	text := term.FormatShort(t, maxSampleSize)
+	if len(*list) < maxSamples && len(text) < maxSampleSize && !s.seen[text] {
+		s.seen[text] = true
+		*list = append(*list, t)
+	}
+}
+
+// holds reports whether t, a constant of the code, is a value of d.
+func (d *domain) holds(t term.Term) bool {
+	n, isInt := t.(term.Int)
+	switch d.sort {
+	case naturals:
+		return isInt && n >= 0
+	case lengths:
+		return isInt && n >= 0 && n <= maxLength
+	case dice:
+		return isInt && n >= 1 && n <= d.limit
+	case integers:
+		return t.Type() == term.TypeInt
+	case floats:
+		return t.Type() == term.TypeFloat
+	case atoms:
+		return t.Type() == term.TypeAtom
+	case binaries:
+		bits, ok := t.(term.Bits)
+		return ok && bits.Pad == 0
+	}
+	return d.sort == terms
+}
+
+// simplest is the input that a run takes for want of a reason to take another.
+func (d *domain) simplest() input {
+	if d.options != nil {
+		return input{}
+	}
+	return input{value: plain[d.sort][0]}
+}
+
+// candidates lists the inputs worth trying, simplest first, and says whether d has no others.
+func (s *samples) candidates(d *domain) (inputs []input, all bool) {
+	if d.options != nil {
+		for i := range d.options {
+			inputs = append(inputs, input{index: i})
+		}
+		return inputs, true
+	}
+	for _, t := range plain[d.sort] {
+		if in := (input{value: t}); d.admits(in) {
+			inputs = append(inputs, in)
+		}
+	}
+	usual := len(inputs)
+	for _, t := range slices.Concat(s.literals, s.numbers) {
+		if d.holds(t) && !slices.ContainsFunc(inputs[:usual], func(in input) bool { return term.Equal(in.value, t) }) {
+			inputs = append(inputs, input{value: t})
+		}
+	}
+	if d.sort == terms {
+		for _, pattern := range s.patterns {
+			inputs = append(inputs, input{value: instance(pattern, func() term.Term { return plain[terms][0] })})
+		}
+	}
+	return inputs, d.sort == dice && term.Int(len(inputs)) == d.limit
+}
+
+// draw returns a random value of d, which has no options.
+func (s *samples) draw(d *domain, p *policy) term.Term {
+	rng, scale := p.rng, p.scale
+	if d.sort == terms {
+		return s.drawTerm(rng, 2)
+	}
+	if rng.Float64() < p.constants {
+		for range 8 {
+			t := pick(rng, pick(rng, [][]term.Term{s.numbers, s.literals}))
+			if n, _ := t.(term.Int); t != nil && d.holds(t) && n <= p.largest {
+				return t
+			}
+		}
+	}
+	switch d.sort {
+	case naturals, lengths:
+		return term.Int(max(rng.IntN(scale+1), rng.IntN(scale+1)))
+	case integers:
+		return term.Int(rng.IntN(2*scale+1) - scale)
+	case dice:
+		return term.Int(1 + rng.Int64N(int64(d.limit)))
+	}
+	return pick(rng, plain[d.sort])
+}
+
+func (s *samples) drawTerm(rng *rand.Rand, depth int) term.Term {
+	part := func() term.Term { return s.drawTerm(rng, depth-1) }
+	var t term.Term
+	switch n := rng.IntN(10); {
+	case n < 3 && depth > 0 && len(s.patterns) > 0:
+		t = instance(pick(rng, s.patterns), part)
+	case n == 3 && depth > 0:
+		t = term.List([]term.Term{part(), part(), part()}[rng.IntN(3):]...)
+	case n < 6:
+		t = pick(rng, s.literals)
+	case n < 8:
+		t = pick(rng, s.numbers)
+	}
+	if t == nil {
+		return pick(rng, plain[terms])
+	}
+	return t
+}
+
+// pick returns a random element, or zero if there is none.
+func pick[T any](rng *rand.Rand, list []T) (element T) {
+	if len(list) > 0 {
+		element = list[rng.IntN(len(list))]
+	}
+	return element
+}
+
+// instance returns a term shaped like pattern, with values of hole for its variables.
+func instance(pattern *ir.Pattern, hole func() term.Term) term.Term {
+	parts := make([]term.Term, len(pattern.Sub))
+	for i, sub := range pattern.Sub {
+		parts[i] = instance(sub, hole)
+	}
+	switch pattern.Kind {
+	case ir.PatLit:
+		return pattern.Lit
+	case ir.PatTuple:
+		return term.Tuple(parts)
+	case ir.PatCons:
+		if _, more := parts[1].(*term.Cons); !more {
+			parts[1] = term.Nil{}
+		}
+		return &term.Cons{Head: parts[0], Tail: parts[1]}
+	case ir.PatMap:
+		var pairs []term.Pair
+		for i, key := range pattern.Keys {
+			if key.Lit != nil {
+				pairs = append(pairs, term.Pair{Key: key.Lit, Value: parts[i]})
+			}
+		}
+		return term.NewMap(pairs...)
+	case ir.PatBits:
+		return bitsInstance(pattern)
+	}
+	if len(parts) > 0 {
+		return parts[0]
+	}
+	return hole()
+}
+
+// bitsInstance returns a bitstring with the constants of pattern, and zeros or
+// nothing for its variables.
+func bitsInstance(pattern *ir.Pattern) term.Term {
+	segments := slices.Clone(pattern.Segments)
+	for i := range segments {
+		s := &segments[i]
+		if s.Size.Lit == nil {
+			s.Size.Lit = term.Int(0)
+		}
+		size, _ := s.Size.Lit.(term.Int)
+		switch {
+		case pattern.Sub[i].Kind == ir.PatLit:
+			s.Value.Lit = pattern.Sub[i].Lit
+		case s.Type == ir.SegBinary:
+			s.Type, s.Size.Lit, s.Value.Lit = ir.SegInteger, size, term.Int(0)
+		default:
+			s.Value.Lit = term.Int(0)
+		}
+	}
+	bits, err := bif.Build(segments, func(o ir.Operand) term.Term { return o.Lit })
+	if err != nil {
+		return term.Bits{}
+	}
+	return bits
+}

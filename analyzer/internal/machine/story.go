@@ -1,0 +1,213 @@
+package machine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/result"
+)
+
+// A story turns the log of a run into a trace.
+type story struct {
+	*cast
+	fault  fault
+	events []event // up to the fault
+	// previous and following link the events of each process.
+	previous, following []int
+	kept                []bool
+	// witnesses are the processes that break a bound, with the label that counts each.
+	witnesses []witness
+}
+
+type witness struct {
+	*process
+	label *ir.Label
+	event int // that made it count
+}
+
+// A line is a step of the trace before it has names and a position.
+type line struct {
+	process, peer *Pid
+	at            *ir.Instr
+	action, text  string
+}
+
+// maxLines bounds a trace. The middle of a longer one is left out.
+const maxLines = 200
+
+// tell makes the violation of the run that m has logged, which ended in f.
+func tell(m *machine, entry *ir.Func, f fault) *Violation {
+	s := &story{cast: newCast(m, entry), fault: f, events: m.log.events}
+	if f.event > 0 {
+		s.events = s.events[:f.event+1]
+	}
+	s.chain()
+	s.findWitnesses()
+	s.keepCauses()
+	s.lines() // to learn who is mentioned
+	s.fix()
+	lines := s.lines()
+
+	v := &Violation{Goal: f.goal, Trace: s.steps(abridge(lines))}
+	last := v.Trace[len(v.Trace)-1]
+	switch v.Text = last.Process + " " + last.Text; {
+	case f.goal.Property != nil:
+		v.Pos, v.In = f.goal.Property.Pos, f.goal.Property.In
+		if f.event == 0 {
+			v.Text = f.goal.Property.Text
+		}
+	case f.at != nil:
+		v.Pos, v.In = f.at.Pos, f.at.Owner.Top()
+	default:
+		v.Pos = ir.Pos{File: last.File, Line: last.Line}
+	}
+	return v
+}
+
+// chain links each event to its neighbours in its process. The firing of a timer is no step of a process.
+func (s *story) chain() {
+	s.previous, s.following = make([]int, len(s.events)), make([]int, len(s.events))
+	latest := map[*Pid]int{}
+	for n, e := range s.events {
+		if n == 0 || e.kind == FireTimer {
+			continue
+		}
+		if s.previous[n] = latest[e.process]; s.previous[n] > 0 && s.events[s.previous[n]].process == e.process {
+			s.following[s.previous[n]] = n
+		}
+		if latest[e.process] = n; e.kind == Spawn {
+			latest[e.peer] = n
+		}
+	}
+}
+
+// findWitnesses picks just enough processes for each condition, preferring those that came to it last.
+func (s *story) findWitnesses() {
+	property := s.fault.goal.Property
+	if property == nil {
+		return
+	}
+	for _, c := range property.Conditions {
+		missing := c.AtLeast
+		taken := map[*Pid]bool{}
+		for n := len(s.events) - 1; n > 0 && missing > 0; n-- {
+			e := s.events[n]
+			if e.label != c.Label {
+				continue
+			}
+			p := s.m.procs[cmp.Or(e.peer, e.process).n]
+			if share := p.share(property, c.Label); !taken[p.pid] && share > 0 && (c.Label.Kind != ir.Mailbox || share >= missing) {
+				s.witnesses, taken[p.pid], missing = append(s.witnesses, witness{p, c.Label, n}), true, missing-share
+			}
+		}
+	}
+	slices.SortStableFunc(s.witnesses, func(a, b witness) int { return a.event - b.event })
+}
+
+// keepCauses keeps the observable steps, which shrinking could not do without,
+// the end of the run, and whatever led to those.
+func (s *story) keepCauses() {
+	s.kept = make([]bool, len(s.events))
+	s.kept[s.fault.event] = true
+	for _, w := range s.witnesses {
+		s.kept[w.event] = true
+		for _, queued := range w.mailbox {
+			s.kept[queued.event] = s.kept[queued.event] || w.label.Kind == ir.Mailbox
+		}
+	}
+	for n := len(s.events) - 1; n > 0; n-- {
+		e := s.events[n]
+		if s.kept[n] = s.kept[n] || e.chosen && e.kind != Receive; s.kept[n] {
+			s.kept[s.previous[n]], s.kept[e.cause] = true, true
+		}
+	}
+}
+
+func (s *story) lines() []line {
+	var lines []line
+	n := narrator{story: s, calls: map[*Pid]*Pid{}, handling: map[*Pid]ir.MFA{}}
+	for i := 1; i < len(s.events); i++ {
+		if l := n.line(i); l.text != "" {
+			lines = append(lines, l)
+		}
+	}
+	lines = append(lines, s.finalState()...)
+	for _, l := range lines {
+		s.name(l.process)
+		if l.peer != nil && l.action != "spawn" {
+			s.name(l.peer)
+		}
+	}
+	return slices.DeleteFunc(lines, func(l line) bool {
+		_, mentioned := s.names[l.peer]
+		return l.action == "spawn" && !mentioned
+	})
+}
+
+func (s *story) finalState() []line {
+	var lines []line
+	for _, w := range s.witnesses {
+		l := line{process: w.pid, at: s.events[w.event].at, action: "state"}
+		switch w.label.Kind {
+		case ir.Point:
+			l.text = "is at " + labelName(w.label)
+		case ir.Region:
+			l.text, l.at = "is inside "+w.label.Sites[0].FuncName().String(), w.label.Sites[0].Code[0]
+		case ir.Mailbox:
+			l.text = s.mailboxState(w)
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+func (s *story) mailboxState(w witness) string {
+	if len(w.mailbox) < w.share(s.fault.goal.Property, w.label) {
+		return "has had " + counted(w.peak, "message") + " in its mailbox"
+	}
+	return fmt.Sprintf("has %s in its mailbox: %s", counted(len(w.mailbox), "message"), s.show(queuedMessages(s.m, w.process)))
+}
+
+func labelName(l *ir.Label) string {
+	if l.Name == "" {
+		return "?assert_uncoverable"
+	}
+	return "label " + l.Name
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func abridge(lines []line) []line {
+	if len(lines) <= maxLines {
+		return lines
+	}
+	const half = maxLines / 2
+	gap := lines[half]
+	gap.peer, gap.action, gap.text = nil, "other", fmt.Sprintf("goes on; %d steps of the run are not shown", len(lines)-maxLines+1)
+	return slices.Concat(lines[:half], []line{gap}, lines[len(lines)-half+1:])
+}
+
+// steps gives a line that no code of the user's led to the position of the next that has one.
+func (s *story) steps(lines []line) []result.Step {
+	var pos ir.Pos
+	for _, l := range lines {
+		if l.at != nil {
+			pos = l.at.Pos
+		}
+	}
+	steps := make([]result.Step, len(lines))
+	for i, l := range slices.Backward(lines) {
+		if l.at != nil {
+			pos = l.at.Pos
+		}
+		steps[i] = result.Step{Process: s.names[l.process], File: pos.File, Line: pos.Line, Action: l.action, Text: l.text, Peer: s.names[l.peer]}
+	}
+	return steps
+}
