@@ -35,8 +35,7 @@ compare(Real, Model, Agreed) ->
 
 transcript(Side, Scenario) ->
     persistent_term:put(?MODULE, Side),
-    #{level := Level} = logger:get_primary_config(),
-    ok = logger:set_primary_config(level, none),
+    _ = logger:add_primary_filter(?MODULE, {fun quiet/2, none}),
     ets:new(?NOTES, [named_table, public, ordered_set]),
     {Leader, Ref} = spawn_monitor(fun() -> run(Scenario) end),
     try
@@ -44,11 +43,17 @@ transcript(Side, Scenario) ->
         element(1, normalise(Notes, #{}))
     after
         end_group(Leader),
-        ets:delete(?NOTES),
-        %% The runtime system's reports of crashes pass through this process.
-        sys:get_state(logger_proxy),
-        logger:set_primary_config(level, Level)
+        ets:delete(?NOTES)
     end.
+
+%% Drops the reports of a scenario's crashes, some of which arrive after its end.
+quiet(#{meta := #{gl := Leader}}, _) when node(Leader) =:= node() ->
+    case ets:whereis(?NOTES) =:= undefined andalso is_process_alive(Leader) of
+        true -> ignore;
+        false -> stop
+    end;
+quiet(_, _) ->
+    ignore.
 
 %% The processes of a scenario are found by their group leader.
 run(Scenario) ->

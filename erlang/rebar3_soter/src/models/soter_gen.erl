@@ -8,7 +8,7 @@
 -export([call/3, call/4, reply/2, stop/1, stop/3,
          send_request/3, wait_response/2, receive_response/2, check_response/2]).
 -export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2,
-         keep_name/1, stop_reason/2, terminate/4, report_abnormal/4, report/4]).
+         after_bad_result/1, stop_reason/2, terminate/4, report_abnormal/4, report/4]).
 
 -export_type([name/0, server/0, from/0, start/0, started/0, response/0, wait/0]).
 
@@ -100,9 +100,14 @@ release({local, Name}) -> try unregister(Name) catch error:_ -> true end;
 release({via, Registry, Name}) -> Registry:unregister_name(Name);
 release(anonymous) -> true.
 
-%% @doc The same start, whose refusal leaves the name taken until the process is gone.
--spec keep_name(start()) -> start().
-keep_name({Starter, _}) -> {Starter, anonymous}.
+%% @doc The start as `gen_server' refuses it after a result that means nothing.
+%% OTP 25 then leaves the name taken until the process is gone.
+-spec after_bad_result(start()) -> start().
+-if(?OTP_RELEASE >= 26).
+after_bad_result(Start) -> Start.
+-else.
+after_bad_result({Starter, _}) -> {Starter, anonymous}.
+-endif.
 
 %% @doc Ends the start if `Result' is one by which `init' declines it.
 -spec decline(start(), term()) -> ok.

@@ -115,7 +115,7 @@ init(Start, Parent, Mod, Args) ->
         _ ->
             soter_gen:decline(Start, Result),
             Bad = {bad_return_value, Result},
-            soter_gen:refuse(soter_gen:keep_name(Start), {error, Bad}, {exit, Bad})
+            soter_gen:refuse(soter_gen:after_bad_result(Start), {error, Bad}, {exit, Bad})
     end.
 
 -spec loop(pid(), module(), term(), next()) -> no_return().

@@ -40,7 +40,17 @@ flags(_, _, Period, _) when not is_integer(Period); Period < 1 ->
 flags(_, _, _, Auto) when Auto =/= never, Auto =/= any_significant, Auto =/= all_significant ->
     {error, {invalid_auto_shutdown, Auto}};
 flags(Strategy, Intensity, _, Auto) ->
+    combine(Strategy, Intensity, Auto).
+
+-spec combine(strategy(), non_neg_integer(), auto_shutdown()) -> flags().
+-if(?OTP_RELEASE >= 27).
+combine(simple_one_for_one, _, Auto) when Auto =/= never ->
+    {error, {bad_combination, [{auto_shutdown, Auto}, {strategy, simple_one_for_one}]}};
+combine(Strategy, Intensity, Auto) ->
     {ok, Strategy, Intensity, Auto}.
+-else.
+combine(Strategy, Intensity, Auto) -> {ok, Strategy, Intensity, Auto}.
+-endif.
 
 %%% The fields of a child specification, with their defaults
 
