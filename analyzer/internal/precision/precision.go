@@ -99,11 +99,18 @@ type Map struct {
 	Unique bool
 	// Sensitive families have a class for each shape of their creator's data.
 	Sensitive map[Family]bool
-	// Focus families have members split off: Witnesses processes, or one reference.
+	// Focus families have Witnesses members split off.
 	Focus     map[Family]bool
 	Witnesses int
+	// Winner families have the first member to register itself split off.
+	Winner map[Family]bool
 	// Order keeps the order of signals between classes of one member.
 	Order bool
+
+	// Multiple and Claimed are what the flow analysis has learnt by guessing
+	// wrong: the classes that may have several members, and the names that the
+	// program may take.
+	Multiple, Claimed map[string]bool
 
 	slots map[Position]*Slot
 	all   []*Slot
@@ -116,6 +123,9 @@ func New(data, message, context int) *Map {
 		Unroll:    map[*ir.Instr]int{},
 		Sensitive: map[Family]bool{},
 		Focus:     map[Family]bool{},
+		Winner:    map[Family]bool{},
+		Multiple:  map[string]bool{},
+		Claimed:   map[string]bool{},
 		slots:     map[Position]*Slot{},
 	}
 }

@@ -291,7 +291,7 @@ func (d *Domain) segment(s ir.Segment) *V {
 	return d.Range(0, 0x10FFFF)
 }
 
-// Head and Tail cover the parts of the non-empty lists in v.
+// Head covers the heads of the non-empty lists in v.
 func (d *Domain) Head(v *V) *V { return Matcher{D: d}.child(v, &ir.Pattern{Kind: ir.PatCons}, 0) }
 
 // Tail covers the tails of the non-empty lists in v.

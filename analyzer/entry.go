@@ -1,0 +1,172 @@
+package analyzer
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"time"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/refine"
+	"rebar3_soter/analyzer/result"
+)
+
+var builtinChecks = []string{ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived}
+
+// A job is the work on one entry.
+type job struct {
+	Entry
+	view    *link.View
+	options Options
+	out     result.Entry
+	// subject is the module that the results of checks are filed under.
+	subject *ir.Module
+	entry   *ir.Func
+	decided map[*ir.Property]bool
+}
+
+func verifyEntry(ctx context.Context, view *link.View, entry Entry, options Options) (out result.Entry) {
+	j := &job{Entry: entry, view: view, options: options, decided: map[*ir.Property]bool{}}
+	j.out.Entry = ir.MFA{Module: entry.Module, Name: entry.Function, Arity: entry.Arity}.String()
+	defer func() {
+		if r := recover(); r != nil {
+			out = result.Entry{Entry: j.out.Entry, Limited: true, Errors: []result.Error{j.fault("internal error: %v\n%s", r, debug.Stack())}}
+		}
+	}()
+	if err := j.run(ctx); err != nil {
+		j.out.Errors, j.out.Limited = append(j.out.Errors, j.fault("%v", err)), true
+	}
+	if err := view.Err(); err != nil {
+		j.out.Results, j.out.Errors, j.out.Limited = nil, []result.Error{j.fault("%v", err)}, true
+	}
+	j.survey()
+	if len(j.out.Rounds) == 0 && entry.Function != "" {
+		j.round("not verified")
+	}
+	return j.out
+}
+
+func (j *job) fault(format string, args ...any) result.Error {
+	e := result.Error{Message: fmt.Sprintf("entry %s: %s", j.out.Entry, fmt.Sprintf(format, args...))}
+	if j.subject != nil {
+		e.File = j.subject.File
+	}
+	return e
+}
+
+func (j *job) round(line string) {
+	if j.out.Rounds = append(j.out.Rounds, line); j.options.Progress != nil {
+		j.options.Progress(j.out.Entry, line)
+	}
+}
+
+func (j *job) run(ctx context.Context) error {
+	module := j.view.Module(j.Module)
+	if module == nil {
+		return fmt.Errorf("there is no module %s: %s", j.Module, j.view.Missing(j.Module))
+	}
+	j.subject = cmp.Or(j.view.Module(cmp.Or(j.Subject, j.Module)), module)
+	if j.Function == "" || len(module.Errors) > 0 || len(j.subject.Errors) > 0 {
+		return nil
+	}
+	if j.entry = module.Exports[ir.FuncName{Name: j.Function, Arity: j.Arity}]; j.entry == nil {
+		return fmt.Errorf("%s does not export %s/%d", j.Module, j.Function, j.Arity)
+	}
+	checks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(j.Checks, j.subject.Checks))))
+	for _, check := range checks {
+		if !slices.Contains(builtinChecks, check) {
+			return fmt.Errorf("there is no check %s; the checks are %v", check, builtinChecks)
+		}
+	}
+	// The last quarter of the time is kept for finding a real run.
+	prove, stopProving := j.limit(ctx, j.Timeout*3/4)
+	defer stopProving()
+	search, stopSearching := j.limit(ctx, j.Timeout)
+	defer stopSearching()
+	loaded := j.view.LoadTime()
+	report, err := refine.Run(prove, search, refine.Task{
+		Program: j.view, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
+		Checks: checks, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
+	})
+	if err != nil {
+		return err
+	}
+	j.out.Limited, j.out.Phases, j.out.Graph = report.Limited, report.Phases, report.Graph
+	j.out.Phases.Flow = max(0, j.out.Phases.Flow-(j.view.LoadTime()-loaded).Seconds())
+	for _, f := range report.Findings {
+		j.out.Results, j.decided[f.Goal.Property] = append(j.out.Results, j.result(f)), true
+	}
+	return nil
+}
+
+// limit returns a context that ends after a time, not counting that spent on
+// loading modules. A time of zero is no limit.
+func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	if allowed == 0 {
+		return ctx, cancel
+	}
+	start, loaded := time.Now(), j.view.LoadTime()
+	go func() {
+		defer cancel()
+		for left := allowed; left > 0 && ctx.Err() == nil; left = allowed + j.view.LoadTime() - loaded - time.Since(start) {
+			select {
+			case <-ctx.Done():
+			case <-time.After(left):
+			}
+		}
+	}()
+	return ctx, cancel
+}
+
+func (j *job) result(f *refine.Finding) result.Result {
+	r := f.Result
+	r.Entry = j.out.Entry
+	if f.Goal.Property != nil {
+		describe(&r, f.Goal.Property)
+		return r
+	}
+	r.Module, r.Kind, r.Property = j.subject.Name, f.Check, f.Check
+	pos := ir.Pos{File: j.subject.File, Line: 1}
+	switch {
+	case f.In != nil && f.In.Module.Origin == ir.Project:
+		r.Function, pos = f.In.Top().FuncName().String(), f.Pos
+	case j.entry.Module == j.subject:
+		pos = j.entry.Pos
+	}
+	r.File, r.Line, r.Column = pos.File, pos.Line, pos.Column
+	return r
+}
+
+func describe(r *result.Result, p *ir.Property) {
+	r.Module, r.Kind, r.Property, r.Stock = p.Module.Name, p.Kind, p.Text, p.Stock
+	r.File, r.Line, r.Column = p.Pos.File, p.Pos.Line, p.Pos.Column
+	if p.In != nil {
+		r.Function = p.In.FuncName().String()
+	}
+}
+
+// survey reports on the modules that the entry has looked at: their faults, and
+// their properties that it cannot call.
+func (j *job) survey() {
+	for _, m := range j.view.Loaded() {
+		if m.Origin != ir.Project {
+			continue
+		}
+		for _, e := range m.Errors {
+			j.out.Errors = append(j.out.Errors, result.Error{File: e.Pos.File, Line: e.Pos.Line, Column: e.Pos.Column, Message: e.Message})
+		}
+		for _, p := range m.Properties {
+			if len(m.Errors) == 0 && !j.decided[p] {
+				r := result.Result{Verdict: result.Unproven, Reason: "no entry can call it; export a main/0 that does, or add -soter({entry, f/0})"}
+				describe(&r, p)
+				j.out.Unreached = append(j.out.Unreached, r)
+			}
+		}
+	}
+	j.out.Modules, j.out.Phases.Load = j.view.Asked(), j.view.LoadTime().Seconds()
+}

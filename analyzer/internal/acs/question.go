@@ -1,0 +1,325 @@
+package acs
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/coverability"
+)
+
+// Question asks whether a goal can be broken. If the target cannot be covered,
+// it cannot.
+type Question struct {
+	Net    *coverability.Net
+	Target coverability.Target
+
+	s        *System
+	counters []*counter
+	// places and rules give, for each place and transition of Net, what it stands for.
+	places []int
+	rules  []*rule
+}
+
+// A counter is a place that holds the sum of some nodes or some of the graph's places.
+type counter struct {
+	text  string
+	node  func(*flow.Node) bool
+	place func(*flow.Place) bool
+	// class is set if all that is counted is of one class.
+	class *flow.Class
+	// rising says that it need not go down, as any token on it is enough.
+	rising bool
+}
+
+// Witnesses is the number of processes that it takes to break a goal.
+func Witnesses(goal flow.Goal) int {
+	if goal.Property == nil || len(goal.Property.Conditions) == 0 {
+		return 1
+	}
+	n := 0
+	for _, c := range goal.Property.Conditions {
+		if c.Label.Kind == ir.Mailbox {
+			n++
+		} else {
+			n += c.AtLeast
+		}
+	}
+	return n
+}
+
+// Ask builds the question for a goal, in a graph whose families under focus have
+// the given number of witnesses.
+//
+// If these are enough, shadows do not count. The processes that break the goal in
+// a run have at most that many eldest ancestors in each family, and the graph has
+// the run in which just those are the witnesses.
+func (s *System) Ask(goal flow.Goal, witnesses int) *Question {
+	q := &Question{s: s}
+	counts := func(c *flow.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
+	var target [][]int
+	switch {
+	case goal.Check == ir.CheckUnreceived:
+		unmatched := s.graph.Unmatched()
+		target = [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *flow.Place) bool {
+			return counts(p.Class) && slices.Contains(unmatched, p)
+		}})}}
+	case goal.Property == nil || len(goal.Property.Conditions) == 0:
+		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *flow.Node) bool {
+			return n.Breaks(goal) && counts(n.Class())
+		}})}}
+	default:
+		target = [][]int{nil}
+		for _, c := range goal.Property.Conditions {
+			target = product(target, q.condition(c, counts))
+		}
+	}
+	if slices.ContainsFunc(s.graph.Nodes, isUnsupported) {
+		target = append(target, []int{q.add(&counter{text: "unsupported code is reached", rising: true, node: isUnsupported})})
+	}
+	q.build(target)
+	return q
+}
+
+func isUnsupported(n *flow.Node) bool { return n.Unsupported() != "" }
+
+func (q *Question) add(c *counter) int {
+	q.counters = append(q.counters, c)
+	return q.s.Size() + len(q.counters) - 1
+}
+
+// maxBound is the count past which a condition is weakened to that count.
+const maxBound = 1 << 16
+
+// condition returns the alternative sets of tokens under which c may hold. The
+// mailbox of a class is at least as long as that of any member.
+func (q *Question) condition(c ir.Condition, counts func(*flow.Class) bool) [][]int {
+	tokens := func(place int) []int { return slices.Repeat([]int{place}, min(c.AtLeast, maxBound)) }
+	if c.Label.Kind != ir.Mailbox {
+		text := "a process in " + labelText(c.Label)
+		return [][]int{tokens(q.add(&counter{text: text, node: func(n *flow.Node) bool { return n.Counts(c.Label) && counts(n.Class()) }}))}
+	}
+	var alternatives [][]int
+	seen := map[*flow.Class]bool{}
+	for _, n := range q.s.graph.Nodes {
+		if len(n.Named) == 0 || n.At().Label != c.Label || !q.s.markable[n.ID] {
+			continue
+		}
+		for _, class := range n.Named {
+			if class == nil {
+				return [][]int{nil}
+			}
+			if seen[class] || !counts(class) {
+				continue
+			}
+			seen[class] = true
+			mail := q.add(&counter{text: "a message for " + class.String(), class: class, place: func(p *flow.Place) bool {
+				return p.Kind == flow.Message && p.Class == class
+			}})
+			alive := q.add(&counter{text: class.String() + " is alive", class: class, node: func(n *flow.Node) bool { return n.Class() == class }})
+			alternatives = append(alternatives, append(tokens(mail), alive))
+		}
+	}
+	if len(alternatives) == 0 {
+		return [][]int{{q.add(&counter{text: "a message in " + labelText(c.Label)})}}
+	}
+	return alternatives
+}
+
+func labelText(l *ir.Label) string {
+	if l.Name == "" {
+		return "the counted place"
+	}
+	return l.Name
+}
+
+// product returns the conjunctions of one alternative of a and one of b, which
+// are about different counters.
+func product(a, b [][]int) [][]int {
+	var all [][]int
+	for _, x := range a {
+		for _, y := range b {
+			all = append(all, sum(x, y))
+		}
+	}
+	return all
+}
+
+// change is what an edge adds to the counter.
+func (c *counter) change(e *flow.Edge) int {
+	up, down := 0, 0
+	if c.node != nil {
+		for i, n := range [...]*flow.Node{e.From, e.To, e.Spawn} {
+			switch {
+			case n == nil || !c.node(n):
+			case i == 0:
+				down++
+			default:
+				up++
+			}
+		}
+	}
+	if c.place != nil {
+		for _, p := range e.Give {
+			if c.place(p) {
+				up++
+			}
+		}
+		for _, p := range e.Take {
+			if c.place(p) {
+				down++
+			}
+		}
+	}
+	if c.rising {
+		return up
+	}
+	return up - down
+}
+
+func (q *Question) build(target [][]int) {
+	s := q.s
+	n := &net{size: s.Size() + len(q.counters), initial: slices.Clone(s.initial), target: target}
+	for i, c := range q.counters {
+		if c.node != nil && c.node(s.graph.Nodes[0]) {
+			n.initial = append(n.initial, s.Size()+i)
+		}
+	}
+	for _, r := range s.rules {
+		var pre, post []int
+		for i, c := range q.counters {
+			for change := c.change(r.trail.edge); change != 0; {
+				if change > 0 {
+					post, change = append(post, s.Size()+i), change-1
+				} else {
+					pre, change = append(pre, s.Size()+i), change+1
+				}
+			}
+		}
+		n.rules = append(n.rules, r.with(pre, post))
+	}
+	n.slice()
+	n.tidy(s)
+	n.reduce()
+	q.export(n)
+}
+
+// export numbers the places that are left.
+func (q *Question) export(n *net) {
+	q.Net, q.rules = &coverability.Net{}, n.rules
+	numbers := map[int]int{}
+	arcs := func(places []int) []coverability.Arc {
+		var all []coverability.Arc
+		for i, p := range places {
+			if _, known := numbers[p]; !known {
+				numbers[p] = len(q.places)
+				q.places = append(q.places, p)
+				q.Net.Places = append(q.Net.Places, fmt.Sprint("p", numbers[p]))
+			}
+			if i > 0 && places[i-1] == p {
+				all[len(all)-1].Tokens++
+			} else {
+				all = append(all, coverability.Arc{Place: numbers[p], Tokens: 1})
+			}
+		}
+		return all
+	}
+	slices.Sort(n.initial)
+	q.Net.Initial = arcs(n.initial)
+	for _, r := range n.rules {
+		q.Net.Transitions = append(q.Net.Transitions, coverability.Transition{Pre: arcs(r.pre), Post: arcs(r.post)})
+	}
+	for _, alternative := range n.target {
+		q.Target = append(q.Target, arcs(alternative))
+	}
+}
+
+// PlaceText says what a token on a place of the net means.
+func (q *Question) PlaceText(place int) string {
+	if p := q.places[place]; p < q.s.Size() {
+		return q.s.text(p)
+	}
+	return q.counters[q.places[place]-q.s.Size()].text
+}
+
+// Run returns the edges behind a run of the net, and others that have the same effect.
+func (q *Question) Run(transitions []int) (edges, twins []*flow.Edge) {
+	seen := map[*trail]bool{}
+	var follow func(t *trail, twin bool)
+	follow = func(t *trail, twin bool) {
+		if t == nil || twin && seen[t] {
+			return
+		}
+		seen[t] = true
+		if t.edge != nil && twin {
+			twins = append(twins, t.edge)
+		} else if t.edge != nil {
+			edges = append(edges, t.edge)
+		}
+		follow(t.first, twin)
+		follow(t.second, twin)
+		follow(t.twin, true)
+	}
+	for _, t := range transitions {
+		follow(q.rules[t].trail, false)
+	}
+	return edges, twins
+}
+
+// Culprits lists the classes whose processes or mailboxes a run adds to the target.
+func (q *Question) Culprits(run []*flow.Edge) []*flow.Class {
+	var classes []*flow.Class
+	for _, e := range run {
+		for _, c := range q.counters {
+			class := c.class
+			switch {
+			case c.change(e) <= 0:
+				continue
+			case class != nil:
+			case c.place != nil:
+				class = e.Give[len(e.Give)-1].Class
+			default:
+				class = e.Subject()
+			}
+			if !slices.Contains(classes, class) {
+				classes = append(classes, class)
+			}
+		}
+	}
+	return classes
+}
+
+// Invariant puts a linear invariant in the program's terms.
+func (q *Question) Invariant(bound *coverability.Bound) []string {
+	const longest = 24
+	if bound == nil || len(bound.Weights) > longest {
+		return nil
+	}
+	limit := fmt.Sprint("at most ", bound.Limit)
+	switch bound.Limit {
+	case 0:
+		limit = "none"
+	case 1:
+		limit = "at most one"
+	}
+	var terms []string
+	for _, w := range bound.Weights {
+		text := q.PlaceText(w.Place)
+		if w.Tokens > 1 {
+			text += fmt.Sprintf(" (counts as %d)", w.Tokens)
+		}
+		if !slices.Contains(terms, text) {
+			terms = append(terms, text)
+		}
+	}
+	return []string{limit + " of: " + strings.Join(terms, "; ")}
+}
+
+// Names says whether some mailbox may be given a label.
+func (s *System) Names(label *ir.Label) bool {
+	return slices.ContainsFunc(s.graph.Nodes, func(n *flow.Node) bool {
+		return len(n.Named) > 0 && n.At().Label == label && s.markable[n.ID]
+	})
+}

@@ -1,0 +1,215 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+// A task is a piece of the analysis that is done again whenever something that
+// it read has grown. Each run replaces the edges of the last.
+type task struct {
+	run    func()
+	queued bool
+	// urgent tasks are summaries, which settle before their callers go on.
+	urgent bool
+	edges  []*Edge
+	walks  []*walk
+}
+
+// A cell stands for something that can grow, and lists who has read it since.
+type cell struct{ readers []*task }
+
+// A flag is a fact that starts false and may become true.
+type flag struct {
+	cell
+	on bool
+}
+
+// A store is a value that can grow.
+type store struct {
+	cell
+	value *value.V
+	age   int
+}
+
+// A roster is a list that can grow.
+type roster[T any] struct {
+	cell
+	items []T
+}
+
+type agenda struct {
+	current        *task
+	urgent, normal []*task
+}
+
+func (g *agenda) schedule(t *task) *task {
+	switch {
+	case t.queued:
+	case t.urgent:
+		g.urgent = append(g.urgent, t)
+	default:
+		g.normal = append(g.normal, t)
+	}
+	t.queued = true
+	return t
+}
+
+func (g *agenda) read(c *cell) {
+	if n := len(c.readers); g.current != nil && (n == 0 || c.readers[n-1] != g.current) {
+		c.readers = append(c.readers, g.current)
+	}
+}
+
+func (g *agenda) wake(c *cell) {
+	for _, t := range c.readers {
+		g.schedule(t)
+	}
+	c.readers = nil
+}
+
+func (g *agenda) holds(f *flag) bool {
+	if !f.on {
+		g.read(&f.cell)
+	}
+	return f.on
+}
+
+// set makes f true, and says whether it was false.
+func (g *agenda) set(f *flag) bool {
+	if f.on {
+		return false
+	}
+	f.on = true
+	g.wake(&f.cell)
+	return true
+}
+
+func (r *roster[T]) all(a *analysis) []T {
+	a.read(&r.cell)
+	return r.items
+}
+
+func (r *roster[T]) add(a *analysis, item T) {
+	r.items = append(r.items, item)
+	a.wake(&r.cell)
+}
+
+func (s *store) get(a *analysis) *value.V {
+	a.read(&s.cell)
+	return s.value
+}
+
+// add makes the store cover v, which then belongs to no process in particular.
+func (s *store) add(a *analysis, v *value.V, slot *precision.Slot) {
+	v = a.d.Disown(v, nil)
+	if s.value != nil {
+		v = a.d.Widen(s.value, v, slot, s.age)
+	}
+	if v != s.value {
+		if s.value != nil && len(s.readers) > 0 {
+			s.age++
+		}
+		s.value = v
+		a.wake(&s.cell)
+	}
+}
+
+// solve runs tasks until nothing grows.
+func (a *analysis) solve() {
+	for !a.misjudged {
+		a.storeCaptures()
+		var t *task
+		switch {
+		case len(a.urgent) > 0:
+			t, a.urgent = a.urgent[len(a.urgent)-1], a.urgent[:len(a.urgent)-1]
+		case len(a.normal) > 0:
+			t, a.normal = a.normal[0], a.normal[1:]
+		case a.abandonNames():
+			continue
+		default:
+			return
+		}
+		if t.queued {
+			a.perform(t)
+		}
+	}
+}
+
+func (a *analysis) perform(t *task) {
+	a.tick()
+	outer, doubts := a.current, a.d.Doubts
+	a.current, a.d.Doubts, t.queued = t, nil, false
+	a.edgeCount -= int64(len(t.edges))
+	t.edges = nil
+	t.run()
+	for _, w := range t.walks {
+		w.finish()
+	}
+	t.walks = nil
+	a.edgeCount += int64(len(t.edges))
+	a.current, a.d.Doubts = outer, doubts
+}
+
+// driver adds a task whose edges belong to no process.
+func (a *analysis) driver(run func()) {
+	a.drivers = append(a.drivers, a.schedule(&task{run: run}))
+}
+
+// spontaneous adds an edge that belongs to no process.
+func (a *analysis) spontaneous(step Step) {
+	a.current.edges = append(a.current.edges, &Edge{Step: step, doubts: a.drain(nil)})
+}
+
+// doubts is an immutable set of doubts, shared among the paths that have them.
+type doubts struct {
+	items       []precision.Doubt
+	left, right *doubts
+}
+
+// drain returns known with what the domain has had to guess since the last call.
+func (a *analysis) drain(known *doubts) *doubts {
+	if len(a.d.Doubts) == 0 {
+		return known
+	}
+	known = &doubts{items: a.d.Doubts, left: known}
+	a.d.Doubts = nil
+	return known
+}
+
+func (a *analysis) doubt(d precision.Doubt) { a.d.Doubts = append(a.d.Doubts, d) }
+
+func (x *doubts) union(y *doubts) *doubts {
+	switch {
+	case x == nil:
+		return y
+	case y == nil || x == y:
+		return x
+	}
+	return &doubts{left: x, right: y}
+}
+
+// Doubts lists, without repeats, what had to be guessed to find the edges.
+func Doubts(edges []*Edge) []precision.Doubt {
+	var all []precision.Doubt
+	var work []*doubts
+	seen, listed := map[*doubts]bool{nil: true}, map[precision.Doubt]bool{}
+	for _, e := range edges {
+		work = append(work, e.doubts)
+	}
+	for len(work) > 0 {
+		x := work[len(work)-1]
+		if work = work[:len(work)-1]; seen[x] {
+			continue
+		}
+		seen[x] = true
+		work = append(work, x.left, x.right)
+		for _, d := range x.items {
+			if !listed[d] {
+				listed[d] = true
+				all = append(all, d)
+			}
+		}
+	}
+	return all
+}

@@ -1,0 +1,278 @@
+package flow
+
+import (
+	"fmt"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+// Class is a pid class, or the like for references: what one site creates in
+// one context, for one class of creator.
+type Class struct {
+	value.Class
+	// Name says what the processes run.
+	Name string
+	// Site is the call that creates the members; nil for the first process.
+	Site *ir.Instr
+	// Parent is the creator, except where creation is recursive.
+	Parent *Class
+	// Nested says that Parent, or an ancestor's, skips some generations.
+	Nested bool
+	// Shadow says that the members, or ancestors of theirs, are in a family under
+	// focus and are not among its witnesses.
+	Shadow bool
+	// Registers says that members may give themselves a name.
+	Registers bool
+
+	role        role
+	isReference bool
+	// key names the class alike in every round.
+	key string
+
+	// escaped says that the outside world may know members, and escapedBy why.
+	escaped   flag
+	escapedBy *doubts
+	processFacts
+	referenceFacts
+}
+
+// processFacts is what is known of all the processes of a class.
+type processFacts struct {
+	mailbox roster[*Place]
+	// stray holds the messages from outside, once the class has escaped.
+	stray *Place
+	// exposed says that members call unknown code, which may read their mailbox.
+	exposed, traps flag
+	// deaths has a dead place for each kind of reason.
+	deaths roster[*Place]
+	// bornLinked and bornWatched say that the spawn made a link or a monitor.
+	bornLinked, bornWatched bool
+	ties                    roster[*tie]
+	exits                   roster[*Place]
+	names                   roster[*Place]
+}
+
+type referenceFacts struct {
+	// owner is the class that gets what is sent to an alias; nil for other references.
+	owner  *Class
+	watch  *watch
+	timers roster[*timer]
+	table  *table
+}
+
+// role tells apart the classes that a family is split into.
+type role uint8
+
+const (
+	whole     role = iota
+	bystander      // not a witness
+	winner         // the first of the family to register itself
+	loser          // any other
+	witness        // and the numbers after it: one member each
+)
+
+type classKey struct {
+	family precision.Family
+	parent *Class
+	detail value.Key
+	role   role
+	// nested marks the descendants of parent that are of its own family.
+	nested, shadow bool
+}
+
+type population struct {
+	classes    []*Class // by ID
+	classByKey map[classKey]*Class
+	siteCount  map[*ir.Instr]int
+}
+
+// firstClass is the lowest ID that is not foreign.
+const firstClass = 2
+
+func newPopulation() population {
+	return population{classes: make([]*Class, firstClass), classByKey: map[classKey]*Class{}, siteCount: map[*ir.Instr]int{}}
+}
+
+// classOf returns the class of a piece that is a pid or reference, or nil if it is foreign.
+func (a *analysis) classOf(v *value.V) *Class { return a.classes[v.Class.ID] }
+
+// self is the pid of a member of c. A fun that has escaped may run in any
+// process that the outside world has a hold of.
+func (a *analysis) self(c *Class) *value.V {
+	if c == a.outsider {
+		return a.d.Pid(value.Outside, false)
+	}
+	return a.d.Pid(&c.Class, true)
+}
+
+// pid is a pid of c as others hold it.
+func (a *analysis) pid(c *Class) *value.V { return a.d.Disown(a.self(c), nil) }
+
+func (a *analysis) addClass(c *Class) *Class {
+	c.ID = len(a.classes)
+	a.classes = append(a.classes, c)
+	if a.allEscaped {
+		a.escapeClass(c)
+	}
+	return c
+}
+
+func (a *analysis) newProcessClass(c *Class) *Class {
+	a.driver(func() { a.trapSignals(c) })
+	return a.addClass(c)
+}
+
+// maxClassesAtSite is the number of classes at one site past which the context
+// and the data no longer count.
+const maxClassesAtSite = 200
+
+// family names what e creates by its site and the calls that are pending: all of
+// them, or the last k as in the paper's contours.
+func (e *effect) family() precision.Family {
+	var name strings.Builder
+	mention := func(in *ir.Instr) {
+		if in != nil {
+			fmt.Fprintf(&name, "%s.%d.%d ", in.Owner.Module.Name, in.Owner.Index, in.Index)
+		}
+	}
+	name.WriteString(e.name.Name + " ")
+	mention(e.at)
+	k := e.w.a.Precision.Context
+	for f := e.stack; f != nil && k != 0; f = f.next {
+		if f.call != nil && f.call != e.at {
+			mention(f.call)
+			k--
+		}
+	}
+	return precision.Family(name.String())
+}
+
+// situation sums up the data of the creator, for a family that is sensitive to it.
+func (e *effect) situation(family precision.Family) value.Key {
+	a := e.w.a
+	if !a.Precision.Sensitive[family] {
+		return 0
+	}
+	parts := []value.Key{a.stackKey(e.stack, value.Signature)}
+	for _, v := range e.args {
+		parts = append(parts, a.d.Key(v, nil, value.Signature))
+	}
+	return a.d.Compound(parts...)
+}
+
+// A birth describes the member of a class that an effect creates.
+type birth struct {
+	family precision.Family
+	role   role
+	// essence must be the same for all members; shape should be.
+	essence, shape value.Key
+	// sketch tells classes of one family apart in every round.
+	sketch string
+}
+
+// classFor returns the class of what e creates, and whether it is new. There are
+// finitely many: a family occurs at most twice in a line of ancestors.
+func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
+	a, creator := e.w.a, e.class
+	key := classKey{family: b.family, parent: creator, role: b.role, shadow: creator.Shadow || b.role == bystander}
+	if ancestor := creator.ancestorIn(b.family); ancestor != nil {
+		key.parent, key.nested = ancestor, true
+	}
+	key.detail = a.d.Compound(b.essence, b.shape, e.situation(b.family))
+	if a.classByKey[key] == nil && a.siteCount[e.at] > maxClassesAtSite {
+		key.detail = a.d.Compound(b.essence)
+	}
+	if c := a.classByKey[key]; c != nil {
+		return c, false
+	}
+	c := &Class{
+		Class: value.Class{Family: b.family}, Site: e.at, Parent: key.parent, Shadow: key.shadow,
+		Nested: key.nested || creator.Nested,
+		role:   b.role, isReference: reference,
+		key: fmt.Sprint(key.parent.key, "/", b.family, b.role, key.nested, b.sketch),
+	}
+	c.Unique = b.role == winner || b.role >= witness ||
+		a.Precision.Unique && creator.Unique && !key.nested && !a.Precision.Multiple[c.key]
+	a.classByKey[key] = c
+	a.siteCount[e.at]++
+	if reference {
+		return a.addClass(c), true
+	}
+	return a.newProcessClass(c), true
+}
+
+// ancestorIn returns the eldest of c and its ancestors that is of a family, or nil.
+func (c *Class) ancestorIn(family precision.Family) *Class {
+	var eldest *Class
+	for ; c != nil; c = c.Parent {
+		if c.Family == family {
+			eldest = c
+		}
+	}
+	return eldest
+}
+
+// reference returns the class of a new reference. Essence lists what all its
+// members must have in common.
+func (e *effect) reference(essence ...value.Key) (*Class, bool) {
+	return e.classFor(birth{family: e.family(), essence: e.w.a.d.Compound(essence...)}, true)
+}
+
+// IsProcess says whether c is a class of pids.
+func (c *Class) IsProcess() bool { return !c.isReference }
+
+// Escaped says whether the outside world may signal members of c.
+func (c *Class) Escaped() bool { return c.escaped.on }
+
+// confirmUnique checks the classes that were guessed to have one member, and
+// notes those that may have more.
+//
+// The graph simulates every run up to the step that gives such a class a second
+// member. Its creator is one process until then, so that step and the first
+// lie on one path of the creator's edges.
+func (a *analysis) confirmUnique(g *Graph) bool {
+	if !a.Precision.Unique {
+		return true
+	}
+	next, creations := make([][]*Edge, len(g.Nodes)), make([][]*Edge, len(a.classes))
+	for _, e := range g.Edges {
+		if e.From != nil {
+			next[e.From.ID] = append(next[e.From.ID], e)
+		}
+		for _, c := range e.Creates {
+			creations[c.ID] = append(creations[c.ID], e)
+		}
+	}
+	confirmed := true
+	for _, c := range g.Classes() {
+		if c.Unique && c.role != winner && c.role < witness && repeats(creations[c.ID], next) {
+			a.Precision.Multiple[c.key], confirmed = true, false
+		}
+	}
+	return confirmed
+}
+
+// repeats says whether one of some edges can be followed by another, or by itself.
+func repeats(edges []*Edge, next [][]*Edge) bool {
+	sought, seen := map[*Edge]bool{}, map[*Node]bool{nil: true}
+	for _, e := range edges {
+		sought[e] = true
+	}
+	for work := edges[:len(edges):len(edges)]; len(work) > 0; work = work[1:] {
+		n := work[0].To
+		if seen[n] {
+			continue
+		}
+		seen[n] = true
+		for _, e := range next[n.ID] {
+			if sought[e] {
+				return true
+			}
+			work = append(work, e)
+		}
+	}
+	return false
+}

@@ -1,0 +1,156 @@
+package flow
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+func (c *Class) String() string {
+	switch {
+	case c.role >= witness:
+		return fmt.Sprintf("%s#%d", c.Name, c.role-witness+1)
+	case c.role == winner:
+		return "the first " + c.Name
+	case c.role != whole:
+		return "another " + c.Name
+	}
+	return c.Name
+}
+
+func (g *Graph) className(c *value.Class) string {
+	if c.Foreign() {
+		return "outside"
+	}
+	return g.a.classes[c.ID].String()
+}
+
+// Content prints the messages or reasons that a place stands for.
+func (g *Graph) Content(p *Place) string { return value.Format(p.content.value, g.className) }
+
+// PlaceText says in the program's terms what a token on p means.
+func (g *Graph) PlaceText(p *Place) string {
+	switch p.Kind {
+	case Message:
+		return fmt.Sprintf("%s on its way to %s", g.Content(p), p.Class)
+	case dead, gone, linkObit, watchObit:
+		return fmt.Sprintf("%s has ended", p.Class)
+	case armed:
+		return fmt.Sprintf("a monitor or timer of %s is set", p.Class.Parent)
+	case tied:
+		return fmt.Sprintf("%s is linked to %s", p.Class, p.other)
+	case untied:
+		return fmt.Sprintf("%s is not linked to %s", p.Class, p.other)
+	case exitSignal:
+		return fmt.Sprintf("exit signal %s on its way to %s", g.Content(p), p.Class)
+	case nameFree:
+		return fmt.Sprintf("the name %s is free", p.name)
+	case nameTaken, nameGiven:
+		return fmt.Sprintf("%s has the name %s", p.Class, p.name)
+	case nameStolen:
+		return fmt.Sprintf("%s has lost the name %s", p.Class, p.name)
+	case settled:
+		return "a process has been first to register"
+	}
+	return "a process is yet to be singled out"
+}
+
+// NodeText says in the program's terms where a process at n stands.
+func (g *Graph) NodeText(n *Node) string {
+	switch {
+	case n.kind == standing && n.at.Op == ir.OpLabel && n.at.Label.Name != "":
+		return "in " + n.at.Label.Name
+	case n.kind == dying || n.kind == doomed:
+		return "ending"
+	case n.kind == failing:
+		return "breaking " + n.text
+	case n.kind == entering && n.at == nil && n.fn == nil:
+		return "starting"
+	}
+	where := "in OTP"
+	if in := n.Source(); in != nil {
+		where = fmt.Sprintf("at %s:%d", filepath.Base(in.Pos.File), in.Pos.Line)
+	} else if n.fn != nil && n.fn.Module.Origin == ir.Project {
+		where = "in " + n.fn.Top().FuncName().String()
+	}
+	if n.kind == standing && n.at.Op == ir.OpReceive {
+		where = "waiting " + where
+	}
+	return where + g.holding(n)
+}
+
+// holding prints the few values of a node that say most about it.
+func (g *Graph) holding(n *Node) string {
+	const longest = 48
+	text := ""
+	for i, v := range n.vals {
+		if n.kind != standing || !v.Single() && v.Kind != value.Tuple || v.Kind == value.Pid {
+			continue
+		}
+		name := n.at.Owner.Regs[n.at.Live[i]]
+		if name == "" || n.at.Owner.Module.Origin != ir.Project && name != "State" {
+			continue
+		}
+		if binding := ", " + name + " = " + value.Format(v, g.className); len(text)+len(binding) <= longest {
+			text += binding
+		}
+	}
+	if text == "" {
+		return ""
+	}
+	return " (" + text[2:] + ")"
+}
+
+// EdgeText completes a sentence about an edge whose subject is its process, or
+// the receiver if it has none. It is empty for an edge that does nothing of note.
+func (g *Graph) EdgeText(e *Edge) string {
+	switch e.Action {
+	case Send:
+		return fmt.Sprintf("sends %s to %s", g.Content(e.Give[0]), e.Give[0].Class)
+	case Receive:
+		return "receives " + g.Content(e.Take[0])
+	case Timeout:
+		return "times out"
+	case Spawn:
+		return "spawns " + e.Spawn.class.String()
+	case Signal:
+		return fmt.Sprintf("sends exit signal %s to %s", g.Content(e.Give[0]), e.Give[0].Class)
+	case Arrive:
+		return "is sent " + g.Content(e.Give[len(e.Give)-1])
+	case Exit:
+		if e.To == nil {
+			return "exits with " + g.Content(e.Give[0])
+		}
+	}
+	return ""
+}
+
+// Subject is the class that EdgeText speaks of.
+func (e *Edge) Subject() *Class {
+	switch {
+	case e.From != nil:
+		return e.From.class
+	case e.Spawn != nil:
+		return e.Spawn.class
+	}
+	return e.Give[len(e.Give)-1].Class
+}
+
+// ArrivalText tells of coming to a label or a failure, as an action of a trace
+// and a sentence. It is empty for any other node, and for nil.
+func (g *Graph) ArrivalText(n *Node) (action, text string) {
+	switch {
+	case n == nil:
+	case n.kind == failing:
+		return "fail", "breaks " + n.text
+	case n.kind == lost:
+		return "other", "uses " + n.text
+	case n.kind == standing && n.at.Op == ir.OpFail:
+		return "fail", "breaks " + n.at.Property.Text
+	case n.kind == standing && n.at.Op == ir.OpLabel:
+		return "label", "is " + g.NodeText(n)
+	}
+	return "", ""
+}

@@ -1,0 +1,208 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/value"
+	"rebar3_soter/term"
+)
+
+// execute takes a path past one instruction. It may change the path's registers.
+func (x *activation) execute(in *ir.Instr, p path) {
+	d, args := x.a.d, x.a.operands(in, p.regs)
+	switch in.Op {
+	case ir.OpMove:
+		for i, r := range in.Dst {
+			p.regs[r] = args[i]
+		}
+		x.goTo(in.Next, p)
+	case ir.OpTuple:
+		x.yield(in, p, d.Tuple(args...))
+	case ir.OpList:
+		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], true))
+	case ir.OpClosure:
+		x.yield(in, p, d.Closure(in.Func, args))
+	case ir.OpMatch:
+		x.match(in, p, args)
+	case ir.OpReturn:
+		x.exits = append(x.exits, exit{path: p, kind: exitReturn, at: in, value: args[0]})
+	case ir.OpRaise:
+		x.raise(in, p, args[0], args[1])
+	case ir.OpMap, ir.OpBits, ir.OpCallLocal, ir.OpCall, ir.OpCallDynamic, ir.OpApply:
+		x.invoke(in, p, args)
+	default:
+		x.exits = append(x.exits, exit{path: p, kind: exitStand, at: in})
+	}
+}
+
+// yield goes on from an instruction that has a result.
+func (x *activation) yield(in *ir.Instr, p path, v *value.V) {
+	if in.Tail {
+		x.exits = append(x.exits, exit{path: p, kind: exitReturn, at: in, value: v})
+		return
+	}
+	p.regs[in.Dst[0]] = v
+	x.goTo(in.Next, p)
+}
+
+func (x *activation) raise(in *ir.Instr, p path, class, reason *value.V) {
+	landing := in.Catch
+	if landing == nil {
+		x.exits = append(x.exits, exit{path: p, kind: exitRaise, at: in, class: class, value: reason})
+		return
+	}
+	p.regs[landing.Dst[0]], p.regs[landing.Dst[1]] = class, reason
+	x.goTo(landing.Next, p)
+}
+
+// narrow records what a branch has shown of an instruction's operands.
+func narrow(in *ir.Instr, p path, values []*value.V) {
+	for i, v := range values {
+		if o := in.Args[i]; o.Lit == nil && v != nil {
+			p.regs[o.Reg] = v
+		}
+	}
+}
+
+func (x *activation) matcher(p path) value.Matcher {
+	return value.Matcher{D: x.a.d, Operand: func(o ir.Operand) *value.V {
+		if o.Lit != nil {
+			return x.a.d.Literal(o.Lit, true)
+		}
+		return p.regs[o.Reg]
+	}}
+}
+
+func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
+	rows, rest := x.matcher(p).Row(args, in.Patterns)
+	p.doubts = x.a.drain(p.doubts)
+	if in.Else == nil {
+		rest = nil
+	}
+	for i, row := range rows {
+		q := p
+		if rest != nil || i < len(rows)-1 {
+			q = p.fork()
+		}
+		narrow(in, q, row)
+		m := x.matcher(q)
+		for j, pattern := range in.Patterns {
+			m.Bind(row[j], pattern, q.regs)
+		}
+		q.doubts = x.a.drain(q.doubts)
+		if !slices.ContainsFunc(in.Next.Live, func(r ir.Reg) bool { return q.regs[r] == nil }) {
+			x.goTo(in.Next, q)
+		}
+	}
+	if rest != nil {
+		narrow(in, p, rest)
+		x.goTo(in.Else, p)
+	}
+}
+
+// invoke runs an instruction that may end in several ways.
+func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
+	if x.headOnly && in.Op.IsCall() && (in.Op != ir.OpCall || in.Callee.Module != "erlang") {
+		return
+	}
+	c := &call{a: x.a, d: x.a.d, at: in, self: x.self, args: args}
+	switch in.Op {
+	case ir.OpMap:
+		updateMap(c)
+	case ir.OpBits:
+		buildBits(c, p.regs)
+	case ir.OpCallLocal:
+		c.function(in.Func)
+	case ir.OpCall:
+		c.remote(in.Callee)
+	case ir.OpCallDynamic:
+		c.dynamic(args[0], args[1], args[2:])
+	case ir.OpApply:
+		c.apply(args[0], args[1:])
+	}
+	if x.given != nil {
+		x.grant(c)
+	}
+	p.doubts = x.a.drain(p.doubts)
+	for i, o := range c.outcomes {
+		q := p
+		if i < len(c.outcomes)-1 {
+			q = p.fork()
+		}
+		q.doubts = q.doubts.union(o.doubts)
+		narrow(in, q, o.args)
+		switch {
+		case o.callee != nil:
+			x.exits = append(x.exits, exit{path: q, kind: exitCall, at: in, callee: *o.callee})
+		case o.class != nil:
+			x.raise(in, q, o.class, o.value)
+		default:
+			x.yield(in, q, o.value)
+		}
+	}
+}
+
+// grant lets a comparison with a given register succeed if it can.
+func (x *activation) grant(c *call) {
+	compares := c.at.Op == ir.OpCall && c.at.Callee == ir.MFA{Module: "erlang", Name: "=:=", Arity: 2}
+	isGiven := func(o ir.Operand) bool { return o.Lit == nil && slices.Contains(x.given, o.Reg) }
+	if compares && len(c.outcomes) == 2 && slices.ContainsFunc(c.at.Args, isGiven) {
+		c.outcomes = slices.DeleteFunc(c.outcomes, func(o outcome) bool { return o.value == c.d.False })
+	}
+}
+
+func updateMap(c *call) {
+	d := c.d
+	base := c.args[0]
+	for _, m := range c.maps(0) {
+		for i := 1; i < len(c.args) && m != nil; i += 2 {
+			key := c.args[i]
+			if c.at.Exact[i/2] {
+				found, missing := d.Get(m, key)
+				if missing {
+					c.fails(d.Tuple(d.Atom("badkey"), key))
+				}
+				if found == nil {
+					m = nil
+					break
+				}
+			}
+			m = d.Put(m, key, c.args[i+1])
+		}
+		if m != nil && base.Written && c.at.Args[0].Lit != nil {
+			m = d.Written(m)
+		}
+		c.returns(m)
+	}
+}
+
+// buildBits does not follow the content of bitstrings, only whether they are binaries.
+func buildBits(c *call, regs []*value.V) {
+	safe, whole, bits := true, true, 0
+	for i := range c.at.Segments {
+		s := &c.at.Segments[i]
+		v := c.a.operand(&s.Value, regs)
+		size, fixed := s.Size.Lit.(term.Int)
+		switch {
+		case s.Type >= ir.SegUTF8:
+			safe = safe && v.Kind == value.Int && v.Lo >= 0 && v.Hi < 0xD800
+		case s.Size.Lit == term.Atom("all"):
+			safe = safe && s.Unit <= 8 && 8%s.Unit == 0 && v.Only(value.Binaries)
+			whole = whole && (s.Unit%8 == 0 || v.Only(value.Binaries))
+		case fixed:
+			safe = safe && size >= 0 && s.Type == ir.SegInteger && v.Only(value.Ints)
+			bits += int(size%8) * s.Unit
+		default:
+			safe, whole = false, whole && s.Unit%8 == 0
+		}
+	}
+	if !safe {
+		c.badarg()
+	}
+	if whole && bits%8 == 0 {
+		c.returns(c.d.Any(value.Binaries))
+	} else {
+		c.returns(c.d.Any(value.Bitstrings))
+	}
+}

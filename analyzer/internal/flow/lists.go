@@ -1,0 +1,155 @@
+package flow
+
+import "rebar3_soter/analyzer/internal/value"
+
+func init() {
+	pure("hd", func(c *call) { c.returns(c.d.Head(c.need(0, value.Conses, "badarg"))) }, 1)
+	pure("tl", func(c *call) { c.returns(c.d.Tail(c.need(0, value.Conses, "badarg"))) }, 1)
+	pure("length", func(c *call) {
+		c.properElements(0)
+		for _, list := range c.d.Cases(c.d.Restrict(c.args[0], value.Lists)) {
+			c.returnsIf(c.d.Length(list), list)
+		}
+	}, 1)
+	concatenate := func(c *call) {
+		c.properElements(0)
+		c.returns(c.d.Append(c.args[0], c.args[1]))
+	}
+	pure("++", concatenate, 2)
+	pure("append", concatenate, 2)
+	pure("--", subtract, 2)
+	pure("subtract", subtract, 2)
+	inLists := func(name string, run func(*call), arities ...int) {
+		define("lists", name, primitive{pure: run}, arities...)
+	}
+	inLists("reverse", func(c *call) {
+		c.properElements(0)
+		c.returns(c.d.Reverse(c.args[0], c.args[1]))
+	}, 2)
+	inLists("member", member, 2)
+	inLists("keyfind", keySearch(func(_ *value.Domain, t *value.V) *value.V { return t }), 3)
+	inLists("keymember", keySearch(func(d *value.Domain, _ *value.V) *value.V { return d.True }), 3)
+	inLists("keysearch", keySearch(func(d *value.Domain, t *value.V) *value.V { return d.Tuple(d.Atom("value"), t) }), 3)
+	inLists("seq", sequence, 2)
+}
+
+// properElements returns the elements of an argument that must be a proper list.
+func (c *call) properElements(i int) *value.V {
+	elem, improper := c.d.Elements(c.args[i])
+	if improper {
+		c.badarg()
+	}
+	return elem
+}
+
+func subtract(c *call) {
+	if c.evaluate() {
+		return
+	}
+	elem := c.properElements(0)
+	c.properElements(1)
+	if c.args[1] == c.d.Nil {
+		c.returns(c.d.Restrict(c.args[0], value.Lists))
+		return
+	}
+	c.d.Doubt(c.args[0])
+	c.returns(c.d.ListOf(elem))
+}
+
+// scan tries the elements of the lists in an argument in order. Test says whether
+// the search may go on past an element. scan says whether it may reach the end.
+func (c *call) scan(i int, test func(elem *value.V) (passes bool)) (exhausted bool) {
+	for _, list := range c.d.Cases(c.args[i]) {
+		passes := true
+		for ; passes && list.Kind == value.Cons; list = list.Sub[1] {
+			passes = test(list.Sub[0])
+		}
+		if !passes {
+			continue
+		}
+		elem, improper := c.d.Elements(list)
+		if improper {
+			c.badarg()
+		}
+		if elem != nil {
+			c.d.Doubt(list)
+			passes = test(elem) || list.Kind != value.List
+		}
+		exhausted = exhausted || passes
+	}
+	return exhausted
+}
+
+func member(c *call) {
+	var found *value.V
+	exhausted := c.scan(1, func(elem *value.V) bool {
+		yes, no := c.d.Equal(c.args[0], elem)
+		found = c.d.JoinAt(found, yes.A, c.args[0].Origin)
+		return no.A != nil
+	})
+	if c.returnsIf(c.d.True, found); exhausted {
+		c.returns(c.d.False)
+	}
+}
+
+// keySearch defines a search for a tuple by one of its elements, compared with ==.
+func keySearch(result func(*value.Domain, *value.V) *value.V) func(*call) {
+	return func(c *call) {
+		d, key, index := c.d, c.args[0], c.args[1]
+		if !d.Leq(index, d.Range(1, 1<<20)) {
+			c.badarg()
+		}
+		exhausted := c.scan(2, func(elem *value.V) bool {
+			passes := !elem.Only(value.Tuples)
+			for _, t := range d.Cases(d.Restrict(elem, value.Tuples)) {
+				field, outside := elementOf(d, t, index)
+				if passes = passes || outside; field == nil {
+					continue
+				}
+				yes, no := d.LooselyEqual(field, key)
+				if passes = passes || no.A != nil; yes.A == nil {
+					continue
+				}
+				if t.Kind == value.Tuple && index.Single() {
+					t = replace(d, t, int(index.Lo-1), yes.A)
+				}
+				c.returns(result(d, t))
+			}
+			return passes
+		})
+		if exhausted {
+			c.returns(d.False)
+		}
+	}
+}
+
+// maxSequence is the length up to which lists:seq gives an exact list.
+const maxSequence = 12
+
+func sequence(c *call) {
+	d := c.d
+	from, to := d.IntPart(c.need(0, value.Ints, "function_clause")), d.IntPart(c.need(1, value.Ints, "function_clause"))
+	if from == nil || to == nil {
+		return
+	}
+	length := d.Add(d.Subtract(to, from), d.Integer(1))
+	if length.Lo < 0 {
+		d.Doubt(length)
+		c.fails(d.Atom("function_clause"))
+	}
+	if from.Single() && length.Single() && length.Lo >= 0 && length.Lo <= maxSequence {
+		elems := make([]*value.V, length.Lo)
+		for i := range elems {
+			elems[i] = d.Add(from, d.Integer(i))
+		}
+		c.returns(d.Prepend(elems, d.Nil, true))
+		return
+	}
+	d.Doubt(length)
+	if length.Lo <= 0 && length.Hi >= 0 {
+		c.returns(d.Nil)
+	}
+	if length.Hi > 0 {
+		c.returns(d.NonEmptyList(d.Range(from.Lo, to.Hi)))
+	}
+}

@@ -1,0 +1,72 @@
+package flow
+
+import "rebar3_soter/analyzer/internal/value"
+
+type rangeOp func(d *value.Domain, a, b *value.V) *value.V
+
+func init() {
+	anyInteger := func(d *value.Domain, a, b *value.V) *value.V {
+		d.Doubt(a)
+		d.Doubt(b)
+		return d.Any(value.Ints)
+	}
+	pure("+", arithmetic((*value.Domain).Add, value.Numbers), 2)
+	pure("-", arithmetic((*value.Domain).Subtract, value.Numbers), 2)
+	pure("*", arithmetic((*value.Domain).Multiply, value.Numbers), 2)
+	pure("div", division((*value.Domain).Divide), 2)
+	pure("rem", division((*value.Domain).Remainder), 2)
+	pure("band", arithmetic((*value.Domain).BitAnd, value.Ints), 2)
+	pure("bor", arithmetic(anyInteger, value.Ints), 2)
+	pure("bxor", arithmetic(anyInteger, value.Ints), 2)
+	pure("-", func(c *call) {
+		c.with([]*value.V{c.d.Integer(0), c.args[0]}, arithmetic((*value.Domain).Subtract, value.Numbers))
+	}, 1)
+	pure("abs", absolute, 1)
+}
+
+// arithmetic defines an operator on ranges. Floats are not followed, and may overflow.
+func arithmetic(op rangeOp, types value.Types) func(*call) {
+	return func(c *call) {
+		if c.args[0].Only(value.Ints) && c.args[1].Only(value.Ints) && c.evaluate() {
+			return
+		}
+		d := c.d
+		x, y := c.need(0, types, "badarith"), c.need(1, types, "badarith")
+		if x == nil || y == nil {
+			return
+		}
+		var result *value.V
+		if x.May(value.Ints) && y.May(value.Ints) {
+			result = op(d, d.IntPart(x), d.IntPart(y))
+		}
+		if x.May(value.Floats) || y.May(value.Floats) {
+			c.fails(d.Atom("badarith"))
+			result = d.Join(result, d.Any(value.Floats))
+		}
+		c.returns(result)
+	}
+}
+
+func division(op rangeOp) func(*call) {
+	divide := arithmetic(op, value.Ints)
+	return func(c *call) {
+		zero := c.d.Integer(0)
+		if c.args[1] != zero {
+			divide(c)
+		}
+		if c.d.Meet(c.args[1], zero) != nil {
+			c.d.Doubt(c.args[1])
+			c.fails(c.d.Atom("badarith"))
+		}
+	}
+}
+
+func absolute(c *call) {
+	d, x := c.d, c.need(0, value.Numbers, "badarg")
+	if x.May(value.Floats) {
+		c.returns(d.Any(value.Floats))
+	}
+	if n := d.IntPart(x); n != nil {
+		c.returns(d.Meet(d.Join(n, d.Subtract(d.Integer(0), n)), d.Range(0, value.PosInf)))
+	}
+}

@@ -1,0 +1,125 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+// PlaceKind says what the tokens of a place stand for.
+type PlaceKind uint8
+
+const (
+	Message    PlaceKind = iota // a message in the mailbox of a member of Class
+	dead                        // a member of Class has ended for this reason; never taken
+	gone                        // a member of Class has ended; never taken
+	linkObit                    // the same as dead, to be taken by the link made at its spawn
+	watchObit                   // the same for the monitor made at its spawn
+	armed                       // a monitor or timer with a reference of Class
+	tied                        // a link by which the end of other reaches Class
+	untied                      // no link between two classes of one member
+	exitSignal                  // an exit/2 from other on its way to Class
+	nameFree                    // nobody has the name
+	nameTaken                   // a member of Class has the name, and gave it to itself
+	nameGiven                   // a member of Class has the name, and may not know
+	nameStolen                  // a member of Class has lost the name that it gave itself
+	vacancy                     // the role in a family has not been filled
+	settled                     // the first of a family has registered itself; never taken
+)
+
+type placeKey struct {
+	Kind  PlaceKind
+	Class *Class
+	// Sender is set for a message whose order among those of its sender is kept.
+	Sender *Class
+	other  *Class
+	// watch is the monitor that a 'DOWN' message comes from.
+	watch *Class
+	name  string
+	key   value.Key
+}
+
+// Place is a counter of the system.
+type Place struct {
+	// ID is the index in Graph.Places.
+	ID int
+	placeKey
+	// Initial says that the place starts with a token.
+	Initial bool
+	// content covers the messages or exit reasons that the tokens stand for.
+	content store
+}
+
+// place returns the one place for key, and whether it is new.
+func (a *analysis) place(key placeKey) (*Place, bool) {
+	p := a.placeByKey[key]
+	if p != nil {
+		return p, false
+	}
+	p = &Place{ID: len(a.places), placeKey: key}
+	p.Initial = key.Kind == nameFree || key.Kind == untied || key.Kind == vacancy && key.key == 0
+	a.placeByKey[key], a.places = p, append(a.places, p)
+	return p, true
+}
+
+func (a *analysis) counter(kind PlaceKind, c *Class) *Place {
+	p, _ := a.place(placeKey{Kind: kind, Class: c})
+	return p
+}
+
+func places(list ...*Place) []*Place { return list }
+
+func (a *analysis) rootSlot(name string) *precision.Slot {
+	return a.Precision.Slot(precision.Position{Kind: precision.Root, Name: name})
+}
+
+const (
+	messageSlot = "a message"
+	reasonSlot  = "an exit reason"
+	// maxKinds is the number of places in a mailbox past which keys are coarse.
+	maxKinds = 600
+)
+
+// letter is a message about to be put in a mailbox.
+type letter struct {
+	to *Class
+	// from is nil if the message is not ordered with those of any process.
+	from, watch *Class
+	content     *value.V
+}
+
+// post returns the place for a letter. The receiver matches against the content
+// of the place, so it sees whatever any sender has put there.
+func (a *analysis) post(l letter) *Place {
+	slot, mode := a.rootSlot(messageSlot), a.Precision.Message
+	if len(l.to.mailbox.items) > maxKinds {
+		mode = value.Coarse
+	}
+	key := placeKey{Kind: Message, Class: l.to, watch: l.watch, key: a.d.Key(l.content, slot, mode)}
+	if a.Precision.Order && l.from != nil && l.from.Unique && l.to.Unique && !a.holds(&l.to.exposed) {
+		key.Sender = l.from
+	}
+	p, fresh := a.place(key)
+	p.content.add(a, l.content, slot)
+	if fresh {
+		l.to.mailbox.add(a, p)
+	}
+	if a.holds(&l.to.exposed) {
+		a.escape(l.content)
+	}
+	return p
+}
+
+// reasonKey keeps apart atoms and tagged reasons, and the rest only if it is pinned.
+func (a *analysis) reasonKey(reason *value.V) value.Key {
+	slot := a.rootSlot(reasonSlot)
+	if slot.Pinned() {
+		return a.d.Key(reason, slot, precision.Auto)
+	}
+	switch {
+	case reason.Kind == value.Const:
+		return a.d.Compound(value.Key(reason.ID))
+	case reason.Kind == value.Tuple && len(reason.Sub) > 0 && reason.Sub[0].Kind == value.Const:
+		return a.d.Compound(value.Key(reason.Sub[0].ID), 0)
+	}
+	return 0
+}

@@ -1,0 +1,98 @@
+package flow
+
+import (
+	"math"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+// A reader finds the edges by which one node receives from one place.
+type reader struct {
+	task
+	place *Place
+	// skips says that the receive may leave a message of the place in the mailbox.
+	skips bool
+}
+
+// Skips says whether a process at n may take a message that came after one of p
+// while leaving that one in the mailbox.
+func (n *Node) Skips(p *Place) bool {
+	i := slices.IndexFunc(n.readers, func(r *reader) bool { return r.place == p })
+	return i < 0 || n.readers[i].skips
+}
+
+// receive takes any message that may match. It may also time out whatever is in
+// the mailbox, since a counter cannot be tested for zero.
+func (w *walk) receive(t trip, regs []*value.V, grown bool) {
+	a, n := w.a, w.from
+	if n.at.Next != nil {
+		for _, p := range n.class.mailbox.all(a)[len(n.readers):] {
+			r := &reader{place: p}
+			r.run = func() { a.take(n, r) }
+			n.readers = append(n.readers, r)
+			a.schedule(&r.task)
+		}
+	}
+	if grown {
+		for _, r := range n.readers {
+			a.schedule(&r.task)
+		}
+	}
+	d, in := a.d, n.at
+	timeout := a.operand(&in.Args[0], regs)
+	valid := d.Range(0, math.MaxUint32)
+	if in.Else != nil && d.Meet(timeout, valid) != nil {
+		if timeout.May(value.Atoms) {
+			d.Doubt(timeout)
+		}
+		x := a.activate(n.class, in.Owner)
+		x.goTo(in.Else, path{slices.Clone(regs), a.drain(nil)})
+		a.walk(n, Step{Action: Timeout}, t).follow(t, x)
+	}
+	if !d.Leq(timeout, d.Join(valid, d.Atom("infinity"))) {
+		d.Doubt(timeout)
+		x := a.activate(n.class, in.Owner)
+		x.raise(in, path{regs, a.drain(nil)}, d.Atom("error"), d.Atom("timeout_value"))
+		w.follow(t, x)
+	}
+}
+
+// selection runs the clauses of the receive at n on a message. Each exit stands
+// at an OpAccept or an OpReject.
+func (a *analysis) selection(n *Node, message *value.V, given []ir.Reg) []exit {
+	in := n.at
+	x := a.activate(n.class, in.Owner)
+	x.keep, x.given = in.Dst, given
+	regs := scatter(in.Owner, in.Live, n.vals)
+	regs[in.Dst[0]] = message
+	x.goTo(in.Next, path{regs: regs})
+	return x.run()
+}
+
+func (a *analysis) take(n *Node, r *reader) {
+	t := trip{state: n.state}
+	if r.place.watch != nil {
+		t.state = a.disown(t.state, r.place.watch)
+	}
+	r.skips = false
+	for _, e := range a.selection(n, r.place.content.get(a), nil) {
+		if e.kind != exitStand || e.at.Op != ir.OpAccept {
+			r.skips = true
+			continue
+		}
+		message := e.regs[n.at.Dst[0]]
+		if r.place.watch != nil {
+			e.regs = a.disownAll(e.regs, &r.place.watch.Class)
+		}
+		if r.place == n.class.stray {
+			e.doubts = e.doubts.union(n.class.escapedBy)
+		}
+		w := a.walk(n, Step{Action: Receive, Take: places(r.place)}, t)
+		w.system = r.place == n.class.stray && message.Kind == value.Tuple && len(message.Sub) == 3 && message.Sub[0].Is("system")
+		x := a.activate(n.class, n.at.Owner)
+		x.goTo(e.at.Next, e.path)
+		w.follow(t, x)
+	}
+}

@@ -1,0 +1,192 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/value"
+)
+
+// spawnOptions is how a new process is tied to its parent.
+type spawnOptions struct {
+	link, monitor bool
+	watch         watchOptions
+}
+
+func init() {
+	for name, how := range map[string]spawnOptions{"spawn": {}, "spawn_link": {link: true}, "spawn_monitor": {monitor: true}} {
+		define("erlang", name, primitive{shared: func(e *effect) { e.spawn(e.args, how) }}, 1, 3)
+	}
+	define("erlang", "spawn_opt", primitive{shared: spawnOpt}, 2, 4)
+	define("erlang", "hibernate", primitive{local: hibernate}, 3)
+}
+
+func spawnOpt(e *effect) {
+	last := len(e.args) - 1
+	for _, list := range e.w.a.d.Cases(e.args[last]) {
+		opts, known := options(list)
+		var how spawnOptions
+		for _, o := range opts {
+			switch name := optionName(o); {
+			case o.Is("link"):
+				how.link = true
+			case o.Is("monitor"):
+				how.monitor = true
+			case name == "monitor" && known:
+				how.monitor = true
+				how.watch, known = watchOptionsOf(o.Sub[1])
+			default: // the others tune the use of resources, if they are valid
+				e.badarg()
+			}
+		}
+		if known {
+			e.spawn(e.args[:last], how)
+		} else {
+			e.unknown()
+		}
+	}
+}
+
+// spawn starts a process that applies a fun, or a module and function to a list.
+func (e *effect) spawn(what []*value.V, how spawnOptions) {
+	a, d := e.w.a, e.w.a.d
+	what = a.disownAll(what, nil)
+	if len(what) == 1 {
+		funs, others := d.Partition(what[0], value.Funs)
+		if others != nil {
+			e.badarg()
+		}
+		for _, fun := range d.Cases(funs) {
+			e.spawnBody([]*value.V{fun, d.Nil}, how)
+		}
+		return
+	}
+	if _, improper := d.Elements(what[2]); improper || !what[0].Only(value.Atoms) || !what[1].Only(value.Atoms) {
+		e.badarg()
+	}
+	if what[0].May(value.Atoms) && what[1].May(value.Atoms) && what[2].May(value.Lists) {
+		e.spawnBody(what, how)
+	}
+}
+
+// spawnBody starts a process that calls erlang:apply with the given arguments.
+func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
+	a, d := e.w.a, e.w.a.d
+	b := birth{family: e.family(), essence: d.Compound(flagKey(how.link), flagKey(how.monitor))}
+	if a.Precision.Context == precision.Auto {
+		whole := d.Tuple(body...)
+		b.shape, b.sketch = d.Key(whole, nil, value.Signature), sketch(whole, 6)
+	}
+	for _, r := range e.roles(b.family) {
+		b.role = r.role
+		child, fresh := e.classFor(b, false)
+		if fresh {
+			child.Name, child.bornLinked, child.bornWatched = a.nameOf(body), how.link, how.monitor
+		}
+		step := r.step
+		step.Action, step.Creates = Spawn, []*Class{child}
+		step.Spawn = a.outset(process{class: child}, body...)
+		result := a.pid(child)
+		if how.link {
+			take, give := a.tieUp(e.class, child, true)
+			step.Take, step.Give = append(step.Take, take...), append(step.Give, give...)
+		}
+		if how.monitor {
+			ref := e.watch(watch{target: child, item: result, atBirth: true, watchOptions: how.watch})
+			step.Give, step.Creates = append(step.Give, a.counter(armed, ref)), append(step.Creates, ref)
+			result = d.Tuple(result, d.Ref(&ref.Class, true))
+		}
+		e.after(step).returns(result)
+	}
+}
+
+func flagKey(on bool) value.Key {
+	if on {
+		return 1
+	}
+	return 0
+}
+
+type casting struct {
+	role role
+	step Step
+}
+
+// roles lists the parts that a new member of a family may play. A vacancy lets
+// one process in a run take a role, and any process may leave it to another. The
+// choice changes only what the process is called, so every run is still there,
+// once for each way of choosing.
+func (e *effect) roles(family precision.Family) []casting {
+	a := e.w.a
+	vacant := func(i int) *Place {
+		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
+		return p
+	}
+	switch {
+	case e.class.Nested || e.class.ancestorIn(family) != nil: // so that a line of ancestors needs one witness
+	case a.Precision.Winner[family]:
+		return []casting{{winner, Step{Take: places(vacant(0))}}, {role: loser}}
+	case a.Precision.Focus[family] && !e.class.Shadow:
+		var all []casting
+		for i := range a.Precision.Witnesses {
+			all = append(all, casting{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
+		}
+		return append(all, casting{role: bystander})
+	}
+	return []casting{{role: whole}}
+}
+
+// sketch spells out the atoms and code near the top of v.
+func sketch(v *value.V, depth int) string {
+	if name, isAtom := v.AtomName(); isAtom || depth == 0 || v.Kind != value.Tuple && v.Kind != value.Fun && v.Kind != value.Cons {
+		return name
+	}
+	var parts []string
+	if v.Code != nil {
+		parts = append(parts, v.Code.MFA().String())
+	}
+	for _, s := range v.Sub {
+		parts = append(parts, sketch(s, depth-1))
+	}
+	return "(" + strings.Join(parts, ",") + ")"
+}
+
+// nameOf says what a process runs: its function, or the module of its callbacks.
+func (a *analysis) nameOf(body []*value.V) string {
+	if len(body) == 3 {
+		name, _ := body[1].AtomName()
+		return name
+	}
+	name := "process"
+	for work := slices.Clone(body[:1]); len(work) > 0 && len(work) < 100; work = work[1:] {
+		switch v := work[0]; {
+		case v.Code != nil && v.Code.Module.Origin != ir.Model:
+			return entryName(v.Code)
+		case v.Code != nil || v.Kind == value.Tuple:
+			work = append(work, v.Sub...)
+		case slices.ContainsFunc(a.project.items, func(m *ir.Module) bool { return v.Is(m.Name) }):
+			name, _ = v.AtomName()
+		}
+	}
+	return name
+}
+
+// entryName names a fun after the function that it ends by calling.
+func entryName(fn *ir.Func) string {
+	if last := fn.Code[len(fn.Code)-1]; fn.Parent != nil && last.Op == ir.OpCallLocal {
+		return last.Func.Top().Name
+	}
+	return fn.Top().Name
+}
+
+// hibernate drops the stack. That it also waits for a message only removes runs.
+func hibernate(e *effect) {
+	if _, improper := e.w.a.d.Elements(e.args[2]); improper || !e.args[0].Only(value.Atoms) || !e.args[1].Only(value.Atoms) {
+		e.badarg()
+	}
+	woken := e.fork()
+	woken.stack = nil
+	woken.compute(e.args, applyName)
+}

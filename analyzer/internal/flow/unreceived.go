@@ -1,0 +1,106 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/value"
+	"rebar3_soter/term"
+)
+
+func (g *Graph) receives() map[*Class][]*Node {
+	byClass := map[*Class][]*Node{}
+	for _, n := range g.Nodes {
+		if n.kind == standing && n.at.Op == ir.OpReceive && n.at.Next != nil {
+			byClass[n.class] = append(byClass[n.class], n)
+		}
+	}
+	return byClass
+}
+
+// query runs the interpreter after the analysis, where no limit applies.
+func (g *Graph) query(run func(a *analysis)) {
+	a := g.a
+	a.unlimited = true
+	run(a)
+	a.d.Doubts = nil
+}
+
+// Unmatched lists the places that may hold a message which no receive of its
+// receiver matches. A variable bound before a receive is taken to have the value
+// that the message needs, if it may have it.
+func (g *Graph) Unmatched() []*Place {
+	var unmatched []*Place
+	receives := g.receives()
+	g.query(func(a *analysis) {
+		for _, p := range g.Places {
+			if p.Kind != Message || p.Class == a.outsider {
+				continue
+			}
+			rest := p.content.value
+			for _, n := range receives[p.Class] {
+				if rest != nil {
+					rest = a.rejected(n, rest)
+				}
+			}
+			if rest != nil {
+				unmatched = append(unmatched, p)
+			}
+		}
+	})
+	return unmatched
+}
+
+func (a *analysis) rejected(n *Node, message *value.V) *value.V {
+	var rest *value.V
+	for _, e := range a.selection(n, message, append([]ir.Reg{}, n.at.Live...)) {
+		if e.kind != exitStand || e.at.Op != ir.OpAccept {
+			rest = a.d.Join(rest, e.regs[n.at.Dst[0]])
+		}
+	}
+	return rest
+}
+
+// Unreceivable returns a test that holds only if no process spawned at site, or
+// the first process if that is nil, can reach a receive that matches the message.
+func (g *Graph) Unreceivable() func(site *ir.Instr, message term.Term) bool {
+	receives := g.receives()
+	incomplete := slices.ContainsFunc(g.Nodes, func(n *Node) bool { return n.kind == lost })
+	return func(site *ir.Instr, message term.Term) bool {
+		found, matched := false, incomplete
+		g.query(func(a *analysis) {
+			v := a.abstract(message, 12)
+			for _, c := range g.Classes() {
+				if c.isReference || c.Site != site || c == a.outsider {
+					continue
+				}
+				found = true
+				matched = matched || c.exposed.on || slices.ContainsFunc(receives[c], func(n *Node) bool {
+					return slices.ContainsFunc(a.selection(n, v, nil), func(e exit) bool { return e.at.Op != ir.OpReject })
+				})
+			}
+		})
+		return found && !matched
+	}
+}
+
+// abstract returns a value that covers a term of a real run.
+func (a *analysis) abstract(t term.Term, depth int) *value.V {
+	anything := a.d.Anything(value.Hidden)
+	if depth == 0 {
+		return anything
+	}
+	switch t := t.(type) {
+	case term.Atom, term.Int, term.Nil, term.Float, term.Big, term.Bits:
+		return a.d.Literal(t, false)
+	case term.Tuple:
+		elems := make([]*value.V, len(t))
+		for i, elem := range t {
+			elems[i] = a.abstract(elem, depth-1)
+		}
+		return a.d.Tuple(elems...)
+	case *term.Cons:
+		return a.d.Cons(a.abstract(t.Head, depth-1), a.abstract(t.Tail, depth-1))
+	}
+	return a.d.Restrict(anything, 1<<t.Type())
+}

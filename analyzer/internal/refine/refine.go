@@ -1,0 +1,274 @@
+// Package refine decides the properties of one entry. Each round builds a model
+// and asks the solver about it. A run of the model is either made real by the
+// concrete machine, or blamed on facts that the next round keeps.
+package refine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"rebar3_soter/analyzer/internal/acs"
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/result"
+	"rebar3_soter/coverability"
+)
+
+// Task is an entry and how to verify it.
+type Task struct {
+	Program link.Resolver
+	Entry   *ir.Func
+	// Precision is where refinement starts.
+	Precision *precision.Map
+	Checks    []string
+	Memory    int64
+	// Nets and Graph ask for result.Result.Net and Report.Graph.
+	Nets, Graph bool
+	// Round is told of each round as it ends.
+	Round func(line string)
+}
+
+// Finding is what is known of one goal. Only the fields of Result that tell of
+// the verdict are set.
+type Finding struct {
+	flow.Goal
+	result.Result
+	// In and Pos say where a check is broken, or may be.
+	In  *ir.Func
+	Pos ir.Pos
+}
+
+// Report is the outcome of a task.
+type Report struct {
+	Findings []*Finding
+	Limited  bool
+	Phases   result.Phases
+	Graph    *result.Graph
+}
+
+// An inquiry is the work on one goal.
+type inquiry struct {
+	*Finding
+	// suspicion is the latest run of a model that breaks the goal.
+	suspicion *suspicion
+	// obstacle is why the latest question had no answer.
+	obstacle string
+}
+
+type suspicion struct {
+	graph       *flow.Graph
+	run, twins  []*flow.Edge
+	culprits    []*flow.Class
+	unsupported *flow.Node
+}
+
+type session struct {
+	Task
+	report    Report
+	inquiries []*inquiry
+	start     time.Time
+
+	graph    *flow.Graph
+	system   *acs.System
+	searcher *machine.Searcher
+	advisor  advisor
+	// limit is what ended the attempts at a proof, if anything did.
+	limit error
+}
+
+// Run works on a task. The attempts at a proof end with prove, and the search for
+// a real run with search, which should last longer.
+func Run(prove, search context.Context, task Task) (Report, error) {
+	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision)}
+	if err := s.refine(prove); err != nil {
+		return Report{}, err
+	}
+	if s.graph == nil {
+		s.open(nil)
+	}
+	s.search(search, nil, finalSearch)
+	for _, q := range s.undecided() {
+		s.explain(q)
+	}
+	if s.Graph && s.system != nil {
+		s.report.Graph = s.system.Picture()
+	}
+	s.report.Limited = len(s.undecided()) > 0 && (prove.Err() != nil || errors.Is(s.limit, flow.ErrMemory))
+	return s.report, nil
+}
+
+// Efforts, which unlike times give the same verdicts on every machine.
+const (
+	// A round may take growth times the steps of the last, and at least leastEffort.
+	growth, leastEffort = 30, 400_000
+	// totalEffort is the flow analysis's for all rounds after the first.
+	totalEffort = 12_000_000
+	solveEffort = 300_000_000
+	// The concrete machine gets these many steps after each round and after the last.
+	leastSearch, finalSearch = 2_000, 20_000_000
+)
+
+func (s *session) refine(ctx context.Context) error {
+	var spent, effort int64
+	change := "the coarsest model"
+	for round := 1; spent < totalEffort; round++ {
+		began := time.Now()
+		graph, err := flow.Analyse(ctx, flow.Config{Program: s.Program, Entry: s.Entry, Precision: s.Precision, Memory: s.Memory, Effort: effort})
+		s.report.Phases.Flow += time.Since(began).Seconds()
+		switch {
+		case err == nil:
+			if s.graph == nil {
+				s.open(graph)
+			} else {
+				spent += graph.Steps
+			}
+			s.graph, effort = graph, max(leastEffort, growth*graph.Steps)
+			if err := s.solve(ctx); err != nil {
+				return err
+			}
+			s.followSuspicions(ctx)
+			s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", round, change, len(graph.Nodes), len(graph.Edges), s.tally()))
+		case s.graph != nil && ctx.Err() == nil:
+			s.Round(fmt.Sprintf("round %d, %s: %v; undone", round, change, err))
+			s.advisor.undo()
+			spent += effort
+		default:
+			s.Round(fmt.Sprintf("round %d, %s: %s", round, change, limitText(err)))
+			s.limit = err
+			return nil
+		}
+		if len(s.undecided()) == 0 {
+			return nil
+		}
+		if s.limit = ctx.Err(); s.limit != nil {
+			return nil
+		}
+		if change = s.advisor.sharpen(s.graph, s.undecided()); change == "" {
+			return nil
+		}
+	}
+	return nil
+}
+
+// open lists the goals, from the first graph or else from the program's text.
+func (s *session) open(graph *flow.Graph) {
+	add := func(goal flow.Goal) {
+		f := &Finding{Goal: goal, Result: result.Result{Verdict: result.Unproven}}
+		s.report.Findings, s.inquiries = append(s.report.Findings, f), append(s.inquiries, &inquiry{Finding: f})
+	}
+	for _, p := range callableProperties(s.Program, s.Entry, graph) {
+		add(flow.Goal{Property: p})
+	}
+	for _, check := range s.Checks {
+		add(flow.Goal{Check: check})
+	}
+}
+
+func (s *session) undecided() []*inquiry {
+	return slices.DeleteFunc(slices.Clone(s.inquiries), func(q *inquiry) bool { return q.Verdict != result.Unproven })
+}
+
+func (s *session) tally() string {
+	n := map[result.Verdict]int{}
+	for _, q := range s.inquiries {
+		n[q.Verdict]++
+	}
+	return fmt.Sprintf("%d proved, %d violated, %d open", n[result.Proved], n[result.Violated], n[result.Unproven])
+}
+
+func (s *session) settle(q *inquiry, verdict result.Verdict) {
+	q.Verdict, q.Seconds = verdict, time.Since(s.start).Seconds()
+}
+
+// solve puts each open goal to the solver.
+func (s *session) solve(ctx context.Context) error {
+	began := time.Now()
+	s.system = acs.New(s.graph)
+	s.report.Phases.Reduce += time.Since(began).Seconds()
+	for _, q := range s.undecided() {
+		if ctx.Err() != nil {
+			break
+		}
+		question, answer, err := s.ask(ctx, q.Goal)
+		if err != nil {
+			return err
+		}
+		q.States, q.Places, q.Transitions = s.system.Size(), len(question.Net.Places), len(question.Net.Transitions)
+		if q.obstacle = answer.Why; s.Nets {
+			if q.Net, err = specOf(question); err != nil {
+				return err
+			}
+		}
+		switch answer.Verdict {
+		case coverability.Safe:
+			s.settle(q, result.Proved)
+			q.Invariant, q.Abstraction, q.Contracts = question.Invariant(answer.Invariant), s.abstraction(), s.graph.Contracts()
+			if q.Warning, err = s.vacuity(ctx, q.Goal.Property); err != nil {
+				return err
+			}
+		case coverability.Unsafe:
+			q.suspicion = suspect(s.graph, question, answer.Run)
+		}
+	}
+	return nil
+}
+
+func (s *session) ask(ctx context.Context, goal flow.Goal) (*acs.Question, coverability.Result, error) {
+	began := time.Now()
+	question := s.system.Ask(goal, s.Precision.Witnesses)
+	s.report.Phases.Reduce += time.Since(began).Seconds()
+	began = time.Now()
+	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
+	solver, err := coverability.NewSolver(question.Net)
+	if err != nil {
+		return nil, coverability.Result{}, err
+	}
+	answer, err := solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
+	return question, answer, err
+}
+
+func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {
+	found := &suspicion{graph: graph}
+	found.run, found.twins = question.Run(transitions)
+	found.culprits = question.Culprits(found.run)
+	for _, e := range found.run {
+		if e.To != nil && e.To.Unsupported() != "" {
+			found.unsupported = e.To
+		}
+	}
+	return found
+}
+
+// vacuity warns of a bound on a label that is never reached even once.
+func (s *session) vacuity(ctx context.Context, p *ir.Property) (string, error) {
+	if p == nil {
+		return "", nil
+	}
+	for _, c := range p.Conditions {
+		if c.AtLeast < 2 {
+			continue
+		}
+		reached := s.system.Names(c.Label)
+		if c.Label.Kind != ir.Mailbox {
+			_, answer, err := s.ask(ctx, flow.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: c.Label, AtLeast: 1}}}})
+			if err != nil {
+				return "", err
+			}
+			reached = answer.Verdict != coverability.Safe
+		}
+		switch {
+		case reached:
+		case c.Label.Name == "":
+			return "no process ever gets here, so the bound says nothing", nil
+		default:
+			return fmt.Sprintf("no process ever reaches the label %s, so the bound says nothing", c.Label.Name), nil
+		}
+	}
+	return "", nil
+}
