@@ -33,6 +33,9 @@ func checkFolded(ctx context.Context, net *Net, rules []rule, target Target, fol
 		}
 	}
 	for _, r := range rules {
+		if !slices.ContainsFunc(r.post, func(a Arc) bool { return r.gains(a) && !f.drops(a.Place) }) {
+			continue
+		}
 		if pre, post := f.image(r.pre), f.image(r.post); !pre.covers(post) {
 			image.Transitions = append(image.Transitions, Transition{pre, post})
 		}
@@ -78,6 +81,8 @@ func newFolder(net *Net, folds []Fold) (*folder, error) {
 	}
 	return f, nil
 }
+
+func (f *folder) drops(place int) bool { return f.folded[place] && len(f.into[place]) == 0 }
 
 func (f *folder) image(arcs []Arc) marking {
 	if !slices.ContainsFunc(arcs, func(a Arc) bool { return f.folded[a.Place] }) {

@@ -2,7 +2,9 @@ package coverability_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
+	"time"
 
 	"rebar3_soter/coverability"
 	"rebar3_soter/coverability/internal/nettest"
@@ -40,5 +42,54 @@ func BenchmarkFamilies(b *testing.B) {
 				})
 			}
 		}
+	}
+}
+
+// A large net is folded. Its evidence must still be about the net as given.
+func TestFoldedProofs(t *testing.T) {
+	b := nettest.NewBuilder("lock")
+	b.Rule("idle lock -> step0")
+	const steps = 5000
+	for i := range steps {
+		b.Rule("step%d -> step%d idle", i, i+1)
+	}
+	b.Rule("step%d -> lock", steps)
+	b.Unbounded = []int{b.Arcs("idle")[0].Place}
+	target := Target{b.Arcs("step0 lock")}
+	result := solve(t, &b.Net, target)
+	if result.Verdict != coverability.Safe || result.Proof.Folded == nil {
+		t.Fatalf("got %v by %s without folding", result.Verdict, result.Method)
+	}
+	alone := &coverability.Proof{Bounds: []coverability.Bound{*result.Invariant}}
+	if err := coverability.Check(t.Context(), &b.Net, target, safeBy(alone)); err != nil {
+		t.Errorf("the invariant: %v", err)
+	}
+}
+
+// BenchmarkActors makes a solver and asks it 20 targets, for each of 10 nets
+// like those of programs. It counts the targets that 100 ms of effort leave open.
+func BenchmarkActors(b *testing.B) {
+	for _, size := range [][2]int{{3, 8}, {4, 20}, {8, 40}} {
+		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
+			var times []time.Duration
+			unknown := 0
+			for b.Loop() {
+				for seed := range uint64(10) {
+					net, targets := nettest.Actors(seed, size[0], size[1])
+					start := time.Now()
+					solver := newSolver(b, net)
+					for _, target := range targets {
+						if ask(b, solver, target, coverability.Options{Effort: 1e7}).Verdict == coverability.Unknown {
+							unknown++
+						}
+						times, start = append(times, time.Since(start)), time.Now()
+					}
+				}
+			}
+			slices.Sort(times)
+			b.ReportMetric(float64(times[len(times)/2].Microseconds()), "median-µs")
+			b.ReportMetric(float64(times[len(times)*9/10].Microseconds()), "p90-µs")
+			b.ReportMetric(100*float64(unknown)/float64(len(times)), "%unknown")
+		})
 	}
 }

@@ -59,6 +59,9 @@ func (s *Solver) Solve(ctx context.Context, target Target, opts Options) (Result
 	if opts.Memory == 0 {
 		opts.Memory = DefaultMemory
 	}
+	if opts.Effort == 0 {
+		opts.Effort = math.MaxInt64
+	}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	steps := stepsPerEffort * min(opts.Effort, math.MaxInt64/stepsPerEffort)

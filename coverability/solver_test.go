@@ -201,6 +201,17 @@ func TestInvariantExplainsAProof(t *testing.T) {
 	}
 }
 
+// Changing the net behind the solver's back makes its evidence wrong.
+func TestFailedEvidenceIsAnError(t *testing.T) {
+	net, target, _ := mutex()
+	solver := newSolver(t, net)
+	net.Initial[0].Tokens = 2
+	result, err := solver.Solve(t.Context(), target, coverability.Options{})
+	if result.Verdict != coverability.Unknown || err == nil || !strings.Contains(err.Error(), "internal error") {
+		t.Errorf("got %v, %v", result.Verdict, err)
+	}
+}
+
 func TestBadQuestionsAreRefused(t *testing.T) {
 	one, most := []string{"a"}, Arc{Tokens: coverability.MaxTokens}
 	for want, net := range map[string]*Net{

@@ -20,9 +20,19 @@ const Omega = math.MaxInt32
 // other is expanded, or is covered by a later one in its turn.
 type accelerated struct {
 	*stateSpace
-	loops []loop // by state
-	seen  *downwardSet
-	open  queue
+	loops    []loop    // by state
+	outlines []outline // by state
+	seen     *downwardSet
+	closed   []bool // by state
+
+	relaxation *relaxation
+	novelty    *novelty
+	estimate   int64 // of the current state
+	// The queues take turns. One has the most tokens first, since those states
+	// make the most others redundant (Valmari and Hansen, Petri Nets 2012). The
+	// other heads for the target, by novelty and then by the parent's estimate.
+	queues [2]queue
+	turn   int
 }
 
 // loop says that a state came of repeating the path from an ancestor.
@@ -31,13 +41,31 @@ type loop struct {
 	grown    vector // the places that got Omega, with their tokens before that
 }
 
+// outline tells most markings that are not below another at a glance.
+type outline struct {
+	tokens int64
+	places uint64 // a bit for each marked place, modulo 64
+}
+
+func outlineOf(marking vector) (o outline) {
+	for _, e := range marking {
+		o.tokens, o.places = o.tokens+int64(e.N), o.places|1<<(e.At&63)
+	}
+	return o
+}
+
+// farthest bounds estimates, so that they fit in a queue's key.
+const farthest = 1 << 20
+
 // searchAccelerated returns nil if the meter stops or the numbers grow too large.
 func searchAccelerated(net *Net, known *facts, s *slice, meter *work.Meter) *Answer {
-	a := &accelerated{stateSpace: newStateSpace(s, meter), loops: []loop{{ancestor: -1}}, seen: newDownwardSet(s.places, meter)}
-	a.seen.add(s.initial)
+	a := &accelerated{
+		stateSpace: newStateSpace(s, meter), seen: newDownwardSet(s.places, meter),
+		relaxation: newRelaxation(s, meter), novelty: newNovelty(s, meter),
+	}
+	a.record(loop{ancestor: -1})
 	var expanded []int32
-	for a.open.push(0, 0); len(a.open) > 0 && meter.Spend(40); {
-		id := a.open.pop()
+	for id := a.next(); id >= 0 && meter.Spend(60); id = a.next() {
 		if a.superseded(id) {
 			continue
 		}
@@ -60,10 +88,26 @@ func searchAccelerated(net *Net, known *facts, s *slice, meter *work.Meter) *Ans
 	return &Answer{Method: MethodAccelerated, Proof: proof}
 }
 
+// next returns a state that has not been taken, or -1.
+func (a *accelerated) next() int32 {
+	a.turn++
+	for q := &a.queues[a.turn%len(a.queues)]; len(*q) > 0; {
+		if id := q.pop(); !a.closed[id] {
+			a.closed[id] = true
+			return id
+		}
+	}
+	return -1
+}
+
 func (a *accelerated) superseded(id int32) bool { return a.seen.holds(a.states[id].marking, int(id)+1) }
 
 // expand adds the successors of the current state, until one of them covers it.
 func (a *accelerated) expand(id int32, enabled []int32) {
+	a.estimate = farthest
+	if cost, possible := a.relaxation.estimate(a.current, a.tokens); possible {
+		a.estimate = min(cost, farthest)
+	}
 	// Firings that cost nothing come first, since they supersede the state.
 	for _, free := range []bool{true, false} {
 		for _, t := range enabled {
@@ -100,25 +144,38 @@ func (a *accelerated) add(parent, t int32) bool {
 	if a.seen.holds(marking, 0) {
 		return false
 	}
-	a.loops = append(a.loops, a.accelerate(marking, parent))
-	id, _ := a.intern(marking, parent, t)
-	a.seen.add(a.states[id].marking)
-	// The most Omegas first: those states make the most others redundant.
-	omegas := int64(0)
-	for _, e := range marking {
-		omegas += int64(e.N / Omega)
-	}
-	a.open.push(-omegas, id)
-	a.meter.Hold(80)
+	repeated := a.accelerate(marking, parent)
+	a.intern(marking, parent, t)
+	a.record(repeated)
 	return true
+}
+
+// record files and queues the newest state.
+func (a *accelerated) record(repeated loop) {
+	id := int32(len(a.states) - 1)
+	s := a.states[id]
+	o := outlineOf(s.marking)
+	a.loops, a.outlines, a.closed = append(a.loops, repeated), append(a.outlines, o), append(a.closed, false)
+	a.seen.add(s.marking)
+	rank, omegas := newCount, min(o.tokens/Omega, farthest)
+	if id > 0 {
+		rank = a.novelty.rank(s.marking, a.effect[s.via], omegas*2*farthest+a.estimate)
+	}
+	a.queues[0].push(-o.tokens, id)
+	a.queues[1].push(int64(rank)<<60+a.estimate<<38-o.tokens>>3, id)
+	a.meter.Hold(180)
 }
 
 // accelerate raises a marking by the nearest ancestor that is below it on a
 // place that is not yet at Omega.
 func (a *accelerated) accelerate(marking vector, parent int32) loop {
-	for id := parent; id >= 0 && a.meter.Spend(8); id = a.states[id].parent {
+	above := outlineOf(marking)
+	for id := parent; id >= 0 && a.meter.Spend(3); id = a.states[id].parent {
+		if o := a.outlines[id]; o.tokens >= above.tokens || o.places&^above.places != 0 {
+			continue
+		}
 		below := a.states[id].marking
-		if !marking.Covers(below) {
+		if a.meter.Spend(2 * len(marking)); !marking.Covers(below) {
 			continue
 		}
 		var grown vector
@@ -132,42 +189,4 @@ func (a *accelerated) accelerate(marking vector, parent int32) loop {
 		}
 	}
 	return loop{ancestor: -1}
-}
-
-// unroller turns a path with loops into a run. It works back from the target,
-// and repeats each loop until it has given what the rest of the run needs.
-type unroller struct {
-	*accelerated
-	net  *Net
-	need []int64
-	run  []int32 // last firing first
-}
-
-func (a *accelerated) unroll(net *Net, id int32, goal vector) *Answer {
-	u := &unroller{accelerated: a, net: net, need: make([]int64, a.places)}
-	add(u.need, goal, 1)
-	u.path(id, 0)
-	slices.Reverse(u.run)
-	return &Answer{Method: MethodAccelerated, Run: u.run}
-}
-
-// path goes back from a state to one of its ancestors.
-func (u *unroller) path(id, ancestor int32) {
-	short := func(e entry) bool { return u.need[e.At] > int64(e.N) }
-	for ; id != ancestor && !u.meter.Stopped(); id = u.states[id].parent {
-		for slices.ContainsFunc(u.loops[id].grown, short) && !u.meter.Stopped() {
-			u.step(u.states[id].via)
-			u.path(u.states[id].parent, u.loops[id].ancestor)
-		}
-		u.step(u.states[id].via)
-	}
-}
-
-// step goes back over a firing, and leaves it out if it adds nothing needed.
-func (u *unroller) step(via int32) {
-	u.meter.Spend(20)
-	if t := u.origin[via]; regress(u.net, u.need, t) {
-		u.run = append(u.run, t)
-		u.meter.Hold(32)
-	}
 }

@@ -20,7 +20,9 @@ type backward struct {
 	goals    []goal
 	arena    sparse.Arena
 	seen     *upwardSet
-	open     queue
+	open     [2]queue // by tokens, and by distance
+	turn     int
+	distance []int64
 	expanded []int32
 	tried    []int32 // by transition: the last goal regressed through it, plus one
 	credit   int     // for solving the state equation, which costs more than a step
@@ -31,6 +33,7 @@ type backward struct {
 type goal struct {
 	marking   vector
 	via, next int32
+	taken     bool
 }
 
 // The state equation is solved for every goal while it refutes at least one in
@@ -53,13 +56,13 @@ func newBackward(net *Net, known *facts, meter *work.Meter) *backward {
 
 // search returns nil if the meter stops or the numbers grow too large.
 func (b *backward) search(target []vector) *Answer {
+	b.distance = distances(b.net, b.facts.live, b.meter)
 	for _, marking := range target {
 		if b.add(marking, -1, -1) {
 			return b.run()
 		}
 	}
-	for len(b.open) > 0 && b.meter.Spend(30) {
-		id := b.open.pop()
+	for id := b.next(); id >= 0 && b.meter.Spend(60); id = b.next() {
 		marking := b.goals[id].marking
 		if marking.Oversized() {
 			return nil
@@ -82,6 +85,26 @@ func (b *backward) search(target []vector) *Answer {
 		}
 	}
 	return &Answer{Method: MethodBackward, Proof: proof}
+}
+
+// next returns a goal that has not been taken, or -1. Small goals, which make
+// the most others redundant, take turns with those that seem near the start.
+func (b *backward) next() int32 {
+	b.turn++
+	for q := &b.open[b.turn%2]; len(*q) > 0; {
+		if id := q.pop(); !b.goals[id].taken {
+			b.goals[id].taken = true
+			return id
+		}
+	}
+	return -1
+}
+
+func (b *backward) estimate(marking vector) (sum int64) {
+	for _, e := range marking {
+		sum += int64(min(e.N, maxDistance)) * b.distance[e.At]
+	}
+	return sum
 }
 
 // proof returns the facts with the bounds found since.
@@ -140,12 +163,13 @@ func (b *backward) add(marking vector, via, next int32) bool {
 	if !reached && (!b.facts.allows(marking) || b.equation.known.excluding(marking) >= 0 || b.seen.holds(marking, 0)) {
 		return false
 	}
-	b.goals = append(b.goals, goal{b.arena.Copy(marking), via, next})
+	b.goals = append(b.goals, goal{marking: b.arena.Copy(marking), via: via, next: next})
 	if !reached {
 		b.seen.add(marking)
-		// Small goals first: they make the most others redundant.
-		b.open.push(marking.Sum(), int32(len(b.goals)-1))
-		b.meter.Hold(100 + 8*len(marking))
+		id := int32(len(b.goals) - 1)
+		b.open[0].push(marking.Sum(), id)
+		b.open[1].push(b.estimate(marking), id)
+		b.meter.Hold(140 + 8*len(marking))
 	}
 	return reached
 }

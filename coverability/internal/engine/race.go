@@ -2,20 +2,10 @@ package engine
 
 import (
 	"context"
-	"errors"
-	"math"
 	"slices"
 	"sync"
 
-	"rebar3_soter/coverability/internal/sparse"
 	"rebar3_soter/coverability/internal/work"
-)
-
-// The limits that end a race without an answer.
-var (
-	ErrSteps  = errors.New("the effort limit was reached")
-	ErrMemory = errors.New("the memory limit was reached")
-	ErrTokens = errors.New("a search needed more tokens on a place than can be stored")
 )
 
 // Turns double in length. From parallelTurn on they repay starting goroutines.
@@ -32,20 +22,6 @@ const (
 	foldDelay = 1 << 18
 	foldCost  = 200
 )
-
-// Engine answers questions about one net, one at a time, and keeps what it
-// learns about the net for the next.
-type Engine struct {
-	net   *Net
-	facts *facts
-	fired []bool // transitions that a forward search has seen enabled
-}
-
-// New returns the engine of a net, which it takes over.
-func New(net *Net) *Engine {
-	net.changers = sparse.Transpose(net.Effect, net.Places)
-	return &Engine{net: net, facts: noFacts(net), fired: make([]bool, len(net.Pre))}
-}
 
 // The lanes of a race. Of answers in the same round, the first lane's is taken.
 const (
@@ -73,23 +49,6 @@ type race struct {
 	sighted   []int32 // transitions that the wide lane has seen enabled
 }
 
-// Solve decides whether one of the markings can be covered. It gives up with
-// the context's error or one of this package. Zero steps means any number.
-func (e *Engine) Solve(ctx context.Context, target []sparse.Vector, steps, memory int64) (*Answer, error) {
-	if steps == 0 {
-		steps = math.MaxInt64
-	}
-	r := &race{Engine: e, target: target, steps: steps, memory: memory / laneCount}
-	answer, smaller, err := r.compete(ctx)
-	if smaller != nil {
-		answer, err = r.descend(ctx, smaller, memory)
-	}
-	if err == nil && answer.Proof == nil {
-		answer.Run = shorten(e.net, target, answer.Run)
-	}
-	return answer, err
-}
-
 // compete ends with an answer, with a smaller net to go on in, or at a limit.
 func (r *race) compete(ctx context.Context) (*Answer, *folding, error) {
 	if answer := fromFacts(r.net, r.facts, r.target, r.memory); answer != nil {
@@ -102,7 +61,7 @@ func (r *race) compete(ctx context.Context) (*Answer, *folding, error) {
 	}
 	foldAt := r.steps - foldDelay - foldCost*int64(len(r.net.Pre))
 	for turn := int64(firstTurn); ctx.Err() == nil; turn = min(2*turn, longestTurn) {
-		r.steps -= r.round(min(turn, r.steps/laneCount+1))
+		r.steps -= r.round(min(turn, max(r.steps, 0)/laneCount+1))
 		if answer := r.conclude(); answer != nil {
 			return answer, nil, nil
 		}
@@ -121,23 +80,6 @@ func (r *race) compete(ctx context.Context) (*Answer, *folding, error) {
 		}
 	}
 	return nil, nil, ctx.Err()
-}
-
-// descend decides the target in a folded net.
-func (r *race) descend(ctx context.Context, f *folding, memory int64) (*Answer, error) {
-	answer, err := New(f.inner).Solve(ctx, f.target, r.steps, memory)
-	if err != nil {
-		return nil, err
-	}
-	if answer.Proof != nil {
-		answer.Proof = f.unfoldProof(r.facts, answer.Proof)
-		return answer, nil
-	}
-	var fits bool
-	if answer.Run, fits = f.unfoldRun(answer.Run, work.NewMeter(0, r.memory)); !fits {
-		return nil, ErrMemory
-	}
-	return answer, nil
 }
 
 func (r *race) reslice() {
@@ -170,11 +112,7 @@ func (r *race) run(lane int, known *facts, sliced func() *slice, meter *work.Met
 	case wideLane:
 		return searchWide(known, sliced(), meter, func(t int32) { r.sighted = append(r.sighted, t) })
 	}
-	if known.pairs == nil {
-		r.learned = deducePairs(r.net, meter)
-	} else if !known.final {
-		r.learned = deduceCounting(r.net, r.fired, meter)
-	}
+	r.learned = r.deduce(known, meter)
 	return nil
 }
 

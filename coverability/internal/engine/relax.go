@@ -67,7 +67,7 @@ func (r *relaxation) has(t, p, need int32, tokens []int32, reserve bool) bool {
 	if !reserve || r.wanted[p] == 0 || r.isGoal(t) {
 		return true
 	}
-	return tokens[p]+r.effect[t].Get(p) >= min(tokens[p], r.wanted[p])
+	return r.effect[t].Get(p) >= min(0, r.wanted[p]-tokens[p])
 }
 
 // explore fires transitions breadth first, and returns the first goal to become

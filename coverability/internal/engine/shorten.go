@@ -11,25 +11,38 @@ import (
 // thousand firings.
 const shortenSteps = 40_000_000
 
-// shorten removes firings that a covering run does not need. It leaves one out,
-// along with the later ones that are then not enabled, and keeps the result if
-// that still covers the target.
+// longRun is the length from which leaving out single firings is too slow.
+const longRun = 256
+
+// shorten removes firings that a covering run does not need: from a long run in
+// ever smaller stretches, and in the end one by one.
 func shorten(net *Net, target []vector, run []int32) []int32 {
 	meter := work.NewMeter(shortenSteps, 0)
+	for stretch := len(run) / 2; stretch > 1 && len(run) > longRun; stretch /= 2 {
+		run = thin(net, target, run, stretch, meter)
+	}
+	for before := len(run) + 1; len(run) < before; {
+		before = len(run)
+		run = thin(net, target, run, 1, meter)
+	}
+	return run
+}
+
+// thin leaves out each stretch of a run in turn, along with the later firings
+// that are then not enabled, and keeps the result if it still covers the target.
+func thin(net *Net, target []vector, run []int32, stretch int, meter *work.Meter) []int32 {
 	tokens := make([]int64, net.Places)
+	add(tokens, net.Initial, 1)
 	var kept []int32
-	for again := true; again; {
-		again = false
-		clear(tokens)
-		add(tokens, net.Initial, 1)
-		for i := 0; i < len(run) && meter.Spend(4*(len(run)-i)+len(target)); {
-			var covers bool
-			if kept, covers = replay(net, target, tokens, run[i+1:], kept[:0]); covers {
-				run, again = append(run[:i], kept...), true
-			} else {
-				add(tokens, net.Effect[run[i]], 1)
-				i++
-			}
+	for i := 0; i < len(run) && meter.Spend(4*(len(run)-i)+len(target)); {
+		end := min(i+stretch, len(run))
+		var covers bool
+		if kept, covers = replay(net, target, tokens, run[end:], kept[:0]); covers {
+			run = append(run[:i], kept...)
+			continue
+		}
+		for ; i < end; i++ {
+			add(tokens, net.Effect[run[i]], 1)
 		}
 	}
 	return run

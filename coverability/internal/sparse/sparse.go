@@ -56,10 +56,18 @@ func (v Vector) Dot(w Vector) int64 {
 	return sum
 }
 
-// Covers reports whether v is at least w at every index of w.
+// Covers reports whether v is at least w at every index of w, whose entries
+// must be positive.
 func (v Vector) Covers(w Vector) bool {
+	if len(v) > 8*len(w) {
+		return !slices.ContainsFunc(w, func(e Entry) bool { return v.Get(e.At) < e.N })
+	}
+	i := 0
 	for _, e := range w {
-		if v.Get(e.At) < e.N {
+		for i < len(v) && v[i].At < e.At {
+			i++
+		}
+		if i == len(v) || v[i].At != e.At || v[i].N < e.N {
 			return false
 		}
 	}

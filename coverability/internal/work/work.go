@@ -39,6 +39,9 @@ func (m *Meter) Hold(bytes int) bool {
 	return !m.stopped
 }
 
+// Spent returns the steps so far.
+func (m *Meter) Spent() int64 { return m.spent }
+
 // Stopped reports whether the algorithm has been told to give up.
 func (m *Meter) Stopped() bool { return m.stopped }
 
