@@ -59,5 +59,8 @@ bad_arguments_test_() ->
           ++ [{{Apply, [1, 2, 3]}, 1} || Apply <- [apply_after, apply_interval]]
           ++ [{{cancel, []}, nonsense}]).
 
+long_sleep_test_() ->
+    agree(fun() -> ?step(spawn_link(?timer, sleep, [1 bsl 40])) end).
+
 unregistered_name_test_() ->
     agree(fun() -> ?step(?timer:send_after(0, nobody, ring)) end).

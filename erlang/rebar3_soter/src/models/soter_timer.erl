@@ -22,6 +22,7 @@
 -type set() :: {ok, timer()} | {error, badarg}.
 -type action() :: fun(() -> term()).
 
+-define(LONGEST_WAIT, 16#ffffffff).
 -define(is_time(T), (is_integer(T) andalso T >= 0)).
 -define(is_mfa(M, F, A), (is_atom(M) andalso is_atom(F) andalso is_list(A))).
 
@@ -29,6 +30,8 @@
 start() -> ok.
 
 -spec sleep(timeout()) -> ok.
+sleep(Time) when is_integer(Time), Time > ?LONGEST_WAIT ->
+    receive after ?LONGEST_WAIT -> ok end;
 sleep(Time) ->
     receive after Time -> ok end.
 
