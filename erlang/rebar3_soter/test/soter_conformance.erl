@@ -102,13 +102,14 @@ settle(Before) ->
     erlang:yield(),
     Loaders = [whereis(code_server), whereis(erl_prim_loader)],
     Now = [{Pid, process_info(Pid, [status, reductions])} || Pid <- Loaders ++ group(self())],
-    case [Pid || {Pid, Info} <- Now, not is_waiting(Info)] of
-        [] when Before =:= [Now] -> ok;
-        [] -> settle([Now]);
-        _ -> settle([])
+    %% A process that is still sending its exit signals shows only among the active tasks.
+    case erlang:statistics(total_active_tasks_all) =< 1 andalso lists:all(fun is_waiting/1, Now) of
+        true when Before =:= [Now] -> ok;
+        true -> settle([Now]);
+        false -> settle([])
     end.
 
-is_waiting([{status, waiting}, _]) -> true;
+is_waiting({_, [{status, waiting}, _]}) -> true;
 is_waiting(_) -> false.
 
 %% A process that ends tells its links and its monitors in no promised order.
