@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"rebar3_soter/analyzer"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/bridge"
 	"rebar3_soter/report"
@@ -76,7 +77,7 @@ func (f checkFlags) check(path string, stderr io.Writer) ([]result.Entry, error)
 		}
 		defer stop()
 	}
-	entries, err := verify(context.Background(), saved, options)
+	entries, err := analyzer.Verify(context.Background(), saved, options)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -1,5 +1,0 @@
-package main
-
-import "rebar3_soter/analyzer"
-
-var verify = analyzer.Verify
