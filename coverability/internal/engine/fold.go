@@ -47,6 +47,10 @@ func fold(net *Net, s *slice) *folding {
 		outer: net, slice: s, image: make([]vector, net.Places),
 		exit: filled(net.Places, int32(undecided)), sums: make([]int64, net.Places),
 	}
+	f.keepCrowded(net.Initial)
+	for _, t := range s.origin {
+		f.keepCrowded(net.Post[t])
+	}
 	for _, p := range indexes(s.relevant, true) {
 		f.decide(p, 0)
 	}
@@ -58,6 +62,16 @@ func fold(net *Net, s *slice) *folding {
 		return nil
 	}
 	return f
+}
+
+// keepCrowded keeps the places that get many tokens at once, since a run would
+// have to move each of them on.
+func (f *folding) keepCrowded(given vector) {
+	for _, e := range given {
+		if e.N > maxImage && f.relevant[e.At] && f.exit[e.At] == undecided {
+			f.keep(e.At)
+		}
+	}
 }
 
 // decide gives a relevant place its image. Of a cycle, the place at which it

@@ -66,3 +66,14 @@ func TestEachMethodAgreesWithReference(t *testing.T) {
 		}
 	}
 }
+
+func TestFoldingDoesNotMoveEveryToken(t *testing.T) {
+	on := func(place, tokens int32) sparse.Vector { return sparse.Vector{{At: place, N: tokens}} }
+	b := engine.NewBuilder(4, on(0, sparse.Max), 3)
+	for p := range int32(3) {
+		b.Add(on(p, 1), on(p+1, 1))
+	}
+	if answer := engine.Alone["folded"](b.Net, []sparse.Vector{on(3, 1)}); answer == nil || len(answer.Run) != 3 {
+		t.Errorf("got %+v, want a run of 3 firings", answer)
+	}
+}
