@@ -261,10 +261,13 @@ func occurrences(data string, pattern term.Term) ([]span, error) {
 		patterns = []term.Term{pattern}
 	case pattern.Type() == term.TypeTuple, len(patterns)*len(data) > maxBytes:
 		return nil, ErrUnsupported // a tuple may be a compiled pattern
-	case !proper || len(patterns) == 0:
-		return nil, ErrBadarg
+	case !proper:
+		patterns = nil
 	}
-	if slices.ContainsFunc(patterns, func(p term.Term) bool { b, _ := p.(term.Bits); return b.Data == "" || b.Pad != 0 }) {
+	if len(patterns) == 0 || slices.ContainsFunc(patterns, func(p term.Term) bool { b, _ := p.(term.Bits); return b.Data == "" || b.Pad != 0 }) {
+		if data == "" {
+			return nil, ErrUnsupported // some releases do not look at the pattern then
+		}
 		return nil, ErrBadarg
 	}
 	var spans []span

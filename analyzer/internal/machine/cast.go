@@ -11,32 +11,37 @@ import (
 	"rebar3_soter/term"
 )
 
-// How well a function that a process has entered names that process.
+// A role is a name for a process, from a function that it has entered.
+type role struct {
+	name string
+	rank int
+}
+
+// How well a role names its process.
 const (
-	rankOther    = iota + 1 // code that is not the user's
+	rankOther    = iota + 1 // the module of code that is not the user's
 	rankLambda              // a fun of the user's
 	rankHelper              // a function of the user's that will return to its caller
-	rankBody                // one that the process lives in
-	rankCallback            // the init/1 of its behaviour
+	rankBody                // a function that the process lives in
+	rankCallback            // the behaviour that it runs
 )
 
-func bodyRank(p *process, fn *ir.Func) int {
-	switch caller := p.pc.Owner.Module; {
-	case fn.Module.Origin == ir.Model && (fn.Parent != nil || p.stack != nil || !p.tail):
-		return rankOther
-	case fn.Module.Origin != ir.Project:
-		if fn.Parent == nil && p.stack == nil && p.tail && fn.Module.Origin != ir.Model {
-			return rankBody
-		}
-		return rankOther
+// roleOf is the role that p takes by calling fn.
+func roleOf(p *process, fn *ir.Func) role {
+	caller, forGood := p.pc.Owner.Module, p.tail && (p.stack == nil || p.stack.region != nil)
+	switch origin := fn.Module.Origin; {
+	case origin == ir.Model || origin != ir.Project && (fn.Parent != nil || !forGood):
+		return role{strings.TrimPrefix(fn.Module.Name, "soter_"), rankOther}
 	case fn.Parent != nil:
-		return rankLambda
-	case caller.Origin == ir.Model && fn.Name == "init" && p.site == nil:
-		return rankCallback
-	case p.stack == nil && p.tail:
-		return rankBody
+		return role{fn.Top().Name + "_fun", rankLambda}
+	case caller.Origin == ir.Model && caller.Name == "soter_supervisor" && p.site == nil:
+		return role{"supervisor", rankCallback}
+	case caller.Origin == ir.Model && caller.Name != "soter_proc_lib" && fn.Name == "init" && p.site == nil:
+		return role{fn.Module.Name, rankCallback}
+	case forGood:
+		return role{fn.Name, rankBody}
 	}
-	return rankHelper
+	return role{fn.Name, rankHelper}
 }
 
 // A cast names the processes and references of a trace.
@@ -91,18 +96,7 @@ func (c *cast) role(pid *Pid) string {
 	case c.m.procs[pid.n].name != "":
 		return string(c.m.procs[pid.n].name)
 	}
-	switch b := c.m.log.bodies[pid]; b.rank {
-	case 0:
-		return "process"
-	case rankOther:
-		return strings.TrimPrefix(b.fn.Module.Name, "soter_")
-	case rankLambda:
-		return b.fn.Top().Name + "_fun"
-	case rankCallback:
-		return b.fn.Module.Name
-	default:
-		return b.fn.Name
-	}
+	return cmp.Or(c.m.log.roles[pid].name, "process")
 }
 
 // valueWidth is about the most that a trace shows of one value.

@@ -44,13 +44,15 @@ type event struct {
 	// served marks a step of a behaviour's own loop, which no call of the user's led to.
 	served bool
 
-	label  *ir.Label
-	check  string
-	callee ir.MFA
-	args   []term.Term
-	class  term.Atom // of the exception that ended a process or a call
-	fatal  bool      // of a Signal: it is no message, and will end its receiver
-	domain *domain
+	label      *ir.Label
+	check      string
+	callee     ir.MFA
+	args       []term.Term
+	class      term.Atom // of the exception that ended a process or a call
+	fatal      bool      // of a Signal: it is no message, and will end its receiver
+	domain     *domain
+	folded     bool // of an Input: a later one holds it
+	dispatched bool // of a Callback: it handles an event of a behaviour
 }
 
 type position struct{ instr, user *ir.Instr }
@@ -61,20 +63,14 @@ func (p *process) position() position { return position{p.pc, p.where()} }
 type eventLog struct {
 	events []event
 	chosen bool
-	// bodies holds, for each process, the function that best says what it runs.
-	bodies map[*Pid]body
+	// roles holds the best name so far of each process.
+	roles map[*Pid]role
 	// callbacks holds, for each process, a Callback whose clause is being chosen.
 	callbacks map[*Pid]int
 }
 
-// A body is a function that a process has entered, with how well it names the process.
-type body struct {
-	fn   *ir.Func
-	rank int
-}
-
 func newEventLog() *eventLog {
-	return &eventLog{events: make([]event, 1), bodies: map[*Pid]body{}, callbacks: map[*Pid]int{}}
+	return &eventLog{events: make([]event, 1), roles: map[*Pid]role{}, callbacks: map[*Pid]int{}}
 }
 
 func (l *eventLog) beginMove() { l.chosen = true }
@@ -113,17 +109,46 @@ func (m *machine) recordEffect(p *process, name ir.MFA, args []term.Term, value 
 	m.record(p, e)
 }
 
-var toldOtherwise = []string{"!", "send", "send_nosuspend", "send_after", "start_timer", "exit"}
+var toldOtherwise = []string{"!", "send", "send_nosuspend", "send_after", "start_timer", "exit", "spawn_request"}
+
+func (l *eventLog) length() int {
+	if l == nil {
+		return 0
+	}
+	return len(l.events)
+}
+
+// fold tells of a list of inputs as one input, if p has done nothing else since it began to make it.
+func (l *eventLog) fold(p *process, since int, list term.Term) {
+	if l == nil || since > len(l.events) {
+		return
+	}
+	parts := l.events[since:]
+	if slices.ContainsFunc(parts, func(e event) bool { return e.process == p.pid && e.kind != Input }) {
+		return
+	}
+	for i := range parts {
+		parts[i].folded = parts[i].folded || parts[i].process == p.pid
+	}
+	l.add(p, event{kind: Input, value: list, domain: &domain{sort: terms}})
+}
 
 // entered is told of each call of code, before it is made.
 func (l *eventLog) entered(p *process, fn *ir.Func, args []term.Term) {
-	if rank := bodyRank(p, fn); rank > l.bodies[p.pid].rank {
-		l.bodies[p.pid] = body{fn, rank}
+	if r := roleOf(p, fn); r.rank > l.roles[p.pid].rank {
+		l.roles[p.pid] = r
 	}
 	delete(l.callbacks, p.pid)
 	caller := p.pc.Owner.Module.Origin
 	if fn.Module.Origin == ir.Project && fn.Parent == nil && (caller == ir.Model || caller == ir.Derived) {
 		l.callbacks[p.pid] = l.add(p, event{kind: Callback, callee: fn.MFA(), args: slices.Clone(args), at: fn.Code[0]})
+	}
+}
+
+// dispatching is told that the call which p has just made is that of soter:dispatch/3.
+func (l *eventLog) dispatching(p *process) {
+	if n, ok := l.callbacks[p.pid]; ok {
+		l.events[n].dispatched = true
 	}
 }
 

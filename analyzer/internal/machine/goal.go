@@ -97,11 +97,13 @@ func (m *machine) crash(p *process, at *ir.Instr, exit int) {
 }
 
 func (m *machine) checkReceivable(from, to *process, message term.Term, sent int) {
-	unreceivable := m.prog.config.Unreceivable
-	if unreceivable == nil || !m.watch.goals[Goal{Check: ir.CheckUnreceived}] {
+	if !m.watch.goals[Goal{Check: ir.CheckUnreceived}] {
 		return
 	}
-	if m.usable(message) && unreceivable(to.pid.spawn, message) {
+	m.prog.consulted = true
+	if unreceivable := m.prog.config.Unreceivable; unreceivable == nil || !m.usable(message) {
+		m.inexact = true
+	} else if unreceivable(to.pid.spawn, message) {
 		m.breakCheck(to, ir.CheckUnreceived, event{value: message, at: from.where(), cause: sent})
 	}
 }
@@ -117,13 +119,14 @@ func (m *machine) reachLabel(p *process, in *ir.Instr) {
 
 func (m *machine) enterRegion(p *process, region *ir.Label) {
 	p.labels, m.risen = with(p.labels, region), true
-	m.record(p, event{kind: Enter, label: region})
+	m.record(p, event{kind: Enter, label: region, at: region.Sites[0].Code[0]})
 }
 
 func (m *machine) labelMailbox(p *process, in *ir.Instr) {
 	if m.watch.labels[in.Label] {
 		pid, ok := as[*Pid](p.operand(in.Args[0]))
 		if ok && !pid.Outside() && !slices.Contains(m.procs[pid.n].labels, in.Label) {
+			m.inexact = m.inexact || !m.alive(pid) // its past is forgotten
 			owner := m.edit(pid)
 			owner.labels, m.risen = with(owner.labels, in.Label), true
 			m.record(p, event{kind: NameMailbox, label: in.Label, peer: pid})

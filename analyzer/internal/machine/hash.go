@@ -236,6 +236,7 @@ func (s *stateHasher) stack(top *frame) uint64 {
 func (s *stateHasher) shared(h *hasher) {
 	h.term(s.names)
 	h.term(s.persistent)
+	h.term(s.arrays)
 	h.flag(s.crashed)
 	h.number(len(s.assumed))
 	var timers uint64

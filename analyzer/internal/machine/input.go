@@ -113,6 +113,7 @@ type collection struct {
 	entry *callee
 	left  int       // calls to come, or -1 until their number is chosen
 	taken term.Term // the results so far, last first
+	since int       // the length of the log at its start
 }
 
 // adding returns c after it has been given the value that it waited for.
@@ -127,7 +128,7 @@ func (c collection) adding(value term.Term) *collection {
 
 func listOf(m *machine, p *process, args []term.Term) (term.Term, error) {
 	m.suspend(p)
-	m.collect(p, &collection{fun: args[0], left: -1, taken: term.Nil{}})
+	m.collect(p, &collection{fun: args[0], left: -1, taken: term.Nil{}, since: m.log.length()})
 	return nil, nil
 }
 
@@ -143,7 +144,9 @@ func (m *machine) collect(p *process, c *collection) {
 		if c.entry != nil {
 			m.call(p, c.entry, values)
 		} else {
-			m.unwind(p, outcome{value: term.List(values...)})
+			list := term.List(values...)
+			m.log.fold(p, c.since, list)
+			m.unwind(p, outcome{value: list})
 		}
 		return
 	}
@@ -174,6 +177,9 @@ func dispatch(m *machine, p *process, args []term.Term) (term.Term, error) {
 	m.call(p, c, list)
 	if c.code != nil && p.status == running {
 		p.dispatched, p.args = true, list
+		if m.log != nil {
+			m.log.dispatching(p)
+		}
 	}
 	return nil, nil
 }

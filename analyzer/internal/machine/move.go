@@ -24,6 +24,7 @@ type move struct {
 	timer *Ref
 	sort  sort // of the input
 	input input
+	woke  *Pid // in a replay, what play returned
 }
 
 // maxInputsInARow bounds how long one process's inputs go before all other
@@ -68,8 +69,8 @@ func (p *process) nextMove() (move, bool) {
 	return next, !p.halted()
 }
 
-// play makes a move.
-func (m *machine) play(mv move) {
+// play makes a move. It returns a process that the move has woken, or else the one that made it.
+func (m *machine) play(mv move) *Pid {
 	m.steps += 2
 	if m.log != nil {
 		m.log.beginMove()
@@ -82,7 +83,12 @@ func (m *machine) play(mv move) {
 	if m.log != nil {
 		m.log.endStep()
 	}
+	woke := mv.pid
+	if len(m.woken) > 0 {
+		woke = m.woken[len(m.woken)-1]
+	}
 	m.settle()
+	return woke
 }
 
 func (m *machine) observableStep(p *process, mv move) {

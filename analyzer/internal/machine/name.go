@@ -46,6 +46,7 @@ func (n name) isOTPs() bool { return slices.Contains(takenByOTP[n.space], n.text
 // takes the name.
 func (m *machine) unused(n name) error {
 	own := m.prog.config.OwnName
+	m.prog.consulted = m.prog.consulted || n.space == processNames
 	switch {
 	case n.isOTPs():
 		return errUnknown

@@ -17,10 +17,7 @@ type narrator struct {
 
 func (n *narrator) line(i int) line {
 	e := n.events[i]
-	l := line{process: e.process, at: e.at, action: "other"}
-	if !n.kept[i] {
-		return l
-	}
+	l := line{process: e.process, at: e.at, action: "other", event: i, cause: e.cause}
 	switch e.kind {
 	case Spawn:
 		n.spawn(&l, e)
@@ -33,9 +30,9 @@ func (n *narrator) line(i int) line {
 	case Signal:
 		n.signal(&l, i)
 	case StartTimer:
-		l.text = fmt.Sprintf("starts a timer that will send %s to %s", n.show(e.value), n.address(e.args[0]))
+		n.startTimer(&l, e)
 	case FireTimer:
-		l.action, l.peer, l.text = "send", e.peer, fmt.Sprintf("has its timer send %s to %s", n.show(e.value), n.receiver(e))
+		n.fireTimer(&l, e)
 	case Exit:
 		n.exit(&l, e)
 	case Input:
@@ -53,13 +50,6 @@ func (n *narrator) line(i int) line {
 }
 
 func origin(e event) ir.Origin { return e.instr.Owner.Module.Origin }
-
-func (n *narrator) address(to term.Term) string {
-	if pid, ok := to.(*Pid); ok {
-		return n.name(pid)
-	}
-	return n.show(to)
-}
 
 func (n *narrator) receiver(e event) string {
 	if e.peer == nil {
@@ -102,16 +92,44 @@ func (n *narrator) reply(l *line, e event, reply term.Term) {
 	if e.peer == nil {
 		l.text = fmt.Sprintf("replies %s to a caller that no longer waits", n.show(reply))
 	}
-	if callback, ok := n.handling[e.process]; ok && e.served && callback.Name != "init" {
+	if callback, ok := n.handling[e.process]; ok && e.served {
 		l.text = callback.FuncName().String() + " " + l.text
+	}
+}
+
+// isStatemTimer reports whether e starts or fires a timer that gen_statem keeps for itself.
+func isStatemTimer(e event) bool {
+	message, _ := e.value.(term.Tuple)
+	return (e.kind == StartTimer || e.kind == FireTimer) && len(message) == 3 && message[2] == term.Term(term.Atom("$gen_statem"))
+}
+
+func (n *narrator) startTimer(l *line, e event) {
+	if isStatemTimer(e) {
+		l.text = "sets a time-out"
+		return
+	}
+	to := n.show(e.args[0])
+	if pid, ok := e.args[0].(*Pid); ok {
+		e.peer = pid
+		to = n.receiver(e)
+	}
+	l.text = fmt.Sprintf("starts a timer that will send %s to %s", n.show(e.value), to)
+}
+
+func (n *narrator) fireTimer(l *line, e event) {
+	switch {
+	case e.peer == nil:
+	case isStatemTimer(e):
+		l.action, l.text = "timeout", "is sent its time-out"
+	default:
+		l.process, l.action, l.text = e.peer, "timeout", fmt.Sprintf("is sent %s by a timer", n.show(e.value))
 	}
 }
 
 // handler returns the callback that a behaviour ran on the message of event i.
 func (n *narrator) handler(i int) (event, bool) {
 	e, next := n.events[i], n.events[n.following[i]]
-	return next, e.kind == Receive && origin(e) == ir.Model && e.served && n.following[i] > 0 &&
-		next.kind == Callback && next.callee.Name != "terminate" && next.callee.Name != "init"
+	return next, e.kind == Receive && origin(e) == ir.Model && next.dispatched
 }
 
 func (n *narrator) receive(l *line, i int) {
@@ -122,18 +140,26 @@ func (n *narrator) receive(l *line, i int) {
 		delete(n.calls, e.process)
 		return
 	}
+	delete(n.handling, e.process)
 	if origin(e) != ir.Model {
 		msg.payload = e.value
 	}
-	l.action, l.text = "receive", "receives "+n.show(msg.payload)
-	if callback, ok := n.handler(i); ok {
-		l.at, l.text = callback.at, callback.callee.FuncName().String()+" "+l.text
+	l.action, l.text = "receive", "receives "
+	callback, handled := n.handler(i)
+	if handled {
+		l.at, l.text = callback.at, callback.callee.FuncName().String()+" receives "
 	}
-	if sent.kind != FireTimer && sent.process != e.process {
-		l.peer = sent.process
-		if sent.kind == Send {
-			l.text += " from " + n.name(sent.process)
-		}
+	switch {
+	case handled && isStatemTimer(sent):
+		l.text += fmt.Sprintf("the %s event %s", n.show(callback.args[0]), n.show(callback.args[1]))
+	case sent.kind == FireTimer:
+		l.text += n.show(msg.payload) + " from a timer"
+	case sent.process == e.process:
+		l.text += n.show(msg.payload)
+	case sent.kind == Signal:
+		l.peer, l.text = sent.process, l.text+n.show(msg.payload)
+	default:
+		l.peer, l.text = sent.process, l.text+n.show(msg.payload)+" from "+n.name(sent.process)
 	}
 }
 
@@ -143,11 +169,13 @@ func (n *narrator) callback(l *line, i int) {
 		l.text = fmt.Sprintf("calls %s:%s(%s)", e.callee.Module, e.callee.Name, n.showAll(e.args))
 		return
 	}
-	if e.callee.Name == "callback_mode" || e.callee.Name == "format_status" {
+	if e.callee.Name == "callback_mode" || e.callee.Name == "format_status" || e.instr.Owner.Module.Name == "soter_proc_lib" {
 		return
 	}
-	n.handling[e.process] = e.callee
-	if _, told := n.handler(n.previous[i]); !told || n.following[n.previous[i]] != i {
+	if e.dispatched {
+		n.handling[e.process] = e.callee
+	}
+	if _, told := n.handler(n.previous[i]); !told {
 		l.text = fmt.Sprintf("runs %s(%s)", e.callee.Name, n.showAll(e.args))
 	}
 }
@@ -196,7 +224,7 @@ func (n *narrator) exit(l *line, e event) {
 	l.action, l.peer = "exit", e.peer
 	switch pair, _ := e.value.(term.Tuple); {
 	case e.peer != nil:
-		l.text = fmt.Sprintf("dies of the exit signal %s from %s", n.show(e.value), n.name(e.peer))
+		l.text = fmt.Sprintf("dies of an exit signal from %s: %s", n.name(e.peer), n.show(e.value))
 	case e.class == classError || e.class == classThrow:
 		l.text = "crashes: " + n.show(pair[0])
 	case e.value == term.Term(atomNormal):
@@ -211,6 +239,7 @@ func (n *narrator) input(l *line, i int) {
 	l.action = "input"
 	switch d := e.domain; {
 	case origin(e) == ir.Derived: // the calls that it leads to are told
+	case e.folded:
 	case isPeano(e):
 		if e.value == term.Term(term.Atom("zero")) {
 			l.text = "takes the input " + n.show(n.peano(i))

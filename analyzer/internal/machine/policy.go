@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math"
 	"math/rand/v2"
 
 	"rebar3_soter/analyzer/internal/ir"
@@ -58,6 +59,7 @@ type policy struct {
 	scale     int      // of numbers
 	constants float64  // the chance that a number is a constant of the code
 	largest   term.Int // of those constants
+	longest   term.Int // of those that are the length of a list
 	habit     float64  // the chance that a choice takes the option favoured at its site
 
 	last *Pid
@@ -74,6 +76,8 @@ const (
 	orders
 )
 
+const fewElements = 16
+
 func newPolicy(rng *rand.Rand) *policy {
 	chances := []float64{0, 0.03, 0.3, 1}
 	p := &policy{
@@ -82,7 +86,8 @@ func newPolicy(rng *rand.Rand) *policy {
 		upset:     pick(rng, []float64{0, 0.03, 0.15}),
 		scale:     pick(rng, []int{2, 3, 3, 4, 6, 10}),
 		constants: pick(rng, []float64{0, 0.2, 0.6}),
-		largest:   16,
+		largest:   pick(rng, []term.Int{fewElements, fewElements, math.MaxInt64}),
+		longest:   fewElements,
 		habit:     pick(rng, []float64{0, 0, 0.6, 0.9}),
 	}
 	p.willing = [tempers]float64{

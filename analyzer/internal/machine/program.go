@@ -16,6 +16,8 @@ type program struct {
 	samples  samples
 	// used holds the names that some run has taken.
 	used map[name]bool
+	// consulted says that config has had a say in some run.
+	consulted bool
 }
 
 // code is a function with the callees of its instructions, found as they are needed.
@@ -66,9 +68,11 @@ func define(module string, shared bool, libraries ...library) {
 func init() {
 	const private, shared = false, true
 	define("erlang", private, controlPrimitives, spawnPrimitives, dictionaryPrimitives, nodePrimitives, clockPrimitives, encodingPrimitives)
-	define("erlang", shared, sendPrimitives, namePrimitives, signalPrimitives, monitorPrimitives, timerPrimitives, infoPrimitives)
+	define("erlang", shared, sendPrimitives, namePrimitives, requestPrimitives, signalPrimitives, monitorPrimitives, timerPrimitives, infoPrimitives)
 	define("ets", shared, tablePrimitives, objectPrimitives, queryPrimitives)
 	define("persistent_term", shared, persistentPrimitives)
+	define("atomics", shared, atomicsPrimitives)
+	define("counters", shared, countersPrimitives)
 	define("soter", private, soterPrimitives)
 	define("rand", private, randPrimitives)
 	define("os", private, osPrimitives)

@@ -15,11 +15,13 @@ type reach uint8
 const (
 	// deep functions look at everything.
 	deep reach = iota
-	// shallow functions look at the top of their arguments, in constant time.
+	// shallow functions look at the top of their arguments, or look up a key.
 	shallow
 	// spine functions go along a list, tuple or map, and ask each part that they
 	// look at for its type.
 	spine
+	// searching functions compare their first argument with parts of their last.
+	searching
 	// equating and ordering functions compare, and so ask each part for its type.
 	equating
 	ordering
@@ -28,12 +30,15 @@ const (
 )
 
 var reaches = map[reach][]string{
-	shallow: {"hd", "tl", "element", "tuple_size", "size", "map_size", "byte_size", "bit_size", "is_record", "is_function"},
-	spine: {
-		"length", "++", "append", "reverse", "member", "keyfind", "keymember", "keysearch",
-		"setelement", "append_element", "tuple_to_list", "list_to_tuple",
-		"map_get", "is_map_key", "get", "is_key", "find", "take", "remove", "put", "update", "merge",
+	shallow: {
+		"hd", "tl", "element", "tuple_size", "size", "map_size", "byte_size", "bit_size", "is_record", "is_function",
+		"map_get", "is_map_key", "get", "is_key", "find",
 	},
+	spine: {
+		"length", "++", "append", "reverse", "setelement", "append_element", "tuple_to_list", "list_to_tuple",
+		"take", "remove", "put", "update", "merge",
+	},
+	searching:  {"member", "keyfind", "keymember", "keysearch"},
 	equating:   {"=:=", "=/=", "==", "/="},
 	ordering:   {"<", ">", "=<", ">=", "min", "max"},
 	traversing: {"keys", "values", "to_list", "map_next"},
@@ -60,7 +65,7 @@ func pure(name ir.MFA) primitive {
 		}
 		value, err := f(args)
 		switch {
-		case err != nil && r != deep && !m.usable(term.Tuple(args)):
+		case err != nil && (slices.ContainsFunc(args, isUnknown) || r > shallow && !m.usable(term.Tuple(args))):
 			// The function may have taken an unknown value for one of the wrong type.
 			return nil, errUnknown
 		case err == nil && r == deep:
@@ -79,11 +84,17 @@ func (m *machine) examine(r reach, args []term.Term) bool {
 		for _, t := range args {
 			m.steps += breadth(t)
 		}
-	case equating:
-		m.survey(args[1])
-	case ordering:
+	case searching:
+		work := (1 + m.survey(args[0]).parts) * breadth(args[len(args)-1])
+		m.steps += min(work, maxSearch) / 4
+		return work <= maxSearch
+	case equating, ordering:
+		right := m.survey(args[1])
+		if right.huge() {
+			return !m.survey(args[0]).huge()
+		}
 		// The VM does not fix the order of pids and references, and only one is tried.
-		m.inexact = m.survey(args[1]).identities && m.survey(args[0]).identities || m.inexact
+		m.inexact = m.inexact || r == ordering && right.identities && m.survey(args[0]).identities
 	case traversing:
 		for _, t := range args {
 			m.steps += breadth(t)
@@ -95,42 +106,44 @@ func (m *machine) examine(r reach, args []term.Term) bool {
 	return true
 }
 
-// findings say what a term holds.
-type findings struct {
-	huge, unknowns, identities bool
+// maxSearch bounds the comparisons of one call.
+const maxSearch = 16 * bif.MaxSize
+
+// A census says what a term holds. It stops once the term is known to be huge.
+type census struct {
+	parts                int
+	unknowns, identities bool
+}
+
+func (c *census) huge() bool { return c.parts > bif.MaxSize }
+
+func (c *census) visit(part term.Term) bool {
+	c.parts++
+	switch x := part.(type) {
+	case unknown:
+		c.unknowns = true
+	case *Pid, *Ref:
+		c.identities = true
+	case term.Bits, term.Big:
+		c.parts += breadth(x)
+	case *Closure:
+		return !c.huge() && term.Walk(term.Tuple(x.captured), c.visit)
+	}
+	return !c.huge()
 }
 
 // survey looks through t, and charges for that.
-func (m *machine) survey(t term.Term) (found findings) {
-	switch t.(type) {
-	case term.Int, term.Atom, term.Nil:
-		return found
-	}
-	parts := 0
-	var visit func(term.Term) bool
-	visit = func(part term.Term) bool {
-		parts++
-		switch x := part.(type) {
-		case unknown:
-			found.unknowns = true
-		case *Pid, *Ref:
-			found.identities = true
-		case term.Bits, term.Big:
-			m.steps += breadth(x)
-		case *Closure:
-			return parts <= bif.MaxSize && term.Walk(term.Tuple(x.captured), visit)
-		}
-		return parts <= bif.MaxSize
-	}
-	found.huge = !term.Walk(t, visit)
-	m.steps += parts / 2
-	return found
+func (m *machine) survey(t term.Term) *census {
+	c := &census{}
+	term.Walk(t, c.visit)
+	m.steps += c.parts / 2
+	return c
 }
 
 // usable reports whether t is of a size to work with and has no unknown part.
 func (m *machine) usable(t term.Term) bool {
-	found := m.survey(t)
-	return !found.huge && !found.unknowns
+	c := m.survey(t)
+	return !c.huge() && !c.unknowns
 }
 
 // breadth is the cost in steps of copying the top level of t.

@@ -13,6 +13,9 @@ type replayer struct {
 	entry *ir.Func
 	// target is the fault wanted. A replay that meets it fills in its event.
 	target fault
+	// loose casts the processes of each spawn site by age, whatever their
+	// identities, and lets a process catch up with its place in the schedule.
+	loose bool
 
 	cast   map[uint64]*Pid // who plays each process of the schedule
 	uncast map[uint64]*Pid // the processes of the run that play none yet
@@ -23,19 +26,18 @@ type replayer struct {
 func (r *replayer) replay(schedule []move) (made []move, broken bool) {
 	r.cast, r.uncast, r.known = map[uint64]*Pid{}, map[uint64]*Pid{}, 0
 	r.start(r.entry)
-	for i := 0; !r.broken(); {
+	for i, extra := 0, 0; !r.broken(); extra++ {
 		if i == len(schedule) {
 			return nil, false
 		}
 		r.steps++
-		mv, ok := r.adapt(schedule[i])
-		// An input that stands in for a missing one leaves the move still to be made.
-		if !ok || mv.kind == schedule[i].kind {
-			i++
-		}
-		if ok {
+		mv, fit := r.adapt(schedule[i])
+		if fit != unfit {
+			mv.woke = r.play(mv)
 			made = append(made, mv)
-			r.play(mv)
+		}
+		if fit != preparing || extra >= maxPreparing {
+			i, extra = i+1, 0
 		}
 	}
 	return made, true
@@ -50,41 +52,64 @@ func (r *replayer) broken() bool {
 	return i >= 0
 }
 
-// adapt returns the move of this run that stands for old.
-func (r *replayer) adapt(old move) (move, bool) {
+// fit says how a move of the run relates to one of the schedule.
+type fit uint8
+
+const (
+	unfit     fit = iota // it cannot be made
+	fitting              // it stands for the other
+	preparing            // it must come first, and the other is still to be made
+)
+
+// maxPreparing bounds the moves that prepare for one.
+const maxPreparing = 8
+
+func fitIf(possible bool) fit {
+	if possible {
+		return fitting
+	}
+	return unfit
+}
+
+// adapt returns the move of this run for old.
+func (r *replayer) adapt(old move) (move, fit) {
 	pid := r.actor(old.pid)
 	if pid == nil {
-		return old, false
+		return old, unfit
 	}
 	p := r.procs[pid.n]
 	switch old.kind {
 	case ring:
 		return r.adaptTimer(old, pid)
 	case perish:
-		return move{kind: perish, pid: pid, instr: p.pc}, p.doom != nil
+		return move{kind: perish, pid: pid, instr: p.pc}, fitIf(p.doom != nil)
 	}
-	mv, ok := p.nextMove()
+	mv, possible := p.nextMove()
 	switch {
-	case mv.kind == choose && old.kind == choose:
+	case !possible:
+		return mv, unfit
+	case mv.kind == old.kind && (mv.instr == old.instr || p.status == running):
 		mv.input = old.input
-		return mv, ok && mv.instr == old.instr && mv.sort == old.sort && p.domain.admits(mv.input)
-	case mv.kind == choose:
+		return mv, fitIf(mv.kind != choose || mv.sort == old.sort && p.domain.admits(mv.input))
+	case mv.kind == choose && old.kind != choose:
 		mv.input = p.domain.simplest()
-		return mv, ok && p.inputs < maxInputsInARow
+		return mv, preparing
+	case mv.kind == proceed && r.loose:
+		return mv, preparing
 	}
-	return mv, ok && mv.kind == old.kind && (mv.instr == old.instr || p.status == running)
+	return mv, unfit
 }
 
-func (r *replayer) adaptTimer(old move, owner *Pid) (move, bool) {
+func (r *replayer) adaptTimer(old move, owner *Pid) (move, fit) {
 	i := slices.IndexFunc(r.timers, func(ref *Ref) bool { return ref.id == old.timer.id })
 	if i < 0 {
 		i = slices.IndexFunc(r.timers, func(ref *Ref) bool { return ref.owner == owner && ref.site == old.instr })
 	}
 	if i < 0 {
-		return old, false
+		return old, unfit
 	}
 	ref := r.timers[i]
-	return move{kind: ring, pid: ref.owner, instr: ref.site, timer: ref}, true
+	return move{kind: ring, pid: ref.owner, instr: ref.site, timer: ref}, fitting
 }
 
 // actor returns the process that plays old: itself if it can, and else any
@@ -98,7 +123,7 @@ func (r *replayer) actor(old *Pid) *Pid {
 		r.uncast[r.procs[r.known].pid.id] = r.procs[r.known].pid
 	}
 	pid := r.uncast[old.id]
-	if pid == nil || pid.spawn != old.spawn {
+	if pid == nil || pid.spawn != old.spawn || r.loose {
 		r.steps += len(r.procs) / 8
 		i := slices.IndexFunc(r.procs, func(p *process) bool { return p.pid.spawn == old.spawn && r.uncast[p.pid.id] != nil })
 		if i < 0 {

@@ -184,7 +184,7 @@ func (s *samples) draw(d *domain, p *policy) term.Term {
 	if rng.Float64() < p.constants {
 		for range 8 {
 			t := pick(rng, pick(rng, [][]term.Term{s.numbers, s.literals}))
-			if n, _ := t.(term.Int); t != nil && d.holds(t) && n <= p.largest {
+			if n, _ := t.(term.Int); t != nil && d.holds(t) && n <= p.largest && (d.sort != lengths || n <= p.longest) {
 				return t
 			}
 		}

@@ -36,11 +36,11 @@ const (
 )
 
 const (
-	shortRun      = 4000
-	longRun       = 60_000
-	maxRun        = 4_000_000
-	runsPerGuide  = 24
-	workPerNumber = 400 // what a run may do for each unit of a large input
+	shortRun     = 4000
+	longRun      = 60_000
+	maxRun       = 4_000_000
+	runsPerGuide = 24
+	workPerHint  = 400
 )
 
 func newSampler(s *Searcher, style style) *sampler {
@@ -62,7 +62,7 @@ func (r *sampler) advance() int {
 		} else if !r.beginRun() {
 			break
 		}
-		r.searcher.harvest(&r.machine, func() []move { return slices.Clone(r.schedule) })
+		r.searcher.harvest(&r.machine, len(r.schedule), func() []move { return slices.Clone(r.schedule) })
 	}
 	return r.steps - before
 }
@@ -79,10 +79,10 @@ func (r *sampler) beginRun() bool {
 	switch r.style {
 	case largeRuns:
 		r.allowance = longRun * stretch
-		r.policy.scale, r.policy.largest = pick(r.rng, []int{3, 8, 16, 40}), math.MaxInt64
+		r.policy.scale, r.policy.largest, r.policy.longest = pick(r.rng, []int{3, 8, 16, 40}), math.MaxInt64, maxLength
 	case guidedRuns:
 		r.left--
-		r.allowance = shortRun + workPerNumber*len(r.hints)
+		r.allowance = shortRun + workPerHint*len(r.hints)
 		r.guide, r.log = newGuide(r.hints), newEventLog()
 	}
 	r.allowance = min(r.allowance, maxRun)

@@ -47,7 +47,7 @@ type Searcher struct {
 	systematic *systematic
 	guided     *sampler
 	lanes      []*lane
-	// extra is the effort spent on finding more places that break a check.
+	// extra is the effort spent since every goal was broken.
 	extra int
 }
 
@@ -74,8 +74,10 @@ type finding struct {
 const (
 	// maxPlaces bounds the violations of one check.
 	maxPlaces = 8
-	// extraEffort is spent on further places once every goal is broken.
+	// extraEffort is the most that is spent once every goal is broken.
 	extraEffort = 300_000
+	// longSchedule is the number of moves beyond which a shorter run is looked for.
+	longSchedule = 40
 	// quantum is about the effort of one turn of a lane.
 	quantum = 1000
 )
@@ -86,10 +88,11 @@ func NewSearcher(prog link.Resolver, entry *ir.Func, config Config) *Searcher {
 }
 
 // SetConfig replaces the configuration, as when a finer analysis knows more.
+// The states that were explored under the old one are explored again.
 func (s *Searcher) SetConfig(config Config) {
 	s.prog.config = config
-	if s.watch != nil {
-		s.restart()
+	if s.watch != nil && s.prog.consulted {
+		*s.systematic = *newSystematic(s)
 	}
 }
 
@@ -110,10 +113,11 @@ func (s *Searcher) Search(ctx context.Context, goals []Goal, guide []Hint, effor
 	}
 	s.spend(ctx, goals, effort, s.lanes)
 
+	s.found = slices.DeleteFunc(s.found, func(f *finding) bool { return slices.Contains(goals, f.goal) && !s.explain(ctx, f) })
 	var violations []Violation
 	for _, goal := range goals {
 		for _, f := range s.found {
-			if f.goal == goal && s.explain(ctx, f) {
+			if f.goal == goal {
 				violations = append(violations, *f.violation)
 			}
 		}
@@ -153,9 +157,8 @@ func (s *Searcher) newMachine() machine { return machine{prog: s.prog, watch: s.
 // spend shares effort between lanes, and returns how much it used.
 func (s *Searcher) spend(ctx context.Context, goals []Goal, effort int, lanes []*lane) (used int) {
 	lanes = slices.Clone(lanes)
-	checks := slices.ContainsFunc(goals, func(g Goal) bool { return g.Property == nil })
 	for used < effort && len(lanes) > 0 && ctx.Err() == nil && !s.systematic.covered() {
-		if len(s.open) == 0 && (!checks || s.extra >= extraEffort) {
+		if len(s.open) == 0 && !s.wantsMore(goals) {
 			break
 		}
 		next := slices.MinFunc(lanes, func(a, b *lane) int { return a.spent - b.spent })
@@ -172,6 +175,14 @@ func (s *Searcher) spend(ctx context.Context, goals []Goal, effort int, lanes []
 	return used
 }
 
+// wantsMore reports whether to go on although every goal is broken: a check may
+// be broken in other places too, and a long run may have a short counterpart.
+func (s *Searcher) wantsMore(goals []Goal) bool {
+	return s.extra < extraEffort && slices.ContainsFunc(s.found, func(f *finding) bool {
+		return slices.Contains(goals, f.goal) && (f.goal.Property == nil || f.violation == nil && len(f.schedule) > longSchedule)
+	})
+}
+
 func (s *Searcher) places(goal Goal) (n int) {
 	for _, f := range s.found {
 		if f.goal == goal {
@@ -181,12 +192,15 @@ func (s *Searcher) places(goal Goal) (n int) {
 	return n
 }
 
-// harvest takes the faults of m's run. schedule returns the moves that made it.
-func (s *Searcher) harvest(m *machine, schedule func() []move) {
+// harvest takes the faults of m's run. schedule returns the moves that made it, and length is their number.
+func (s *Searcher) harvest(m *machine, length int, schedule func() []move) {
 	for _, f := range m.faults {
-		if s.places(f.goal) < maxPlaces && !slices.ContainsFunc(s.found, func(old *finding) bool { return old.same(f) }) {
+		switch i := slices.IndexFunc(s.found, func(old *finding) bool { return old.same(f) }); {
+		case i < 0 && s.places(f.goal) < maxPlaces:
 			s.found = append(s.found, &finding{fault: f, watch: m.watch, schedule: schedule()})
 			s.open = without(s.open, f.goal)
+		case i >= 0 && s.found[i].violation == nil && length < len(s.found[i].schedule):
+			s.found[i] = &finding{fault: f, watch: m.watch, schedule: schedule()}
 		}
 	}
 	m.faults = m.faults[:0]

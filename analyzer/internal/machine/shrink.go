@@ -22,8 +22,8 @@ func (r *replayer) shrink(ctx context.Context, schedule []move) []move {
 	s := shrinker{r, ctx, schedule}
 	for before := -1; before != weight(s.best) && s.able(); {
 		before = weight(s.best)
-		s.dropProcesses()
 		s.simplifyInputs()
+		s.dropProcesses()
 		s.dropMoves()
 	}
 	s.gather()
@@ -67,14 +67,27 @@ func (s *shrinker) try(schedule []move, slack int) bool {
 	return true
 }
 
+// dropProcesses removes the moves of one process at a time. Failing that, it
+// lets the next process from the same site take over, as after a restart.
 func (s *shrinker) dropProcesses() {
 	tried := map[uint64]bool{}
 	for i := len(s.best) - 1; i >= 0 && s.able(); i = min(i, len(s.best)) - 1 {
-		if id := s.best[i].pid.id; !tried[id] {
-			tried[id] = true
-			s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.id == id }), 0)
+		id := s.best[i].pid.id
+		if tried[id] {
+			continue
 		}
+		tried[id] = true
+		if s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.id == id }), 0) {
+			continue
+		}
+		s.loose = true
+		s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.descendsFrom(id) }), 0)
+		s.loose = false
 	}
+}
+
+func (p *Pid) descendsFrom(id uint64) bool {
+	return p != nil && (p.id == id || p.parent.descendsFrom(id))
 }
 
 // dropMoves removes stretches of moves, from long ones to single moves, and
@@ -96,7 +109,7 @@ func (s *shrinker) dropMoves() {
 
 func (s *shrinker) simplifyInputs() {
 	for i := 0; i < len(s.best) && s.able(); i++ {
-		for i < len(s.best) && s.best[i].kind == choose && s.simplifyInput(i) {
+		for i < len(s.best) && s.best[i].kind == choose && (s.simplifyInput(i) || s.dropElements(i)) {
 		}
 	}
 }
@@ -107,6 +120,35 @@ func (s *shrinker) simplifyInput(i int) bool {
 		schedule[i].input = in
 		return s.try(schedule, 0)
 	})
+}
+
+// dropElements shortens the list whose length move i chooses, by removing the
+// inputs of some elements that are not its last.
+func (s *shrinker) dropElements(i int) bool {
+	length := s.best[i]
+	if length.sort != lengths {
+		return false
+	}
+	n := int(length.input.value.(term.Int))
+	var elements []int
+	for j := i + 1; j < len(s.best) && len(elements) < n-1; j++ {
+		if s.best[j].pid == length.pid && s.best[j].kind == choose {
+			elements = append(elements, j)
+		}
+	}
+	for size := len(elements); size > 0; size /= 2 {
+		for dropped := range slices.Chunk(elements, size) {
+			schedule := slices.Clone(s.best)
+			schedule[i].input.value = term.Int(n - len(dropped))
+			for _, j := range dropped {
+				schedule[j].pid = nil
+			}
+			if s.try(slices.DeleteFunc(schedule, func(mv move) bool { return mv.pid == nil }), 0) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // simpler lists inputs that might do in place of that of mv.
@@ -132,13 +174,18 @@ func simpler(mv move) []input {
 	return inputs
 }
 
-// gather brings the moves of each process together where their order does not
-// matter, so that the story changes its subject less often.
+// gather orders the moves, where their order does not matter, so that the story
+// stays with one process or else follows its message.
 func (s *shrinker) gather() {
 	for i := 1; i < len(s.best) && s.able(); i++ {
-		subject := s.best[i-1].pid
-		if j := i + slices.IndexFunc(s.best[i:], func(mv move) bool { return mv.pid == subject }); j > i {
-			s.try(slices.Concat(s.best[:i], s.best[j:j+1], s.best[i:j], s.best[j+1:]), 1)
+		if before := s.best[i-1]; !s.bringForward(before.pid, i) && before.woke != before.pid {
+			s.bringForward(before.woke, i)
 		}
 	}
+}
+
+// bringForward tries to make move i the next of pid.
+func (s *shrinker) bringForward(pid *Pid, i int) bool {
+	j := i + slices.IndexFunc(s.best[i:], func(mv move) bool { return mv.pid == pid })
+	return j == i || j > i && s.try(slices.Concat(s.best[:i], s.best[j:j+1], s.best[i:j], s.best[j+1:]), 1)
 }

@@ -114,18 +114,22 @@ func processFlag(_ *machine, p *process, args []term.Term) (term.Term, error) {
 
 func sendExit(m *machine, p *process, pid *Pid, args []term.Term) (term.Term, error) {
 	reason, untrappable := args[1], is(args[1], "kill")
-	if untrappable {
-		reason = term.Atom("killed")
-	}
 	switch {
 	case pid.Outside():
 	case pid == p.pid && (untrappable || !p.trapsExits):
-		m.die(p, reason, event{at: p.where()})
+		m.die(p, fatalReason(reason, untrappable), event{at: p.where()})
 		return nil, nil
 	default:
 		m.signalExit(p, pid, reason, untrappable)
 	}
 	return term.True, nil
+}
+
+func fatalReason(reason term.Term, untrappable bool) term.Term {
+	if untrappable {
+		return term.Atom("killed")
+	}
+	return reason
 }
 
 func (m *machine) signalExit(from *process, to *Pid, reason term.Term, untrappable bool) {
@@ -138,7 +142,7 @@ func (m *machine) signalExit(from *process, to *Pid, reason term.Term, untrappab
 		m.edit(to).halt()
 	default:
 		sent := m.record(from, event{kind: Signal, peer: to, value: reason, fatal: true})
-		m.edit(to).doom = &signal{from: from.pid, reason: reason, event: sent}
+		m.edit(to).doom = &signal{from: from.pid, reason: fatalReason(reason, untrappable), event: sent}
 	}
 }
 

@@ -127,3 +127,60 @@ func isTuning(flag, value term.Term) bool {
 	n, isInt := as[term.Int](value)
 	return isInt && n >= 0 && (is(flag, "fullsweep_after") || is(flag, "min_heap_size") || is(flag, "min_bin_vheap_size"))
 }
+
+// The reply to a request takes its place among the messages of others, so a request is shared.
+var requestPrimitives = library{
+	{"spawn_request", 1, spawnRequest},
+	{"spawn_request", 2, spawnRequest},
+	{"spawn_request", 3, spawnRequest},
+	{"spawn_request", 4, spawnRequest},
+	{"spawn_request", 5, spawnRequest},
+}
+
+// spawnRequest knows the requests that succeed. Its arguments are a node, a body
+// and options, of which the first and last may be left out.
+func spawnRequest(m *machine, p *process, args []term.Term) (term.Term, error) {
+	if len(args) > 1 && is(args[0], thisNode) {
+		args = args[1:]
+	}
+	body := args[:len(args)-1+len(args)%2]
+	options, err := m.elements(optional(args, len(body)))
+	if err != nil || len(body) > 3 {
+		return nil, errUnknown
+	}
+	options, tag := replyOptions(options)
+	spawned, err := m.spawn(p, body, options)
+	if err != nil {
+		return nil, errUnknown
+	}
+	pair, monitored := spawned.(term.Tuple)
+	if !monitored {
+		pair = term.Tuple{spawned, m.newRef(p)}
+	}
+	if tag != nil {
+		m.deliver(p, p.pid, event{kind: Signal, value: term.Tuple{tag, pair[1], atomOK, pair[0]}})
+	}
+	return pair[1], nil
+}
+
+// replyOptions takes out the options about the reply, and returns its tag, or nil if none is wanted.
+func replyOptions(options []term.Term) (rest []term.Term, tag term.Term) {
+	tag, wanted := term.Atom("spawn_reply"), true
+	for _, option := range options {
+		reply, isReply := tagged(option, "reply", 2)
+		switch named, isTag := tagged(option, "reply_tag", 2); {
+		case isTag:
+			tag = named[1]
+		case isReply && (is(reply[1], "yes") || is(reply[1], "success_only")):
+			wanted = true
+		case isReply && (is(reply[1], "no") || is(reply[1], "error_only")):
+			wanted = false
+		default:
+			rest = append(rest, option)
+		}
+	}
+	if !wanted {
+		return rest, nil
+	}
+	return rest, tag
+}

@@ -16,6 +16,7 @@ type state struct {
 
 	names      *term.Map // from atoms to pids
 	persistent *term.Map
+	arrays     *term.Map // from the references of atomics to tuples of integers
 	tables     []*table
 	timers     []*Ref
 	// encoded holds what term_to_binary and pid_to_list have made, and of what.

@@ -17,6 +17,7 @@ type story struct {
 	// previous and following link the events of each process.
 	previous, following []int
 	kept                []bool
+	order               []int // of the kept events, as they are told
 	// witnesses are the processes that break a bound, with the label that counts each.
 	witnesses []witness
 }
@@ -32,6 +33,7 @@ type line struct {
 	process, peer *Pid
 	at            *ir.Instr
 	action, text  string
+	event, cause  int
 }
 
 // maxLines bounds a trace. The middle of a longer one is left out.
@@ -46,6 +48,7 @@ func tell(m *machine, entry *ir.Func, f fault) *Violation {
 	s.chain()
 	s.findWitnesses()
 	s.keepCauses()
+	s.arrange()
 	s.lines() // to learn who is mentioned
 	s.fix()
 	lines := s.lines()
@@ -119,8 +122,38 @@ func (s *story) keepCauses() {
 	}
 	for n := len(s.events) - 1; n > 0; n-- {
 		e := s.events[n]
-		if s.kept[n] = s.kept[n] || e.chosen && e.kind != Receive; s.kept[n] {
+		if s.kept[n] = s.kept[n] || e.chosen && e.kind != Input; s.kept[n] {
 			s.kept[s.previous[n]], s.kept[e.cause] = true, true
+		}
+	}
+}
+
+// arrange tells each private step as late as it can, next to what it leads to.
+// That is the same run in an order that is as real, unless process_info saw it.
+func (s *story) arrange() {
+	told := make([]bool, len(s.events))
+	var place func(n int)
+	place = func(n int) {
+		if n > 0 && !told[n] {
+			told[n] = true
+			place(s.events[n].cause)
+			place(s.previous[n])
+			s.order = append(s.order, n)
+		}
+	}
+	fixed := make([]bool, len(s.events))
+	for _, w := range s.witnesses {
+		fixed[w.event] = true
+	}
+	observed := slices.ContainsFunc(s.events, func(e event) bool { return e.kind == Effect && e.callee.Name == "process_info" })
+	for n, e := range s.events {
+		if s.kept[n] && (e.chosen && e.kind != Input || fixed[n] || observed) {
+			place(n)
+		}
+	}
+	for n := range s.events {
+		if s.kept[n] {
+			place(n)
 		}
 	}
 }
@@ -128,10 +161,16 @@ func (s *story) keepCauses() {
 func (s *story) lines() []line {
 	var lines []line
 	n := narrator{story: s, calls: map[*Pid]*Pid{}, handling: map[*Pid]ir.MFA{}}
-	for i := 1; i < len(s.events); i++ {
-		if l := n.line(i); l.text != "" {
-			lines = append(lines, l)
+	for _, i := range s.order {
+		l := n.line(i)
+		if l.text == "" {
+			continue
 		}
+		// The firing of a timer goes without saying if its message is received at once.
+		if last := len(lines) - 1; l.action == "receive" && s.events[l.cause].kind == FireTimer && last >= 0 && lines[last].event == l.cause {
+			lines = lines[:last]
+		}
+		lines = append(lines, l)
 	}
 	lines = append(lines, s.finalState()...)
 	for _, l := range lines {
@@ -154,7 +193,7 @@ func (s *story) finalState() []line {
 		case ir.Point:
 			l.text = "is at " + labelName(w.label)
 		case ir.Region:
-			l.text, l.at = "is inside "+w.label.Sites[0].FuncName().String(), w.label.Sites[0].Code[0]
+			l.text = "is inside " + w.label.Sites[0].FuncName().String()
 		case ir.Mailbox:
 			l.text = s.mailboxState(w)
 		}

@@ -70,11 +70,13 @@ func (e *systematic) advance() int {
 	return e.steps - before
 }
 
-func (t *trail) then(mv move) *trail {
+func (t *trail) then(mv move) *trail { return &trail{mv, t, t.moves() + 1} }
+
+func (t *trail) moves() int {
 	if t == nil {
-		return &trail{move: mv, length: 1}
+		return 0
 	}
-	return &trail{mv, t, t.length + 1}
+	return t.length
 }
 
 func (t *trail) schedule() []move {
@@ -88,7 +90,7 @@ func (t *trail) schedule() []move {
 
 // arrive queues the moves from the present state, unless it has been seen.
 func (e *systematic) arrive(t *trail) {
-	e.searcher.harvest(&e.machine, t.schedule)
+	e.searcher.harvest(&e.machine, t.moves(), t.schedule)
 	d, ok := e.digest()
 	if !ok {
 		e.bounded = true

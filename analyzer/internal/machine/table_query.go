@@ -91,13 +91,16 @@ func (m *machine) eachSelected(t *table, spec term.Term, visit func(object, resu
 	if !proper || !m.usable(spec) || !m.usable(term.Tuple(objects)) {
 		return errUnknown
 	}
+	work := m.survey(spec).parts * len(objects)
+	if m.steps += min(work, maxSearch); work > maxSearch {
+		return errUnknown
+	}
 	// A clause that is not understood must be noticed even if no object reaches it.
 	for _, clause := range clauses {
 		(&selector{dry: true, bound: map[int]term.Term{}, object: term.Tuple{}}).clause(clause)
 	}
 	for _, object := range objects {
 		for _, clause := range clauses {
-			m.usable(clause)
 			if result := (&selector{bound: map[int]term.Term{}, object: object}).clause(clause); result != nil {
 				visit(object, result)
 				break

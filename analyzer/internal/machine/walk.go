@@ -39,6 +39,7 @@ func Known(t term.Term) bool { return !isUnknown(t) }
 func Walk(prog link.Resolver, entry *ir.Func, seed uint64, steps int) []Event {
 	m := &machine{prog: newProgram(prog, Config{}), watch: &watch{everyPoint: true}, log: newEventLog()}
 	p := newPolicy(rand.New(rand.NewPCG(seed, 0)))
+	p.largest = fewElements
 	m.start(entry)
 	var options []move
 	for range steps {
