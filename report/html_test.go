@@ -40,6 +40,17 @@ func TestOnlyABadStateIsIntroducedByNever(t *testing.T) {
 	}
 }
 
+func TestTheLastStateOrStepIsMarkedAsTheViolation(t *testing.T) {
+	state := step("client#1", 23, "state", "is at label critical", "")
+	for want, trace := range map[int][]result.Step{1: shortTrace(), 2: append(shortTrace(), state, state)} {
+		for i, r := range layOut(violation(trace), nil).Rows {
+			if r.Breaks != (i >= len(trace)-want) {
+				t.Errorf("step %d of %d: marked is %v", i+1, len(trace), r.Breaks)
+			}
+		}
+	}
+}
+
 func TestSourcesInLatin1WithCRLF(t *testing.T) {
 	got := indexSources([]Source{{"a.erl", "f() ->\r\n\t'caf\xe9'.\r\n"}})["a.erl"]
 	if len(got) != 2 || displayed(got[1]) != "\t'café'." {

@@ -58,7 +58,7 @@ type row struct {
 	// Mark is the shape on the lifeline, and Arrow a path to or from it.
 	Mark, Arrow string
 	Dashed      bool
-	// Breaks marks the last step of a real run.
+	// Breaks marks the steps that show a violation.
 	Breaks bool
 	// Subject, the process, is followed by Lines.
 	Subject  string
@@ -79,6 +79,7 @@ var marks = map[string]string{
 	"receive": "ring",
 	"timeout": "clock",
 	"label":   "square",
+	"state":   "frame",
 	"exit":    "cross",
 	"fail":    "cross",
 }
@@ -92,12 +93,13 @@ func layOut(res result.Result, targets map[place]string) *diagram {
 		positionChars = max(positionChars, utf8.RuneCountInString(shortPosition(step.File, step.Line)))
 	}
 	textChars := int((float64(d.Width-d.TextX-24) - float64(positionChars)*smallChar) / charWidth)
+	outcome := outcomeStart(res.Trace)
 	for i, step := range res.Trace {
 		r := row{
 			Number:   i + 1,
 			Top:      d.Height,
 			Y:        d.Height + rowPadding + lineHeight/2,
-			Breaks:   res.Verdict == result.Violated && i == len(res.Trace)-1,
+			Breaks:   res.Verdict == result.Violated && i >= outcome,
 			Position: printable(shortPosition(step.File, step.Line)),
 			Title:    printable(strings.TrimSpace(sentence(step) + " " + position(step.File, step.Line))),
 			Target:   targets[place{step.File, step.Line}],
@@ -108,6 +110,16 @@ func layOut(res result.Result, targets map[place]string) *diagram {
 	}
 	d.boundLifelines(res.Trace, lanes)
 	return d
+}
+
+// outcomeStart returns the index of the first of the steps that describe the
+// run's last state, or of the last step if none does.
+func outcomeStart(trace []result.Step) int {
+	i := len(trace) - 1
+	for i > 0 && trace[i].Action == "state" && trace[i-1].Action == "state" {
+		i--
+	}
+	return i
 }
 
 // addLanes gives each process a lane, in order of appearance, and so fixes the
