@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"rebar3_soter/analyzer"
+	"rebar3_soter/analyzer/result"
 	"rebar3_soter/bridge/etf"
 	"rebar3_soter/term"
 )
@@ -18,7 +19,7 @@ const savedVersion = 1
 
 var errNotSaved = errors.New("not a request saved by rebar3 soter --dump")
 
-// Saved is a request with the modules that it needs. It is an [analyzer.Program].
+// Saved is a request with the modules that it needs.
 type Saved struct {
 	Options analyzer.Options
 	modules *term.Map
@@ -67,10 +68,34 @@ func parseSaved(data []byte) (*Saved, error) {
 	return &Saved{Options: options, modules: fields[3].(*term.Map)}, nil
 }
 
-// Module returns a saved module. One that was not saved is an error and not a
-// missing module, since its code may well exist.
-func (s *Saved) Module(_ context.Context, name string) (term.Term, error) {
-	value, _ := s.modules.Get(term.Atom(name))
+// Verify runs the analysis. As on a node, a fault in a module fails the whole request.
+func (s *Saved) Verify(ctx context.Context, verify VerifyFunc) ([]result.Entry, error) {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	entries, err := verify(ctx, savedProgram{s.modules, fail}, s.Options)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	return entries, err
+}
+
+type savedProgram struct {
+	modules *term.Map
+	fail    context.CancelCauseFunc
+}
+
+func (p savedProgram) Module(_ context.Context, name string) (term.Term, error) {
+	module, err := p.decode(name)
+	if err != nil {
+		p.fail(err)
+	}
+	return module, err
+}
+
+// decode takes a module that was not saved for an error and not for a missing
+// module, since its code may well exist.
+func (p savedProgram) decode(name string) (term.Term, error) {
+	value, _ := p.modules.Get(term.Atom(name))
 	code, ok := value.(term.Bits)
 	if !ok {
 		return nil, fmt.Errorf("the saved request lacks module %s: save it again with this release", name)

@@ -46,11 +46,16 @@ func TestSavedModules(t *testing.T) {
 	if err != nil || !saved.Options.Nets {
 		t.Fatalf("got %+v, %v", saved, err)
 	}
-	if module, err := saved.Module(t.Context(), "good"); module != term.Atom("code") {
-		t.Errorf("got %v, %v", module, err)
+	verify := func(module string) error {
+		saved.Options.Entries = []analyzer.Entry{{Module: module}}
+		_, err := saved.Verify(t.Context(), loadEntry)
+		return err
+	}
+	if err := verify("good"); err != nil {
+		t.Error(err)
 	}
 	for name, want := range map[string]string{"cut": "saved module cut: truncated", "absent": "lacks module absent"} {
-		if _, err := saved.Module(t.Context(), name); err == nil || !strings.Contains(err.Error(), want) {
+		if err := verify(name); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -60,7 +60,7 @@ func (f checkFlags) check(path string, stderr io.Writer) ([]result.Entry, error)
 	if err != nil {
 		return nil, err
 	}
-	options := saved.Options
+	options := &saved.Options
 	options.Graph = options.Graph || f.format == "dot"
 	if f.verbose {
 		var printing sync.Mutex
@@ -77,7 +77,7 @@ func (f checkFlags) check(path string, stderr io.Writer) ([]result.Entry, error)
 		}
 		defer stop()
 	}
-	entries, err := analyzer.Verify(context.Background(), saved, options)
+	entries, err := saved.Verify(context.Background(), analyzer.Verify)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -13,7 +13,7 @@ import (
 func writeVerdicts(w io.Writer, r *report.Report) error {
 	out := bufio.NewWriter(w)
 	for _, e := range r.Errors {
-		fmt.Fprintf(out, "%s:%d:%d: error: %s\n", e.File, e.Line, e.Column, e.Message)
+		fmt.Fprintf(out, "%serror: %s\n", where(e.File, e.Line, e.Column), e.Message)
 	}
 	for _, found := range r.Results {
 		writeVerdict(out, found)
@@ -28,7 +28,7 @@ func writeVerdicts(w io.Writer, r *report.Report) error {
 }
 
 func writeVerdict(out io.Writer, r result.Result) {
-	fmt.Fprintf(out, "%s:%d:%d: %s: %s", r.File, r.Line, r.Column, r.Verdict, r.Property)
+	fmt.Fprintf(out, "%s%s: %s", where(r.File, r.Line, r.Column), r.Verdict, r.Property)
 	if r.Entry != "" {
 		fmt.Fprintf(out, " (entry %s)", r.Entry)
 	}
@@ -41,6 +41,19 @@ func writeVerdict(out io.Writer, r result.Result) {
 	for i, step := range r.Trace {
 		fmt.Fprintf(out, "  %d. %-10s %s:%d  %s\n", i+1, step.Process, step.File, step.Line, step.Text)
 	}
+}
+
+// where starts a message with as much of a position as is known.
+func where(file string, line, column int) string {
+	switch {
+	case file == "":
+		return ""
+	case line == 0:
+		return file + ": "
+	case column == 0:
+		return fmt.Sprintf("%s:%d: ", file, line)
+	}
+	return fmt.Sprintf("%s:%d:%d: ", file, line, column)
 }
 
 func countVerdict(r *report.Report, verdict result.Verdict) (count int) {
