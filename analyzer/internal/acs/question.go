@@ -16,8 +16,9 @@ type Question struct {
 	Net    *coverability.Net
 	Target coverability.Target
 
-	s        *System
-	counters []*counter
+	s         *System
+	amongMany bool
+	counters  []*counter
 	// places and rules give, for each place and transition of Net, what it stands for.
 	places []int
 	rules  []*rule
@@ -57,7 +58,21 @@ func Witnesses(goal flow.Goal) int {
 // a run have at most that many eldest ancestors in each family, and the graph has
 // the run in which just those are the witnesses.
 func (s *System) Ask(goal flow.Goal, witnesses int) *Question {
-	q := &Question{s: s}
+	return (&Question{s: s}).pose(goal, witnesses)
+}
+
+// AskAmongMany is like Ask, but has any number of shadows in each of their states
+// at all times. That only adds runs, and leaves a far smaller net. It returns nil
+// if it would make no difference, or if the shadows count.
+func (s *System) AskAmongMany(goal flow.Goal, witnesses int) *Question {
+	if Witnesses(goal) > witnesses || !slices.ContainsFunc(s.graph.Classes(), func(c *flow.Class) bool { return c.Shadow }) {
+		return nil
+	}
+	return (&Question{s: s, amongMany: true}).pose(goal, witnesses)
+}
+
+func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
+	s := q.s
 	counts := func(c *flow.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
 	var target [][]int
 	switch {
@@ -97,6 +112,9 @@ const maxBound = 1 << 16
 // mailbox of a class is at least as long as that of any member.
 func (q *Question) condition(c ir.Condition, counts func(*flow.Class) bool) [][]int {
 	tokens := func(place int) []int { return slices.Repeat([]int{place}, min(c.AtLeast, maxBound)) }
+	if c.AtLeast <= 0 {
+		return [][]int{nil}
+	}
 	if c.Label.Kind != ir.Mailbox {
 		text := "a process in " + labelText(c.Label)
 		return [][]int{tokens(q.add(&counter{text: text, node: func(n *flow.Node) bool { return n.Counts(c.Label) && counts(n.Class()) }}))}
@@ -202,6 +220,9 @@ func (q *Question) build(target [][]int) {
 	}
 	n.slice()
 	n.tidy(s)
+	if q.amongMany {
+		n.saturate(func(p int) bool { return p < len(s.graph.Nodes) && s.graph.Nodes[p].Class().Shadow })
+	}
 	n.reduce()
 	q.export(n)
 }

@@ -78,6 +78,35 @@ func (n *net) tidy(s *System) {
 	}
 }
 
+// saturate takes some places to hold any number of tokens, and with them those that
+// can be filled from such places alone. It then leaves them all out.
+func (n *net) saturate(given func(int) bool) {
+	full := make([]bool, n.size)
+	for p := range full {
+		full[p] = given(p)
+	}
+	for grew := true; grew; {
+		grew = false
+		for _, r := range n.rules {
+			if !slices.ContainsFunc(r.pre, func(p int) bool { return !full[p] }) {
+				for _, p := range r.post {
+					grew, full[p] = grew || !full[p], true
+				}
+			}
+		}
+	}
+	rest := func(places []int) []int {
+		return slices.DeleteFunc(slices.Clone(places), func(p int) bool { return full[p] })
+	}
+	for _, r := range n.rules {
+		r.pre, r.post = rest(r.pre), rest(r.post)
+	}
+	for i, alternative := range n.target {
+		n.target[i] = rest(alternative)
+	}
+	n.slice()
+}
+
 const maxPasses = 12
 
 func (n *net) reduce() {

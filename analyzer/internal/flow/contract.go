@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/bif"
 	"rebar3_soter/analyzer/internal/contract"
 	"rebar3_soter/analyzer/internal/ir"
@@ -21,6 +23,9 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 		a.because(name, func() {
 			for _, i := range k.Keeps {
 				a.escape(c.args[i])
+			}
+			if name.Module == "logger" && slices.ContainsFunc(c.args, func(v *value.V) bool { return v.Only(value.Funs) }) {
+				a.escape(a.d.Tuple(c.args...)) // a fun that makes the message
 			}
 		})
 		results := value.Alternatives(c.typed(k.Returns))

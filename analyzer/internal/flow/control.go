@@ -29,7 +29,8 @@ func init() {
 func reraise(c *call) {
 	d := c.d
 	c.raises(d.Meet(c.a.anyClass(), c.args[0]), c.args[1])
-	if !d.Leq(c.args[0], c.a.anyClass()) || !d.Leq(c.args[2], c.a.stackTrace) || !c.args[2].Holds(value.Handles) && c.args[2] != d.Nil {
+	untouched := c.args[2] == c.a.stackTrace || slices.Contains(c.a.stackTrace.Sub, c.args[2])
+	if !d.Leq(c.args[0], c.a.anyClass()) || !untouched {
 		c.returns(d.Atom("badarg"))
 	}
 }
@@ -80,6 +81,13 @@ func functionExported(c *call) {
 
 // dispatch calls a behaviour's callback, and breaks a check if that may lack a clause.
 func dispatch(e *effect) {
+	if slices.Contains(e.w.a.Checks, ir.CheckUnhandled) {
+		e.tryClauses()
+	}
+	e.compute(e.args, applyName)
+}
+
+func (e *effect) tryClauses() {
 	a, d := e.w.a, e.w.a.d
 	args, exact := value.Spine(e.args[2])
 	for _, m := range d.Cases(e.args[0]) {
@@ -104,5 +112,4 @@ func dispatch(e *effect) {
 			}
 		}
 	}
-	e.compute(e.args, applyName)
 }

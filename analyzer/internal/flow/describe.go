@@ -62,7 +62,7 @@ func (g *Graph) NodeText(n *Node) string {
 	switch {
 	case n.kind == standing && n.at.Op == ir.OpLabel && n.at.Label.Name != "":
 		return "in " + n.at.Label.Name
-	case n.kind == dying || n.kind == doomed:
+	case n.kind == ending || n.kind == dying || n.kind == doomed:
 		return "ending"
 	case n.kind == failing:
 		return "breaking " + n.text

@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/value"
 )
@@ -69,7 +71,11 @@ func (e *effect) compute(args []*value.V, run func(*call)) {
 }
 
 // breaks notes that a check may be broken here. The process goes on by other calls.
-func (e *effect) breaks(check string) { e.w.halt(e.fork().trip, failing, e.at, check) }
+func (e *effect) breaks(check string) {
+	if slices.Contains(e.w.a.Checks, check) {
+		e.w.halt(e.fork().trip, failing, e.at, check)
+	}
+}
 
 func (e *effect) unsupported(what string) { e.w.halt(e.fork().trip, lost, e.at, what) }
 

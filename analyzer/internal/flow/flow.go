@@ -33,6 +33,8 @@ type Config struct {
 	Program   link.Resolver
 	Entry     *ir.Func
 	Precision *precision.Map
+	// Checks lists the built-in checks whose failures need nodes.
+	Checks []string
 	// Memory bounds the bytes held, and Effort, unless it is 0, the steps taken.
 	Memory, Effort int64
 }

@@ -20,7 +20,7 @@ func (x *activation) execute(in *ir.Instr, p path) {
 	case ir.OpTuple:
 		x.yield(in, p, d.Tuple(args...))
 	case ir.OpList:
-		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], true))
+		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], x.fn.Module.Origin != ir.Library))
 	case ir.OpClosure:
 		x.yield(in, p, d.Closure(in.Func, args))
 	case ir.OpMatch:
@@ -76,7 +76,7 @@ func (x *activation) matcher(p path) value.Matcher {
 
 func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 	rows, rest := x.matcher(p).Row(args, in.Patterns)
-	p.doubts = x.a.drain(p.doubts)
+	p.doubts = x.drain(p.doubts)
 	if in.Else == nil {
 		rest = nil
 	}
@@ -90,7 +90,7 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 		for j, pattern := range in.Patterns {
 			m.Bind(row[j], pattern, q.regs)
 		}
-		q.doubts = x.a.drain(q.doubts)
+		q.doubts = x.drain(q.doubts)
 		if !slices.ContainsFunc(in.Next.Live, func(r ir.Reg) bool { return q.regs[r] == nil }) {
 			x.goTo(in.Next, q)
 		}
@@ -124,7 +124,7 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 	if x.given != nil {
 		x.grant(c)
 	}
-	p.doubts = x.a.drain(p.doubts)
+	p.doubts = x.drain(p.doubts)
 	for i, o := range c.outcomes {
 		q := p
 		if i < len(c.outcomes)-1 {
@@ -205,4 +205,11 @@ func buildBits(c *call, regs []*value.V) {
 	} else {
 		c.returns(c.d.Any(value.Bitstrings))
 	}
+}
+
+func (x *activation) drain(known *doubts) *doubts {
+	for i := range x.a.d.Doubts {
+		x.a.d.Doubts[i].Library = x.fn.Module.Origin == ir.Library
+	}
+	return x.a.drain(known)
 }

@@ -132,7 +132,7 @@ func sendExit(e *effect) {
 		e.returns(d.True)
 	}
 	for _, target := range e.peers(nil, outside) {
-		for _, reason := range value.Alternatives(e.args[1]) {
+		for _, reason := range a.reasons(e.args[1]) {
 			p, fresh := a.place(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasonKey(reason)})
 			if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
 				target.exits.add(a, p)
@@ -172,7 +172,7 @@ func (e *effect) setTrap() {
 			if done.trap = trapping(trap); done.trap == trapOn {
 				a.set(&e.class.traps)
 			}
-			done.returns(old)
+			done.after(Step{}).returns(old)
 		}
 	}
 }

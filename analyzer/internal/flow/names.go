@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rebar3_soter/analyzer/internal/contract"
 	"rebar3_soter/analyzer/internal/value"
 )
 
@@ -30,6 +31,14 @@ type nameKey struct {
 
 func (k nameKey) String() string { return fmt.Sprint(k.isTable, k.name) }
 
+// taken says whether a node has the name in use before the program starts.
+func (k nameKey) taken() bool {
+	if k.isTable {
+		return slices.Contains(contract.TableNames, k.name)
+	}
+	return slices.Contains(contract.ProcessNames, k.name)
+}
+
 type registry struct {
 	names       map[nameKey]*name
 	allNames    roster[*name]
@@ -51,7 +60,7 @@ func (a *analysis) name(key nameKey) *name {
 		if a.names[key] = n; key.isTable {
 			n.table = &table{}
 		}
-		if a.allNames.add(a, n); a.namesShared.on {
+		if a.allNames.add(a, n); a.namesShared.on || n.taken() {
 			a.share(n)
 		}
 	}
@@ -60,7 +69,7 @@ func (a *analysis) name(key nameKey) *name {
 
 // claim notes that the program takes a name.
 func (a *analysis) claim(n *name) {
-	if !n.claimed && n.shared.on && !a.namesShared.on {
+	if !n.claimed && n.shared.on && !a.namesShared.on && !n.taken() {
 		a.misjudged = true
 	}
 	n.claimed, a.Precision.Claimed[n.String()] = true, true

@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/precision"
 	"rebar3_soter/analyzer/internal/value"
@@ -13,9 +15,10 @@ import (
 // [value.Outside].
 type outside struct {
 	// outsider is the class of the processes that run escaped funs.
-	outsider      *Class
-	escapedValues map[*value.V]bool
-	allEscaped    bool
+	outsider         *Class
+	escapedValues    map[*value.V]bool
+	allEscaped       bool
+	hiddenSerialised flag
 	// cause is why things are escaping now.
 	cause         *doubts
 	unknown       map[ir.MFA]string
@@ -194,6 +197,22 @@ func processInfo(c *call) {
 	c.returns(d.Restrict(d.Anything(value.Hidden), value.Tuples|value.Lists))
 }
 
+func funInfo(c *call) {
+	c.badarg()
+	if len(c.args) == 2 && slices.ContainsFunc([]string{"arity", "module", "name", "type"}, c.args[1].Is) {
+		c.returns(c.d.Tuple(c.args[1], c.d.Data))
+		return
+	}
+	// What the fun holds may go on to the outside, where hidden values are not followed.
+	for _, f := range c.d.Cases(c.d.Restrict(c.args[0], value.Funs)) {
+		if f.Code != nil {
+			captured, _ := c.a.captured(f)
+			c.a.because(c.name, func() { c.a.escape(c.d.Tuple(captured...)) })
+		}
+	}
+	c.returns(c.d.Restrict(c.d.Anything(value.Hidden), value.Tuples|value.Lists))
+}
+
 // discovers defines a function that finds processes or tables without being told of them.
 func discovers(result func(*value.Domain) *value.V) primitive {
 	return primitive{pure: func(c *call) {
@@ -208,6 +227,9 @@ func discovers(result func(*value.Domain) *value.V) primitive {
 func serialises(result func(*value.Domain) *value.V) primitive {
 	return primitive{pure: func(c *call) {
 		c.a.because(c.name, func() { c.a.escape(c.args[0]) })
+		if slices.ContainsFunc(c.d.Leaves(c.args[0]), func(leaf *value.V) bool { return leaf.Class == value.Hidden }) {
+			c.a.set(&c.a.hiddenSerialised)
+		}
 		if c.returns(result(c.d)); len(c.args) > 1 {
 			c.badarg()
 		}
@@ -216,6 +238,8 @@ func serialises(result func(*value.Domain) *value.V) primitive {
 
 func init() {
 	define("erlang", "process_info", primitive{pure: processInfo}, 1, 2)
+	define("erlang", "fun_info", primitive{pure: funInfo}, 1, 2)
+	define("erlang", "group_leader", discovers(func(d *value.Domain) *value.V { return d.True }), 2)
 	define("erlang", "processes", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Pids)) }), 0)
 	define("erlang", "list_to_pid", discovers(func(d *value.Domain) *value.V { return d.Any(value.Pids) }), 1)
 	define("erlang", "list_to_ref", discovers(func(d *value.Domain) *value.V { return d.Any(value.Refs) }), 1)
@@ -224,7 +248,9 @@ func init() {
 	define("erlang", "term_to_iovec", serialises(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Binaries)) }), 1, 2)
 	define("erlang", "binary_to_term", primitive{pure: func(c *call) {
 		c.a.doubt(precision.Doubt{Unknown: c.name})
-		c.returns(c.d.Top)
+		if c.returns(c.d.Top); c.a.holds(&c.a.hiddenSerialised) {
+			c.returns(c.d.Anything(value.Hidden))
+		}
 		c.badarg()
 	}}, 1, 2)
 }

@@ -109,17 +109,13 @@ func (a *analysis) post(l letter) *Place {
 	return p
 }
 
-// reasonKey keeps apart atoms and tagged reasons, and the rest only if it is pinned.
-func (a *analysis) reasonKey(reason *value.V) value.Key {
-	slot := a.rootSlot(reasonSlot)
-	if slot.Pinned() {
-		return a.d.Key(reason, slot, precision.Auto)
-	}
+// tagKey keeps apart atoms, and tuples by their tag.
+func (a *analysis) tagKey(v *value.V) value.Key {
 	switch {
-	case reason.Kind == value.Const:
-		return a.d.Compound(value.Key(reason.ID))
-	case reason.Kind == value.Tuple && len(reason.Sub) > 0 && reason.Sub[0].Kind == value.Const:
-		return a.d.Compound(value.Key(reason.Sub[0].ID), 0)
+	case v.Kind == value.Const:
+		return a.d.Compound(value.Key(v.ID))
+	case v.Kind == value.Tuple && len(v.Sub) > 0 && v.Sub[0].Kind == value.Const:
+		return a.d.Compound(value.Key(v.Sub[0].ID), 0)
 	}
 	return 0
 }

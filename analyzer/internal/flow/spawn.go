@@ -58,7 +58,8 @@ func (e *effect) spawn(what []*value.V, how spawnOptions) {
 		if others != nil {
 			e.badarg()
 		}
-		for _, fun := range d.Cases(funs) {
+		// A pair is taken for a fun, and the new process fails.
+		for _, fun := range slices.Concat(d.Cases(funs), d.Cases(d.Restrict(others, value.Tuples))) {
 			e.spawnBody([]*value.V{fun, d.Nil}, how)
 		}
 		return

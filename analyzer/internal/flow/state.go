@@ -18,14 +18,15 @@ const (
 	returning                  // to the top frame, with the result
 	raising                    // to the top frame, with the class and reason
 	idle                       // nothing: the process computes or waits for ever
-	dying                      // the end of the process, with the reason
+	ending                     // the end of the process, with the reason
+	dying                      // the same, after a signal
 	doomed                     // an exit signal
 	failing                    // nothing: the check named by text is broken
 	lost                       // nothing: text is not supported
 )
 
 // mortal says whether a signal can end a process at such a point.
-func (k pointKind) mortal() bool { return k <= idle }
+func (k pointKind) mortal() bool { return k <= ending }
 
 type point struct {
 	kind pointKind
@@ -155,7 +156,7 @@ func (a *analysis) slotsAt(p point, n int) []*precision.Slot {
 		switch {
 		case p.kind == standing:
 			slot = a.slotsOf(p.at.Owner)[p.at.Live[i]]
-		case p.kind == dying || p.kind == raising:
+		case p.kind == ending || p.kind == dying || p.kind == raising:
 			slot = a.rootSlot(reasonSlot)
 		case p.kind == returning:
 			slot = a.rootSlot("a result")
@@ -219,7 +220,7 @@ func (a *analysis) foresee(p process) {
 }
 
 func (a *analysis) dataKey(s state, p point, vals []*value.V, slots []*precision.Slot, mode int) value.Key {
-	if p.kind == dying {
+	if p.kind == ending || p.kind == dying {
 		return a.reasonKey(vals[0])
 	}
 	parts := make([]value.Key, 0, len(vals)+2)

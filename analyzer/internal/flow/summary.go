@@ -192,7 +192,7 @@ func (a *analysis) record(s *summary, o outcome) {
 	switch n := len(s.outcomes); {
 	case n > 8*maxOutcomes:
 	case o.class != nil && o.class.Is("error") && !slot.Pinned():
-		key = a.reasonKey(o.value)
+		key = a.tagKey(o.value)
 	case n > maxOutcomes:
 		key = d.Key(o.value, slot, value.Coarse)
 	default:

@@ -47,9 +47,10 @@ func (a *analysis) walk(from *Node, step Step, start trip) *walk {
 	return w
 }
 
-// finish keeps a step after which the process never gets to another node.
+// finish keeps a step after which the process may never get to another node.
 func (w *walk) finish() {
-	if len(w.targets) == 0 && (w.step.Action != Internal || len(w.step.Give) > 0) {
+	changed := w.step.Action != Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
+	if changed && !slices.ContainsFunc(w.targets, func(n *Node) bool { return n.kind != failing && n.kind != lost }) {
 		w.stop(trip{state: state{process: w.start.process}}, point{kind: idle})
 	}
 }
@@ -98,7 +99,7 @@ func (a *analysis) runNode(n *Node) {
 		w.pop(t, nil, n.vals[0])
 	case raising:
 		w.pop(t, n.vals[0], n.vals[1])
-	case dying:
+	case ending, dying:
 		(&effect{w: w, trip: t, args: n.vals}).die()
 	case doomed:
 		(&effect{w: w, trip: t}).succumb()
@@ -227,9 +228,12 @@ func (w *walk) end(t trip, class, v *value.V) {
 
 func (w *walk) perish(t trip, reason *value.V) {
 	t.state = state{process: t.mortal()}
-	t.trap = trapOff
-	for _, r := range value.Alternatives(w.a.d.Disown(reason, nil)) {
-		w.stop(t, point{kind: dying}, r)
+	kind := ending
+	if w.from.kind == doomed {
+		kind, t.trap = dying, trapOff
+	}
+	for _, r := range w.a.reasons(reason) {
+		w.stop(t, point{kind: kind}, r)
 	}
 }
 

@@ -44,8 +44,9 @@ type Slot struct {
 	// Title is a record field's name, where it is known.
 	Title string
 	// Bound is 0 until the slot is pinned. A pinned slot keeps apart all its
-	// atoms and shapes, integers up to Bound and lists up to that length.
-	Bound int
+	// atoms and shapes, the integers of a size below Bound, and the lists of a
+	// length up to Length.
+	Bound, Length int
 }
 
 // Pinned says whether refinement has asked for s.
@@ -156,9 +157,13 @@ func (m *Map) Pins() []*Slot {
 // Exactly one of Slot, Family, Call and Unknown is set.
 type Doubt struct {
 	// Slot is where different values were merged. Bound, if not 0, is the size
-	// of the integers or lists that were being told apart.
-	Slot  *Slot
-	Bound int
+	// of the integers that were being told apart; Lengths says that lists were.
+	Slot    *Slot
+	Bound   int
+	Lengths bool
+	// Library says that it was a library that looked, which often makes no
+	// difference to its caller.
+	Library bool
 	// Family has members that could not be told apart.
 	Family Family
 	// Call is recursive, and the depth of its recursion was lost.

@@ -85,8 +85,8 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 }
 
 const (
-	// maxBound is the size of the largest integer that a slot keeps apart.
-	maxBound = 128
+	// leastBound and maxBound limit the Bound of a slot that holds integers.
+	leastBound, maxBound = 4, 130
 	// maxRaised is how far a bound is raised without a number to go by.
 	maxRaised = 16
 )
@@ -96,35 +96,50 @@ func (v *advisor) refines(s *precision.Slot) bool {
 	return s.Kind != precision.Input && (v.p.Data == precision.Auto || v.p.Message == precision.Auto)
 }
 
-func (v *advisor) pin(s *precision.Slot, bound int) (changed bool) {
+func (v *advisor) pin(s *precision.Slot, bound, length int) (changed bool) {
 	for _, related := range v.graph.Related(s) {
-		if related.Bound < bound && v.refines(related) {
-			assign(v, &related.Bound, bound)
+		if (related.Bound < bound || related.Length < length) && v.refines(related) {
+			assign(v, &related.Bound, max(related.Bound, bound))
+			assign(v, &related.Length, max(related.Length, length))
 			changed = true
 		}
 	}
 	return changed
 }
 
+// pinDoubts pins the slots that are in doubt. It takes the numbers that a library
+// compares, such as the length at which a queue is split, to be of no interest.
 func (v *advisor) pinDoubts(doubts []precision.Doubt) string {
 	var names []string
 	for _, d := range doubts {
-		bound := max(d.Bound, 1)
-		if bound > maxBound {
-			bound = 1
-		}
-		if d.Slot == nil || !v.refines(d.Slot) || !v.needs(d.Slot, bound) {
+		if d.Slot == nil || !v.refines(d.Slot) || v.tried[attempt{"pin", d.Slot}] >= 3 {
 			continue
 		}
-		if v.try("pin", d.Slot, 3) && v.pin(d.Slot, bound) {
+		bound, length := 1, 0
+		if d.Bound > 0 && !d.Library {
+			if bound = v.boundFor(d); d.Lengths {
+				length = d.Bound
+			}
+		}
+		if v.pin(d.Slot, bound, length) {
+			v.tried[attempt{"pin", d.Slot}]++
 			names = append(names, d.Slot.String())
 		}
 	}
 	return listing("keeping apart ", names)
 }
 
-func (v *advisor) needs(s *precision.Slot, bound int) bool {
-	return slices.ContainsFunc(v.graph.Related(s), func(r *precision.Slot) bool { return r.Bound < bound })
+// boundFor keeps apart the integers that were compared, and as many as it takes
+// to count the processes that the goals speak of.
+func (v *advisor) boundFor(d precision.Doubt) int {
+	bound := leastBound
+	for _, q := range v.open {
+		bound = max(bound, acs.Witnesses(q.Goal)+1)
+	}
+	if d.Bound < maxBound {
+		bound = max(bound, d.Bound+1)
+	}
+	return min(bound, maxBound)
 }
 
 func (v *advisor) pinBlamed() string { return v.pinDoubts(v.doubts) }
@@ -148,13 +163,20 @@ func (v *advisor) raiseBounds() string {
 	var names []string
 	raised := map[*precision.Slot]bool{}
 	for _, d := range v.doubts {
-		if d.Slot == nil || d.Bound == 0 || raised[d.Slot] || !v.refines(d.Slot) || d.Slot.Bound >= maxRaised || !v.try("raise", d.Slot, 2) {
+		if d.Slot == nil || d.Bound == 0 && !d.Lengths || raised[d.Slot] || !v.refines(d.Slot) || !v.try("raise", d.Slot, 2) {
 			continue
 		}
 		for _, s := range v.graph.Related(d.Slot) {
 			raised[s] = true
 		}
-		if v.pin(d.Slot, min(4*max(d.Slot.Bound, 1), maxRaised)) {
+		bound, length := 1, 0
+		if d.Bound > 0 {
+			bound = max(leastBound, min(3*d.Slot.Bound, maxRaised))
+		}
+		if d.Lengths {
+			length = 2*d.Slot.Length + 2
+		}
+		if v.pin(d.Slot, bound, length) {
 			names = append(names, d.Slot.String())
 		}
 	}
@@ -197,8 +219,12 @@ func (v *advisor) findUnique() string {
 func (v *advisor) splitByData() string {
 	var names []string
 	for _, d := range v.doubts {
-		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && v.try("sensitive", d.Family, 1) {
-			put(v, v.p.Sensitive, d.Family, true)
+		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && !v.p.Sensitive[d.Family] && v.try("sensitive", d.Family, 1) {
+			for _, other := range v.graph.Classes() {
+				if other.Family == d.Family || other.Site == c.Site && c.Site.Owner.Module.Origin == ir.Project {
+					put(v, v.p.Sensitive, other.Family, true)
+				}
+			}
 			names = append(names, position(c.Site))
 		}
 	}

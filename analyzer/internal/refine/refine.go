@@ -119,7 +119,7 @@ func (s *session) refine(ctx context.Context) error {
 	change := "the coarsest model"
 	for round := 1; spent < totalEffort; round++ {
 		began := time.Now()
-		graph, err := flow.Analyse(ctx, flow.Config{Program: s.Program, Entry: s.Entry, Precision: s.Precision, Memory: s.Memory, Effort: effort})
+		graph, err := flow.Analyse(ctx, flow.Config{Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Memory: s.Memory, Effort: effort})
 		s.report.Phases.Flow += time.Since(began).Seconds()
 		switch {
 		case err == nil:
@@ -219,18 +219,30 @@ func (s *session) solve(ctx context.Context) error {
 	return nil
 }
 
-func (s *session) ask(ctx context.Context, goal flow.Goal) (*acs.Question, coverability.Result, error) {
+// ask tries the smaller question first, where there is one.
+func (s *session) ask(ctx context.Context, goal flow.Goal) (question *acs.Question, answer coverability.Result, err error) {
+	for _, pose := range [...]func(flow.Goal, int) *acs.Question{s.system.AskAmongMany, s.system.Ask} {
+		began := time.Now()
+		question = pose(goal, s.Precision.Witnesses)
+		s.report.Phases.Reduce += time.Since(began).Seconds()
+		if question == nil {
+			continue
+		}
+		if answer, err = s.answer(ctx, question); err != nil || answer.Verdict == coverability.Safe {
+			break
+		}
+	}
+	return question, answer, err
+}
+
+func (s *session) answer(ctx context.Context, question *acs.Question) (coverability.Result, error) {
 	began := time.Now()
-	question := s.system.Ask(goal, s.Precision.Witnesses)
-	s.report.Phases.Reduce += time.Since(began).Seconds()
-	began = time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
 	solver, err := coverability.NewSolver(question.Net)
 	if err != nil {
-		return nil, coverability.Result{}, err
+		return coverability.Result{}, err
 	}
-	answer, err := solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
-	return question, answer, err
+	return solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
 }
 
 func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {

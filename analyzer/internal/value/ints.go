@@ -54,11 +54,8 @@ func (d *Domain) IntPart(v *V) *V {
 }
 
 // magnitude is the size of the largest finite end of a range, and at least 1.
-// It is 1 for a list of unknown length and 0 for other values.
+// It is 0 for other values.
 func (v *V) magnitude() int {
-	if v.Kind == List {
-		return 1
-	}
 	if v.Kind != Int {
 		return 0
 	}

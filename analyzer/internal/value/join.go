@@ -211,6 +211,10 @@ func (d *Domain) mergeChildren(a, b *V, room int, widen bool) *V {
 }
 
 func (d *Domain) mergeLists(a, b *V, slot *precision.Slot, room int, widen bool) *V {
+	if isPair(a) && isPair(b) {
+		slot = d.elementSlot(slot)
+		return d.Cons(d.join(a.Sub[0], b.Sub[0], slot, room-1, widen), d.join(a.Sub[1], b.Sub[1], slot, room-1, widen))
+	}
 	if n := spineLength(a); n < 0 || n != spineLength(b) {
 		return d.summarise(slot, room, widen, a, b, false)
 	}

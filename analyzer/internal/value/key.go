@@ -26,9 +26,12 @@ const (
 	maxKeyedTuple = 8
 	// maxKeyedList is the length past which a written list is not kept apart.
 	maxKeyedList = 12
-	// uniformBound is the Bound of every slot within a fixed depth.
-	uniformBound = 4
+	// The Bound and Length of every slot within a fixed depth.
+	uniformBound, uniformLength = 5, 2
 )
+
+// asideTag is how a model marks data that is not worth keeping states apart for.
+const asideTag = "$soter_aside"
 
 type keyQuery struct {
 	value, slot uint32
@@ -137,30 +140,18 @@ type projection struct {
 	slot        *precision.Slot
 	depth, mode int
 	kept        bool // atoms, classes and shapes
-	bound       int  // integers and lists up to this size
+	bound       int  // integers below this size
+	length      int  // lists up to this length
 }
 
 func (p *projection) decide(parentKept bool) {
-	switch {
-	case p.mode >= 0:
-		if p.depth < p.mode {
-			p.bound = uniformBound
-		}
-	case p.mode == Signature:
-		p.kept = parentKept
-		if p.slot != nil {
-			p.bound = p.slot.Bound
-		}
-	default:
-		if p.slot != nil {
-			p.bound = p.slot.Bound
-		}
-		if p.mode == precision.Auto && p.depth < p.d.Precision.Floor {
-			p.bound = max(p.bound, uniformBound)
-		}
-		p.kept = parentKept && (p.slot == nil || !p.slot.Optional())
+	if p.mode < 0 && p.slot != nil {
+		p.bound, p.length = p.slot.Bound, p.slot.Length
 	}
-	p.kept = p.kept || p.bound > 0
+	if p.depth < p.mode || p.mode == precision.Auto && p.depth < p.d.Precision.Floor {
+		p.bound, p.length = max(p.bound, uniformBound), max(p.length, uniformLength)
+	}
+	p.kept = p.bound > 0 || p.mode < 0 && parentKept && (p.mode == Signature || p.slot == nil || !p.slot.Optional())
 }
 
 // head is the key of a value of which only the kind, and detail, is kept.
@@ -179,7 +170,7 @@ func (p *projection) of(v *V) Key {
 		}
 		return p.head(v, v.ID)
 	case Int:
-		if v.single && v.magnitude() <= p.bound {
+		if v.single && v.magnitude() < p.bound {
 			return p.head(v, v.ID)
 		}
 	case Pid, Ref:
@@ -191,6 +182,9 @@ func (p *projection) of(v *V) Key {
 		p.kept = p.kept || p.mode >= 0
 		return p.children(v, p.d.codeID(v.Code))
 	case Tuple:
+		if len(v.Sub) == 2 && v.Sub[0].Is(asideTag) {
+			return 0
+		}
 		return p.children(v, uint32(len(v.Sub)))
 	case Cons, List:
 		return p.list(v)
@@ -226,8 +220,12 @@ func (p *projection) children(v *V, detail uint32) Key {
 }
 
 func (p *projection) list(v *V) Key {
+	if isPair(v) {
+		slot := p.d.elementSlot(p.slot)
+		return p.gather(p.head(v, 0), []Key{p.d.key(v.Sub[0], slot, p.depth+1, p.mode, p.kept), p.d.key(v.Sub[1], slot, p.depth+1, p.mode, p.kept)})
+	}
 	n := spineLength(v)
-	if n < 0 || n > min(p.bound, maxKeyedList) && !(v.Written && p.kept && n <= maxKeyedList) {
+	if n < 0 || n > min(p.length, maxKeyedList) && !(v.Written && p.kept && n <= maxKeyedList) {
 		if !p.kept {
 			return 0
 		}

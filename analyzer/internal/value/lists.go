@@ -80,6 +80,9 @@ func spineLength(v *V) int {
 	return n
 }
 
+// isPair says whether v is an improper list of one cell.
+func isPair(v *V) bool { return v.Kind == Cons && !v.Sub[1].May(Lists) }
+
 // uncons returns the heads and tails of a piece of type Conses.
 func (d *Domain) uncons(v *V) (head, tail *V) {
 	switch v.Kind {
@@ -159,7 +162,7 @@ func (d *Domain) Length(v *V) *V {
 		case piece.types == Nils:
 			rest = d.Integer(0)
 		case piece.types == Conses:
-			rest = d.span(1, PosInf, piece.Origin)
+			rest, d.measured[piece.Origin] = d.span(1, PosInf, piece.Origin), true
 		}
 		if rest != nil {
 			all = d.join(all, d.Add(rest, d.Integer(n)), v.Origin, maxRoom, false)

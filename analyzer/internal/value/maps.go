@@ -143,7 +143,11 @@ func (d *Domain) Put(m, key, value *V) *V {
 			return d.closeMap(p, false)
 		}
 	}
-	// The key is one of several, so each of them may also keep its old value.
+	return d.offer(p, key, value)
+}
+
+// offer returns p with value under any of the keys in key, or under none.
+func (d *Domain) offer(p mapParts, key, value *V) *V {
 	for i, e := range p.entries {
 		if d.overlaps(key, e.Key) {
 			p.entries[i].Value = d.join(e.Value, value, key.Origin, maxRoom, false)
@@ -199,7 +203,7 @@ func (d *Domain) Merge(a, b *V) *V {
 	p := d.openMap(b)
 	if p.rest.Key != nil {
 		before := d.openMap(a)
-		merged := d.openMap(d.Put(a, p.rest.Key, p.rest.Value))
+		merged := d.openMap(d.offer(d.openMap(a), p.rest.Key, p.rest.Value))
 		for _, e := range p.entries {
 			merged.set(e.Key, d.at(&before, e.Key))
 		}

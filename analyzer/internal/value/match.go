@@ -112,18 +112,9 @@ func (m Matcher) match(v *V, p *ir.Pattern) (yes []*V, no *V) {
 		return nil, v
 	}
 	if len(yes) > 1 || len(misses) > 0 {
-		d.doubt(v, listBound(v, p))
+		d.doubt(v, 0)
 	}
 	return yes, d.union(misses, v.Origin)
-}
-
-// listBound is the length that a pattern tells apart in a list of unknown length.
-func listBound(v *V, p *ir.Pattern) int {
-	n := 0
-	for ; p.Kind == ir.PatCons && v.May(Conses); p = p.Sub[1] {
-		n++
-	}
-	return n
 }
 
 var patternTypes = [...]Types{ir.PatTuple: Tuples, ir.PatCons: Conses, ir.PatMap: Maps, ir.PatBits: Bitstrings}

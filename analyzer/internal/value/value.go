@@ -118,6 +118,8 @@ type Domain struct {
 	flows      map[*precision.Slot][]*precision.Slot
 	flowSeen   map[[2]uint32]bool
 	thresholds []int64
+	// measured holds the slots of the lists whose lengths have become numbers.
+	measured map[*precision.Slot]bool
 
 	// Doubts collects what operations had to guess. The caller drains it.
 	Doubts []precision.Doubt
@@ -144,6 +146,7 @@ func NewDomain(p *precision.Map, host Host) *Domain {
 		fieldSlots: map[shape][]*precision.Slot{},
 		flows:      map[*precision.Slot][]*precision.Slot{},
 		flowSeen:   map[[2]uint32]bool{},
+		measured:   map[*precision.Slot]bool{},
 		thresholds: []int64{-1, 0, 1},
 	}
 	d.Nil, d.True, d.False = d.constant(term.Nil{}), d.constant(term.True), d.constant(term.False)
@@ -316,7 +319,7 @@ func (v *V) Is(atom string) bool {
 // doubt notes that an operation went several ways because v is imprecise.
 func (d *Domain) doubt(v *V, bound int) {
 	if v != nil && v.Origin != nil {
-		d.Doubts = append(d.Doubts, precision.Doubt{Slot: v.Origin, Bound: bound})
+		d.Doubts = append(d.Doubts, precision.Doubt{Slot: v.Origin, Bound: bound, Lengths: v.May(Conses) || d.measured[v.Origin]})
 	}
 }
 

@@ -89,6 +89,16 @@ func (d *Domain) Scramble(values ...*V) *V {
 	return all
 }
 
+// Blur returns every term of the given types that can be built from the parts of
+// v and plain data, with slot to blame for that.
+func (d *Domain) Blur(v *V, t Types, slot *precision.Slot) *V {
+	w := d.Scramble(v)
+	return d.wild(w.top&t, w.inner, true, w.Sub, slot)
+}
+
+// Cut returns a value that covers v and is at most so deep.
+func (d *Domain) Cut(v *V, slot *precision.Slot, depth int) *V { return d.cut(v, slot, depth) }
+
 // Leaves returns the atoms, pids, references and funs that may occur in v. The
 // funs are folded.
 func (d *Domain) Leaves(v *V) []*V {

@@ -9,6 +9,11 @@
 %% What the server does once a callback has returned.
 -type next() :: timeout() | hibernate | {continue, term()}.
 
+%% The state from before a callback, which is needed only if that fails. The
+%% analysis does not tell processes apart by what is under this tag.
+-type last() :: {'$soter_aside', term()}.
+-define(aside(State), {'$soter_aside', State}).
+
 -define(is_next(N),
         (N =:= infinity orelse N =:= hibernate orelse (is_integer(N) andalso N >= 0)
          orelse (tuple_size(N) =:= 2 andalso element(1, N) =:= continue))).
@@ -120,21 +125,22 @@ init(Start, Parent, Mod, Args) ->
 
 -spec loop(pid(), module(), term(), next()) -> no_return().
 loop(Parent, Mod, State, {continue, Step}) ->
+    Last = ?aside(State),
     Result = try
                  Mod:handle_continue(Step, State)
              catch
-                 Class:Reason:Stack -> caught(Mod, State, Class, Reason, Stack)
+                 Class:Reason:Stack -> caught(Mod, Last, Class, Reason, Stack)
              end,
-    proceed(Parent, Mod, State, Result);
+    proceed(Parent, Mod, Last, Result);
 loop(Parent, Mod, State, hibernate) ->
     loop(Parent, Mod, State, infinity);
 loop(Parent, Mod, State, Timeout) ->
     receive
         {'$gen_call', From, Request} ->
-            Result = dispatch(Mod, handle_call, [Request, From, State], State),
-            answer(Parent, Mod, State, From, Result);
+            Last = ?aside(State),
+            answer(Parent, Mod, Last, From, dispatch(Mod, handle_call, [Request, From, State], Last));
         {'$gen_cast', Request} ->
-            proceed(Parent, Mod, State, dispatch(Mod, handle_cast, [Request, State], State));
+            handle(Parent, Mod, handle_cast, [Request, State], ?aside(State));
         {system, From, Request} ->
             stop_with(Mod, State, soter_gen:stop_reason(From, Request));
         {'EXIT', Parent, Reason} ->
@@ -148,27 +154,31 @@ loop(Parent, Mod, State, Timeout) ->
 -spec info(pid(), module(), term(), term()) -> no_return().
 info(Parent, Mod, State, Info) ->
     case erlang:function_exported(Mod, handle_info, 2) of
-        true -> proceed(Parent, Mod, State, dispatch(Mod, handle_info, [Info, State], State));
+        true -> handle(Parent, Mod, handle_info, [Info, State], ?aside(State));
         false -> loop(Parent, Mod, State, infinity)
     end.
 
--spec dispatch(module(), atom(), list(), term()) -> term().
-dispatch(Mod, Callback, Args, State) ->
+-spec handle(pid(), module(), atom(), list(), last()) -> no_return().
+handle(Parent, Mod, Callback, Args, Last) ->
+    proceed(Parent, Mod, Last, dispatch(Mod, Callback, Args, Last)).
+
+-spec dispatch(module(), atom(), list(), last()) -> term().
+dispatch(Mod, Callback, Args, Last) ->
     try
         soter:dispatch(Mod, Callback, Args)
     catch
-        Class:Reason:Stack -> caught(Mod, State, Class, Reason, Stack)
+        Class:Reason:Stack -> caught(Mod, Last, Class, Reason, Stack)
     end.
 
 %% A thrown value is the callback's result. Any other exception ends the server.
--spec caught(module(), term(), error | exit | throw, term(), list()) -> term().
+-spec caught(module(), last(), error | exit | throw, term(), list()) -> term().
 caught(_, _, throw, Result, _) ->
     Result;
-caught(Mod, State, Class, Reason, Stack) ->
+caught(Mod, ?aside(State), Class, Reason, Stack) ->
     terminate(Mod, State, exit_reason(Class, Reason, Stack)),
     erlang:raise(Class, Reason, Stack).
 
--spec answer(pid(), module(), term(), soter_gen:from(), term()) -> no_return().
+-spec answer(pid(), module(), last(), soter_gen:from(), term()) -> no_return().
 answer(Parent, Mod, _, From, {reply, Reply, State}) ->
     soter_gen:reply(From, Reply),
     loop(Parent, Mod, State, infinity);
@@ -178,14 +188,14 @@ answer(Parent, Mod, _, From, {reply, Reply, State, Next}) when ?is_next(Next) ->
 answer(_, Mod, _, From, {stop, Reason, Reply, State}) ->
     try terminate(Mod, State, Reason) after soter_gen:reply(From, Reply) end,
     exit(Reason);
-answer(Parent, Mod, State, _, Result) ->
-    proceed(Parent, Mod, State, Result).
+answer(Parent, Mod, Last, _, Result) ->
+    proceed(Parent, Mod, Last, Result).
 
--spec proceed(pid(), module(), term(), term()) -> no_return().
+-spec proceed(pid(), module(), last(), term()) -> no_return().
 proceed(Parent, Mod, _, {noreply, State}) -> loop(Parent, Mod, State, infinity);
 proceed(Parent, Mod, _, {noreply, State, Next}) when ?is_next(Next) -> loop(Parent, Mod, State, Next);
 proceed(_, Mod, _, {stop, Reason, State}) -> stop_with(Mod, State, Reason);
-proceed(_, Mod, State, Bad) -> stop_with(Mod, State, {bad_return_value, Bad}).
+proceed(_, Mod, ?aside(State), Bad) -> stop_with(Mod, State, {bad_return_value, Bad}).
 
 -spec stop_with(module(), term(), term()) -> no_return().
 stop_with(Mod, State, Reason) ->
