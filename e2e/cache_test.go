@@ -90,7 +90,14 @@ func TestDamagedCacheChangesNoVerdict(t *testing.T) {
 
 func TestLimitedEntryIsNotCached(t *testing.T) {
 	t.Parallel()
-	p := newProject(t, "", files{"src/lock.erl": safe("lock")})
+	p := newProject(t, "", files{"src/slow.erl": `-module(slow).
+-export([main/0]).
+-soter({unreachable, done/0}).
+main() -> count(1000000000).
+count(0) -> done();
+count(N) -> count(N - 1).
+done() -> ok.
+`})
 	for range 2 {
 		p.fails("soter", "--timeout", "0.000001").says("1 unproven").lacks("cached")
 	}

@@ -114,7 +114,7 @@ func TestDerivedEntryFollowsTheTypesOfOtherModules(t *testing.T) {
 	p.edit("src/counter.erl", "init([]) ->", "-spec ask(pid(), kinds:request()) -> any().\nask(S, R) -> gen_server:call(S, R).\ninit([]) ->")
 	p.passes("soter", "--verbose").says("counter:ask/2 is never called: its spec uses the unknown type kinds:request/0")
 	p.write(files{"src/kinds.erl": "-module(kinds).\n-export_type([request/0]).\n-type request() :: read | reset.\n"})
-	p.passes("soter", "--verbose").lacks("never called")
+	p.passes("soter", "--verbose").lacks("ask/2 is never called").saysOnce("is started once")
 	p.edit("src/kinds.erl", "read | reset", "read | reset | other")
 	p.fails("soter").says("1 violated")
 }

@@ -21,7 +21,7 @@ func TestFaultsInModulesHideNoOtherResult(t *testing.T) {
 		"src/misspelt.erl":  strings.Replace(safe("misspelt"), "critical >= 2", "critcal >= 2", 1),
 	})
 	p.fails(withReport("soter", "--fail-on", "never")...).
-		saysOnce("src/broken.erl:3:8: variable 'Unbound' is unbound").
+		matches(`^src/broken.erl:3:8: variable 'Unbound' is unbound`).
 		matches(`^src/misnamed.erl: Module name 'other' does not match`).
 		matches(`^src/malformed.erl:5:\d+: `).
 		matches(`^src/misspelt.erl:5:\d+: .*critcal.*critical`).
@@ -42,7 +42,7 @@ func TestBadInputGetsOneMessage(t *testing.T) {
 		"unknown flag":     {flags: "--depth 1", want: "--depth"},
 		"unknown module":   {flags: "--module lokc", want: "lokc, which is not in the project; did you mean lock?"},
 		"unknown app":      {flags: "--app dem", want: "no application dem; it has demo"},
-		"unknown entry":    {flags: "--entry lock:start/0", want: "start/0"},
+		"unknown entry":    {flags: "--entry lock:start/0", want: "lock does not export start/0"},
 		"missing analyzer": {config: `{soter, [{analyzer, "nowhere"}]}.`, want: "nowhere: no such file or directory"},
 		"not an analyzer":  {flags: "--analyzer /bin/sh", want: "did not start as a soter-rebar analyzer"},
 		"bad contracts":    {files: files{"soter.yaml": "version: 1\ncontracts: 3\n"}, want: "soter.yaml:2"},

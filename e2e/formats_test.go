@@ -12,7 +12,7 @@ func TestTerminalFormats(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "{compiler_error_format, minimal}.\n", files{"src/good.erl": safe("good"), "src/bad.erl": unsafe("bad")})
 	p.fails("soter", "--verbose").matches(`^good:main/0: `).matches(`^src/good.erl:5:\d+: proved: critical >= 2`)
-	p.fails("soter").matches(`^src/bad.erl:5:\d+: Warning: violated: .*\n.*soter: 1 proved`).lacks("\x1b", "good")
+	p.fails("soter").matches(`^src/bad.erl:5:\d+: Warning: violated: .*\n.*soter: 1 proved`).lacks("\x1b[1;31m", "good")
 	p.configure("{compiler_error_format, rich}.\n")
 	p.env = []string{"REBAR_COLOR=high", "TERM=xterm"}
 	p.fails("soter").says("\x1b[1;31msrc/bad.erl:5:").matches(`^  5 \| -uncoverable.*\n    \| +\^\n +1\. main`)

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"rebar3_soter/e2e/internal/sandbox"
 )
 
 func TestHookPassesASafeBuildAndFailsAnUnsafeOne(t *testing.T) {
@@ -17,6 +19,18 @@ func TestHookPassesASafeBuildAndFailsAnUnsafeOne(t *testing.T) {
 		matches(`^src/lock.erl:5:\d+: Warning: violated: critical >= 2 \(entry lock:main/0\)$`).
 		matches(`^ +1\. main +src/lock.erl:8 +spawns `).
 		saysOnce("0 proved, 1 violated").lacks("not found")
+}
+
+func TestHookRunsInEveryBuildOfOneCommand(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, hook+"{deps, [gate]}.\n", files{
+		"src/lock.erl":                     safe("lock"),
+		"_checkouts/gate/src/gate.app.src": sandbox.App("gate"),
+		"_checkouts/gate/rebar.config":     hook,
+	})
+	if r := p.passes("do", "compile,", "compile"); strings.Count(r.output, "1 proved") != 2 {
+		t.Errorf("two builds printed:\n%s", r.output)
+	}
 }
 
 func TestHookIgnoresTheFlagsOfAnotherCommand(t *testing.T) {

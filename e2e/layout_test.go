@@ -77,7 +77,7 @@ func TestGeneratedParser(t *testing.T) {
 func TestEncodingsAndPaths(t *testing.T) {
 	t.Parallel()
 	labelled := func(module, label string) string { return strings.ReplaceAll(unsafe(module), "critical", label) }
-	p := newBareProject(t, "mon projet [été]", "{compiler_error_format, rich}.\n", files{
+	p := newBareProject(t, "mon projet d'été", "{compiler_error_format, rich}.\n", files{
 		"src/plain.erl":            unsafe("plain"),
 		"src/crlf.erl":             strings.ReplaceAll(unsafe("crlf"), "\n", "\r\n"),
 		"src/latin.erl":            strings.Replace(labelled("latin", "d\xe9j\xe0"), ".\n", ". %% coding: latin-1\n", 1),

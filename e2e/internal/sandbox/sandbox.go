@@ -26,9 +26,9 @@ func Checkout() string {
 }
 
 // Install commits the working tree to a new repository under dir, and has rebar3
-// fetch and build it.
+// fetch and build it, in a project with a space and an accent in its path.
 func Install(dir string) (*Plugin, error) {
-	first := filepath.Join(dir, "first")
+	first := filepath.Join(dir, "première fois")
 	p := &Plugin{repository: filepath.Join(dir, "repository"), plugins: filepath.Join(first, "_build", "default", "plugins")}
 	if err := copyTree(Checkout(), p.repository); err != nil {
 		return nil, err
@@ -44,7 +44,7 @@ func Install(dir string) (*Plugin, error) {
 	} {
 		words := strings.Fields(step.command)
 		cmd := exec.Command(words[0], words[1:]...)
-		cmd.Dir = step.dir
+		cmd.Dir, cmd.Env = step.dir, append(os.Environ(), "LC_ALL=C.UTF-8")
 		if output, err := cmd.CombinedOutput(); err != nil {
 			return nil, fmt.Errorf("%s: %w\n%s", step.command, err, output)
 		}

@@ -1,7 +1,7 @@
 %% @doc Results and errors in the compiler's shape.
 -module(rebar3_soter_diagnostics).
 
--export([result/2, error/2, summary/2]).
+-export([results/2, error/2, summary/2]).
 
 -export_type([style/0]).
 
@@ -15,7 +15,19 @@
 %% quotes the source.
 -type style() :: #{format := plain | minimal | rich, colour := boolean(), root := file:filename()}.
 
--spec result(rebar3_soter_findings:result(), style()) -> unicode:chardata().
+%% @doc The results of one entry mostly share their assumptions, which are spelt out once.
+-spec results([rebar3_soter_findings:result()], style()) -> unicode:chardata().
+results(Results, Style) ->
+    {Brief, _} = lists:mapfoldl(fun abridge/2, #{}, Results),
+    [result(Result, Style) || Result <- Brief].
+
+abridge(#{verdict := <<"unproven">>} = Result, Told) ->
+    {Result#{assumptions := []}, Told};
+abridge(#{entry := Entry, assumptions := [_, _ | _] = All} = Result, Told) when is_map_key({Entry, All}, Told) ->
+    {Result#{assumptions := [<<"the same as above for ", Entry/binary>>]}, Told};
+abridge(#{entry := Entry, assumptions := All} = Result, Told) ->
+    {Result, Told#{{Entry, All} => true}}.
+
 result(Result, #{format := minimal} = Style) ->
     diagnostic(Result, colour(Result), lists:join(": ", [headline(Result) | remarks(Result)]), [], Style);
 result(Result, Style) ->
@@ -54,7 +66,8 @@ colour(#{verdict := <<"violated">>}) -> ?RED;
 colour(#{verdict := <<"proved">>, warning := <<>>}) -> ?GREEN;
 colour(_) -> ?YELLOW.
 
-remarks(#{reason := Reason, warning := Warning}) -> [Text || Text <- [Reason, Warning], Text =/= <<>>].
+remarks(#{reason := Reason, warning := Warning, property := Property}) ->
+    [Text || Text <- [Reason, Warning], Text =/= <<>>, Text =/= Property].
 
 trace(#{trace := []}) ->
     [];
@@ -70,7 +83,6 @@ column(Cells, Side) ->
     Width = lists:max([string:length(Cell) || Cell <- Cells]),
     [string:pad(Cell, Width, Side) || Cell <- Cells].
 
-assumptions(#{verdict := <<"unproven">>}) -> [];
 assumptions(#{assumptions := Assumptions}) -> [["assuming: ", Assumption] || Assumption <- Assumptions].
 
 diagnostic(Where, Colour, Headline, Details, Style) ->

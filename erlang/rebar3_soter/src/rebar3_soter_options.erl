@@ -122,15 +122,14 @@ from_config(Config, Table, Where) when length(Config) >= 0 ->
 from_config(Config, _, Where) ->
     rebar3_soter_fault:raise("rebar.config: the options of ~ts must be a list, not ~0tp", [Where, Config]).
 
-add_setting({Key, _}, _, Where, Seen) when is_map_key(Key, Seen) ->
-    rebar3_soter_fault:raise("rebar.config: ~tw is set twice in the options of ~ts", [Key, Where]);
+%% rebar3 puts the options of a profile before the project's, so the first one counts.
 add_setting({Key, Value}, Table, Where, Seen) ->
     case [Type || #{key := K, type := Type} <- Table, K =:= Key] of
         [Type] ->
             is_valid(Type, Value) orelse
                 rebar3_soter_fault:raise("rebar.config: bad value ~0tp for ~tw; expected ~ts",
                                          [Value, Key, expected(Type)]),
-            Seen#{Key => normalise(Type, Value)};
+            maps:merge(#{Key => normalise(Type, Value)}, Seen);
         [] ->
             rebar3_soter_fault:raise("rebar.config: unknown option ~0tp for ~ts; the options are ~ts",
                                      [Key, Where, names([K || #{key := K} <- Table])])

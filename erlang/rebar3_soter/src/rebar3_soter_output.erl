@@ -17,7 +17,7 @@ clear(Project, Options) ->
 write(#{results := Results} = Findings, #{root := Root} = Project, #{nets := Nets} = Options, Analyzer, Cache) ->
     lists:foreach(fun({Format, File}) ->
                       rebar3_soter_text:write_file(File, render(Format, report(Format, Findings, Root), Analyzer, Cache)),
-                      rebar3_soter_terminal:info("wrote ~ts", [rebar3_soter_text:relative(File, Root)])
+                      rebar3_soter_terminal:info("wrote ~ts", [soter_core_text:relative(File, Root)])
                   end, reports(Project, Options)),
     write_nets(Nets, Results).
 

@@ -22,11 +22,11 @@
 
 -spec read(rebar_state:t()) -> t().
 read(State) ->
-    Root = rebar_dir:root_dir(State),
+    Root = absolute(rebar_dir:root_dir(State)),
     Apps = rebar_state:project_apps(State),
     lists:foreach(fun(App) -> refuse_own_options(App, State) end, Apps),
     #{root => Root,
-      work_dir => filename:absname(filename:join(rebar_dir:base_dir(State), "soter")),
+      work_dir => absolute(filename:join(rebar_dir:base_dir(State), "soter")),
       apps => [app(App) || App <- Apps] ++ umbrella_tests(Root, Apps, State),
       library_dirs => library_dirs(State),
       plugin => plugin(State),
@@ -39,7 +39,7 @@ app(App) ->
 
 app(Name, Dir, Opts, SourceDirs) ->
     #{name => Name,
-      dir => filename:absname(Dir),
+      dir => absolute(Dir),
       erl_opts => rebar_opts:erl_opts(Opts),
       source_dirs => [{Source, rebar_dir:recursive(Opts, Source)} || Source <- SourceDirs],
       test_dirs => [{"test", false} || not lists:member("test", SourceDirs)]}.
@@ -47,7 +47,7 @@ app(Name, Dir, Opts, SourceDirs) ->
 %% The top of an umbrella is no application, but may have tests.
 umbrella_tests(Root, Apps, State) ->
     Opts = rebar_state:opts(State),
-    IsApp = lists:any(fun(App) -> filename:absname(rebar_app_info:dir(App)) =:= Root end, Apps),
+    IsApp = lists:any(fun(App) -> absolute(rebar_app_info:dir(App)) =:= Root end, Apps),
     [app('$umbrella', Root, Opts, rebar_dir:extra_src_dirs(Opts)) || not IsApp].
 
 %% An application inherits the project's options, so any other is its own.
@@ -66,11 +66,14 @@ library_dirs(State) ->
 
 plugin(State) ->
     [App | _] = [A || A <- rebar_state:all_plugin_deps(State), rebar_app_info:name(A) =:= <<"rebar3_soter">>],
-    Dir = filename:absname(rebar_app_info:dir(App)),
+    Dir = absolute(rebar_app_info:dir(App)),
     Models = [list_to_atom(filename:basename(File, ".erl"))
               || Source <- rebar_dir:src_dirs(rebar_app_info:opts(App), ["src"]),
                  File <- filelib:wildcard("*.erl", filename:join([Dir, Source, "models"]))],
     #{dir => Dir, ebin => filename:dirname(code:which(?MODULE)), models => Models}.
+
+%% rebar3's own name for the root ends in a dot.
+absolute(Path) -> filename:join([Part || Part <- filename:split(filename:absname(Path)), Part =/= "."]).
 
 error_format(Format) when Format =:= minimal; Format =:= rich -> Format;
 error_format(_) -> plain.

@@ -3,6 +3,8 @@
 
 -export([init/1, do/1, format_error/1]).
 
+-define(FIRST_HOOK, {?MODULE, first_hook}).
+
 -spec init(rebar_state:t()) -> {ok, rebar_state:t()}.
 init(State) ->
     Provider = providers:create([{name, soter},
@@ -34,23 +36,24 @@ command(State, {Flags, _} = Arguments) ->
 
 %% The command line of a hook belongs to another command.
 hook(State) ->
-    case is_last_hook(rebar_state:current_app(State), State) of
+    case is_first_hook(rebar_state:current_app(State), State) of
         true -> run(State, {[], []});
         false -> ok
     end.
 
-%% One run verifies the whole project, so only the last hook of a build runs.
-%% The hooks of an umbrella come after those of its applications.
-is_last_hook(undefined, _) ->
-    true;
-is_last_hook(App, State) ->
+%% One run verifies the whole project, so of the hooks of an umbrella and of its
+%% applications only the first runs; it comes again with the next build. The hook
+%% of a dependency is not about this project.
+is_first_hook(undefined, _) ->
+    is_first_site(top);
+is_first_hook(App, State) ->
     Name = rebar_app_info:name(App),
-    Hooked = [rebar_app_info:name(A) || A <- rebar_state:project_apps(State), has_hook(rebar_app_info:opts(A))],
-    Hooked =/= [] andalso Name =:= lists:max(Hooked) andalso not has_hook(rebar_state:opts(State)).
+    lists:member(Name, [rebar_app_info:name(A) || A <- rebar_state:project_apps(State)]) andalso is_first_site(Name).
 
-has_hook(Opts) ->
-    Hooks = [Hook || {_, Some} <- rebar_opts:get(Opts, provider_hooks, []), {_, Hook} <- Some],
-    lists:member(soter, Hooks) orelse lists:member({default, soter}, Hooks).
+%% rebar3 drops the state that a hook returns.
+is_first_site(Site) ->
+    get(?FIRST_HOOK) =:= undefined andalso put(?FIRST_HOOK, Site),
+    get(?FIRST_HOOK) =:= Site.
 
 %% A failure is thrown because rebar3 takes an error that a hook returns to mean
 %% that the hook was not found.

@@ -45,7 +45,7 @@ add(#{file := File} = Source, Found, Root) ->
     case Found of
         #{Module := #{file := Other}} when Other =/= File ->
             rebar3_soter_fault:raise("module ~tw is defined twice: in ~ts and in ~ts",
-                                     [Module | [rebar3_soter_text:relative(F, Root) || F <- [Other, File]]]);
+                                     [Module | [soter_core_text:relative(F, Root) || F <- [Other, File]]]);
         #{} ->
             Found#{Module => Source}
     end.

@@ -13,7 +13,7 @@ use_unicode() ->
 -spec findings(rebar3_soter_findings:t(), rebar3_soter_project:t(), Verbose :: boolean()) -> ok.
 findings(#{results := Results, errors := Errors, survey := Survey}, #{root := Root, error_format := Format}, Verbose) ->
     Style = #{format => Format, colour => has_colour(), root => Root},
-    io:put_chars([rebar3_soter_diagnostics:result(Result, Style) || Result <- Results, Verbose orelse is_shown(Result, Survey)]),
+    io:put_chars(rebar3_soter_diagnostics:results([R || R <- Results, Verbose orelse is_shown(R, Survey)], Style)),
     io:put_chars([rebar3_soter_diagnostics:error(Error, Style) || Error <- Errors]).
 
 %% @doc Prints a round of refinement.

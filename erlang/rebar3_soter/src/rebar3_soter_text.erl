@@ -1,7 +1,7 @@
 %% @doc Text, paths and the user's files.
 -module(rebar3_soter_text).
 
--export([utf8/1, decode/2, printable/1, count/3, nearest/2, relative/2, source/2, read_file/1, write_file/2]).
+-export([utf8/1, decode/2, printable/1, count/3, nearest/2, source/2, read_file/1, write_file/2]).
 
 -define(MAX_FILE_MEGABYTES, 16).
 
@@ -47,16 +47,6 @@ next_row(_, [], _, Left) ->
 next_row(Char, [Other | Rest], [Diagonal, Above | Row], Left) ->
     Change = case Char of Other -> 0; _ -> 1 end,
     [Left | next_row(Char, Rest, [Above | Row], lists:min([Left + 1, Above + 1, Diagonal + Change]))].
-
-%% @doc A path as the user is shown it: relative to `Root' if it lies below.
--spec relative(file:filename(), file:filename()) -> binary().
-relative(Path, Root) ->
-    Parts = filename:split(filename:absname(Path)),
-    Prefix = filename:split(Root),
-    case lists:prefix(Prefix, Parts) andalso Parts =/= Prefix of
-        true -> utf8(filename:join(lists:nthtail(length(Prefix), Parts)));
-        false -> utf8(Path)
-    end.
 
 %% @doc The text of a source file that a result names, read as the compiler does.
 -spec source(binary(), file:filename()) -> {ok, binary()} | error.

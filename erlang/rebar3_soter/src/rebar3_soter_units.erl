@@ -126,7 +126,7 @@ without_code(none) -> none;
 without_code(Unit) -> maps:remove(code, Unit).
 
 errors(ByFile, Root) ->
-    [#{file => rebar3_soter_text:relative(File, Root), line => Line, column => Column,
+    [#{file => soter_core_text:relative(File, Root), line => Line, column => Column,
        message => rebar3_soter_text:utf8(string:trim(Module:format_error(Description)))}
      || {File, Errors} <- ByFile, {Location, Module, Description} <- Errors, {Line, Column} <- [position(Location)]].
 

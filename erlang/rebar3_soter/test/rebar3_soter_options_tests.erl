@@ -18,7 +18,7 @@ faults_test_() ->
             [{verbose, [], "must be a list, not verbose"},
              {[{timeout, 1} | tail], [], "must be a list"},
              {[{timeout, 1, 2}], [], "is no {Name, Value}"},
-             {[{timeout, 1}, {timeout, 2}], [], "timeout is set twice"},
+             {[{timeout, 1}, {timeout, never}], [], "bad value never for timeout"},
              {[{timeout, 0}], [], "bad value 0 for timeout; expected a number of seconds"},
              {[{data_depth, 101}], [], "from 0 to 100"},
              {[{checks, crash}], [], "expected a list, each element one of bad_send, "},

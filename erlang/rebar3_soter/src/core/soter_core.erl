@@ -50,7 +50,7 @@ version() -> ?VERSION.
 compile(File, Options, Root) ->
     case run_compiler(File, [{parse_transform, soter_core_marks} | ?TO_CORE], Options) of
         {ok, Core} ->
-            Path = fun(Name) -> relative(Name, Root) end,
+            Path = fun(Name) -> soter_core_text:relative(Name, Root) end,
             Notes = soter_core_marks:notes(Core),
             {ok, name(Core), module_term(Core, project, File, Notes, Path)};
         {error, _, _} = Error ->
@@ -165,21 +165,5 @@ file_of(Tree, Default) ->
         {file, [_ | _] = File} -> File;
         _ -> Default
     end.
-
-relative(File, Root) ->
-    Parts = components(File),
-    Prefix = components(Root),
-    case lists:prefix(Prefix, Parts) andalso Parts =/= Prefix of
-        true -> text(filename:join(lists:nthtail(length(Prefix), Parts)));
-        false -> text(filename:join(Parts))
-    end.
-
-components(Path) ->
-    Step = fun("..", [_, _ | _] = Above) -> tl(Above);
-              (".", Above) -> Above;
-              (Name, Above) -> [Name | Above]
-           end,
-    Absolute = filename:absname(unicode:characters_to_list(Path)),
-    lists:reverse(lists:foldl(Step, [], filename:split(Absolute))).
 
 text(Chars) -> soter_core_text:utf8(Chars).

@@ -1,7 +1,7 @@
 %% @doc One-line texts of the user's code, for the names of properties.
 -module(soter_core_text).
 
--export([macro/2, expression/1, term/1, utf8/1]).
+-export([relative/2, macro/2, expression/1, term/1, utf8/1]).
 
 -define(MAX_LENGTH, 160).
 
@@ -47,3 +47,21 @@ gap(Left, Right) ->
         true -> "";
         false -> " "
     end.
+
+%% @doc A path as the user is shown it: relative to `Root' if it lies below.
+-spec relative(file:filename(), file:filename()) -> binary().
+relative(File, Root) ->
+    Parts = components(File),
+    Prefix = components(Root),
+    case lists:prefix(Prefix, Parts) andalso Parts =/= Prefix of
+        true -> utf8(filename:join(lists:nthtail(length(Prefix), Parts)));
+        false -> utf8(filename:join(Parts))
+    end.
+
+components(Path) ->
+    Step = fun("..", [_, _ | _] = Above) -> tl(Above);
+              (".", Above) -> Above;
+              (Name, Above) -> [Name | Above]
+           end,
+    Absolute = filename:absname(unicode:characters_to_list(Path)),
+    lists:reverse(lists:foldl(Step, [], filename:split(Absolute))).
