@@ -3,6 +3,7 @@ package coverability_test
 import (
 	"fmt"
 	"slices"
+	"syscall"
 	"testing"
 	"time"
 
@@ -24,6 +25,20 @@ func TestFamilies(t *testing.T) {
 	}
 }
 
+func cpuTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// reportCPU gives the time of all cores, which other load disturbs less than
+// it does the clock.
+func reportCPU(b *testing.B, start time.Duration) {
+	b.ReportMetric((cpuTime(b)-start).Seconds()*1000/float64(b.N), "cpu-ms/op")
+}
+
 // BenchmarkFamilies includes the reduction and the check of the evidence.
 func BenchmarkFamilies(b *testing.B) {
 	for _, f := range nettest.Families {
@@ -34,6 +49,7 @@ func BenchmarkFamilies(b *testing.B) {
 					if verdict == coverability.Unsafe {
 						target = unsafe
 					}
+					defer reportCPU(b, cpuTime(b))
 					for b.Loop() {
 						if got := solve(b, net, target).Verdict; got != verdict {
 							b.Fatalf("got %v", got)

@@ -1,16 +1,12 @@
 package coverability
 
 import (
-	"bufio"
-	"compress/gzip"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 )
-
-// MaxSpecBytes bounds the text of a .spec file, after decompression.
-const MaxSpecBytes = 256 << 20
 
 // SpecError is a fault in the text of a .spec file.
 type SpecError struct {
@@ -24,47 +20,17 @@ func (e *SpecError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e
 // gzipped. What goes beyond a Petri net, such as a transfer, a reset or a zero
 // test, is refused with a *SpecError. The section "invariants" is not used.
 func ReadSpec(r io.Reader) (*Net, Target, error) {
-	text, err := readText(r)
-	if err != nil {
-		return nil, nil, err
-	}
-	p := &specParser{scanner: scanner{text: strings.TrimPrefix(text, "\ufeff")}, net: &Net{}, numbers: map[string]int{}}
+	text := newSource(r)
+	p := &specParser{net: &Net{}, numbers: map[string]int{}}
+	p.scanner = scanner{source: text, text: strings.TrimPrefix(text.next(), "\ufeff")}
 	p.advance()
 	for _, section := range []func() error{p.vars, p.rules, p.initial, p.alternatives, p.invariants} {
-		if err := section(); err != nil {
+		fault := section()
+		if err := cmp.Or(text.failure(), fault); err != nil {
 			return nil, nil, err
 		}
 	}
 	return p.net, p.target, nil
-}
-
-func readText(r io.Reader) (string, error) {
-	buffered := bufio.NewReaderSize(r, 32<<10)
-	magic, err := buffered.Peek(2)
-	if err != nil && err != io.EOF {
-		return "", err
-	}
-	r = buffered
-	if string(magic) == "\x1f\x8b" {
-		if r, err = gzip.NewReader(buffered); err != nil {
-			return "", fmt.Errorf("reading the net: %w", err)
-		}
-	}
-	var chunks []string
-	for total, size := 0, 16<<10; ; size = min(2*size, 1<<20) {
-		var chunk strings.Builder
-		chunk.Grow(size)
-		n, err := io.CopyN(&chunk, r, int64(size))
-		chunks, total = append(chunks, chunk.String()), total+int(n)
-		switch {
-		case total > MaxSpecBytes:
-			return "", fmt.Errorf("the net is longer than the limit of %d MiB", MaxSpecBytes>>20)
-		case err == io.EOF:
-			return strings.Join(chunks, ""), nil
-		case err != nil:
-			return "", fmt.Errorf("reading the net: %w", err)
-		}
-	}
 }
 
 type specParser struct {
@@ -118,6 +84,9 @@ func (p *specParser) rules() error {
 		}
 		if err := p.list(p.update, ";"); err != nil {
 			return err
+		}
+		if all := p.net.Transitions; len(all) == cap(all) {
+			p.net.Transitions = slices.Grow(all, len(all)) // append grows more slowly
 		}
 		p.net.Transitions = append(p.net.Transitions, p.transition())
 	}

@@ -2,14 +2,17 @@ package coverability
 
 import (
 	"fmt"
+	"strings"
 	"unicode/utf8"
 )
 
 // scanner cuts the text of a .spec file into words and signs.
 type scanner struct {
-	text  string
-	end   int    // of token in text
-	token string // empty at the end of the text
+	source *source
+	lines  int    // before text
+	text   string // the present chunk
+	end    int    // of token in text
+	token  string // empty at the end of the text
 }
 
 var isWordByte = func() (table [256]bool) {
@@ -29,6 +32,26 @@ func isKeyword(word string) bool {
 
 // advance moves to the next token.
 func (s *scanner) advance() {
+	for s.scan(); s.token == "" && s.refill(); {
+		s.scan()
+	}
+}
+
+// refill moves to the next chunk, if there is one.
+func (s *scanner) refill() bool {
+	next := s.source.next()
+	if next != "" {
+		s.lines, s.text, s.end = s.lines+lineEnds(s.text), next, 0
+	}
+	return next != ""
+}
+
+func lineEnds(text string) int {
+	return strings.Count(text, "\n") + strings.Count(text, "\r") - strings.Count(text, "\r\n")
+}
+
+// scan moves to the next token of the chunk.
+func (s *scanner) scan() {
 	text, start := s.text, s.end
 	for ; start < len(text); start++ {
 		if c := text[start]; c == '#' {
@@ -87,12 +110,11 @@ func (s *scanner) unexpected(want string) error {
 
 // errorf returns a SpecError on the line of the token.
 func (s *scanner) errorf(format string, args ...any) error {
-	line := 1
-	for i := range s.end - max(len(s.token), 1) {
-		if s.text[i] == '\n' || s.text[i] == '\r' && s.text[i+1] != '\n' {
-			line++
-		}
+	before := s.text[:s.end-len(s.token)]
+	if s.token == "" {
+		before = strings.TrimSuffix(strings.TrimSuffix(before, "\n"), "\r")
 	}
+	line := 1 + s.lines + lineEnds(before)
 	return &SpecError{Line: line, Message: fmt.Sprintf(format, args...)}
 }
 

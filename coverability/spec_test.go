@@ -62,6 +62,7 @@ func TestSpellingsReadAlike(t *testing.T) {
 	body := strings.TrimPrefix(sample, "# a comment\n")
 	for name, text := range map[string]string{
 		"plain":     sample,
+		"long":      strings.ReplaceAll(sample, "\n", "\n#"+strings.Repeat("x ", 20_000)+"\n"),
 		"gzip":      gzipped(sample),
 		"BOM":       "\ufeff" + sample,
 		"CRLF":      strings.ReplaceAll(sample, "\n", "\r\n"),
@@ -107,6 +108,13 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 	}
 }
 
+func TestLinesAreCountedThroughALongFile(t *testing.T) {
+	text := strings.Repeat("# a comment\r\n", 50_000) + "vars a a"
+	if _, _, err := coverability.ReadSpec(strings.NewReader(text)); err == nil || !strings.HasPrefix(err.Error(), "line 50001:") {
+		t.Errorf("got %v", err)
+	}
+}
+
 // A target that lost its end would be another question.
 func TestCutOffGzipIsRefused(t *testing.T) {
 	packed := gzipped(sample)
@@ -117,13 +125,17 @@ func TestCutOffGzipIsRefused(t *testing.T) {
 	}
 }
 
-type endless struct{}
+// endless repeats its text for ever.
+type endless string
 
-func (endless) Read(p []byte) (int, error) { return len(p), nil }
+func (e endless) Read(p []byte) (int, error) { return copy(p, e), nil }
 
 func TestEndlessInputIsRefused(t *testing.T) {
-	if _, _, err := coverability.ReadSpec(endless{}); err == nil || !strings.Contains(err.Error(), "256 MiB") {
-		t.Errorf("got %v", err)
+	blanks := endless(strings.Repeat(" ", 400))
+	for text, want := range map[endless]string{blanks: "limit of 16 MiB", blanks + "\n": "limit of 256 MiB"} {
+		if _, _, err := coverability.ReadSpec(text); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
 	}
 }
 

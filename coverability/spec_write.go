@@ -122,5 +122,5 @@ func (w specWriter) initial(net *Net) {
 	for p, name := range w.names {
 		parts[p] = fmt.Sprintf("%s %s %d", name, relations[p], tokens.on(p))
 	}
-	fmt.Fprintf(w, "init\n    %s\n", strings.Join(parts, ", "))
+	fmt.Fprintf(w, "init\n    %s\n", strings.Join(parts, ",\n    "))
 }
