@@ -62,7 +62,7 @@ var functions = map[ir.MFA]Func{}
 
 func init() {
 	for module, tables := range map[string][]table{
-		"erlang":  {arithmetic, comparisons, typeTests, tuples, erlangLists, erlangMaps, erlangBinaries, conversions},
+		"erlang":  {arithmetic, comparisons, typeTests, tuples, erlangLists, erlangMaps, erlangBinaries, conversions, hashes},
 		"lists":   {listsModule},
 		"maps":    {mapsModule},
 		"binary":  {binaryModule},

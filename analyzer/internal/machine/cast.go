@@ -36,8 +36,10 @@ func roleOf(p *process, fn *ir.Func) role {
 		return role{fn.Top().Name + "_fun", rankLambda}
 	case caller.Origin == ir.Model && caller.Name == "soter_supervisor" && p.site == nil:
 		return role{"supervisor", rankCallback}
-	case caller.Origin == ir.Model && caller.Name != "soter_proc_lib" && fn.Name == "init" && p.site == nil:
+	case caller.Origin == ir.Model && fn.Name == "init" && p.site == nil:
 		return role{fn.Module.Name, rankCallback}
+	case forGood && fn.Name == "init":
+		return role{fn.Module.Name, rankBody}
 	case forGood:
 		return role{fn.Name, rankBody}
 	}

@@ -92,11 +92,11 @@ func (e *encoder) term(t term.Term) {
 	case *Pid:
 		*e = append(*e, 'X')
 		e.atom(thisNode)
-		e.words(firstPidNumber+x.n, 0, 0)
+		e.words(int(x.Number()), 0, 0)
 	case *Ref:
 		e.tagged16('Z', 3)
 		e.atom(thisNode)
-		e.words(0, (firstPidNumber+x.n)&(1<<18-1), (firstPidNumber+x.n)>>18, 1)
+		e.words(0, int(x.Number()), (firstPidNumber+x.n)>>18, 1)
 	default:
 		panic(errUnknown)
 	}

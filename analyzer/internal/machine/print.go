@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"math"
 	"regexp"
 	"strings"
 
@@ -27,7 +28,8 @@ func (m *machine) printable(name ir.MFA, args []term.Term) bool {
 	case name.Module != "io":
 		return false
 	case name.Name == "put_chars":
-		return args[0].Type() != term.TypeAtom && m.isText(args[0], true)
+		_, isAtom := args[0].(term.Atom)
+		return !isAtom && m.isText(args[0], true)
 	}
 	return name.Name == "nl" && len(args) == 0 || name.Name == "write" && len(args) == 1
 }
@@ -94,6 +96,9 @@ func (m *machine) fits(control byte, unicode bool, arg term.Term) bool {
 var iolistSize = bif.Lookup(ir.MFA{Module: "erlang", Name: "iolist_size", Arity: 1})
 
 func (m *machine) isText(t term.Term, unicode bool) bool {
+	if t == term.Term(unknownText) {
+		return true
+	}
 	if !m.usable(t) {
 		return false
 	}
@@ -107,3 +112,35 @@ func (m *machine) isText(t term.Term, unicode bool) bool {
 	_, err := iolistSize([]term.Term{t})
 	return err == nil
 }
+
+// ofText has the functions that are sure to return when given what io_lib:format
+// has made, with their results.
+var ofText = map[ir.MFA]unknown{
+	{Module: "lists", Name: "flatten", Arity: 1}:                unknownText,
+	{Module: "erlang", Name: "list_to_binary", Arity: 1}:        unknownResult,
+	{Module: "erlang", Name: "iolist_to_binary", Arity: 1}:      unknownResult,
+	{Module: "unicode", Name: "characters_to_binary", Arity: 1}: unknownResult,
+	{Module: "unicode", Name: "characters_to_list", Arity: 1}:   unknownText,
+}
+
+// passingText is c, except that it answers an unknown text with result.
+func passingText(c *callee, result unknown) *callee {
+	return &callee{name: c.name, primitive: primitive{run: func(m *machine, p *process, args []term.Term) (term.Term, error) {
+		if args[0] == term.Term(unknownText) {
+			return result, nil
+		}
+		m.call(p, c, args)
+		return nil, nil
+	}}}
+}
+
+// formatted is the result of io_lib:format with a valid format.
+func (m *machine) formatted(format term.Term) unknown {
+	text, _ := m.formatText(format)
+	if translating.MatchString(text) || strings.ContainsFunc(text, func(c rune) bool { return c > math.MaxUint8 }) {
+		return unknownResult
+	}
+	return unknownText
+}
+
+var translating = regexp.MustCompile(`~[-0-9]*t`)

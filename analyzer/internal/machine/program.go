@@ -116,6 +116,9 @@ func (pr *program) remote(name ir.MFA) *callee {
 	c := pr.callees[name]
 	if c == nil {
 		c = pr.resolve(name)
+		if result, ok := ofText[name]; ok {
+			c = passingText(c, result)
+		}
 		pr.callees[name] = c
 	}
 	return c

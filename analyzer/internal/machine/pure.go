@@ -25,6 +25,8 @@ const (
 	// equating and ordering functions compare, and so ask each part for its type.
 	equating
 	ordering
+	// hashing functions are deep, and show the numbers of pids and references.
+	hashing
 	// traversing functions show the order of a map's keys.
 	traversing
 )
@@ -41,6 +43,7 @@ var reaches = map[reach][]string{
 	searching:  {"member", "keyfind", "keymember", "keysearch"},
 	equating:   {"=:=", "=/=", "==", "/="},
 	ordering:   {"<", ">", "=<", ">=", "min", "max"},
+	hashing:    {"phash", "phash2"},
 	traversing: {"keys", "values", "to_list", "map_next"},
 }
 
@@ -80,6 +83,9 @@ func (m *machine) examine(r reach, args []term.Term) bool {
 	switch r {
 	case deep:
 		return !slices.ContainsFunc(args, func(t term.Term) bool { return !m.usable(t) })
+	case hashing:
+		m.inexact = m.inexact || m.survey(args[0]).identities
+		return m.examine(deep, args)
 	case spine:
 		for _, t := range args {
 			m.steps += breadth(t)

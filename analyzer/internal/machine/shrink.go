@@ -26,6 +26,7 @@ func (r *replayer) shrink(ctx context.Context, schedule []move) []move {
 		s.dropProcesses()
 		s.dropMoves()
 	}
+	s.tryLoosely(s.best, 1) // so that like processes act in the order of their numbers
 	s.gather()
 	return s.best
 }
@@ -77,13 +78,16 @@ func (s *shrinker) dropProcesses() {
 			continue
 		}
 		tried[id] = true
-		if s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.id == id }), 0) {
-			continue
+		if !s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.id == id }), 0) {
+			s.tryLoosely(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.descendsFrom(id) }), 0)
 		}
-		s.loose = true
-		s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.descendsFrom(id) }), 0)
-		s.loose = false
 	}
+}
+
+func (s *shrinker) tryLoosely(schedule []move, slack int) {
+	s.loose = true
+	s.try(schedule, slack)
+	s.loose = false
 }
 
 func (p *Pid) descendsFrom(id uint64) bool {

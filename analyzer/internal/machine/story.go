@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/result"
@@ -59,7 +60,7 @@ func tell(m *machine, entry *ir.Func, f fault) *Violation {
 	case f.goal.Property != nil:
 		v.Pos, v.In = f.goal.Property.Pos, f.goal.Property.In
 		if f.event == 0 {
-			v.Text = f.goal.Property.Text
+			v.Text = s.summary()
 		}
 	case f.at != nil:
 		v.Pos, v.In = f.at.Pos, f.at.Owner.Top()
@@ -132,12 +133,12 @@ func (s *story) keepCauses() {
 // That is the same run in an order that is as real, unless process_info saw it.
 func (s *story) arrange() {
 	told := make([]bool, len(s.events))
-	var place func(n int)
-	place = func(n int) {
+	var put func(n int)
+	put = func(n int) {
 		if n > 0 && !told[n] {
 			told[n] = true
-			place(s.events[n].cause)
-			place(s.previous[n])
+			put(s.events[n].cause)
+			put(s.previous[n])
 			s.order = append(s.order, n)
 		}
 	}
@@ -148,12 +149,12 @@ func (s *story) arrange() {
 	observed := slices.ContainsFunc(s.events, func(e event) bool { return e.kind == Effect && e.callee.Name == "process_info" })
 	for n, e := range s.events {
 		if s.kept[n] && (e.chosen && e.kind != Input || fixed[n] || observed) {
-			place(n)
+			put(n)
 		}
 	}
 	for n := range s.events {
 		if s.kept[n] {
-			place(n)
+			put(n)
 		}
 	}
 }
@@ -172,7 +173,9 @@ func (s *story) lines() []line {
 		}
 		lines = append(lines, l)
 	}
-	lines = append(lines, s.finalState()...)
+	if lines = append(lines, s.finalState()...); len(lines) == 0 {
+		lines = []line{{process: s.m.procs[0].pid, at: s.entry.Code[0], action: "state", text: "starts"}}
+	}
 	for _, l := range lines {
 		s.name(l.process)
 		if l.peer != nil && l.action != "spawn" {
@@ -189,13 +192,10 @@ func (s *story) finalState() []line {
 	var lines []line
 	for _, w := range s.witnesses {
 		l := line{process: w.pid, at: s.events[w.event].at, action: "state"}
-		switch w.label.Kind {
-		case ir.Point:
-			l.text = "is at " + labelName(w.label)
-		case ir.Region:
-			l.text = "is inside " + w.label.Sites[0].FuncName().String()
-		case ir.Mailbox:
+		if w.label.Kind == ir.Mailbox {
 			l.text = s.mailboxState(w)
+		} else {
+			l.text = "is " + place(w.label)
 		}
 		lines = append(lines, l)
 	}
@@ -207,6 +207,34 @@ func (s *story) mailboxState(w witness) string {
 		return "has had " + counted(w.peak, "message") + " in its mailbox"
 	}
 	return fmt.Sprintf("has %s in its mailbox: %s", counted(len(w.mailbox), "message"), s.show(queuedMessages(s.m, w.process)))
+}
+
+// summary says in a line how the final state breaks a bound.
+func (s *story) summary() string {
+	var clauses []string
+	for _, c := range s.fault.goal.Property.Conditions {
+		subject := "a process is "
+		if c.AtLeast != 1 {
+			subject = fmt.Sprintf("%d processes are ", c.AtLeast)
+		}
+		switch i := slices.IndexFunc(s.witnesses, func(w witness) bool { return w.label == c.Label }); {
+		case i < 0:
+		case c.Label.Kind == ir.Mailbox:
+			w := s.witnesses[i]
+			clauses = append(clauses, fmt.Sprintf("the mailbox of %s holds %s", s.names[w.pid], counted(w.share(s.fault.goal.Property, c.Label), "message")))
+		default:
+			clauses = append(clauses, subject+place(c.Label))
+		}
+	}
+	return cmp.Or(strings.Join(clauses, " while "), "every state meets these conditions")
+}
+
+// place says where the processes are that a label counts.
+func place(l *ir.Label) string {
+	if l.Kind == ir.Region {
+		return "inside " + l.Sites[0].FuncName().String()
+	}
+	return "at " + labelName(l)
 }
 
 func labelName(l *ir.Label) string {

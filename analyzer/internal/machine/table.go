@@ -60,9 +60,9 @@ func newTable(m *machine, p *process, args []term.Term) (term.Term, error) {
 
 func (t *table) configure(option term.Term) error {
 	switch atom, _ := as[term.Atom](option); atom {
-	case "set", "compressed":
+	case "compressed":
 		return nil
-	case "ordered_set", "bag", "duplicate_bag":
+	case "set", "ordered_set", "bag", "duplicate_bag":
 		if t.kind != "set" {
 			return errUnknown
 		}

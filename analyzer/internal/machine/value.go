@@ -27,7 +27,10 @@ func (p *Pid) Outside() bool { return p.n < 0 }
 
 func (*Pid) Type() term.Type             { return term.TypePid }
 func (p *Pid) Order(other term.Term) int { return cmp.Compare(p.n, other.(*Pid).n) }
-func (p *Pid) String() string            { return fmt.Sprintf("<0.%d.0>", firstPidNumber+p.n) }
+func (p *Pid) String() string            { return fmt.Sprintf("<0.%d.0>", p.Number()) }
+
+// Number is the second number of the pid's text.
+func (p *Pid) Number() uint32 { return uint32(firstPidNumber + p.n) }
 
 // firstPidNumber is about where a fresh node has come to.
 const firstPidNumber = 100
@@ -47,6 +50,9 @@ type Ref struct {
 
 // Site is the instruction that made the reference, or nil for one of the outside world.
 func (r *Ref) Site() *ir.Instr { return r.site }
+
+// Number is the last number of the reference's text on the VM, which has 18 bits.
+func (r *Ref) Number() uint32 { return uint32(firstPidNumber+r.n) % (1 << 18) }
 
 func (*Ref) Type() term.Type             { return term.TypeRef }
 func (r *Ref) Order(other term.Term) int { return cmp.Compare(r.n, other.(*Ref).n) }
@@ -91,6 +97,7 @@ type unknown string
 
 const (
 	unknownResult     unknown = "_"
+	unknownText       unknown = "Text" // a deep list of Latin-1 characters
 	unknownStacktrace unknown = "Stacktrace"
 )
 

@@ -137,12 +137,15 @@ func contracted(name ir.MFA, c *contract.Contract) primitive {
 	case !c.User && name == ir.MFA{Module: "logger", Name: "allow", Arity: 2}:
 		result = term.False // under the level none
 	}
-	returns := !c.Raises || c.User || slices.Contains(tolerantModules, name.Module)
+	returns := !c.Raises || c.User || name.Arity == 0 && name.Module != "erlang" || slices.Contains(tolerantModules, name.Module)
 	certain := c.Returns.Kind == contract.Literal && len(c.Keeps) == 0 && !c.KeepsCaller && !c.User
 	return primitive{run: func(m *machine, _ *process, args []term.Term) (term.Term, error) {
 		m.inexact = m.inexact || !certain
 		if !returns && !m.printable(name, args) {
 			return nil, errUnknown
+		}
+		if name.Module == "io_lib" && !c.User && isFormatter(name) {
+			return m.formatted(args[0]), nil
 		}
 		if c.Returns.Kind == contract.Argument {
 			return args[c.Returns.Index], nil

@@ -58,6 +58,11 @@ libraries() ->
     {queue:out(Q), string:uppercase(hide("abc")), string:tokens(hide("a b"), " "),
      lists:keysort(2, hide([{a, 2}, {b, 1}])), base64:encode(hide(<<"hello">>))}.
 
+hashed_collections() ->
+    Keys = hide([a, -3, 70000, "a longer string", <<"a binary of more than two blocks">>, {x, [y, 1, 2 | z]}, []]),
+    {dict:to_list(dict:from_list([{K, 1} || K <- Keys])), sets:size(sets:from_list([self(), make_ref(), self()])),
+     [{erlang:phash2(K), erlang:phash2({K}, 1 bsl 32)} || K <- Keys]}.
+
 %%% Control
 
 failures() ->
