@@ -62,7 +62,8 @@ func (s *System) Ask(goal flow.Goal, witnesses int) *Question {
 }
 
 // AskAmongMany is like Ask, but has any number of shadows in each of their states
-// at all times. That only adds runs, and leaves a far smaller net. It returns nil
+// at all times, and any number of 'DOWN' messages about a process that has ended.
+// That only adds runs, and leaves a far smaller net. It returns nil
 // if it would make no difference, or if the shadows count.
 func (s *System) AskAmongMany(goal flow.Goal, witnesses int) *Question {
 	if Witnesses(goal) > witnesses || !slices.ContainsFunc(s.graph.Classes(), func(c *flow.Class) bool { return c.Shadow }) {
@@ -216,7 +217,11 @@ func (q *Question) build(target [][]int) {
 				}
 			}
 		}
-		n.rules = append(n.rules, r.with(pre, post))
+		r = r.with(pre, post)
+		if q.amongMany {
+			s.takeImplied(r)
+		}
+		n.rules = append(n.rules, r)
 	}
 	n.slice()
 	n.tidy(s)
@@ -225,6 +230,17 @@ func (q *Question) build(target [][]int) {
 	}
 	n.reduce()
 	q.export(n)
+}
+
+// takeImplied makes r test for the end of a process in place of taking its 'DOWN'.
+func (s *System) takeImplied(r *rule) {
+	e := r.trail.edge
+	for _, p := range slices.Concat(e.Take, e.Read) {
+		if implied := s.graph.Implied(p); implied != nil {
+			r.pre = rename(r.pre, s.index(p), s.index(implied))
+			r.post = sum(slices.DeleteFunc(slices.Clone(r.post), func(q int) bool { return q == s.index(p) }), []int{s.index(implied)})
+		}
+	}
 }
 
 // export numbers the places that are left.

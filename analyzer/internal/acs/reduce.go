@@ -117,6 +117,7 @@ func (n *net) reduce() {
 	for range maxPasses {
 		before := len(n.rules)
 		n.dropTwins()
+		n.dropDominated()
 		for p := range n.size {
 			if n.relevant[p] && !fixed[p] && !slices.Contains(n.initial, p) {
 				n.bypass(p)
@@ -154,6 +155,36 @@ func (n *net) dropTwins() {
 		}
 	}
 	n.index()
+}
+
+// maxRivals bounds the rules of one place that are compared with each other.
+const maxRivals = 12
+
+// dropDominated drops a rule if another needs no more and leaves no less.
+func (n *net) dropDominated() {
+	for _, rivals := range n.consumers {
+		if len(rivals) > maxRivals {
+			continue
+		}
+		for _, r := range rivals {
+			for _, better := range rivals {
+				if r != better && !r.dead && !better.dead && within(better.pre, r.pre) &&
+					within(sum(r.post, better.pre), sum(better.post, r.pre)) {
+					r.dead = true
+				}
+			}
+		}
+	}
+}
+
+// within says whether b has all the tokens of a.
+func within(a, b []int) bool {
+	for _, p := range b {
+		if len(a) > 0 && a[0] == p {
+			a = a[1:]
+		}
+	}
+	return len(a) == 0
 }
 
 // maxArcs bounds the rules that bypass makes.

@@ -18,8 +18,9 @@ type Contract struct {
 	Unknown bool
 	// Returns holds every result. It is the empty Union if there are none.
 	Returns *Type
-	// Raises says that the function may raise an exception.
-	Raises bool
+	// Raises says that the function may raise an error or an exit, and Throws that
+	// it may throw.
+	Raises, Throws bool
 	// Keeps lists the arguments, from 0, that pass to the outside world, which
 	// may then signal the pids and run the funs in them.
 	Keeps []int

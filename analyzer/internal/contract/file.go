@@ -127,9 +127,10 @@ func (p *fileParser) draft(body *yaml.Node) *draft {
 		p.fault(body, "expected a contract, such as {returns: ok}, or the word unknown")
 		return d
 	}
-	fields := p.fields(body, "returns", "raises", "keeps", "keeps_caller")
+	fields := p.fields(body, "returns", "raises", "throws", "keeps", "keeps_caller")
 	p.returns(fields["returns"], d)
 	p.boolean(fields["raises"], &d.Raises)
+	p.boolean(fields["throws"], &d.Throws)
 	p.keeps(fields["keeps"], d)
 	p.boolean(fields["keeps_caller"], &d.KeepsCaller)
 	return d

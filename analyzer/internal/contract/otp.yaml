@@ -131,8 +131,9 @@ contracts:
   ? math:acos/1 acosh/1 asin/1 asinh/1 atan/1 atan2/2 atanh/1 ceil/1 cos/1 cosh/1 erf/1 erfc/1
     exp/1 floor/1 fmod/2 log/1 log10/1 log2/1 pow/2 sin/1 sinh/1 sqrt/1 tan/1 tanh/1
   : {returns: float()}
-  ? string:* unicode:* calendar:* filename:* io_lib:* binary:* uri_string:* base64:*
+  ? string:* unicode:* calendar:* filename:* io_lib:* binary:* base64:*
   : {returns: from_args()}
+  uri_string:*: {returns: from_args(), throws: true}
   string:equal/* is_empty/1 calendar:is_leap_year/1 valid_date/*: {returns: boolean()}
   string:length/1 len/1: {returns: non_neg_integer()}
   ? unicode:characters_to_binary/*

@@ -150,15 +150,23 @@ func (e *effect) family() precision.Family {
 	return precision.Family(name.String())
 }
 
-// situation sums up the data of the creator, for a family that is sensitive to it.
+// situation sums up the flat data of the creator, for a family that is sensitive to it.
 func (e *effect) situation(family precision.Family) value.Key {
 	a := e.w.a
 	if !a.Precision.Sensitive[family] {
 		return 0
 	}
-	parts := []value.Key{a.stackKey(e.stack, value.Signature)}
-	for _, v := range e.args {
-		parts = append(parts, a.d.Key(v, nil, value.Signature))
+	var parts []value.Key
+	add := func(vals []*value.V, slots []*precision.Slot) {
+		for i, v := range vals {
+			if v.Flat() {
+				parts = append(parts, a.d.Key(v, slots[i], value.Signature))
+			}
+		}
+	}
+	add(e.args, make([]*precision.Slot, len(e.args)))
+	for f := e.stack; f != nil; f = f.next {
+		add(f.vals, a.frameSlots(f))
 	}
 	return a.d.Compound(parts...)
 }

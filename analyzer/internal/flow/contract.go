@@ -35,13 +35,15 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 		for _, v := range results {
 			c.returns(v)
 		}
+		if k.Throws {
+			c.raises(a.d.Atom("throw"), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+		}
 		switch {
 		case !k.Raises || !k.User && wellFormatted(c):
 		case !k.User && name.Module == "erlang":
-			c.badarg()
 			c.fails(a.d.Scramble(c.args...))
 		default:
-			c.raises(a.anyClass(), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+			c.raises(a.d.Join(a.d.Atom("error"), a.d.Atom("exit")), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
 		}
 	}
 	if !k.KeepsCaller {
@@ -129,40 +131,4 @@ func (c *call) typed(t *contract.Type) *value.V {
 var simpleTypes = map[contract.TypeKind]value.Types{
 	contract.Float: value.Floats, contract.Atom: value.Atoms, contract.Binary: value.Binaries,
 	contract.Bitstring: value.Bitstrings, contract.Pid: value.Pids, contract.Port: value.Ports, contract.Reference: value.Refs,
-}
-
-// wellFormatted says whether a call prints or logs a known format that takes any
-// terms, and as many as it is given, so that it cannot fail.
-func wellFormatted(c *call) bool {
-	switch c.name.Module + ":" + c.name.Name {
-	case "io:format", "io:fwrite", "io_lib:format", "error_logger:info_msg", "error_logger:warning_msg", "error_logger:error_msg",
-		"logger:debug", "logger:info", "logger:notice", "logger:warning", "logger:error", "logger:critical":
-	default:
-		return false
-	}
-	if len(c.args) == 0 || len(c.args) > 2 {
-		return false
-	}
-	var data []*value.V
-	chars, known := value.Spine(c.args[0])
-	if known && len(c.args) == 2 {
-		data, known = value.Spine(c.args[1])
-	}
-	wanted, inDirective := 0, false
-	for _, char := range chars {
-		if char.Kind != value.Int || !char.Single() || char.Lo < 0 || char.Lo > 255 {
-			return false
-		}
-		switch {
-		case !inDirective:
-			inDirective = char.Lo == '~'
-			continue
-		case char.Lo == 'p' || char.Lo == 'w':
-			wanted++
-		case char.Lo != 'n' && char.Lo != '~':
-			return false
-		}
-		inDirective = false
-	}
-	return known && !inDirective && wanted == len(data)
 }

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/bif"
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/value"
 	"rebar3_soter/term"
@@ -177,8 +178,31 @@ func updateMap(c *call) {
 	}
 }
 
-// buildBits does not follow the content of bitstrings, only whether they are binaries.
+// buildKnownBits builds a bitstring of known parts, if they are.
+func buildKnownBits(c *call, regs []*value.V) bool {
+	known := true
+	built, err := bif.Build(c.at.Segments, func(o ir.Operand) term.Term {
+		if o.Lit != nil {
+			return o.Lit
+		}
+		t, ok := value.Concrete(regs[o.Reg])
+		if !ok {
+			c.d.Doubt(regs[o.Reg])
+			known, t = false, term.Nil{}
+		}
+		return t
+	})
+	if known && err == nil {
+		c.returns(c.d.Literal(built, false))
+	}
+	return known && err == nil
+}
+
+// buildBits follows only whether a bitstring of unknown parts is a binary.
 func buildBits(c *call, regs []*value.V) {
+	if buildKnownBits(c, regs) {
+		return
+	}
 	safe, whole, bits := true, true, 0
 	for i := range c.at.Segments {
 		s := &c.at.Segments[i]

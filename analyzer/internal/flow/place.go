@@ -66,6 +66,14 @@ func (a *analysis) counter(kind PlaceKind, c *Class) *Place {
 	return p
 }
 
+// Implied returns a place that has a token whenever p has one and for ever after, or nil.
+func (g *Graph) Implied(p *Place) *Place {
+	if p.watch == nil || p.watch.watch.target == nil {
+		return nil
+	}
+	return g.a.placeByKey[placeKey{Kind: gone, Class: p.watch.watch.target}]
+}
+
 func places(list ...*Place) []*Place { return list }
 
 func (a *analysis) rootSlot(name string) *precision.Slot {

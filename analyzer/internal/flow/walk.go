@@ -247,7 +247,11 @@ func (w *walk) pass(t trip, grown bool) {
 		return
 	case ir.OpLabelMail:
 		n.Named = nil
-		for _, pid := range w.a.d.Cases(w.a.d.Restrict(w.a.operand(&in.Args[0], regs), value.Pids)) {
+		pids, others := w.a.d.Partition(w.a.operand(&in.Args[0], regs), value.Pids)
+		if others != nil {
+			w.halt(t, lost, in, "a mailbox label on something that may not be a pid")
+		}
+		for _, pid := range w.a.d.Cases(pids) {
 			n.Named = append(n.Named, w.a.classOf(pid))
 		}
 	}

@@ -3,6 +3,7 @@ package value
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/bif"
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/precision"
 	"rebar3_soter/term"
@@ -187,9 +188,54 @@ func (m Matcher) mapPattern(v *V, p *ir.Pattern) (yes []*V, no *V) {
 	return yes, no
 }
 
-// bitsPattern does not follow the content of bitstrings: any pattern but the
-// empty one and a lone rest may match and may fail.
+// segments takes a known bitstring apart. Parts is nil if it does not fit, and
+// known false if that cannot be told.
+func (m Matcher) segments(v *V, p *ir.Pattern) (parts []*V, known bool) {
+	bits, known := v.Lit.(term.Bits)
+	if !known {
+		return nil, false
+	}
+	parts = make([]*V, len(p.Segments))
+	for i, s := range p.Segments {
+		size := m.Operand(s.Size)
+		if j := slices.IndexFunc(p.Sub[:i], func(sub *ir.Pattern) bool { return sub.Kind == ir.PatBind && sub.Reg == s.Size.Reg }); j >= 0 && s.Size.Lit == nil {
+			size = parts[j]
+		}
+		if size == nil {
+			return nil, false
+		}
+		n, known := Concrete(size)
+		if !known {
+			return nil, false
+		}
+		part, rest, err := bif.Match(bits, s, n)
+		if err != nil || part == nil {
+			return nil, err == nil
+		}
+		parts[i], bits = m.D.Literal(part, false), rest
+	}
+	if bits.Len() > 0 {
+		return nil, true
+	}
+	return parts, true
+}
+
+// bitsPattern is exact for a known bitstring. Any other may match and may fail,
+// unless the pattern is the empty one or a lone rest.
 func (m Matcher) bitsPattern(v *V, p *ir.Pattern) (yes []*V, no *V) {
+	if parts, known := m.segments(v, p); known {
+		if parts == nil {
+			return nil, v
+		}
+		rows, miss := m.Row(parts, p.Sub)
+		if len(rows) > 0 {
+			yes = []*V{v}
+		}
+		if miss != nil {
+			no = v
+		}
+		return yes, no
+	}
 	if len(p.Segments) == 0 {
 		return m.match(v, &ir.Pattern{Kind: ir.PatLit, Lit: term.Binary("")})
 	}
@@ -212,8 +258,16 @@ func (m Matcher) Bind(v *V, p *ir.Pattern, regs []*V) {
 			m.Bind(v, p.Sub[0], regs)
 		}
 	case ir.PatBits:
+		var parts []*V
+		if v != nil {
+			parts, _ = m.segments(v, p)
+		}
 		for i, s := range p.Segments {
-			m.Bind(m.D.segment(s), p.Sub[i], regs)
+			if parts == nil {
+				m.Bind(m.D.segment(s), p.Sub[i], regs)
+			} else {
+				m.Bind(parts[i], p.Sub[i], regs)
+			}
 		}
 	case ir.PatTuple, ir.PatCons, ir.PatMap:
 		for i, sub := range p.Sub {

@@ -301,6 +301,9 @@ func (d *Domain) with(v *V, sub []*V) *V {
 // Single says whether v stands for one term in any run.
 func (v *V) Single() bool { return v.single }
 
+// Flat says whether v holds no compound term within another.
+func (v *V) Flat() bool { return v.depth <= 1 }
+
 // Marked says whether v holds an Own pid or reference.
 func (v *V) Marked() bool { return v.marked }
 
