@@ -20,6 +20,8 @@ const Omega = math.MaxInt32
 // other is expanded, or is covered by a later one in its turn.
 type accelerated struct {
 	*stateSpace
+	net      *Net
+	expanded []int32
 	loops    []loop    // by state
 	outlines []outline // by state
 	seen     *downwardSet
@@ -57,32 +59,42 @@ func outlineOf(marking vector) (o outline) {
 // farthest bounds estimates, so that they fit in a queue's key.
 const farthest = 1 << 20
 
-// searchAccelerated returns nil if the meter stops or the numbers grow too large.
-func searchAccelerated(net *Net, known *facts, s *slice, meter *work.Meter) *Answer {
+func newAccelerated(net *Net, s *slice, meter *work.Meter) *accelerated {
 	a := &accelerated{
-		stateSpace: newStateSpace(s, meter), seen: newDownwardSet(s.places, meter),
+		stateSpace: newStateSpace(s, meter), net: net, seen: newDownwardSet(s.places, meter),
 		relaxation: newRelaxation(s, meter), novelty: newNovelty(s, meter),
 	}
 	a.record(loop{ancestor: -1})
-	var expanded []int32
-	for id := a.next(); id >= 0 && meter.Spend(60); id = a.next() {
-		if a.superseded(id) {
-			continue
-		}
-		a.load(id)
-		enabled, covers := a.enabled()
-		if covers {
-			return a.unroll(net, id, a.pre[slices.Max(enabled)])
-		}
-		a.expand(id, enabled)
-		expanded = append(expanded, id)
+	return a
+}
+
+// step takes one state, and reports whether the search is over. The answer is
+// then nil if the meter has stopped or the numbers have grown too large.
+func (a *accelerated) step(known *facts) (answer *Answer, done bool) {
+	id := a.next()
+	if a.meter.Spend(60); id < 0 {
+		return a.conclude(known), true
 	}
-	if meter.Stopped() || a.truncated {
+	if a.superseded(id) {
+		return nil, false
+	}
+	a.load(id)
+	enabled, covers := a.enabled()
+	if covers {
+		return a.unroll(id, a.pre[slices.Max(enabled)]), true
+	}
+	a.expand(id, enabled)
+	a.expanded = append(a.expanded, id)
+	return nil, false
+}
+
+func (a *accelerated) conclude(known *facts) *Answer {
+	if a.meter.Stopped() || a.truncated {
 		return nil
 	}
 	proof := known.proof()
-	proof.Scope = indexes(s.relevant, true)
-	for _, id := range slices.DeleteFunc(expanded, a.superseded) {
+	proof.Scope = indexes(a.relevant, true)
+	for _, id := range slices.DeleteFunc(a.expanded, a.superseded) {
 		proof.States = append(proof.States, a.states[id].marking)
 	}
 	return &Answer{Method: MethodAccelerated, Proof: proof}
@@ -100,7 +112,9 @@ func (a *accelerated) next() int32 {
 	return -1
 }
 
-func (a *accelerated) superseded(id int32) bool { return a.seen.holds(a.states[id].marking, int(id)+1) }
+func (a *accelerated) superseded(id int32) bool {
+	return a.seen.find(a.states[id].marking, int(id)+1) >= 0
+}
 
 // expand adds the successors of the current state, until one of them covers it.
 func (a *accelerated) expand(id int32, enabled []int32) {
@@ -111,8 +125,10 @@ func (a *accelerated) expand(id int32, enabled []int32) {
 	// Firings that cost nothing come first, since they supersede the state.
 	for _, free := range []bool{true, false} {
 		for _, t := range enabled {
-			gains, loses := a.changes(t)
-			if gains && loses != free && a.add(id, t) && free || a.meter.Stopped() {
+			if gains, loses := a.changes(t); !gains || loses == free {
+				continue
+			}
+			if _, fresh := a.add(id, t); fresh && free || a.meter.Stopped() {
 				return
 			}
 		}
@@ -130,24 +146,24 @@ func (a *accelerated) changes(t int32) (gains, loses bool) {
 	return gains, loses
 }
 
-// add fires a transition from the current state, and reports whether that gave
-// a marking that was not covered yet.
-func (a *accelerated) add(parent, t int32) bool {
+// add fires a transition from the current state. It returns a state that covers
+// the result, and whether that is new. The state is -1 if it is too large.
+func (a *accelerated) add(parent, t int32) (id int32, fresh bool) {
 	finite := slices.DeleteFunc(append(a.scratch[:0], a.effect[t]...), func(e entry) bool { return a.tokens[e.At] == Omega })
 	a.scratch = sparse.AppendSum(finite, a.current, 1, finite)
 	marking := a.scratch[len(finite):]
 	a.meter.Spend(20 + 2*len(marking))
 	if slices.ContainsFunc(finite, func(e entry) bool { return a.tokens[e.At]+e.N > sparse.Max }) {
 		a.truncated = true
-		return false
+		return -1, false
 	}
-	if a.seen.holds(marking, 0) {
-		return false
+	if id = a.seen.find(marking, 0); id >= 0 {
+		return id, false
 	}
 	repeated := a.accelerate(marking, parent)
-	a.intern(marking, parent, t)
+	id, _ = a.intern(marking, parent, t)
 	a.record(repeated)
-	return true
+	return id, true
 }
 
 // record files and queues the newest state.

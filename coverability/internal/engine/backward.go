@@ -75,6 +75,11 @@ func (b *backward) search(target []vector) *Answer {
 			return b.run()
 		}
 	}
+	return b.conclude(MethodBackward)
+}
+
+// conclude returns the proof of a search that has no goal left.
+func (b *backward) conclude(method string) *Answer {
 	if b.meter.Stopped() {
 		return nil
 	}
@@ -84,7 +89,7 @@ func (b *backward) search(target []vector) *Answer {
 			proof.Uncovered = append(proof.Uncovered, marking)
 		}
 	}
-	return &Answer{Method: MethodBackward, Proof: proof}
+	return &Answer{Method: method, Proof: proof}
 }
 
 // next returns a goal that has not been taken, or -1. Small goals, which make

@@ -30,28 +30,30 @@ func (s *downwardSet) add(marking vector) {
 	}
 }
 
-// holds reports whether a marking is covered by one that was added, not
-// counting the first so many.
-func (s *downwardSet) holds(marking vector, skip int) bool {
+// find returns the number of an added marking that covers the given one, or -1.
+// It does not count the first so many.
+func (s *downwardSet) find(marking vector, skip int) int32 {
 	words, steps := (len(s.markings)+63)/64, len(marking)
-	if len(marking) == 0 {
-		return len(s.markings) > skip
+	if len(marking) == 0 && len(s.markings) > skip {
+		return int32(skip)
 	}
 	for _, e := range marking {
 		words = min(words, len(s.byPlace[e.At]))
 	}
-	found := false
-	for w := words - 1; w >= skip/64 && !found; w-- {
+	found := -1
+	for w := words - 1; w >= skip/64 && found < 0 && len(marking) > 0; w-- {
 		candidates := ^uint64(0) << max(skip-64*w, 0)
 		for i := len(marking) - 1; i >= 0 && candidates != 0; i-- {
 			candidates &= s.byPlace[marking[i].At][w]
 			steps++
 		}
-		for ; candidates != 0 && !found; candidates &= candidates - 1 {
-			found = s.markings[64*w+bits.TrailingZeros64(candidates)].Covers(marking)
+		for ; candidates != 0 && found < 0; candidates &= candidates - 1 {
+			if id := 64*w + bits.TrailingZeros64(candidates); s.markings[id].Covers(marking) {
+				found = id
+			}
 			steps += 10 + len(marking)
 		}
 	}
 	s.meter.Spend(steps)
-	return found
+	return int32(found)
 }

@@ -40,9 +40,9 @@ var Alone = map[string]func(net *Net, target []vector) *Answer{
 	"wide": func(net *Net, target []vector) *Answer {
 		return searchWide(noFacts(net), whole(net, target), ample(), func(int32) {})
 	},
-	"accelerated": func(net *Net, target []vector) *Answer {
-		meter := ample()
-		if answer := searchAccelerated(net, noFacts(net), whole(net, target), meter); !meter.Stopped() {
+	"accelerated": func(net *Net, target []vector) *Answer { return bothWays(net, target, 1<<30) },
+	"guessing": func(net *Net, target []vector) *Answer {
+		if answer := bothWays(net, target, 0); answer != nil && answer.Method == MethodGuessing {
 			return answer
 		}
 		return nil
@@ -57,6 +57,14 @@ var Alone = map[string]func(net *Net, target []vector) *Answer{
 		answer, _ := r.descend(context.Background(), f, r.memory)
 		return answer
 	},
+}
+
+func bothWays(net *Net, target []vector, lead int64) *Answer {
+	meter := ample()
+	if answer := searchBothWays(net, func() *facts { return noFacts(net) }, whole(net, target), meter, lead); !meter.Stopped() {
+		return answer
+	}
+	return nil
 }
 
 func ample() *work.Meter { return work.NewMeter(100_000, 1<<30) }

@@ -42,7 +42,7 @@ func TestEachMethodAgreesWithReference(t *testing.T) {
 	least := map[string][2]int{
 		"pairs": {1500, 0}, "counting": {1500, 0}, "equation": {1000, 0}, "traps": {5, 0},
 		"backward": {2000, 1000}, "backward with facts": {2000, 1000}, "guided": {0, 1000},
-		"wide": {1500, 1000}, "accelerated": {2000, 1000}, "folded": {1000, 200},
+		"wide": {1500, 1000}, "accelerated": {2000, 1000}, "guessing": {100, 0}, "folded": {1000, 200},
 	}
 	for name, method := range engine.Alone {
 		decided := map[coverability.Verdict]int{}

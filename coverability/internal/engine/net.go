@@ -61,6 +61,7 @@ const (
 	MethodTraps       = "traps"
 	MethodCounting    = "pairs and state equation"
 	MethodBackward    = "backward search"
+	MethodGuessing    = "guessed invariant"
 	MethodGuided      = "guided search"
 	MethodAccelerated = "accelerated search"
 	MethodWide        = "forward search"

@@ -11,6 +11,7 @@ import (
 // Turns double in length. From parallelTurn on they repay starting goroutines.
 const (
 	firstTurn    = 1 << 14
+	lateTurn     = 1 << 18
 	parallelTurn = 1 << 19
 	longestTurn  = 1 << 21
 )
@@ -29,9 +30,13 @@ const (
 	guidedLane
 	deduceLane
 	wideLane
-	acceleratedLane
+	bothWaysLane
 	laneCount
 )
+
+// lateShares divides a round of lateTurn or more between the lanes, in halves of
+// a turn. The plain forward searches mostly win early or not at all.
+var lateShares = [laneCount]int64{proveLane: 2, guidedLane: 1, deduceLane: 2, wideLane: 1, bothWaysLane: 5}
 
 // race runs the methods in rounds. Within a round a lane writes only its own
 // results, and between rounds the race passes them on. So the outcome does not
@@ -107,8 +112,8 @@ func (r *race) run(lane int, known *facts, sliced func() *slice, meter *work.Met
 		return prove(r.net, known, r.target, meter)
 	case guidedLane:
 		return searchGuided(sliced(), meter)
-	case acceleratedLane:
-		return searchAccelerated(r.net, known, sliced(), meter)
+	case bothWaysLane:
+		return searchBothWays(r.net, func() *facts { return r.facts }, sliced(), meter, warmUp)
 	case wideLane:
 		return searchWide(known, sliced(), meter, func(t int32) { r.sighted = append(r.sighted, t) })
 	}
@@ -124,15 +129,21 @@ func (r *race) stop() {
 
 // round gives each lane a turn, and returns the steps that they took.
 func (r *race) round(turn int64) (total int64) {
+	turns := filled(laneCount, turn)
+	if turn >= lateTurn {
+		for lane, share := range lateShares {
+			turns[lane] = turn * share / 2
+		}
+	}
 	if turn < parallelTurn {
 		for lane, task := range r.tasks {
-			if total += task.Turn(turn); r.answers[lane] != nil {
+			if total += task.Turn(turns[lane]); r.answers[lane] != nil {
 				break
 			}
 		}
 		return total
 	}
-	return work.TurnAll(r.tasks[:], turn)
+	return work.TurnAll(r.tasks[:], turns)
 }
 
 // conclude passes on what a round has found, and returns the answer if any.

@@ -6,13 +6,12 @@ import "slices"
 // and repeats each loop until it has given what the rest of the run needs.
 type unroller struct {
 	*accelerated
-	net  *Net
 	need []int64
 	run  []int32 // last firing first
 }
 
-func (a *accelerated) unroll(net *Net, id int32, goal vector) *Answer {
-	u := &unroller{accelerated: a, net: net, need: make([]int64, a.places)}
+func (a *accelerated) unroll(id int32, goal vector) *Answer {
+	u := &unroller{accelerated: a, need: make([]int64, a.places)}
 	add(u.need, goal, 1)
 	u.path(id, 0)
 	slices.Reverse(u.run)
@@ -24,15 +23,15 @@ func (u *unroller) path(id, ancestor int32) {
 	short := func(e entry) bool { return u.need[e.At] > int64(e.N) }
 	for ; id != ancestor && !u.meter.Stopped(); id = u.states[id].parent {
 		for slices.ContainsFunc(u.loops[id].grown, short) && !u.meter.Stopped() {
-			u.step(u.states[id].via)
+			u.back(u.states[id].via)
 			u.path(u.states[id].parent, u.loops[id].ancestor)
 		}
-		u.step(u.states[id].via)
+		u.back(u.states[id].via)
 	}
 }
 
-// step goes back over a firing, and leaves it out if it adds nothing needed.
-func (u *unroller) step(via int32) {
+// back goes back over a firing, and leaves it out if it adds nothing needed.
+func (u *unroller) back(via int32) {
 	u.meter.Spend(20)
 	if t := u.origin[via]; regress(u.net, u.need, t) {
 		u.run = append(u.run, t)

@@ -42,6 +42,9 @@ func (m *Meter) Hold(bytes int) bool {
 // Spent returns the steps so far.
 func (m *Meter) Spent() int64 { return m.spent }
 
+// Room returns the bytes that are left.
+func (m *Meter) Room() int64 { return m.room }
+
 // Stopped reports whether the algorithm has been told to give up.
 func (m *Meter) Stopped() bool { return m.stopped }
 
@@ -75,7 +78,7 @@ func (t *Task) Turn(steps int64) int64 {
 
 // TurnAll gives the tasks a turn at the same time, and returns the steps that
 // they took. If one panics, so does the caller's goroutine, which can recover.
-func TurnAll(tasks []*Task, steps int64) (total int64) {
+func TurnAll(tasks []*Task, steps []int64) (total int64) {
 	spent, panics := make([]int64, len(tasks)), make([]any, len(tasks))
 	var group sync.WaitGroup
 	for i, task := range tasks {
@@ -83,7 +86,7 @@ func TurnAll(tasks []*Task, steps int64) (total int64) {
 		go func() {
 			defer group.Done()
 			defer func() { panics[i] = recover() }()
-			spent[i] = task.Turn(steps)
+			spent[i] = task.Turn(steps[i])
 		}()
 	}
 	group.Wait()

@@ -26,5 +26,5 @@ func TestPanicReachesTheCaller(t *testing.T) {
 			t.Errorf("recovered %v", got)
 		}
 	}()
-	TurnAll([]*Task{Start(0, func(*Meter) {}), Start(0, func(*Meter) { panic("fault") })}, 1)
+	TurnAll([]*Task{Start(0, func(*Meter) {}), Start(0, func(*Meter) { panic("fault") })}, []int64{1, 1})
 }
