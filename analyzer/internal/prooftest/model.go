@@ -1,0 +1,61 @@
+package prooftest
+
+import (
+	"context"
+	"errors"
+
+	"rebar3_soter/analyzer/internal/acs"
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/coverability"
+)
+
+// The limits of one model and of one question. None depends on the clock.
+const (
+	memory      = 64 << 20
+	solveEffort = 2_000_000
+)
+
+// A Model is the graph of a subject at one precision.
+type Model struct {
+	Graph     *flow.Graph
+	Witnesses int
+	system    *acs.System
+}
+
+// Model returns nil if the flow analysis takes more than effort steps.
+func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
+	graph, err := flow.Analyse(context.Background(), flow.Config{
+		Program: s.View, Entry: s.Entry, Precision: p, Checks: Checks, Memory: memory, Effort: effort,
+	})
+	if errors.Is(err, flow.ErrEffort) || errors.Is(err, flow.ErrMemory) {
+		return nil, nil
+	}
+	if err = errors.Join(err, s.View.Err()); err != nil {
+		return nil, err
+	}
+	return &Model{Graph: graph, Witnesses: p.Witnesses}, nil
+}
+
+// Ask returns Safe if any of the questions about a goal has that answer. With
+// Unsafe comes a run of the model.
+func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, run []*flow.Edge, err error) {
+	if m.system == nil {
+		m.system = acs.New(m.Graph)
+	}
+	for _, q := range []*acs.Question{m.system.AskAmongMany(goal, m.Witnesses), m.system.Ask(goal, m.Witnesses)} {
+		if q == nil {
+			continue
+		}
+		solver, err := coverability.NewSolver(q.Net)
+		if err != nil {
+			return coverability.Unknown, nil, err
+		}
+		answer, err := solver.Solve(context.Background(), q.Target, coverability.Options{Effort: solveEffort})
+		if verdict = answer.Verdict; err != nil || verdict == coverability.Safe {
+			return verdict, nil, err
+		}
+		run, _ = q.Run(answer.Run)
+	}
+	return verdict, run, nil
+}

@@ -1,0 +1,92 @@
+package prooftest
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/precision"
+)
+
+// A Setting is a precision, with an account of how it was made.
+type Setting struct {
+	*precision.Map
+	steps []string
+}
+
+// Depths returns the setting for D, M and k, each a number or precision.Auto.
+func Depths(data, message, context int) *Setting {
+	s := &Setting{Map: precision.New(data, message, context)}
+	s.note("depths %d %d %d", data, message, context)
+	return s
+}
+
+// Coarsest returns the setting that refinement starts from.
+func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precision.Auto) }
+
+// RandomDepths returns a setting with most of its depths fixed.
+func RandomDepths(rng *rand.Rand) *Setting {
+	return Depths(rng.IntN(5)-1, rng.IntN(6)-1, rng.IntN(4)-1)
+}
+
+func (s *Setting) String() string { return fmt.Sprintf("%q", s.steps) }
+
+func (s *Setting) note(format string, args ...any) {
+	s.steps = append(s.steps, fmt.Sprintf(format, args...))
+}
+
+// Sharpen turns on a random choice of the refinements that apply to a graph, which
+// was built with s. Focus gets the given number of witnesses.
+func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
+	s.sharpenData(rng, graph)
+	if !s.Unique && rng.IntN(4) > 0 {
+		s.Unique = true
+		s.note("unique")
+	}
+	if !s.Order && rng.IntN(3) > 0 {
+		s.Order = true
+		s.note("order")
+	}
+	for _, c := range graph.Classes() {
+		s.sharpenFamily(rng, c, witnesses)
+	}
+}
+
+func (s *Setting) sharpenData(rng *rand.Rand, graph *flow.Graph) {
+	if rng.IntN(8) == 0 {
+		s.Floor += 1 + rng.IntN(2)
+		s.note("floor %d", s.Floor)
+	}
+	share := rng.IntN(4) // in thirds
+	for _, d := range flow.Doubts(graph.Edges) {
+		switch {
+		case rng.IntN(3) >= share:
+		case d.Call != nil && s.Unroll[d.Call] == 0:
+			s.Unroll[d.Call] = 1 + rng.IntN(3)
+			s.note("unroll line %d %d times", d.Call.Pos.Line, s.Unroll[d.Call])
+		case d.Slot != nil && d.Slot.Kind != precision.Input && !d.Slot.Pinned():
+			bound, length := 1+rng.IntN(6), rng.IntN(3)
+			for _, slot := range graph.Related(d.Slot) {
+				slot.Bound, slot.Length = max(slot.Bound, bound), max(slot.Length, length)
+			}
+			s.note("pin %s to %d, %d", d.Slot, bound, length)
+		}
+	}
+}
+
+func (s *Setting) sharpenFamily(rng *rand.Rand, c *flow.Class, witnesses int) {
+	switch f := c.Family; {
+	case f == "" || s.Sensitive[f] || s.Winner[f] || s.Focus[f]:
+	case !c.IsProcess():
+		if rng.IntN(2) == 0 {
+			s.Sensitive[f] = true
+			s.note("sensitive %s", f)
+		}
+	case c.Registers && rng.IntN(2) == 0:
+		s.Winner[f] = true
+		s.note("winner %s", f)
+	case !c.Unique && rng.IntN(3) == 0:
+		s.Focus[f], s.Witnesses = true, max(s.Witnesses, witnesses)
+		s.note("focus %s with %d", f, s.Witnesses)
+	}
+}

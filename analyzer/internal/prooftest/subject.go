@@ -1,0 +1,126 @@
+// Package prooftest lets tests run the prover and the concrete machine apart.
+//
+// The refinement loop stops as soon as it finds a real run, which hides a model
+// that lacks the run, and it tries few of the possible precisions. Here a model
+// is built at any precision and asked about any goal.
+package prooftest
+
+import (
+	"context"
+	"fmt"
+
+	"rebar3_soter/analyzer/internal/contract"
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/internal/erltest"
+	"rebar3_soter/internal/progen"
+	"rebar3_soter/term"
+)
+
+// Checks lists the built-in checks.
+var Checks = []string{ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived}
+
+// A Subject is a module with the entry main/0.
+type Subject struct {
+	View   *link.View
+	Module *ir.Module
+	Entry  *ir.Func
+}
+
+// Open returns a subject for each module of a program that exports main/0.
+func Open(program *erltest.Program) ([]*Subject, error) {
+	contracts, err := contract.Load(nil, "")
+	if err != nil {
+		return nil, err
+	}
+	loader := link.NewLoader(program.Module)
+	var subjects []*Subject
+	for _, name := range program.Names {
+		view := loader.View(context.Background(), contracts)
+		module := view.Module(name)
+		if module == nil {
+			return nil, fmt.Errorf("module %s: %s", name, view.Missing(name))
+		}
+		if len(module.Errors) > 0 {
+			return nil, fmt.Errorf("module %s: %s", name, module.Errors[0].Message)
+		}
+		if entry := module.Exports[ir.FuncName{Name: "main"}]; entry != nil {
+			subjects = append(subjects, &Subject{view, module, entry})
+		}
+	}
+	return subjects, nil
+}
+
+// Generated is a subject from package progen.
+type Generated struct {
+	*Subject
+	Program progen.Program
+	Seed    uint64
+}
+
+// Generate compiles the programs of n seeds.
+func Generate(first uint64, n int) ([]Generated, error) {
+	all, sources, index := make([]Generated, n), map[string]string{}, map[string]int{}
+	for i := range all {
+		seed := first + uint64(i)
+		p := progen.New(seed)
+		all[i], sources[p.Module], index[p.Module] = Generated{Program: p, Seed: seed}, p.Source, i
+	}
+	program, err := erltest.LoadSources(sources)
+	if err != nil {
+		return nil, err
+	}
+	subjects, err := Open(program)
+	for _, s := range subjects {
+		all[index[s.Module.Name]].Subject = s
+	}
+	return all, err
+}
+
+// Properties returns the goals that the module states.
+func (s *Subject) Properties() []flow.Goal {
+	var goals []flow.Goal
+	for _, p := range s.Module.Properties {
+		goals = append(goals, flow.Goal{Property: p})
+	}
+	return goals
+}
+
+// Goals returns the properties and all the checks.
+func (s *Subject) Goals() []flow.Goal {
+	goals := s.Properties()
+	for _, check := range Checks {
+		goals = append(goals, flow.Goal{Check: check})
+	}
+	return goals
+}
+
+// Name says which goal g is.
+func Name(g flow.Goal) string {
+	if g.Property == nil {
+		return "the check " + g.Check
+	}
+	return fmt.Sprintf("%q at line %d", g.Property.Text, g.Property.Pos.Line)
+}
+
+// Violations searches for real runs that break the goals, for about effort steps.
+// The graph, unless nil, says which names are the program's and which messages
+// nothing receives.
+func (s *Subject) Violations(graph *flow.Graph, goals []flow.Goal, effort int) map[flow.Goal]machine.Violation {
+	var config machine.Config
+	if graph != nil {
+		config.OwnName = func(name term.Atom) bool { return graph.Registers(string(name)) }
+		config.Unreceivable = graph.Unreceivable()
+	}
+	sought := make([]machine.Goal, len(goals))
+	for i, g := range goals {
+		sought[i] = machine.Goal(g)
+	}
+	found := map[flow.Goal]machine.Violation{}
+	for _, v := range machine.NewSearcher(s.View, s.Entry, config).Search(context.Background(), sought, nil, effort) {
+		found[flow.Goal(v.Goal)] = v
+	}
+	return found
+}

@@ -1,0 +1,209 @@
+package analyzer_test
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"runtime/debug"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"rebar3_soter/analyzer/internal/acs"
+	"rebar3_soter/analyzer/internal/flow"
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/refine"
+	"rebar3_soter/analyzer/result"
+	"rebar3_soter/coverability"
+)
+
+// The efforts spent on one program.
+const (
+	soakRounds       = 8
+	soakMemory       = 8 << 20
+	soakSearchEffort = 30_000
+	soakFlowEffort   = 40_000
+)
+
+// TestSoak holds the prover against the concrete machine on generated programs.
+// SOTER_SOAK is their number and SOTER_SEED the seed of the first.
+func TestSoak(t *testing.T) {
+	t.Parallel()
+	const batch = 100
+	n, first := numberFrom(t, "SOTER_SOAK", 300), numberFrom(t, "SOTER_SEED", 0)
+	counts := tally{}
+	for done := 0; done < n; done += batch {
+		programs, err := prooftest.Generate(uint64(first+done), min(batch, n-done))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, p := range programs {
+			if err := soak(p, counts); err != nil {
+				t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
+				if n == 1 {
+					t.Log(p.Program.Source)
+				}
+			}
+		}
+	}
+	t.Logf("%d programs from seed %d\n%s", n, first, counts)
+	if n < batch {
+		return
+	}
+	for _, kind := range []string{"properties proved", "properties violated", "checks proved", "checks violated", "broken goals that a model breaks too"} {
+		if counts[kind] < n/5 {
+			t.Errorf("only %d %s: the programs test too little", counts[kind], kind)
+		}
+	}
+}
+
+func numberFrom(t *testing.T, variable string, otherwise int) int {
+	text := os.Getenv(variable)
+	if text == "" {
+		return otherwise
+	}
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		t.Fatalf("%s is %q, which is not a natural number", variable, text)
+	}
+	return n
+}
+
+type tally map[string]int
+
+func (t tally) String() string {
+	var lines []string
+	for _, kind := range slices.Sorted(maps.Keys(t)) {
+		lines = append(lines, fmt.Sprintf("%8d %s", t[kind], kind))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func soak(p prooftest.Generated, counts tally) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
+		}
+	}()
+	verdicts, err := refineBriefly(p.Subject)
+	if err != nil {
+		return err
+	}
+	coarsest, err := p.Model(prooftest.Coarsest().Map, soakFlowEffort)
+	if err != nil {
+		return err
+	}
+	var graph *flow.Graph
+	if coarsest != nil {
+		graph = coarsest.Graph
+	}
+	open := slices.DeleteFunc(p.Goals(), func(g flow.Goal) bool { return verdicts[g] == result.Violated })
+	violations := p.Violations(graph, open, soakSearchEffort)
+	var broken []flow.Goal
+	for _, goal := range p.Goals() {
+		verdict, decided := verdicts[goal]
+		if v, found := violations[goal]; found && verdict == result.Proved {
+			return fmt.Errorf("%s is proved, and this run breaks it:\n%s", prooftest.Name(goal), story(v.Trace))
+		} else if found && !decided {
+			return fmt.Errorf("%s is taken to be out of reach, and this run breaks it:\n%s", prooftest.Name(goal), story(v.Trace))
+		} else if found {
+			verdict = result.Violated
+		}
+		if verdict == result.Violated {
+			broken = append(broken, goal)
+		}
+		switch {
+		case goal.Property == nil:
+			counts["checks "+string(verdict)]++
+		case verdict == result.Violated && p.Program.Safe:
+			return fmt.Errorf("%s holds by construction, and is violated", prooftest.Name(goal))
+		case decided:
+			counts["properties "+string(verdict)]++
+		}
+	}
+	return neverProved(p.Subject, broken, rand.New(rand.NewPCG(p.Seed, 1)), soakFlowEffort, counts)
+}
+
+// refineBriefly is the analyzer's own loop, without its long last search.
+func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
+	prove, stopProving := context.WithCancel(context.Background())
+	defer stopProving()
+	search, stopSearching := context.WithCancel(context.Background())
+	stopSearching()
+	rounds := 0
+	report, err := refine.Run(prove, search, refine.Task{
+		Program: s.View, Entry: s.Entry, Precision: prooftest.Coarsest().Map, Checks: prooftest.Checks, Memory: soakMemory,
+		Nets: true, Graph: true,
+		Round: func(string) {
+			if rounds++; rounds == soakRounds {
+				stopProving()
+			}
+		},
+	})
+	verdicts := map[flow.Goal]result.Verdict{}
+	for _, f := range report.Findings {
+		verdicts[f.Goal] = f.Verdict
+	}
+	return verdicts, err
+}
+
+// neverProved asks about goals that real runs break: at random fixed depths, and
+// then at ever finer precisions from the coarsest.
+func neverProved(s *prooftest.Subject, broken []flow.Goal, rng *rand.Rand, effort int64, counts tally) error {
+	witnesses := 1
+	for _, goal := range broken {
+		witnesses = max(witnesses, min(acs.Witnesses(goal), 3))
+	}
+	for _, chain := range []struct {
+		setting *prooftest.Setting
+		length  int
+	}{{prooftest.RandomDepths(rng), 1}, {prooftest.Coarsest(), 3}} {
+		for range chain.length {
+			model, err := s.Model(chain.setting.Map, effort)
+			if err == nil && model != nil {
+				err = breaksAll(s, model, broken, counts)
+			}
+			if err != nil {
+				return fmt.Errorf("with %s: %w", chain.setting, err)
+			}
+			if model == nil {
+				counts["models too large"]++
+				break
+			}
+			counts["models"]++
+			chain.setting.Sharpen(rng, model.Graph, witnesses)
+		}
+	}
+	return nil
+}
+
+func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal, counts tally) error {
+	for _, goal := range broken {
+		verdict, _, err := model.Ask(goal)
+		switch {
+		case err != nil:
+			return err
+		case verdict == coverability.Unsafe:
+			counts["broken goals that a model breaks too"]++
+		case verdict == coverability.Unknown:
+			counts["broken goals too hard to ask of a model"]++
+		case goal.Check == ir.CheckUnreceived && len(s.Violations(model.Graph, []flow.Goal{goal}, soakSearchEffort)) == 0:
+			// This check is about the receives that a model finds, and a coarse one finds more.
+		default:
+			return fmt.Errorf("%s is proved, and a real run breaks it", prooftest.Name(goal))
+		}
+	}
+	return nil
+}
+
+func story(trace []result.Step) string {
+	var b strings.Builder
+	for _, step := range trace {
+		fmt.Fprintf(&b, "  line %d: %s %s\n", step.Line, step.Process, step.Text)
+	}
+	return b.String()
+}
