@@ -1,0 +1,16 @@
+%% Holds: the token is made once, so both copies are equal.
+-module(one_token_ok).
+-export([main/0]).
+-include("soter.hrl").
+
+main() ->
+    Checker = spawn(fun checker/0),
+    hand_out(Checker, make_ref()).
+
+hand_out(Checker, Token) ->
+    Checker ! {token, Token},
+    hand_out(Checker, Token).
+
+checker() ->
+    receive {token, A} -> receive {token, B} -> ?soter_assert(A =:= B) end end,
+    checker().

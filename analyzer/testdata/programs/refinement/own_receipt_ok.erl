@@ -1,0 +1,15 @@
+%% Holds: each client is sent its own pid.
+-module(own_receipt_ok).
+-export([main/0]).
+-include("soter.hrl").
+
+main() ->
+    Desk = spawn(fun() -> desk(none) end),
+    [spawn(fun() -> client(Desk) end) || _ <- ?list_of_nats()].
+
+desk(none) -> receive {ask, Pid} -> Pid ! {receipt, Pid}, desk(Pid) end;
+desk(_Last) -> receive {ask, Pid} -> Pid ! {receipt, Pid}, desk(Pid) end.
+
+client(Desk) ->
+    Desk ! {ask, self()},
+    receive {receipt, Pid} -> ?soter_assert(Pid =:= self()) end.
