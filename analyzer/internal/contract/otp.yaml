@@ -264,6 +264,26 @@ contracts:
   ? inet:ntoa/1 parse_address/1 parse_strict_address/1 parse_ipv4_address/1 parse_ipv6_address/1
   : {returns: data()}
 
+  # TLS. A connection is like a socket. What sets one up may call modules that its options name.
+  ssl:*: unknown
+  ssl:recv/*: {returns: "{ok, data()} | {error, any()}", keeps_caller: true}
+  ? ssl:send/2 shutdown/2 close/1 setopts/2
+  : {returns: "ok | {error, any()}", keeps_caller: true}
+  ssl:controlling_process/2: {returns: "ok | {error, any()}", keeps: [2], keeps_caller: true}
+  ? ssl:peername/1 sockname/1 peercert/1 getopts/2 getstat/* negotiated_protocol/1
+  : {returns: "{ok, data()} | {error, any()}"}
+  ssl:format_error/1 versions/0 cipher_suites/*: {returns: any()}
+
+  # Codecs. Of public_key only the paths and CRLs take callbacks.
+  ? public_key:der_decode/2 der_encode/2 pem_decode/1 pem_encode/1 pem_entry_decode/*
+    pem_entry_encode/* pkix_decode_cert/2 pkix_encode/3 sign/* verify/* generate_key/1
+    compute_key/* encrypt_private/* encrypt_public/* decrypt_private/* decrypt_public/*
+  : {returns: any()}
+  zlib:compress/1 uncompress/1 zip/1 unzip/1 gzip/1 gunzip/1: {returns: binary()}
+  zlib:open/0: {returns: reference()}
+  zlib:close/1 deflateInit/* deflateEnd/1 deflateReset/1 inflateInit/* inflateEnd/1 inflateReset/1: {returns: ok}
+  zlib:deflate/* inflate/* safeInflate/2: {returns: data()}
+
   # Counters hold integers only.
   atomics:new/2 counters:new/2: {returns: any()}
   atomics:get/2 add_get/3 sub_get/3 exchange/3 counters:get/2: {returns: integer()}
