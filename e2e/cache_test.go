@@ -88,7 +88,7 @@ func TestDamagedCacheChangesNoVerdict(t *testing.T) {
 	}
 }
 
-func TestLimitedEntryIsNotCached(t *testing.T) {
+func TestLimitedEntryIsCachedOnlyInASurvey(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", files{"src/slow.erl": `-module(slow).
 -export([main/0]).
@@ -101,4 +101,11 @@ done() -> ok.
 	for range 2 {
 		p.fails("soter", "--timeout", "0.000001").says("1 unproven").lacks("cached")
 	}
+
+	p.edit("src/slow.erl", "-soter({unreachable, done/0}).", "")
+	p.edit("src/slow.erl", "main() -> count(1000000000).", "start() -> count(1000000000), gen_server:start(slow, [], []).")
+	p.edit("src/slow.erl", "main/0", "start/0")
+	p.edit("src/slow.erl", "done() -> ok", "done() -> 0 ! late")
+	p.passes("soter", "--timeout", "0.000001").matches(`[1-3] unproven`).lacks("cached")
+	p.passes("soter", "--timeout", "0.000001").matches(`[1-3] unproven`).says("1 cached")
 }

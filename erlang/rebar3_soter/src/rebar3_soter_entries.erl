@@ -10,8 +10,6 @@
 
 -export_type([entry/0, summaries/0]).
 
--define(SURVEY_CHECKS, [bad_send, unhandled, unreceived]).
-
 %% An entry of soter_node's request.
 -type entry() :: #{module := module(), function := atom(), arity := arity(), atom() => term()}.
 %% The modules to verify, less those that do not compile.
@@ -47,12 +45,11 @@ underived(Summaries, Outcomes, Survey, Options) ->
 %% @doc The entry for what soter_derive made of `Subject'.
 -spec derived(Subject :: module(), About :: map(), Survey :: boolean(), rebar3_soter_options:t()) -> entry().
 derived(Subject, #{module := Module, function := Function}, Survey, Options) ->
-    Settings = rebar3_soter_options:for_module(Subject, Options),
-    Entry = (entry(Module, Function, 0, Settings))#{subject => Subject},
-    case Survey of
-        true -> Entry#{checks := ?SURVEY_CHECKS};
-        false -> Entry
-    end.
+    Settings = case Survey of
+                   true -> rebar3_soter_options:for_survey(Subject, Options);
+                   false -> rebar3_soter_options:for_module(Subject, Options)
+               end,
+    (entry(Module, Function, 0, Settings))#{subject => Subject}.
 
 %% @doc Entries that verify nothing, and only list a module's properties and faults.
 -spec inspections(summaries(), [rebar3_soter_verify:outcome()], rebar3_soter_options:t()) -> [entry()].

@@ -1,13 +1,14 @@
 %% @doc The options of rebar.config and the flags that override them.
 -module(rebar3_soter_options).
 
--export([table/0, read/2, for_module/2, is_check/1, flag_name/1, expected/1]).
+-export([table/0, read/2, for_module/2, for_survey/2, is_check/1, flag_name/1, expected/1]).
 
 -export_type([t/0, option/0, type/0, settings/0]).
 
 -define(MAX_DEPTH, 100).
 -define(MAX_SECONDS, 1000000).
 -define(MAX_MEGABYTES, 1048576).
+-define(SURVEY_SECONDS, 5).
 -define(CHECKS, [bad_send, crash, unhandled, unreceived]).
 %% The options that a module may have of its own.
 -define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks]).
@@ -18,7 +19,8 @@
 %% only for the command line.
 -type option() :: #{key := atom(), type := type(), default := term(), help := string(),
                     flag => string(), config => false}.
-%% Every key of the table, and `flags', which lists the keys that flags have set.
+%% Every key of the table; `flags', which lists the keys that flags have set; and
+%% `configured', those that rebar.config has.
 -type t() :: #{atom() => term()}.
 -type depth() :: auto | non_neg_integer().
 -type settings() :: #{data_depth := depth(), message_depth := depth(), context_depth := depth(),
@@ -33,7 +35,7 @@ table() ->
      #{key => context_depth, flag => "context-depth", type => depth, default => auto,
        help => "How many calls tell contexts apart"},
      #{key => timeout, flag => "timeout", type => seconds, default => 60,
-       help => "The time limit of one entry"},
+       help => "The time limit of one entry; unless set, " ++ integer_to_list(?SURVEY_SECONDS) ++ " where nothing is stated"},
      #{key => memory, flag => "memory", type => megabytes, default => auto,
        help => "The memory limit of one entry"},
      #{key => fail_on, flag => "fail-on", type => {one_of, [unproven, violated, never]}, default => unproven,
@@ -84,7 +86,8 @@ read(Config, {Flags, []}) ->
     FromFlags = from_flags(Flags),
     #{exclude := Excluded} = Merged = maps:merge(Defaults, FromFile),
     AskedFor = maps:get(only_modules, FromFlags, []) ++ [M || {M, _, _} <- maps:get(entries, FromFlags, [])],
-    settle(maps:merge(Merged#{exclude := lists:usort(Excluded) -- AskedFor, flags => maps:keys(FromFlags)}, FromFlags));
+    settle(maps:merge(Merged#{exclude := lists:usort(Excluded) -- AskedFor, flags => maps:keys(FromFlags),
+                              configured => maps:keys(FromFile)}, FromFlags));
 read(_, {_, [Stray | _]}) ->
     rebar3_soter_fault:raise("unexpected argument ~ts; the flags are ~ts",
                              [Stray, lists:join(", ", [flag_name(O) || #{flag := _} = O <- table()])]).
@@ -94,6 +97,13 @@ read(_, {_, [Stray | _]}) ->
 for_module(Module, #{modules := Modules, flags := Flags} = Options) ->
     Own = proplists:get_value(Module, Modules, #{}),
     maps:merge(maps:with(?PER_MODULE, Options), maps:without(Flags, Own)).
+
+%% @doc As `for_module/2', in a project that has asked for nothing. It may have many
+%% servers, and should hear of them soon.
+-spec for_survey(module(), t()) -> settings().
+for_survey(Module, #{flags := Flags, configured := Configured} = Options) ->
+    Brief = maps:without(Flags ++ Configured, #{timeout => ?SURVEY_SECONDS}),
+    (for_module(Module, maps:merge(Options, Brief)))#{checks := [bad_send, unhandled, unreceived]}.
 
 %% @doc Whether a result's kind is that of a built-in check.
 -spec is_check(binary()) -> boolean().

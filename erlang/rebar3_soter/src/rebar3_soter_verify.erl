@@ -14,7 +14,8 @@
                      cache := rebar3_soter_cache:t(),
                      request := map(),
                      options := rebar3_soter_options:t(),
-                     dump := rebar3_soter_dump:t()}.
+                     dump := rebar3_soter_dump:t(),
+                     survey => boolean()}.
 
 %% @doc What all requests of a run have in common.
 -spec request(file:filename(), rebar3_soter_options:t()) -> map().
@@ -47,11 +48,16 @@ through_cache(Entries, Loader, Build, #{cache := Cache, request := Request} = Co
                           seal(Candidates, Common, Loader)),
     Missed = [Entry || Entry <- Entries, not is_map_key(name(Entry), Current)],
     Fresh = lists:zip(Missed, ask(Missed, Loader, Context)),
-    Complete = [Pair || {_, #{limited := false}} = Pair <- Fresh],
+    Complete = [Pair || {_, Outcome} = Pair <- Fresh, is_final(Outcome, Context)],
     rebar3_soter_cache:update(Cache, outcomes, Stored, maps:merge(Stored, seal(Complete, Common, Loader))),
     Outcomes = maps:merge(maps:map(fun(_, {_, Outcome}) -> Outcome#{cached := true} end, Current),
                           maps:from_list([{name(Entry), Outcome} || {Entry, Outcome} <- Fresh])),
     [maps:get(name(Entry), Outcomes) || Entry <- Entries].
+
+%% Another attempt may get past a limit. In a survey the doubt fails nothing, and
+%% is not worth waiting for in every build.
+is_final(#{limited := false}, _) -> true;
+is_final(#{errors := Errors}, Context) -> Errors =:= [] andalso maps:get(survey, Context, false).
 
 seal(Pairs, Common, Loader) ->
     Prints = rebar3_soter_loader:fingerprints(Loader, lists:append([inputs(Pair) || Pair <- Pairs])),

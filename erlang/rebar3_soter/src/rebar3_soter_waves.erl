@@ -50,7 +50,7 @@ derived(Units, Survey, Loader, #{options := Options} = Context) ->
     Clients = [{Subject, About, Unit} || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units))],
     Entries = [rebar3_soter_entries:derived(Subject, About, Survey, Options) || {Subject, About, _} <- Clients],
     Generated = maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- Clients]),
-    Outcomes = rebar3_soter_verify:entries(Entries, rebar3_soter_loader:add(Loader, Generated), Context),
+    Outcomes = rebar3_soter_verify:entries(Entries, rebar3_soter_loader:add(Loader, Generated), Context#{survey => Survey}),
     [assuming(Assumptions, Outcome) || {{_, #{assumptions := Assumptions}, _}, Outcome} <- lists:zip(Clients, Outcomes)].
 
 assuming(Assumptions, #{results := Results} = Outcome) ->

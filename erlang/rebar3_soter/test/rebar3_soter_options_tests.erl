@@ -7,6 +7,11 @@ flags_override_modules_and_modules_the_project_test() ->
     ?assertMatch(#{timeout := 6, data_depth := 3, message_depth := auto}, rebar3_soter_options:for_module(m, Options)),
     ?assertMatch(#{timeout := 5, data_depth := 3}, rebar3_soter_options:for_module(other, Options)).
 
+a_survey_is_brief_unless_told_otherwise_test() ->
+    Timeout = fun(Config, Flags) -> maps:get(timeout, rebar3_soter_options:for_survey(m, read(Config, Flags))) end,
+    ?assertEqual([5, 60, 7, 8], [Timeout([], []), Timeout([{timeout, 60}], []), Timeout([], [{timeout, "7"}]),
+                                 Timeout([{modules, [{m, [{timeout, 8}]}]}], [])]).
+
 flags_test() ->
     ?assertMatch(#{entries := [{m, f, 0}, {'My.Mod', g, 2}], timeout := 0.5, format := sarif, exclude := [b]},
                  read([{exclude, [a, b, m]}], [{entries, "m:f/0"}, {entries, "'My.Mod':g/2"}, {only_modules, "a"},
