@@ -151,7 +151,7 @@ func (m *machine) buildBits(p *process, segments []ir.Segment) (term.Term, error
 
 func (m *machine) executeRaise(p *process, in *ir.Instr) {
 	if in.NoClause && p.dispatched {
-		m.unhandled(p, in.Owner.MFA(), p.args)
+		m.noClause(p, in.Owner.MFA(), p.args)
 	}
 	class, _ := p.operand(in.Args[0]).(term.Atom)
 	if in.Args[0].Lit == nil {

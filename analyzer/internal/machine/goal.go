@@ -75,12 +75,36 @@ func (m *machine) breakCheck(p *process, check string, e event) {
 	}
 }
 
+// isMadeUp reports whether t may be no more than a stand-in for an argument
+// that has no spec. That such a value breaks a check says nothing of the program.
+func (m *machine) isMadeUp(t term.Term) bool {
+	if len(m.madeUp.Pairs()) == 0 || !m.usable(t) {
+		return false
+	}
+	_, found := m.madeUp.Get(t)
+	return found
+}
+
 func (m *machine) badSend(p *process, dest, message term.Term) {
-	m.breakCheck(p, ir.CheckBadSend, event{value: message, args: []term.Term{dest}})
+	if !m.isMadeUp(dest) {
+		m.breakCheck(p, ir.CheckBadSend, event{value: message, args: []term.Term{dest}})
+	}
 }
 
 func (m *machine) unhandled(p *process, callback ir.MFA, args []term.Term) {
 	m.breakCheck(p, ir.CheckUnhandled, event{callee: callback, args: args})
+}
+
+// noClause is told that a callback has no clause for args.
+func (m *machine) noClause(p *process, callback ir.MFA, args []term.Term) {
+	request := 0
+	// Those of gen_statem take the type of the event first.
+	if len(args) > 2 && callback.Name != "handle_call" {
+		request = 1
+	}
+	if len(args) == 0 || !m.isMadeUp(args[request]) {
+		m.unhandled(p, callback, args)
+	}
 }
 
 // crash blames only the first crash of a run, as the others may follow from it.
@@ -103,7 +127,7 @@ func (m *machine) checkReceivable(from, to *process, message term.Term, sent int
 	m.prog.consulted = true
 	if unreceivable := m.prog.config.Unreceivable; unreceivable == nil || !m.usable(message) {
 		m.inexact = true
-	} else if unreceivable(to.pid.spawn, message) {
+	} else if !m.isMadeUp(message) && unreceivable(to.pid.spawn, message) {
 		m.breakCheck(to, ir.CheckUnreceived, event{value: message, at: from.where(), cause: sent})
 	}
 }

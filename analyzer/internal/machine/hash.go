@@ -237,6 +237,7 @@ func (s *stateHasher) shared(h *hasher) {
 	h.term(s.names)
 	h.term(s.persistent)
 	h.term(s.arrays)
+	h.term(s.madeUp)
 	h.flag(s.crashed)
 	h.number(len(s.assumed))
 	var timers uint64

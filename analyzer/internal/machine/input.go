@@ -29,6 +29,8 @@ type domain struct {
 	sort    sort
 	options []term.Term // of listed and durations
 	limit   term.Int    // of dice
+	// unspecified marks terms that stand in for values of which nothing is known.
+	unspecified bool
 }
 
 type sort uint8
@@ -72,7 +74,13 @@ func (m *machine) takeInput(p *process, in input) {
 	if value == nil {
 		value = d.options[in.index]
 	}
-	p.domain = nil
+	if p.domain = nil; d.unspecified {
+		term.Walk(value, func(part term.Term) bool {
+			m.steps += 1 + breadth(m.madeUp)
+			m.madeUp = m.madeUp.Put(part, term.True)
+			return true
+		})
+	}
 	m.record(p, event{kind: Input, value: value, domain: d})
 	m.conclude(p, value, nil)
 }
@@ -91,6 +99,9 @@ func maybeClock(_ *machine, p *process, _ []term.Term) (term.Term, error) {
 
 func anyOf(_ *machine, p *process, args []term.Term) (term.Term, error) {
 	kind, _ := as[term.Atom](args[0])
+	if kind == "unspecified" {
+		return p.ask(&domain{sort: terms, unspecified: true})
+	}
 	s, ok := sorts[kind]
 	if !ok {
 		return nil, errUnknown

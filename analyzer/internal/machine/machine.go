@@ -62,7 +62,7 @@ type machine struct {
 
 // start puts the machine in the first state of a run of entry.
 func (m *machine) start(entry *ir.Func) {
-	m.state = &state{epoch: m.newEpoch(), names: noEntries, persistent: noEntries, arrays: noEntries}
+	m.state = &state{epoch: m.newEpoch(), names: noEntries, persistent: noEntries, arrays: noEntries, madeUp: noEntries}
 	m.faults, m.risen = m.faults[:0], true
 	p := m.newProcess(&Pid{id: 1}, entry.Code[0])
 	p.callee = m.prog.local(entry)

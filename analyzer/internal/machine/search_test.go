@@ -276,6 +276,10 @@ func TestChecks(t *testing.T) {
 		{"a cast with a clause", exhausted, unhandled + fmt.Sprintf(server, "known")},
 		{"a cast without one", broken, unhandled + fmt.Sprintf(server, "other")},
 		{"a missing clause of a helper", exhausted, unhandled + fmt.Sprintf(server, "{helper, 2}")},
+		{"a send to a stand-in", undecided, badSend + `main() -> case soter:any(unspecified) of {_, To} -> To ! a; To -> To ! a end.`},
+		{"a send to a term that holds one", broken, badSend + `main() -> {to, soter:any(unspecified), now} ! a.`},
+		{"a cast of a stand-in", undecided, unhandled + fmt.Sprintf(server, "soter:any(unspecified)")},
+		{"a cast that holds one", broken, unhandled + fmt.Sprintf(server, "{put, soter:any(unspecified)}")},
 		{"a missing callback", broken, unhandled + fmt.Sprintf(server, "gen_server:call(S, a)")},
 	})
 }

@@ -21,6 +21,8 @@ type state struct {
 	timers     []*Ref
 	// encoded holds what term_to_binary and pid_to_list have made, and of what.
 	encoded []term.Pair
+	// madeUp has a key for each unspecified input, and for each part of one.
+	madeUp *term.Map
 	// assumed lists the names that the run has found unused. See [machine.unused].
 	assumed []name
 
