@@ -11,8 +11,12 @@
          send_request/2, wait_response/1, wait_response/2,
          receive_response/1, receive_response/2, check_response/2]).
 
+%% What held before a transition. The data is needed only if a callback fails, and
+%% the analysis does not tell processes apart by what is under this tag.
+-type before() :: {State :: term(), {'$soter_aside', Data :: term()}}.
+-define(before(State, Data), {State, {'$soter_aside', Data}}).
+
 -type event() :: {next_event, Type :: term(), Content :: term()}.
--type before() :: {State :: term(), Data :: term()}.
 -type mode() :: state_functions | handle_event_function.
 
 -record(machine,
@@ -196,7 +200,7 @@ refuse(Start, Mod, Reason, Exception) ->
 run(Parent, Mod, State, Data, Returned) ->
     Actions = listed(Returned),
     Machine = use_module(Mod, [], #machine{parent = Parent, module = Mod, state = State, data = Data}),
-    transition({State, Data}, true, Actions, perform(Actions, event, Machine)).
+    transition(?before(State, Data), true, Actions, perform(Actions, event, Machine)).
 
 -spec use_module(module(), [module()], #machine{}) -> #machine{}.
 use_module(Mod, Pushed, Machine) ->
@@ -253,7 +257,7 @@ wait(#machine{parent = Parent, timers = Timers} = Machine) ->
 
 -spec handle(term(), term(), #machine{}) -> no_return().
 handle(Type, Content, #machine{state = State, data = Data} = Machine) ->
-    Old = {State, Data},
+    Old = ?before(State, Data),
     {Repeat, Actions, Returned} = result(callback(Type, Content, Old, Machine), Machine),
     Performed = perform(Actions, event, Returned),
     transition(Old, Repeat, Actions, postpone(postpones(Actions, false), Type, Content, Performed)).
@@ -266,7 +270,7 @@ postpone(false, _, _, Machine) ->
 
 %% If an enter call raises, terminate/3 gets what held before the transition.
 -spec callback(term(), term(), before(), #machine{}) -> term().
-callback(Type, Content, {OldState, OldData}, Machine) ->
+callback(Type, Content, ?before(OldState, OldData), Machine) ->
     #machine{module = Mod, mode = Mode, state = State, data = Data} = Machine,
     try
         case Mode of
