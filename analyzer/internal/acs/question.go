@@ -80,7 +80,7 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 	case goal.Check == ir.CheckUnreceived:
 		unmatched := s.graph.Unmatched()
 		target = [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *flow.Place) bool {
-			return counts(p.Class) && slices.Contains(unmatched, p)
+			return slices.Contains(unmatched, p) && counts(p.Class)
 		}})}}
 	case goal.Property == nil || len(goal.Property.Conditions) == 0:
 		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *flow.Node) bool {

@@ -154,6 +154,9 @@ func (a *analysis) resolve(name ir.MFA) callee {
 func (a *analysis) link(name ir.MFA) callee {
 	switch target := a.Program.Resolve(name); target.Kind {
 	case link.Code:
+		if a.Precision.Blunt && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
+			return callee{prim: a.unknownFunction(name, "the program is too large to look into its libraries")}
+		}
 		return callee{fn: target.Func}
 	case link.Contracted:
 		return callee{prim: a.contracted(name, target.Contract)}

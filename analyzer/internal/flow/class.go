@@ -125,10 +125,6 @@ func (a *analysis) newProcessClass(c *Class) *Class {
 	return a.addClass(c)
 }
 
-// maxClassesAtSite is the number of classes at one site past which the context
-// and the data no longer count.
-const maxClassesAtSite = 200
-
 // family names what e creates by its site and the calls that are pending: all of
 // them, or the last k as in the paper's contours.
 func (e *effect) family() precision.Family {
@@ -141,6 +137,9 @@ func (e *effect) family() precision.Family {
 	name.WriteString(e.name.Name + " ")
 	mention(e.at)
 	k := e.w.a.Precision.Context
+	if e.w.a.Precision.Blunt {
+		k = 0
+	}
 	for f := e.stack; f != nil && k != 0; f = f.next {
 		if f.call != nil && f.call != e.at {
 			mention(f.call)
@@ -189,8 +188,11 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 	if ancestor := creator.ancestorIn(b.family); ancestor != nil {
 		key.parent, key.nested = ancestor, true
 	}
+	if a.Precision.Blunt {
+		key.parent, key.nested = a.classes[firstClass], true
+	}
 	key.detail = a.d.Compound(b.essence, b.shape, e.situation(b.family))
-	if a.classByKey[key] == nil && a.siteCount[e.at] > maxClassesAtSite {
+	if a.classByKey[key] == nil && a.siteCount[e.at] > a.budget.classes {
 		key.detail = a.d.Compound(b.essence)
 	}
 	if c := a.classByKey[key]; c != nil {
@@ -231,9 +233,6 @@ func (e *effect) reference(essence ...value.Key) (*Class, bool) {
 
 // IsProcess says whether c is a class of pids.
 func (c *Class) IsProcess() bool { return !c.isReference }
-
-// Escaped says whether the outside world may signal members of c.
-func (c *Class) Escaped() bool { return c.escaped.on }
 
 // confirmUnique checks the classes that were guessed to have one member, and
 // notes those that may have more.

@@ -26,13 +26,35 @@ func (a *analysis) reasons(reason *value.V) []*value.V {
 			r = d.Tuple(r.Sub[0], d.Blur(r.Sub[1], value.AllTypes, slot))
 		default:
 			atoms := d.JoinAt(d.Atom("killed"), d.Restrict(r, value.Atoms), slot)
-			r = d.JoinAt(atoms, d.Blur(d.Join(r, a.stackTrace), ^value.Atoms, slot), slot)
+			r = d.JoinAt(atoms, d.Blur(d.Join(r, d.Tuple(a.stackTrace)), ^value.Atoms, slot), slot)
 		}
 		if !slices.Contains(kinds, r) {
 			kinds = append(kinds, r)
 		}
 	}
 	return kinds
+}
+
+// blurException does the like for an exception that leaves its function. An exit
+// keeps the atoms at its top, by which callers tell a timeout from a death.
+func (a *analysis) blurException(class, reason *value.V) *value.V {
+	d, slot := a.d, a.rootSlot(reasonSlot)
+	switch {
+	case slot.Pinned() || a.Precision.Data != precision.Auto || class.Is("throw") || !class.Single():
+		return reason
+	case class.Is("error"):
+		atoms := d.JoinAt(d.Atom("badarg"), d.Restrict(reason, value.Atoms), slot)
+		return d.JoinAt(atoms, d.Blur(d.Join(reason, d.Tuple()), ^value.Atoms, slot), slot)
+	case reason.Kind != value.Tuple:
+		return reason
+	}
+	parts := slices.Clone(reason.Sub)
+	for i, part := range parts {
+		if part.Kind != value.Const {
+			parts[i] = d.Blur(part, value.AllTypes, slot)
+		}
+	}
+	return d.Tuple(parts...)
 }
 
 func isShutdown(reason *value.V) bool {

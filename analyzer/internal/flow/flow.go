@@ -72,6 +72,7 @@ type analysis struct {
 	ctx context.Context
 	d   *value.Domain
 
+	budget budget
 	agenda
 	steps, edgeCount int64
 	unlimited        bool
@@ -96,6 +97,9 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 		Config: config, ctx: ctx,
 		code: newCode(), summaries: newSummaries(), states: newStates(),
 		population: newPopulation(), registry: newRegistry(), tables: newTables(), outside: newOutside(),
+	}
+	if a.budget = usualBudget; config.Precision.Blunt {
+		a.budget = bluntBudget
 	}
 	a.d = value.NewDomain(config.Precision, a)
 	a.stackTrace = a.d.ListOf(a.d.Restrict(a.d.Anything(value.Hidden), value.Tuples))

@@ -50,6 +50,7 @@ func (x *activation) yield(in *ir.Instr, p path, v *value.V) {
 func (x *activation) raise(in *ir.Instr, p path, class, reason *value.V) {
 	landing := in.Catch
 	if landing == nil {
+		reason = x.a.blurException(class, reason)
 		x.exits = append(x.exits, exit{path: p, kind: exitRaise, at: in, class: class, value: reason})
 		return
 	}

@@ -1,6 +1,10 @@
 package flow
 
-import "rebar3_soter/analyzer/internal/value"
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/value"
+)
 
 func init() {
 	pure("hd", func(c *call) { c.returns(c.d.Head(c.need(0, value.Conses, "badarg"))) }, 1)
@@ -30,6 +34,10 @@ func init() {
 	inLists("keyfind", keySearch(func(_ *value.Domain, t *value.V) *value.V { return t }), 3)
 	inLists("keymember", keySearch(func(d *value.Domain, _ *value.V) *value.V { return d.True }), 3)
 	inLists("keysearch", keySearch(func(d *value.Domain, t *value.V) *value.V { return d.Tuple(d.Atom("value"), t) }), 3)
+	inLists("sort", rearrange(0), 1)
+	inLists("usort", rearrange(0), 1)
+	inLists("keysort", rearrange(1), 2)
+	inLists("ukeysort", rearrange(1), 2)
 	inLists("seq", sequence, 2)
 }
 
@@ -54,6 +62,29 @@ func subtract(c *call) {
 	}
 	c.d.Doubt(c.args[0])
 	c.returns(c.d.ListOf(elem))
+}
+
+// rearrange defines a sort of the list in an argument. Its code is followed only
+// for known terms, as it takes thousands of steps to learn nothing of others.
+func rearrange(list int) func(*call) {
+	return func(c *call) {
+		if !slices.ContainsFunc(c.args, func(v *value.V) bool { return !v.Single() }) {
+			c.enter(c.a.link(c.name))
+			return
+		}
+		for _, l := range c.d.Cases(c.args[list]) {
+			elem, improper := c.d.Elements(l)
+			if improper || list > 0 {
+				c.fails(c.d.Scramble(c.args...))
+			}
+			if elems, exact := value.Spine(l); exact && len(elems) < 2 {
+				c.returns(l)
+			} else {
+				c.d.Doubt(l)
+				c.returns(c.d.NonEmptyList(elem))
+			}
+		}
+	}
 }
 
 // scan tries the elements of the lists in an argument in order. Test says whether

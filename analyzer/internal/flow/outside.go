@@ -64,7 +64,7 @@ func (a *analysis) escapeClass(c *Class) {
 	if !a.set(&c.escaped) {
 		return
 	}
-	c.escapedBy = a.cause
+	c.Escaped, c.escapedBy = true, a.cause
 	switch {
 	case c.table != nil:
 		a.shareTable(c.table)

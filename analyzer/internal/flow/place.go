@@ -83,8 +83,6 @@ func (a *analysis) rootSlot(name string) *precision.Slot {
 const (
 	messageSlot = "a message"
 	reasonSlot  = "an exit reason"
-	// maxKinds is the number of places in a mailbox past which keys are coarse.
-	maxKinds = 600
 )
 
 // letter is a message about to be put in a mailbox.
@@ -99,7 +97,7 @@ type letter struct {
 // of the place, so it sees whatever any sender has put there.
 func (a *analysis) post(l letter) *Place {
 	slot, mode := a.rootSlot(messageSlot), a.Precision.Message
-	if len(l.to.mailbox.items) > maxKinds {
+	if len(l.to.mailbox.items) > a.budget.kinds {
 		mode = value.Coarse
 	}
 	key := placeKey{Kind: Message, Class: l.to, watch: l.watch, key: a.d.Key(l.content, slot, mode)}

@@ -77,7 +77,11 @@ func (a *analysis) take(n *Node, r *reader) {
 		t.state = a.disown(t.state, r.place.watch)
 	}
 	r.skips = false
-	for _, e := range a.selection(n, r.place.content.get(a), nil) {
+	exits := a.selection(n, r.place.content.get(a), nil)
+	if r.place == n.class.stray && n.at.Owner.Module.Origin == ir.Model {
+		exits = a.properCalls(n, exits)
+	}
+	for _, e := range exits {
 		if e.kind != exitStand || e.at.Op != ir.OpAccept {
 			r.skips = true
 			continue
@@ -90,9 +94,25 @@ func (a *analysis) take(n *Node, r *reader) {
 			e.doubts = e.doubts.union(n.class.escapedBy)
 		}
 		w := a.walk(n, Step{Action: Receive, Take: places(r.place)}, t)
-		w.system = r.place == n.class.stray && message.Kind == value.Tuple && len(message.Sub) == 3 && message.Sub[0].Is("system")
+		w.system = r.place == n.class.stray && isTriple(message, "system")
 		x := a.activate(n.class, n.at.Owner)
 		x.goTo(e.at.Next, e.path)
 		w.follow(t, x)
 	}
+}
+
+func isTriple(v *value.V, tag string) bool {
+	return v.Kind == value.Tuple && len(v.Sub) == 3 && v.Sub[0].Is(tag)
+}
+
+// properCalls amends what a behaviour selects from the outside's messages: a call
+// is assumed to name a pid as its caller.
+func (a *analysis) properCalls(n *Node, exits []exit) []exit {
+	d := a.d
+	isCall := func(e exit) bool { return e.at.Op == ir.OpAccept && isTriple(e.regs[n.at.Dst[0]], "$gen_call") }
+	if !slices.ContainsFunc(exits, isCall) {
+		return exits
+	}
+	call := d.Tuple(d.Atom("$gen_call"), d.Tuple(d.Any(value.Pids), d.Top), d.Top)
+	return append(slices.DeleteFunc(exits, isCall), a.selection(n, call, nil)...)
 }

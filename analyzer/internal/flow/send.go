@@ -126,13 +126,11 @@ func (e *effect) deliver(to *Class, provided []*Place, result *value.V) {
 
 // sendToAlias may deliver the message and may drop it, as the alias may be inactive.
 func (e *effect) sendToAlias(ref *Class, result *value.V) {
-	if ref == nil || ref.owner == nil {
-		e.breaks(ir.CheckBadSend)
-	}
 	switch {
 	case ref == nil:
 		e.deliver(nil, nil, result)
 	case ref.owner == nil:
+		e.breaks(ir.CheckBadSend)
 		e.returns(result)
 	default:
 		e.deliver(ref.owner, nil, result)

@@ -76,7 +76,9 @@ func (e *effect) spawn(what []*value.V, how spawnOptions) {
 func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 	a, d := e.w.a, e.w.a.d
 	b := birth{family: e.family(), essence: d.Compound(flagKey(how.link), flagKey(how.monitor))}
-	if a.Precision.Context == precision.Auto {
+	if a.Precision.Blunt {
+		b.shape = a.number(a.nameOf(body))
+	} else if a.Precision.Context == precision.Auto {
 		whole := d.Tuple(body...)
 		b.shape, b.sketch = d.Key(whole, nil, value.Signature), sketch(whole, 6)
 	}

@@ -29,11 +29,13 @@ type frame struct {
 type recursionKey struct {
 	class       *Class
 	call        *ir.Instr
+	fn          *ir.Func
 	shape, data value.Key // of the frames below
 }
 
 type recursion struct {
 	cell
+	// call is nil if the segments are whole stacks.
 	call     *ir.Instr
 	segments []*segment
 }
@@ -102,7 +104,7 @@ func (a *analysis) push(s state, call *ir.Instr, regs []*value.V) *frame {
 }
 
 func (a *analysis) recursionAt(class *Class, call *ir.Instr, below *frame) *recursion {
-	key := recursionKey{class, call, a.shapeOf(below), a.stackKey(below, a.Precision.Data)}
+	key := recursionKey{class, call, nil, a.shapeOf(below), a.stackKey(below, a.Precision.Data)}
 	if a.recursions[key] == nil {
 		a.recursions[key] = &recursion{call: call}
 	}
@@ -121,11 +123,9 @@ func (f *frame) with(vals []*value.V, next *frame) *frame {
 	return &frame{call: f.call, vals: vals, region: f.region, recursion: f.recursion, next: next}
 }
 
-const maxSegments = 32
-
 func (a *analysis) storeSegment(r *recursion, top *frame) {
 	fresh := &segment{top: top, shape: a.shapeOf(top)}
-	if len(r.segments) < maxSegments {
+	if len(r.segments) < a.budget.segments {
 		fresh.key = a.stackKey(top, a.Precision.Data)
 	}
 	for _, old := range r.segments {
@@ -145,12 +145,29 @@ func (a *analysis) storeSegment(r *recursion, top *frame) {
 // unfold returns the stacks that a marker stands for, each with a segment on top.
 func (a *analysis) unfold(marker *frame) []*frame {
 	a.read(&marker.recursion.cell)
-	a.doubt(precision.Doubt{Call: marker.recursion.call})
 	var stacks []*frame
+	if marker.recursion.call == nil {
+		for _, s := range marker.recursion.segments {
+			stacks = append(stacks, s.top)
+		}
+		return stacks
+	}
+	a.doubt(precision.Doubt{Call: marker.recursion.call})
 	for _, s := range marker.recursion.segments {
 		stacks = append(stacks, graft(s.top, nil, marker.next), graft(s.top, nil, marker))
 	}
 	return stacks
+}
+
+// shareStack stores the whole stack of a call of fn, and returns a marker for all
+// that are stored with it. This is the paper's treatment of every call.
+func (a *analysis) shareStack(s state, fn *ir.Func) *frame {
+	key := recursionKey{class: s.class, fn: fn}
+	if a.recursions[key] == nil {
+		a.recursions[key] = &recursion{}
+	}
+	a.storeSegment(a.recursions[key], a.disownStack(s.stack, nil))
+	return &frame{recursion: a.recursions[key]}
 }
 
 // shapeOf identifies a stack without its values.

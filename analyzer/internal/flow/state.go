@@ -171,17 +171,14 @@ func (a *analysis) slotsAt(p point, n int) []*precision.Slot {
 	return slots
 }
 
-// The numbers of nodes at one site past which keys are coarse, and then empty.
-const keyedNodes, coarseNodes = 400, 4000
-
 // node returns a node that covers a process at p.
 func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 	key := nodeKey{site: site{p, s.process, a.shapeOf(s.stack), len(vals)}}
 	slots := a.slotsAt(p, len(vals))
 	key.data = a.dataKey(s, p, vals, slots, a.Precision.Data)
 	n := a.nodes[key]
-	if n == nil && a.crowd[key.site] > keyedNodes {
-		if key.data = 0; a.crowd[key.site] <= coarseNodes {
+	if n == nil && a.crowd[key.site] > a.budget.keyedNodes {
+		if key.data = 0; a.crowd[key.site] <= a.budget.coarseNodes {
 			key.data = a.dataKey(s, p, vals, slots, value.Coarse)
 		}
 		n = a.nodes[key]

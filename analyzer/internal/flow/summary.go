@@ -49,12 +49,8 @@ func newSummaries() summaries {
 }
 
 const (
-	// A function has at most this many summaries for exact arguments, and about
-	// this many for keys before they become coarse.
-	maxExactSummaries, maxKeyedSummaries = 1500, 150
 	// maxCountdown is the depth to which a recursion over known values is followed.
 	maxCountdown = 20
-	maxOutcomes  = 32
 	maxNesting   = 300
 )
 
@@ -108,15 +104,15 @@ func (a *analysis) summaryKey(fn *ir.Func, args []*value.V) summaryKey {
 	}
 	key := summaryKey{fn, a.d.Compound(parts...), true}
 	if a.summaryByKey[key] != nil ||
-		a.summaryCount[summaryKey{fn: fn, exact: true}] < maxExactSummaries && a.converges(fn, args) {
+		a.summaryCount[summaryKey{fn: fn, exact: true}] < a.budget.exactSummaries && a.converges(fn, args) {
 		return key
 	}
 	mode, count := precision.Auto, a.summaryCount[summaryKey{fn: fn}]
-	if count > maxKeyedSummaries {
+	if count > a.budget.keyedSummaries {
 		mode = value.Coarse
 	}
 	for i, v := range args {
-		if parts[i] = 0; count <= 8*maxKeyedSummaries {
+		if parts[i] = 0; count <= 8*a.budget.keyedSummaries {
 			parts[i] = a.d.Key(v, a.slotsOf(fn)[i], mode)
 		}
 	}
@@ -190,10 +186,10 @@ func (a *analysis) record(s *summary, o outcome) {
 	}
 	var key value.Key
 	switch n := len(s.outcomes); {
-	case n > 8*maxOutcomes:
+	case n > 8*a.budget.outcomes:
 	case o.class != nil && o.class.Is("error") && !slot.Pinned():
 		key = a.tagKey(o.value)
-	case n > maxOutcomes:
+	case n > a.budget.outcomes:
 		key = d.Key(o.value, slot, value.Coarse)
 	default:
 		key = d.Key(o.value, slot, precision.Auto)

@@ -108,6 +108,12 @@ func (a *analysis) runNode(n *Node) {
 
 // enter calls something, or stops before it.
 func (w *walk) enter(t trip, at *ir.Instr, to callee) {
+	if w.a.Precision.Blunt && to.fn != nil && to.fn.Module.Origin != ir.Model {
+		if t.stack != nil && (t.stack.next != nil || t.stack.recursion == nil) {
+			t.stack = w.a.shareStack(t.state, to.fn)
+		}
+		t.entered = &entered{to.fn, t.entered}
+	}
 	switch {
 	case to.fn != nil && to.fn.Region != nil && !t.regions.has(to.fn.Region):
 		t.regions = w.a.within(to.fn.Region, t.regions)

@@ -92,6 +92,9 @@ type Family string
 type Map struct {
 	// Data, Message and Context are fixed depths, or Auto.
 	Data, Message, Context int
+	// Blunt is for programs that are too large for anything else: few states are kept
+	// apart, callers share continuations, and most libraries count as unknown.
+	Blunt bool
 	// Floor is the depth to which every slot counts as pinned.
 	Floor int
 	// Unroll gives the times that a call may repeat on the exact stack.

@@ -49,6 +49,9 @@ func limitAdvice(err error) string {
 	if errors.Is(err, flow.ErrMemory) {
 		return "; try a higher memory limit, or a contract for a library that does not matter"
 	}
+	if errors.Is(err, flow.ErrEffort) {
+		return "; try a smaller entry, or a contract for a library that does not matter"
+	}
 	return "; try a longer timeout, or a contract for a library that does not matter"
 }
 

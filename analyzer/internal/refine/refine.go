@@ -78,6 +78,8 @@ type session struct {
 	system   *acs.System
 	searcher *machine.Searcher
 	advisor  advisor
+	rounds   int
+	spent    int64
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
 }
@@ -107,53 +109,79 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 const (
 	// A round may take growth times the steps of the last, and at least leastEffort.
 	growth, leastEffort = 30, 400_000
-	// totalEffort is the flow analysis's for all rounds after the first.
-	totalEffort = 12_000_000
+	// totalEffort is the flow analysis's for all rounds that are not the last resort.
+	totalEffort = 8_000_000
 	solveEffort = 300_000_000
 	// The concrete machine gets these many steps after each round and after the last.
-	leastSearch, finalSearch = 2_000, 20_000_000
+	leastSearch, finalSearch = 2_000, 10_000_000
 )
 
+// refine starts with a model that keeps what patterns commonly look at. If that
+// is too large, a blunt one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
-	var spent, effort int64
-	change := "the coarsest model"
-	for round := 1; spent < totalEffort; round++ {
-		began := time.Now()
-		graph, err := flow.Analyse(ctx, flow.Config{Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Memory: s.Memory, Effort: effort})
-		s.report.Phases.Flow += time.Since(began).Seconds()
-		switch {
-		case err == nil:
-			if s.graph == nil {
-				s.open(graph)
-			} else {
-				spent += graph.Steps
-			}
-			s.graph, effort = graph, max(leastEffort, growth*graph.Steps)
-			if err := s.solve(ctx); err != nil {
-				return err
-			}
-			s.followSuspicions(ctx)
-			s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", round, change, len(graph.Nodes), len(graph.Edges), s.tally()))
-		case s.graph != nil && ctx.Err() == nil:
-			s.Round(fmt.Sprintf("round %d, %s: %v; undone", round, change, err))
-			s.advisor.undo()
-			spent += effort
-		default:
-			s.Round(fmt.Sprintf("round %d, %s: %s", round, change, limitText(err)))
-			s.limit = err
-			return nil
+	const first = "the first model"
+	built, err := s.round(ctx, first, leastEffort)
+	if !built && s.goesOn(ctx, err) {
+		s.Precision.Blunt = true
+		if _, err = s.round(ctx, "a blunt model", totalEffort/4); !s.goesOn(ctx, err) || !s.worthSharpening() {
+			return err
 		}
-		if len(s.undecided()) == 0 {
-			return nil
-		}
-		if s.limit = ctx.Err(); s.limit != nil {
-			return nil
-		}
-		if change = s.advisor.sharpen(s.graph, s.undecided()); change == "" {
-			return nil
+		s.Precision.Blunt = false
+		if built, err = s.round(ctx, first+" again", totalEffort/2); !built {
+			s.Precision.Blunt = true
+			return err
 		}
 	}
-	return nil
+	for s.goesOn(ctx, err) && s.spent < totalEffort {
+		change := s.advisor.sharpen(s.graph, s.undecided())
+		if change == "" {
+			break
+		}
+		if built, err = s.round(ctx, change, min(max(leastEffort, growth*s.graph.Steps), totalEffort/2)); !built {
+			s.advisor.undo()
+		}
+	}
+	return err
+}
+
+// worthSharpening says whether a property is open, or a check that no unknown
+// function stands in the way of.
+func (s *session) worthSharpening() bool {
+	return s.graph == nil && len(callableProperties(s.Program, s.Entry, nil)) > 0 || s.graph != nil && s.graph.FirstUnknown() == ir.MFA{} ||
+		slices.ContainsFunc(s.undecided(), func(q *inquiry) bool { return q.Check == "" })
+}
+
+func (s *session) goesOn(ctx context.Context, err error) bool {
+	if ctx.Err() != nil {
+		s.limit = ctx.Err()
+	}
+	return err == nil && ctx.Err() == nil && (s.graph == nil || len(s.undecided()) > 0)
+}
+
+// round builds a model and asks it about the open goals. It says whether the
+// model could be built within the limits.
+func (s *session) round(ctx context.Context, change string, effort int64) (bool, error) {
+	s.rounds++
+	began := time.Now()
+	graph, err := flow.Analyse(ctx, flow.Config{
+		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Memory: s.Memory, Effort: effort,
+	})
+	s.report.Phases.Flow += time.Since(began).Seconds()
+	if err != nil {
+		s.Round(fmt.Sprintf("round %d, %s: %s", s.rounds, change, limitText(err)))
+		s.spent, s.limit = s.spent+effort, err
+		return false, nil
+	}
+	if s.graph == nil {
+		s.open(graph)
+	}
+	s.graph, s.spent, s.limit = graph, s.spent+graph.Steps, nil
+	if err := s.solve(ctx); err != nil {
+		return true, err
+	}
+	s.followSuspicions(ctx)
+	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.tally()))
+	return true, nil
 }
 
 // open lists the goals, from the first graph or else from the program's text.

@@ -42,8 +42,12 @@ func (d *Domain) JoinAll(values []*V) *V {
 func (d *Domain) Widen(old, next *V, slot *precision.Slot, age int) *V {
 	room := maxRoom
 	switch {
-	case age > 400:
+	case age > 400 || d.Precision.Blunt && age > 12:
 		room = 1
+	case d.Precision.Blunt && age > 2:
+		room = 3
+	case d.Precision.Blunt:
+		room = 5
 	case age > 40:
 		room = 3
 	case age > 12:

@@ -58,6 +58,9 @@ func (d *Domain) leq(a, b *V) bool {
 func (d *Domain) wildCovers(w, a *V) bool {
 	hasLeaf := func(leaf *V) bool {
 		_, found := slices.BinarySearchFunc(w.Sub, leaf, byID)
+		if !found && leaf.Class != nil {
+			_, found = slices.BinarySearchFunc(w.Sub, d.outward(leaf), byID)
+		}
 		return found || w.anyAtom && leaf.types == Atoms
 	}
 	switch {

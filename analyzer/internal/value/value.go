@@ -42,6 +42,9 @@ type Class struct {
 	Family precision.Family
 	// Unique says that the class has at most one member in any run.
 	Unique bool
+	// Escaped says that the outside world has been found to know members, so that
+	// Outside covers the class.
+	Escaped bool
 }
 
 // The classes of what the program did not create. A Fun without Code has one too.

@@ -24,6 +24,7 @@ func (d *Domain) wild(top, inner Types, anyAtom bool, leaves []*V, origin *preci
 	}
 	var pool []*V
 	for _, leaf := range leaves {
+		leaf = d.outward(leaf)
 		if leaf.types&(top|inner) != 0 && !(anyAtom && leaf.types == Atoms) {
 			pool = append(pool, leaf)
 			possible |= leaf.types
@@ -34,6 +35,15 @@ func (d *Domain) wild(top, inner Types, anyAtom bool, leaves []*V, origin *preci
 		return nil
 	}
 	return d.intern(V{Kind: Wild, top: top, inner: inner & possible, anyAtom: anyAtom, Sub: slices.Compact(pool), Origin: origin})
+}
+
+// outward returns the outside's like of a leaf that has escaped, so that shapeless
+// values do not grow with each new class.
+func (d *Domain) outward(leaf *V) *V {
+	if leaf.Class == nil || !leaf.Class.Escaped {
+		return leaf
+	}
+	return d.intern(V{Kind: leaf.Kind, Class: Outside})
 }
 
 // Anything returns every term whose pids, references and funs are of a foreign class.
@@ -89,11 +99,11 @@ func (d *Domain) Scramble(values ...*V) *V {
 	return all
 }
 
-// Blur returns every term of the given types that can be built from the parts of
-// v and plain data, with slot to blame for that.
+// Blur returns every term that has one of the given types, and one of v's, and can
+// be built from the parts of v and plain data. Slot is to blame for that.
 func (d *Domain) Blur(v *V, t Types, slot *precision.Slot) *V {
 	w := d.Scramble(v)
-	return d.wild(w.top&t, w.inner, true, w.Sub, slot)
+	return d.wild(v.types&t, w.inner, true, w.Sub, slot)
 }
 
 // Cut returns a value that covers v and is at most so deep.
