@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -31,13 +32,14 @@ func readCheckout(t *testing.T, name string) string {
 // manual returns the pages by their paths in the checkout.
 func manual(t *testing.T) map[string]string {
 	pages := map[string]string{}
-	docs, _ := filepath.Glob(filepath.Join(sandbox.Checkout(), "docs", "*.md"))
-	for _, doc := range docs {
-		pages["docs/"+filepath.Base(doc)] = ""
-	}
-	pages["README.md"], pages["examples/README.md"] = "", ""
-	for name := range pages {
-		pages[name] = readCheckout(t, name)
+	for _, pattern := range []string{"*.md", "docs/*.md", "examples/*.md"} {
+		names, err := fs.Glob(os.DirFS(sandbox.Checkout()), pattern)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, name := range names {
+			pages[name] = readCheckout(t, name)
+		}
 	}
 	return pages
 }

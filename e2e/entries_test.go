@@ -107,6 +107,17 @@ func TestNoConfiguration(t *testing.T) {
 	p.fails("soter", "--check", "unhandled").says("Warning: unproven")
 }
 
+func TestOnlyASpecMakesABadArgumentAViolation(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/counter.erl": program("counter", "counter")})
+	p.edit("src/counter.erl", "read/1, ", "read/1, tell/2, ")
+	p.edit("src/counter.erl", "init([]) ->", "tell(S, Whom) -> gen_server:cast(S, Whom).\ninit([]) ->")
+	p.edit("src/counter.erl", "handle_cast(_, State) ->", "handle_cast(Whom, State) -> Whom ! State,")
+	p.passes("soter").matches(`0 violated, [1-9] unproven`)
+	p.edit("src/counter.erl", "tell(S,", "-spec tell(pid(), integer()) -> ok.\ntell(S,")
+	p.fails("soter").says("violated: bad_send")
+}
+
 func TestDerivedEntryFollowsTheTypesOfOtherModules(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", files{"src/counter.erl": program("counter", "counter")})

@@ -15,7 +15,7 @@ func TestTerminalFormats(t *testing.T) {
 	p.fails("soter").matches(`^src/bad.erl:5:\d+: Warning: violated: .*\n.*soter: 1 proved`).lacks("\x1b[1;31m", "good")
 	p.configure("{compiler_error_format, rich}.\n")
 	p.env = []string{"REBAR_COLOR=high", "TERM=xterm"}
-	p.fails("soter").says("\x1b[1;31msrc/bad.erl:5:").matches(`^  5 \| -uncoverable.*\n    \| +\^\n +1\. main`)
+	p.fails("soter").says("\x1b[1;31msrc/bad.erl:5:").matches(`^  5 \| -uncoverable.*\n    \| +\^\n  2 processes .*\n +1\. main`)
 }
 
 func TestReports(t *testing.T) {

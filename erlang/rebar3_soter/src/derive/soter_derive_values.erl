@@ -99,7 +99,7 @@ one_of(Bodies) ->
     Clauses = lists:zipwith(fun(Tag, Body) -> [Tag, " -> ", Body] end, lists:droplast(Tags) ++ ["_"], Bodies),
     ["case soter:choice([", lists:join(", ", Tags), "]) of ", lists:join("; ", Clauses), " end"].
 
-source(unspecified, _) -> "soter:any(term)";
+source(unspecified, _) -> "soter:any(unspecified)";
 source({var, _, Name}, _) -> [parameter(Name), "()"];
 source({ann_type, _, [_, Type]}, Values) -> source(Type, Values);
 source({atom, _, Atom}, _) -> io_lib:format("~tw", [Atom]);

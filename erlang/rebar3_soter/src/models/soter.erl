@@ -12,7 +12,7 @@
 
 -export_type([kind/0, peano/0]).
 
--type kind() :: nat | integer | float | atom | binary | pid | reference | term.
+-type kind() :: nat | integer | float | atom | binary | pid | reference | term | unspecified.
 -type peano() :: zero | {s, peano()}.
 -type thunk(T) :: fun(() -> T).
 
@@ -21,6 +21,8 @@
 choice(List) -> lists:nth(rand:uniform(length(List)), List).
 
 %% @doc Any value of a kind. Its pids, references and funs are the outside world's.
+%% `unspecified' is any term, for an argument with no spec: a check is not violated
+%% by a run that merely passes it on as a request or sends to it.
 -spec any(kind()) -> term().
 any(nat) -> rand:uniform(8) - 1;
 any(integer) -> rand:uniform(15) - 8;
@@ -29,6 +31,7 @@ any(atom) -> choice([a, b, ok, undefined, true, false]);
 any(binary) -> rand:bytes(any(nat));
 any(pid) -> spawn(fun() -> ok end);
 any(reference) -> make_ref();
+any(unspecified) -> any(term);
 any(term) ->
     Leaf = any(choice([integer, float, atom, binary, pid, reference])),
     choice([Leaf, [], [Leaf], {Leaf}, #{key => Leaf}]).
