@@ -82,8 +82,18 @@ func TestFoldedProofs(t *testing.T) {
 	}
 }
 
+// These targets outlast every method but the guesses by far.
+func TestGuessesProveWhatSearchesCannot(t *testing.T) {
+	for _, c := range []struct{ seed, classes, states, target int }{{7, 6, 25, 18}, {31, 6, 25, 7}, {13, 8, 40, 9}} {
+		net, targets := nettest.Actors(uint64(c.seed), c.classes, c.states)
+		if got := ask(t, newSolver(t, net), targets[c.target], coverability.Options{Effort: 1e7}); got.Verdict != coverability.Safe {
+			t.Errorf("%+v: %v (%s)", c, got.Verdict, got.Why)
+		}
+	}
+}
+
 // BenchmarkActors makes a solver and asks it 20 targets, for each of 10 nets
-// like those of programs. It counts the targets that 100 ms of effort leave open.
+// like those of programs. It counts the targets that an effort of ten million leaves open.
 func BenchmarkActors(b *testing.B) {
 	for _, size := range [][2]int{{3, 8}, {4, 20}, {8, 40}} {
 		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
