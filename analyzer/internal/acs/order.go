@@ -23,24 +23,30 @@ type channel struct {
 	s           *System
 }
 
-// maxChannelKinds bounds the kinds of an ordered channel, whose net is quadratic in them.
-const maxChannelKinds = 16
+// maxChannelRules bounds the rules that all channels together may add. Those of
+// one channel are quadratic in its kinds, and the cheapest are kept.
+const maxChannelRules = 20_000
 
 type channels map[*flow.Place]*channel
 
 func (s *System) channels() channels {
-	used := map[*flow.Place]bool{}
+	sent, taken := map[*flow.Place]int{}, map[*flow.Place]int{}
 	for _, e := range s.graph.Edges {
 		for _, p := range e.Give {
 			if p.Sender != nil {
-				used[p] = true
+				sent[p]++
+			}
+		}
+		for _, p := range e.Take {
+			if p.Sender != nil {
+				taken[p]++
 			}
 		}
 	}
 	var all []*channel
 	byEnds := map[[2]*flow.Class]*channel{}
 	for _, p := range s.graph.Places {
-		if ends := [2]*flow.Class{p.Sender, p.Class}; used[p] {
+		if ends := [2]*flow.Class{p.Sender, p.Class}; sent[p] > 0 {
 			if byEnds[ends] == nil {
 				byEnds[ends] = &channel{s: s}
 				all = append(all, byEnds[ends])
@@ -49,10 +55,19 @@ func (s *System) channels() channels {
 		}
 	}
 	byPlace := channels{}
+	cost := func(c *channel) (rules int) {
+		for _, p := range c.kinds {
+			rules += len(c.kinds) * (sent[p] + taken[p]*len(c.kinds)/2)
+		}
+		return rules
+	}
+	slices.SortStableFunc(all, func(x, y *channel) int { return cost(x) - cost(y) })
+	left := maxChannelRules
 	for _, c := range all {
-		if len(c.kinds) < 2 || len(c.kinds) > maxChannelKinds {
+		if len(c.kinds) < 2 || cost(c) > left {
 			continue
 		}
+		left -= cost(c)
 		c.addPlaces()
 		for _, p := range c.kinds {
 			byPlace[p] = c

@@ -1,6 +1,7 @@
 package acs
 
 import (
+	"fmt"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/flow"
@@ -10,7 +11,7 @@ import (
 
 // Picture returns the system without its internal steps, for people to look at.
 func (s *System) Picture() *result.Graph {
-	p := painter{s: s, out: &result.Graph{}, ids: map[*flow.Node]int{}, classes: map[*flow.Class]int{}, leaving: map[*flow.Node][]*flow.Edge{}}
+	p := painter{s: s, out: &result.Graph{}, names: map[string]int{}, ids: map[*flow.Node]int{}, classes: map[*flow.Class]int{}, leaving: map[*flow.Node][]*flow.Edge{}}
 	for _, r := range s.rules {
 		if e := r.trail.edge; e.From != nil && !slices.Contains(p.leaving[e.From], e) {
 			p.leaving[e.From] = append(p.leaving[e.From], e)
@@ -29,6 +30,7 @@ type painter struct {
 	leaving map[*flow.Node][]*flow.Edge
 	ids     map[*flow.Node]int
 	classes map[*flow.Class]int
+	names   map[string]int
 	drawn   []*flow.Node
 }
 
@@ -48,16 +50,24 @@ func (p *painter) state(n *flow.Node, initial bool) int {
 	}
 	if _, known := p.classes[n.Class()]; !known {
 		p.classes[n.Class()] = len(p.out.Classes)
-		p.out.Classes = append(p.out.Classes, result.Class{Name: n.Class().String()})
+		p.out.Classes = append(p.out.Classes, result.Class{Name: p.distinct(n.Class().String())})
 	}
 	state := result.State{ID: len(p.drawn), Text: p.s.graph.NodeText(n), Initial: initial}
 	if label := labelAt(n); label != nil {
-		state.Labels = []string{labelText(label)}
+		state.Text, state.Labels = fmt.Sprint("line ", n.At().Pos.Line), []string{labelText(label)}
 	}
 	class := &p.out.Classes[p.classes[n.Class()]]
 	class.States = append(class.States, state)
 	p.ids[n], p.drawn = state.ID, append(p.drawn, n)
 	return state.ID
+}
+
+// distinct numbers the classes that have the same name.
+func (p *painter) distinct(name string) string {
+	if p.names[name]++; p.names[name] > 1 {
+		return fmt.Sprintf("%s (%d)", name, p.names[name])
+	}
+	return name
 }
 
 // arrows draws what a process at from can do after any internal steps. Being

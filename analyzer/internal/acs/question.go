@@ -16,7 +16,9 @@ type Question struct {
 	Net    *coverability.Net
 	Target coverability.Target
 
-	s         *System
+	s *System
+	// whole leaves the net as it is.
+	whole     bool
 	amongMany bool
 	counters  []*counter
 	// places and rules give, for each place and transition of Net, what it stands for.
@@ -90,6 +92,11 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 		target = [][]int{nil}
 		for _, c := range goal.Property.Conditions {
 			target = product(target, q.condition(c, counts))
+		}
+	}
+	for _, p := range s.graph.Places {
+		if p.Required() {
+			target = product(target, [][]int{{s.index(p)}})
 		}
 	}
 	if slices.ContainsFunc(s.graph.Nodes, isUnsupported) {
@@ -222,6 +229,12 @@ func (q *Question) build(target [][]int) {
 			s.takeImplied(r)
 		}
 		n.rules = append(n.rules, r)
+	}
+	if q.whole {
+		n.relevant = slices.Repeat([]bool{true}, n.size)
+		n.tidy(s)
+		q.export(n)
+		return
 	}
 	n.slice()
 	n.tidy(s)

@@ -3,7 +3,6 @@ package acs
 import (
 	"encoding/binary"
 	"slices"
-	"strings"
 )
 
 // net is a net under reduction. No step changes whether the target can be covered.
@@ -232,23 +231,42 @@ func (n *net) bypass(p int) {
 	}
 }
 
+func scramble(x uint64) uint64 {
+	x = (x ^ x>>30 + 1) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// use hashes what a rule does with the tokens of self, whatever place that is.
+func (r *rule) use(self int) uint64 {
+	var h uint64
+	for side, places := range [...][]int{r.pre, r.post} {
+		for _, p := range places {
+			if p == self {
+				p = -1
+			}
+			h += scramble(uint64(2*(p+1) + side))
+		}
+	}
+	return scramble(h)
+}
+
 // mergePlaces makes one place of those whose tokens can be used in the same ways.
+// It goes by a hash: merging two places that differ could only add runs.
 func (n *net) mergePlaces(fixed []bool) {
-	first, into := map[string]int{}, map[int]int{}
+	first, into := map[uint64]int{}, map[int]int{}
 	for p, rules := range n.consumers {
 		if len(rules) == 0 || fixed[p] {
 			continue
 		}
-		uses := make([]string, len(rules))
-		for i, r := range rules {
-			uses[i] = string(appendPlaces(appendPlaces(nil, rename(r.pre, p, -1)), rename(r.post, p, -1)))
+		var uses uint64
+		for _, r := range rules {
+			uses += r.use(p)
 		}
-		slices.Sort(uses)
-		key := strings.Join(uses, "")
-		if q, known := first[key]; known {
+		if q, known := first[uses]; known {
 			into[p] = q
 		} else {
-			first[key] = p
+			first[uses] = p
 		}
 	}
 	for p, q := range into {

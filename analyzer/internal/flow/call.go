@@ -191,10 +191,24 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 		case isExternal || f.Code.Arity != len(args):
 			c.fails(d.Tuple(d.Atom("badarity"), d.Tuple(f, d.Prepend(args, d.Nil, false))))
 		default:
-			if captured, known := c.a.captured(f); known {
-				c.with(slices.Concat(args, captured), func(c *call) { c.function(f.Code) })
-			}
+			c.applyLocal(f, fun.Tally, args)
 		}
+	}
+}
+
+func (c *call) applyLocal(f *value.V, size value.Tally, args []*value.V) {
+	captured, known := c.a.captured(f)
+	if !known {
+		return
+	}
+	var facts []value.Fact
+	if size.Base != 0 {
+		captured = c.d.Count(c.d.Closure(f.Code, captured), size, &facts).Sub
+	}
+	first := len(c.outcomes)
+	c.with(slices.Concat(args, captured), func(c *call) { c.function(f.Code) })
+	for i := first; i < len(c.outcomes); i++ {
+		c.outcomes[i].doubts = c.outcomes[i].doubts.learn(facts...)
 	}
 }
 

@@ -71,8 +71,12 @@ const (
 	bystander      // not a witness
 	winner         // the first of the family to register itself
 	loser          // any other
+	latest         // the last that its creator makes
+	earlier        // any before that
 	witness        // and the numbers after it: one member each
 )
+
+func (r role) single() bool { return r == winner || r == latest || r >= witness }
 
 type classKey struct {
 	family precision.Family
@@ -204,7 +208,7 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 		role:   b.role, isReference: reference,
 		key: fmt.Sprint(key.parent.key, "/", b.family, b.role, key.nested, b.sketch),
 	}
-	c.Unique = b.role == winner || b.role >= witness ||
+	c.Unique = b.role.single() ||
 		a.Precision.Unique && creator.Unique && !key.nested && !a.Precision.Multiple[c.key]
 	a.classByKey[key] = c
 	a.siteCount[e.at]++
@@ -225,10 +229,28 @@ func (c *Class) ancestorIn(family precision.Family) *Class {
 	return eldest
 }
 
-// reference returns the class of a new reference. Essence lists what all its
-// members must have in common.
-func (e *effect) reference(essence ...value.Key) (*Class, bool) {
-	return e.classFor(birth{family: e.family(), essence: e.w.a.d.Compound(essence...)}, true)
+// A creation is one way of making a reference: its class, and the tokens that
+// this takes.
+type creation struct {
+	*Class
+	fresh bool
+	step  Step
+}
+
+func (c creation) value(a *analysis, own bool) *value.V { return a.d.Ref(&c.Class.Class, own) }
+
+// references returns the ways of making a reference. Essence lists what all the
+// members of its class must have in common.
+func (e *effect) references(essence ...value.Key) []creation {
+	b := birth{family: e.family(), essence: e.w.a.d.Compound(essence...)}
+	var ways []creation
+	for _, r := range e.recency(b.family) {
+		b.role = r.role
+		c, fresh := e.classFor(b, true)
+		r.step.Creates = []*Class{c}
+		ways = append(ways, creation{c, fresh, r.step})
+	}
+	return ways
 }
 
 // IsProcess says whether c is a class of pids.
@@ -255,7 +277,7 @@ func (a *analysis) confirmUnique(g *Graph) bool {
 	}
 	confirmed := true
 	for _, c := range g.Classes() {
-		if c.Unique && c.role != winner && c.role < witness && repeats(creations[c.ID], next) {
+		if c.Unique && !c.role.single() && repeats(creations[c.ID], next) {
 			a.Precision.Multiple[c.key], confirmed = true, false
 		}
 	}

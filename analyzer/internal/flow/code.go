@@ -130,6 +130,8 @@ type activation struct {
 	fn *ir.Func
 	// self is the pid of the process, or nil in a summary.
 	self *value.V
+	// counting says that sizes are followed.
+	counting bool
 	// keep lists registers whose values are wanted at the exits, live or not.
 	keep []ir.Reg
 	// headOnly ends a path at the first call of anything but a pure primitive.
@@ -147,7 +149,7 @@ type waiting struct {
 }
 
 func (a *analysis) activate(c *Class, fn *ir.Func) *activation {
-	return &activation{a: a, fn: fn, self: a.self(c)}
+	return &activation{a: a, fn: fn, self: a.self(c), counting: a.counts(c)}
 }
 
 // call starts the activation with the arguments and captured values.
@@ -221,7 +223,7 @@ func (x *activation) merge(in *ir.Instr, paths []path, key func(*value.V, *preci
 			continue
 		}
 		into := &merged[i]
-		into.doubts = into.doubts.union(p.doubts)
+		into.doubts = into.doubts.or(p.doubts)
 		for _, regs := range [...][]ir.Reg{in.Live, x.keep} {
 			for _, r := range regs {
 				into.regs[r] = d.JoinAt(into.regs[r], p.regs[r], slots[r])

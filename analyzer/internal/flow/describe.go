@@ -14,6 +14,8 @@ func (c *Class) String() string {
 		return fmt.Sprintf("%s#%d", c.Name, c.role-witness+1)
 	case c.role == winner:
 		return "the first " + c.Name
+	case c.role == latest:
+		return "the last " + c.Name
 	case c.role != whole:
 		return "another " + c.Name
 	}
@@ -28,7 +30,19 @@ func (g *Graph) className(c *value.Class) string {
 }
 
 // Content prints the messages or reasons that a place stands for.
-func (g *Graph) Content(p *Place) string { return value.Format(p.content.value, g.className) }
+func (g *Graph) Content(p *Place) string {
+	v, prefix := p.content.value, ""
+	switch {
+	case p.Kind != Message || v.Kind != value.Tuple:
+	case isTriple(v, "$gen_call"):
+		v, prefix = v.Sub[2], "the call "
+	case len(v.Sub) == 2 && v.Sub[0].Is("$gen_cast"):
+		v, prefix = v.Sub[1], "the cast "
+	case len(v.Sub) == 2 && v.Sub[0].Kind == value.Cons && v.Sub[0].Sub[0].Is("alias"):
+		v, prefix = v.Sub[1], "the reply "
+	}
+	return prefix + value.Format(v, g.className)
+}
 
 // PlaceText says in the program's terms what a token on p means.
 func (g *Graph) PlaceText(p *Place) string {
@@ -51,6 +65,16 @@ func (g *Graph) PlaceText(p *Place) string {
 		return fmt.Sprintf("%s has the name %s", p.Class, p.name)
 	case nameStolen:
 		return fmt.Sprintf("%s has lost the name %s", p.Class, p.name)
+	case noneMade, lastOwed, promiseKept:
+		return fmt.Sprintf("%s %s", p.Class, map[PlaceKind]string{
+			noneMade: "has made none", lastOwed: "is yet to make the last", promiseKept: "has made none or the last",
+		}[p.Kind])
+	case tableUnmade:
+		return "a table is yet to be created"
+	case cellEmpty:
+		return "a table has nothing under " + p.name
+	case cellFull:
+		return "a table holds " + g.Content(p)
 	case settled:
 		return "a process has been first to register"
 	}

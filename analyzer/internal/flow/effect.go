@@ -61,7 +61,7 @@ func (e *effect) compute(args []*value.V, run func(*call)) {
 	run(c)
 	for _, o := range c.outcomes {
 		t := e.fork().trip
-		t.doubts = t.doubts.union(o.doubts)
+		t.doubts = t.doubts.then(o.doubts)
 		if o.callee != nil {
 			e.w.enter(t, e.at, *o.callee)
 		} else {

@@ -186,7 +186,7 @@ func (e *effect) succumb() {
 				d.Doubt(s.reason)
 				s.Action = Exit
 				hit := e.after(s.Step)
-				hit.doubts = hit.doubts.union(s.doubts)
+				hit.doubts = hit.doubts.then(s.doubts)
 				hit.w.perish(hit.trip, reason)
 			}
 		}

@@ -75,7 +75,9 @@ type analysis struct {
 	budget budget
 	agenda
 	steps, edgeCount int64
-	unlimited        bool
+	// unknowns counts the sizes that the running node has numbered.
+	unknowns  int32
+	unlimited bool
 	// misjudged says that a name was left to the outside and then registered.
 	misjudged bool
 

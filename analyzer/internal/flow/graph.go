@@ -79,6 +79,9 @@ func (n *Node) Unsupported() string {
 // Doomed says whether a process at n only waits to be ended by a signal.
 func (n *Node) Doomed() bool { return n.kind == doomed }
 
+// Signalled says whether a process at n is on its way out by a signal.
+func (n *Node) Signalled() bool { return n.kind == doomed || n.kind == dying }
+
 // Source is the innermost instruction of the project's own code that n is in.
 func (n *Node) Source() *ir.Instr {
 	if n.at != nil && n.at.Owner.Module.Origin == ir.Project {
@@ -125,7 +128,8 @@ type Step struct {
 type Edge struct {
 	From, To *Node
 	Step
-	doubts *doubts
+	doubts  *doubts
+	arrival *arrival
 }
 
 func (a *analysis) graph() *Graph {

@@ -59,7 +59,7 @@ func listOf(c *call) {
 	var elems []*value.V
 	var known *doubts
 	for _, o := range inner.outcomes {
-		if known = known.union(o.doubts); o.class != nil {
+		if known = known.or(o.doubts); o.class != nil {
 			c.outcomes = append(c.outcomes, o)
 		} else {
 			elems = append(elems, o.value)

@@ -43,7 +43,7 @@ func (x *activation) yield(in *ir.Instr, p path, v *value.V) {
 		x.exits = append(x.exits, exit{path: p, kind: exitReturn, at: in, value: v})
 		return
 	}
-	p.regs[in.Dst[0]] = v
+	p.regs[in.Dst[0]] = x.countNew(&p, v)
 	x.goTo(in.Next, p)
 }
 
@@ -59,12 +59,14 @@ func (x *activation) raise(in *ir.Instr, p path, class, reason *value.V) {
 }
 
 // narrow records what a branch has shown of an instruction's operands.
-func narrow(in *ir.Instr, p path, values []*value.V) {
+func (x *activation) narrow(in *ir.Instr, p *path, values []*value.V) {
+	var facts []value.Fact
 	for i, v := range values {
 		if o := in.Args[i]; o.Lit == nil && v != nil {
-			p.regs[o.Reg] = v
+			p.regs[o.Reg] = x.a.d.Recount(p.regs[o.Reg], v, &facts)
 		}
 	}
+	p.doubts = p.doubts.learn(facts...)
 }
 
 func (x *activation) matcher(p path) value.Matcher {
@@ -87,9 +89,12 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 		if rest != nil || i < len(rows)-1 {
 			q = p.fork()
 		}
-		narrow(in, q, row)
+		x.narrow(in, &q, row)
 		m := x.matcher(q)
 		for j, pattern := range in.Patterns {
+			if args[j].Marked() {
+				row[j] = x.a.d.Recount(args[j], row[j], new([]value.Fact))
+			}
 			m.Bind(row[j], pattern, q.regs)
 		}
 		q.doubts = x.drain(q.doubts)
@@ -98,7 +103,7 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 		}
 	}
 	if rest != nil {
-		narrow(in, p, rest)
+		x.narrow(in, &p, rest)
 		x.goTo(in.Else, p)
 	}
 }
@@ -132,8 +137,8 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 		if i < len(c.outcomes)-1 {
 			q = p.fork()
 		}
-		q.doubts = q.doubts.union(o.doubts)
-		narrow(in, q, o.args)
+		q.doubts = q.doubts.then(o.doubts)
+		x.narrow(in, &q, o.args)
 		switch {
 		case o.callee != nil:
 			x.exits = append(x.exits, exit{path: q, kind: exitCall, at: in, callee: *o.callee})

@@ -12,7 +12,7 @@ func init() {
 	pure("length", func(c *call) {
 		c.properElements(0)
 		for _, list := range c.d.Cases(c.d.Restrict(c.args[0], value.Lists)) {
-			c.returnsIf(c.d.Length(list), list)
+			c.returnsIf(c.shifted(c.d.Length(list), c.args[0], 0), list)
 		}
 	}, 1)
 	concatenate := func(c *call) {
@@ -28,7 +28,11 @@ func init() {
 	}
 	inLists("reverse", func(c *call) {
 		c.properElements(0)
-		c.returns(c.d.Reverse(c.args[0], c.args[1]))
+		reversed := c.d.Reverse(c.args[0], c.args[1])
+		if tail, exact := value.Spine(c.args[1]); exact {
+			reversed = c.shifted(reversed, c.args[0], int64(len(tail)))
+		}
+		c.returns(reversed)
 	}, 2)
 	inLists("member", member, 2)
 	inLists("keyfind", keySearch(func(_ *value.Domain, t *value.V) *value.V { return t }), 3)
@@ -178,9 +182,13 @@ func sequence(c *call) {
 	}
 	d.Doubt(length)
 	if length.Lo <= 0 && length.Hi >= 0 {
-		c.returns(d.Nil)
+		c.returnsIf(d.Nil, from, d.Meet(to, d.Subtract(from, d.Integer(1))))
 	}
 	if length.Hi > 0 {
-		c.returns(d.NonEmptyList(d.Range(from.Lo, to.Hi)))
+		list := d.NonEmptyList(d.Range(from.Lo, to.Hi))
+		if from.Single() {
+			list = c.shifted(list, c.args[1], 1-from.Lo)
+		}
+		c.returnsIf(list, from, d.Meet(to, d.Range(from.Lo, value.PosInf)))
 	}
 }

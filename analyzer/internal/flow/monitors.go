@@ -86,36 +86,39 @@ func monitor(e *effect) {
 
 func (e *effect) monitor(w watch, provided []*Place) {
 	a := e.w.a
-	ref := e.watch(w)
-	done := func(token *Place, provided []*Place) {
-		e.after(Step{Read: provided, Give: places(token), Creates: []*Class{ref}}).returns(a.d.Ref(&ref.Class, true))
-	}
-	if w.void {
-		done(a.down(ref, a.d.Atom("noproc")), provided)
-		return
-	}
-	done(a.counter(armed, ref), provided)
-	if w.target != nil && len(w.target.deaths.all(a)) > 0 {
-		a.doubtIdentity(w.target)
-		done(a.down(ref, a.d.Atom("noproc")), append(places(a.counter(gone, w.target)), provided...))
+	for _, ref := range e.watch(w) {
+		done := func(token *Place, provided []*Place) {
+			e.after(ref.step.and(Step{Read: provided, Give: places(token)})).returns(ref.value(a, true))
+		}
+		if w.void {
+			done(a.down(ref.Class, a.d.Atom("noproc")), provided)
+			continue
+		}
+		done(a.counter(armed, ref.Class), provided)
+		if w.target != nil && len(w.target.deaths.all(a)) > 0 {
+			a.doubtIdentity(w.target)
+			done(a.down(ref.Class, a.d.Atom("noproc")), append(places(a.counter(gone, w.target)), provided...))
+		}
 	}
 }
 
-// watch returns the class of the references of a kind of monitor.
-func (e *effect) watch(w watch) *Class {
+// watch returns the ways of making the reference of a kind of monitor.
+func (e *effect) watch(w watch) []creation {
 	a := e.w.a
 	w.watcher, w.tag = e.class, a.d.Disown(w.tag, nil)
 	if w.tag != nil && w.tag.Holds(value.Refs) { // so that references cannot nest for ever
 		w.tag = a.d.Anything(value.Hidden)
 	}
-	ref, fresh := e.reference(a.number(w))
-	if fresh {
-		if ref.watch = &w; w.alias {
-			a.own(ref, e.class)
+	ways := e.references(a.number(w))
+	for _, ref := range ways {
+		if ref.fresh {
+			if ref.watch = &w; w.alias {
+				a.own(ref.Class, e.class)
+			}
+			a.driver(func() { a.fire(ref.Class) })
 		}
-		a.driver(func() { a.fire(ref) })
 	}
-	return ref
+	return ways
 }
 
 // down returns the place of the message that a monitor sends.

@@ -10,8 +10,8 @@ func init() {
 		d.Doubt(b)
 		return d.Any(value.Ints)
 	}
-	pure("+", arithmetic((*value.Domain).Add, value.Numbers), 2)
-	pure("-", arithmetic((*value.Domain).Subtract, value.Numbers), 2)
+	pure("+", additive((*value.Domain).Add, 1), 2)
+	pure("-", additive((*value.Domain).Subtract, -1), 2)
 	pure("*", arithmetic((*value.Domain).Multiply, value.Numbers), 2)
 	pure("div", division((*value.Domain).Divide), 2)
 	pure("rem", division((*value.Domain).Remainder), 2)
@@ -44,6 +44,22 @@ func arithmetic(op rangeOp, types value.Types) func(*call) {
 			result = d.Join(result, d.Any(value.Floats))
 		}
 		c.returns(result)
+	}
+}
+
+// additive defines + or -, which keep a tally when the other operand is a constant.
+func additive(op rangeOp, sign int64) func(*call) {
+	plain := arithmetic(op, value.Numbers)
+	return func(c *call) {
+		x, y := c.args[0], c.args[1]
+		if sign > 0 && x.Single() {
+			x, y = y, x
+		}
+		if x.Tally.Base != 0 && x.Kind == value.Int && y.Kind == value.Int && y.Single() {
+			c.returns(c.shifted(op(c.d, x, y), x, sign*y.Lo))
+		} else {
+			plain(c)
+		}
 	}
 }
 

@@ -9,21 +9,27 @@ import (
 type PlaceKind uint8
 
 const (
-	Message    PlaceKind = iota // a message in the mailbox of a member of Class
-	dead                        // a member of Class has ended for this reason; never taken
-	gone                        // a member of Class has ended; never taken
-	linkObit                    // the same as dead, to be taken by the link made at its spawn
-	watchObit                   // the same for the monitor made at its spawn
-	armed                       // a monitor or timer with a reference of Class
-	tied                        // a link by which the end of other reaches Class
-	untied                      // no link between two classes of one member
-	exitSignal                  // an exit/2 from other on its way to Class
-	nameFree                    // nobody has the name
-	nameTaken                   // a member of Class has the name, and gave it to itself
-	nameGiven                   // a member of Class has the name, and may not know
-	nameStolen                  // a member of Class has lost the name that it gave itself
-	vacancy                     // the role in a family has not been filled
-	settled                     // the first of a family has registered itself; never taken
+	Message     PlaceKind = iota // a message in the mailbox of a member of Class
+	dead                         // a member of Class has ended for this reason; never taken
+	gone                         // a member of Class has ended; never taken
+	linkObit                     // the same as dead, to be taken by the link made at its spawn
+	watchObit                    // the same for the monitor made at its spawn
+	armed                        // a monitor or timer with a reference of Class
+	tied                         // a link by which the end of other reaches Class
+	untied                       // no link between two classes of one member
+	exitSignal                   // an exit/2 from other on its way to Class
+	nameFree                     // nobody has the name
+	nameTaken                    // a member of Class has the name, and gave it to itself
+	nameGiven                    // a member of Class has the name, and may not know
+	nameStolen                   // a member of Class has lost the name that it gave itself
+	vacancy                      // the role in a family has not been filled
+	noneMade                     // the one member of Class has made none of a family
+	lastOwed                     // it has made some, and not the last
+	promiseKept                  // it has made none, or the last
+	tableUnmade                  // the table has not been created
+	cellEmpty                    // the table has nothing under a key
+	cellFull                     // it has this object there
+	settled                      // the first of a family has registered itself; never taken
 )
 
 type placeKey struct {
@@ -49,6 +55,9 @@ type Place struct {
 	content store
 }
 
+// Value covers the messages or exit reasons that the tokens of p stand for.
+func (p *Place) Value() *value.V { return p.content.value }
+
 // place returns the one place for key, and whether it is new.
 func (a *analysis) place(key placeKey) (*Place, bool) {
 	p := a.placeByKey[key]
@@ -56,7 +65,12 @@ func (a *analysis) place(key placeKey) (*Place, bool) {
 		return p, false
 	}
 	p = &Place{ID: len(a.places), placeKey: key}
-	p.Initial = key.Kind == nameFree || key.Kind == untied || key.Kind == vacancy && key.key == 0
+	switch key.Kind {
+	case nameFree, untied, noneMade, promiseKept, tableUnmade, cellEmpty:
+		p.Initial = true
+	case vacancy:
+		p.Initial = key.key == 0
+	}
 	a.placeByKey[key], a.places = p, append(a.places, p)
 	return p, true
 }
@@ -82,6 +96,7 @@ func (a *analysis) rootSlot(name string) *precision.Slot {
 
 const (
 	messageSlot = "a message"
+	objectSlot  = "the objects of a table"
 	reasonSlot  = "an exit reason"
 )
 

@@ -61,25 +61,26 @@ func (w *walk) receive(t trip, regs []*value.V, grown bool) {
 
 // selection runs the clauses of the receive at n on a message. Each exit stands
 // at an OpAccept or an OpReject.
-func (a *analysis) selection(n *Node, message *value.V, given []ir.Reg) []exit {
+func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given []ir.Reg) []exit {
 	in := n.at
 	x := a.activate(n.class, in.Owner)
 	x.keep, x.given = in.Dst, given
-	regs := scatter(in.Owner, in.Live, n.vals)
+	regs := scatter(in.Owner, in.Live, vals)
 	regs[in.Dst[0]] = message
 	x.goTo(in.Next, path{regs: regs})
 	return x.run()
 }
 
 func (a *analysis) take(n *Node, r *reader) {
-	t := trip{state: n.state}
+	vals, s := a.numbered(n)
+	t := trip{state: s}
 	if r.place.watch != nil {
 		t.state = a.disown(t.state, r.place.watch)
 	}
 	r.skips = false
-	exits := a.selection(n, r.place.content.get(a), nil)
+	exits := a.selection(n, vals, r.place.content.get(a), nil)
 	if r.place == n.class.stray && n.at.Owner.Module.Origin == ir.Model {
-		exits = a.properCalls(n, exits)
+		exits = a.properCalls(n, vals, exits)
 	}
 	for _, e := range exits {
 		if e.kind != exitStand || e.at.Op != ir.OpAccept {
@@ -91,7 +92,7 @@ func (a *analysis) take(n *Node, r *reader) {
 			e.regs = a.disownAll(e.regs, &r.place.watch.Class)
 		}
 		if r.place == n.class.stray {
-			e.doubts = e.doubts.union(n.class.escapedBy)
+			e.doubts = e.doubts.then(n.class.escapedBy)
 		}
 		w := a.walk(n, Step{Action: Receive, Take: places(r.place)}, t)
 		w.system = r.place == n.class.stray && isTriple(message, "system")
@@ -107,12 +108,12 @@ func isTriple(v *value.V, tag string) bool {
 
 // properCalls amends what a behaviour selects from the outside's messages: a call
 // is assumed to name a pid as its caller.
-func (a *analysis) properCalls(n *Node, exits []exit) []exit {
+func (a *analysis) properCalls(n *Node, vals []*value.V, exits []exit) []exit {
 	d := a.d
 	isCall := func(e exit) bool { return e.at.Op == ir.OpAccept && isTriple(e.regs[n.at.Dst[0]], "$gen_call") }
 	if !slices.ContainsFunc(exits, isCall) {
 		return exits
 	}
 	call := d.Tuple(d.Atom("$gen_call"), d.Tuple(d.Any(value.Pids), d.Top), d.Top)
-	return append(slices.DeleteFunc(exits, isCall), a.selection(n, call, nil)...)
+	return append(slices.DeleteFunc(exits, isCall), a.selection(n, vals, call, nil)...)
 }

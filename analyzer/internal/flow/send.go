@@ -22,12 +22,13 @@ func init() {
 }
 
 func (e *effect) newReference(owner *Class) {
-	c, _ := e.reference(e.w.a.number(owner))
-	e.w.a.own(c, owner)
 	if len(e.args) > 0 {
 		e.badarg()
 	}
-	e.after(Step{Creates: []*Class{c}}).returns(e.w.a.d.Ref(&c.Class, false))
+	for _, ref := range e.references(e.w.a.number(owner)) {
+		e.w.a.own(ref.Class, owner)
+		e.after(ref.step).returns(ref.value(e.w.a, false))
+	}
 }
 
 // own makes the references of c aliases of the processes of owner, unless that is nil.

@@ -96,12 +96,14 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 			take, give := a.tieUp(e.class, child, true)
 			step.Take, step.Give = append(step.Take, take...), append(step.Give, give...)
 		}
-		if how.monitor {
-			ref := e.watch(watch{target: child, item: result, atBirth: true, watchOptions: how.watch})
-			step.Give, step.Creates = append(step.Give, a.counter(armed, ref)), append(step.Creates, ref)
-			result = d.Tuple(result, d.Ref(&ref.Class, true))
+		if !how.monitor {
+			e.after(step).returns(result)
+			continue
 		}
-		e.after(step).returns(result)
+		for _, ref := range e.watch(watch{target: child, item: result, atBirth: true, watchOptions: how.watch}) {
+			watched := ref.step.and(Step{Give: places(a.counter(armed, ref.Class))}).and(step)
+			e.after(watched).returns(d.Tuple(result, ref.value(a, true)))
+		}
 	}
 }
 
@@ -110,35 +112,6 @@ func flagKey(on bool) value.Key {
 		return 1
 	}
 	return 0
-}
-
-type casting struct {
-	role role
-	step Step
-}
-
-// roles lists the parts that a new member of a family may play. A vacancy lets
-// one process in a run take a role, and any process may leave it to another. The
-// choice changes only what the process is called, so every run is still there,
-// once for each way of choosing.
-func (e *effect) roles(family precision.Family) []casting {
-	a := e.w.a
-	vacant := func(i int) *Place {
-		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
-		return p
-	}
-	switch {
-	case e.class.Nested || e.class.ancestorIn(family) != nil: // so that a line of ancestors needs one witness
-	case a.Precision.Winner[family]:
-		return []casting{{winner, Step{Take: places(vacant(0))}}, {role: loser}}
-	case a.Precision.Focus[family] && !e.class.Shadow:
-		var all []casting
-		for i := range a.Precision.Witnesses {
-			all = append(all, casting{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
-		}
-		return append(all, casting{role: bystander})
-	}
-	return []casting{{role: whole}}
 }
 
 // sketch spells out the atoms and code near the top of v.

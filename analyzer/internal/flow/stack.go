@@ -21,7 +21,9 @@ type frame struct {
 	// region is left when the frame is popped.
 	region    *ir.Label
 	recursion *recursion
-	next      *frame
+	// depth is the number of segments that a marker stands for, if that is followed.
+	depth *value.Tally
+	next  *frame
 
 	shape, key value.Key // cached, or 0
 }
@@ -96,11 +98,21 @@ func (a *analysis) push(s state, call *ir.Instr, regs []*value.V) *frame {
 	}
 	marker := earlier.next
 	if marker == nil || marker.recursion == nil || marker.recursion.call != call {
-		marker = &frame{recursion: a.recursionAt(s.class, call, earlier.next), next: earlier.next}
+		marker = &frame{recursion: a.recursionAt(s.class, call, earlier.next), depth: &value.Tally{}, next: earlier.next}
 	}
+	marker = marker.deeper(1)
 	a.storeSegment(marker.recursion, a.disownStack(graft(s.stack, earlier.next, nil), nil))
 	top.next = marker
 	return top
+}
+
+func (f *frame) deeper(n int32) *frame {
+	if f.depth == nil {
+		return f
+	}
+	marker, depth := f.with(nil, f.next), f.depth.Plus(n)
+	marker.depth = &depth
+	return marker
 }
 
 func (a *analysis) recursionAt(class *Class, call *ir.Instr, below *frame) *recursion {
@@ -120,7 +132,7 @@ func graft(top, end, base *frame) *frame {
 }
 
 func (f *frame) with(vals []*value.V, next *frame) *frame {
-	return &frame{call: f.call, vals: vals, region: f.region, recursion: f.recursion, next: next}
+	return &frame{call: f.call, vals: vals, region: f.region, recursion: f.recursion, depth: f.depth, next: next}
 }
 
 func (a *analysis) storeSegment(r *recursion, top *frame) {
@@ -142,21 +154,29 @@ func (a *analysis) storeSegment(r *recursion, top *frame) {
 	a.wake(&r.cell)
 }
 
-// unfold returns the stacks that a marker stands for, each with a segment on top.
-func (a *analysis) unfold(marker *frame) []*frame {
+// unfold returns the ways in which a trip goes on from the marker on top of its
+// stack, each with a segment there.
+func (a *analysis) unfold(t trip) []trip {
+	marker := t.stack
 	a.read(&marker.recursion.cell)
-	var stacks []*frame
-	if marker.recursion.call == nil {
-		for _, s := range marker.recursion.segments {
-			stacks = append(stacks, s.top)
+	if marker.recursion.call != nil {
+		a.doubt(precision.Doubt{Call: marker.recursion.call})
+	}
+	t.doubts = a.drain(t.doubts)
+	var ways []trip
+	add := func(stack *frame, lo, hi int64) {
+		way := t
+		if way.stack = stack; marker.depth != nil && marker.depth.Base != 0 {
+			way.doubts = t.doubts.learn(marker.depth.Within(lo, hi))
 		}
-		return stacks
+		ways = append(ways, way)
 	}
-	a.doubt(precision.Doubt{Call: marker.recursion.call})
 	for _, s := range marker.recursion.segments {
-		stacks = append(stacks, graft(s.top, nil, marker.next), graft(s.top, nil, marker))
+		if add(graft(s.top, nil, marker.next), 1, 1); marker.recursion.call != nil {
+			add(graft(s.top, nil, marker.deeper(-1)), 2, value.PosInf)
+		}
 	}
-	return stacks
+	return ways
 }
 
 // shareStack stores the whole stack of a call of fn, and returns a marker for all
@@ -236,8 +256,12 @@ func (a *analysis) disownStack(f *frame, c *value.Class) *frame {
 		return nil
 	}
 	vals, below := a.disownAll(f.vals, c), a.disownStack(f.next, c)
-	if below == f.next && slices.Equal(vals, f.vals) {
+	if below == f.next && slices.Equal(vals, f.vals) && (c != nil || f.depth == nil) {
 		return f
 	}
-	return f.with(vals, below)
+	plain := f.with(vals, below)
+	if c == nil {
+		plain.depth = nil
+	}
+	return plain
 }

@@ -73,6 +73,9 @@ func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
 		return nil
 	}
 	key := a.summaryKey(fn, args)
+	if !key.exact {
+		args = a.uncountAll(args)
+	}
 	s := a.summaryByKey[key]
 	if s == nil {
 		s = &summary{fn: fn, args: args, caller: a.active}
@@ -207,7 +210,9 @@ func (a *analysis) record(s *summary, o outcome) {
 	} else if old.args != nil {
 		old.args, grew = a.widenAll(old.args, o.args, a.slotsOf(s.fn), old.age)
 	}
-	old.doubts = old.doubts.union(o.doubts)
+	before := old.doubts.known()
+	old.doubts = old.doubts.or(o.doubts)
+	grew = grew || !slices.Equal(before, old.doubts.known())
 	if grew || wider != old.value {
 		old.value = wider
 		if len(s.readers) > 0 {

@@ -17,14 +17,16 @@ type table struct {
 	// bag says that a key may have several objects; keyed that the key may not
 	// be the first element, or is compared with ==.
 	bag, keyed flag
+	cells
 }
 
 type tables struct {
 	// terms holds the keys and values of persistent_term, as pairs.
-	terms *table
+	terms          *table
+	cellPrimitives map[ir.MFA]*primitive
 }
 
-func newTables() tables { return tables{terms: &table{}} }
+func newTables() tables { return tables{terms: &table{}, cellPrimitives: map[ir.MFA]*primitive{}} }
 
 func (a *analysis) shareTable(t *table) {
 	if a.set(&t.shared) {
@@ -38,7 +40,7 @@ func (a *analysis) put(t *table, object *value.V) {
 	if object == nil {
 		return
 	}
-	if t.objects.add(a, object, a.rootSlot("the objects of a table")); t.shared.on {
+	if t.objects.add(a, object, a.rootSlot(objectSlot)); t.shared.on {
 		a.escape(object)
 	}
 }
@@ -82,65 +84,98 @@ func (c *call) tablesOf(v *value.V) []*table {
 }
 
 func newTable(e *effect) {
-	a, d := e.w.a, e.w.a.d
+	a := e.w.a
 	opts, known := options(e.args[1])
-	named, bag, keyed, odd := false, false, false, false
+	var kind tableKind
+	odd := false
 	for _, o := range opts {
 		switch name := optionName(o); name {
 		case "named_table":
-			named = true
+			kind.named = true
 		case "bag", "duplicate_bag":
-			bag = true
+			kind.bag = true
 		case "keypos", "ordered_set":
-			keyed, odd = true, odd || name == "keypos"
+			kind.keyed, odd = true, odd || name == "keypos"
 		case "heir":
 			known = known && len(o.Sub) == 2
-		case "set", "public", "protected", "private":
+		case "public", "protected", "private":
+			kind.access = name
+		case "read_concurrency", "write_concurrency":
+			odd = odd || len(o.Sub) != 2 || !o.Sub[1].Is("true") && !o.Sub[1].Is("false")
 		default:
-			odd = true
+			odd = odd || name != "set"
 		}
 	}
 	text, fixed := e.args[0].AtomName()
-	if !known || named && !fixed {
+	if !known || kind.named && !fixed {
 		e.unknown()
 		return
 	}
-	if named || odd || !e.args[0].Only(value.Atoms) {
+	if odd || !e.args[0].Only(value.Atoms) {
 		e.badarg()
 	}
-	var t *table
-	if named {
-		n := a.name(nameKey{text, true})
+	for _, ref := range e.references(a.number(kind), a.number(text), a.number(e.class)) {
+		if ref.fresh {
+			a.createTable(ref.Class, e.class, text, kind)
+		}
+		if !kind.named {
+			e.after(ref.step).returns(ref.value(a, false))
+		} else if t := ref.table; a.followed(t) {
+			e.after(ref.step.and(Step{Take: places(a.counter(tableUnmade, t.creation))})).returns(e.args[0])
+		} else {
+			e.after(ref.step).returns(e.args[0])
+			e.badarg()
+		}
+	}
+}
+
+type tableKind struct {
+	named, bag, keyed bool
+	access            string
+}
+
+func (a *analysis) createTable(ref, owner *Class, name string, kind tableKind) {
+	t := &table{}
+	if kind.named {
+		n := a.name(nameKey{name, true})
 		a.claim(n)
 		t = n.table
-		e.returns(e.args[0])
-	} else {
-		ref, fresh := e.reference()
-		if fresh {
-			if ref.table = new(table); ref.escaped.on {
-				a.shareTable(ref.table)
-			}
-		}
-		t = ref.table
-		e.after(Step{Creates: []*Class{ref}}).returns(d.Ref(&ref.Class, false))
 	}
-	if bag {
+	if ref.table = t; ref.escaped.on && !kind.named {
+		a.shareTable(t)
+	}
+	if kind.bag {
 		a.set(&t.bag)
 	}
-	if keyed {
+	if kind.keyed {
 		a.set(&t.keyed)
 	}
+	if t.creation != nil || !ref.Unique {
+		a.set(&t.several)
+	}
+	t.creation, t.owner, t.kind = ref, owner, kind
+	a.set(&t.created)
 }
 
 // onTable defines a function of ets whose first argument is a table.
 func onTable(name string, run func(c *call, t *table), arities ...int) {
 	define("ets", name, primitive{pure: func(c *call) {
-		c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
+		if c.a.Precision.Cells && len(c.args) > 1 && cellOperations[name] != nil {
+			c.leave(callee{prim: c.a.cellPrimitive(c.name, run), args: c.args})
+			return
+		}
 		c.badarg()
 		for _, t := range c.tablesOf(c.args[0]) {
-			run(c, t)
+			c.roughly(t, run)
 		}
 	}}, arities...)
+}
+
+// roughly runs a function of ets without regard to the table's present content.
+func (c *call) roughly(t *table, run func(c *call, t *table)) {
+	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
+	c.a.unsettle(t, c.name, c.args)
+	run(c, t)
 }
 
 func insert(c *call, t *table) {

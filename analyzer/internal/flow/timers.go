@@ -18,7 +18,7 @@ func init() {
 const maxDelay = 1<<32 - 1
 
 func (e *effect) startTimer(wrapped bool) {
-	a, d := e.w.a, e.w.a.d
+	d := e.w.a.d
 	if len(e.args) == 4 || !d.Leq(e.args[0], d.Range(0, maxDelay)) {
 		d.Doubt(e.args[0])
 		e.badarg()
@@ -26,8 +26,14 @@ func (e *effect) startTimer(wrapped bool) {
 	if !e.args[0].May(value.Ints) {
 		return
 	}
-	ref, _ := e.reference()
-	result, message := d.Ref(&ref.Class, false), e.args[2]
+	for _, ref := range e.references() {
+		e.arm(ref, wrapped)
+	}
+}
+
+func (e *effect) arm(ref creation, wrapped bool) {
+	a, d := e.w.a, e.w.a.d
+	result, message := ref.value(a, false), e.args[2]
 	if wrapped {
 		message = d.Tuple(d.Atom("timeout"), result, message)
 	}
@@ -38,13 +44,13 @@ func (e *effect) startTimer(wrapped bool) {
 			continue
 		}
 		key := d.Compound(value.Key(to.ID), d.Key(message, slot, a.Precision.Message))
-		p, fresh := a.place(placeKey{Kind: armed, Class: ref, key: key})
+		p, fresh := a.place(placeKey{Kind: armed, Class: ref.Class, key: key})
 		if p.content.add(a, message, slot); fresh {
 			t := &timer{p, to}
 			ref.timers.add(a, t)
 			a.driver(func() { a.expire(t) })
 		}
-		e.after(Step{Give: places(p), Creates: []*Class{ref}}).returns(result)
+		e.after(ref.step.and(Step{Give: places(p)})).returns(result)
 	}
 }
 

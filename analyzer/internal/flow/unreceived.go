@@ -53,7 +53,7 @@ func (g *Graph) Unmatched() []*Place {
 
 func (a *analysis) rejected(n *Node, message *value.V) *value.V {
 	var rest *value.V
-	for _, e := range a.selection(n, message, append([]ir.Reg{}, n.at.Live...)) {
+	for _, e := range a.selection(n, n.vals, message, append([]ir.Reg{}, n.at.Live...)) {
 		if e.kind != exitStand || e.at.Op != ir.OpAccept {
 			rest = a.d.Join(rest, e.regs[n.at.Dst[0]])
 		}
@@ -76,7 +76,7 @@ func (g *Graph) Unreceivable() func(site *ir.Instr, message term.Term) bool {
 				}
 				found = true
 				matched = matched || c.exposed.on || slices.ContainsFunc(receives[c], func(n *Node) bool {
-					return slices.ContainsFunc(a.selection(n, v, nil), func(e exit) bool { return e.at.Op != ir.OpReject })
+					return slices.ContainsFunc(a.selection(n, n.vals, v, nil), func(e exit) bool { return e.at.Op != ir.OpReject })
 				})
 			}
 		})

@@ -18,8 +18,8 @@ type walk struct {
 	start trip
 	// fuel is the number of activations that may still be run before the walk
 	// stops at nodes, where its branches merge.
-	fuel    int
-	targets []*Node
+	fuel  int
+	edges []*Edge
 	// system says that the step received a system message from outside.
 	system bool
 }
@@ -50,29 +50,22 @@ func (a *analysis) walk(from *Node, step Step, start trip) *walk {
 // finish keeps a step after which the process may never get to another node.
 func (w *walk) finish() {
 	changed := w.step.Action != Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
-	if changed && !slices.ContainsFunc(w.targets, func(n *Node) bool { return n.kind != failing && n.kind != lost }) {
+	if changed && !slices.ContainsFunc(w.edges, func(e *Edge) bool { return e.To.kind != failing && e.To.kind != lost }) {
 		w.stop(trip{state: state{process: w.start.process}}, point{kind: idle})
 	}
 }
 
 func (w *walk) stop(t trip, p point, vals ...*value.V) {
-	w.link(w.a.node(t.state, p, vals), t.doubts)
-}
-
-func (w *walk) link(to *Node, known *doubts) {
-	known = w.a.drain(known)
-	edges := w.a.current.edges
-	if slices.Contains(w.targets, to) {
-		for _, e := range slices.Backward(edges) {
-			if e.To == to {
-				e.doubts = e.doubts.union(known)
-				break
-			}
-		}
+	a, plain := w.a, t.state
+	plain.stack, plain.dictionary = a.uncountStack(t.stack), a.d.Uncount(t.dictionary)
+	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, doubts: a.drain(t.doubts)}
+	if a.counts(t.class) {
+		edge.arrival = &arrival{vals, t.stack}
+	} else if i := slices.IndexFunc(w.edges, func(e *Edge) bool { return e.To == edge.To }); i >= 0 {
+		w.edges[i].doubts = w.edges[i].doubts.or(edge.doubts)
 		return
 	}
-	w.targets = append(w.targets, to)
-	w.a.current.edges = append(edges, &Edge{From: w.from, To: to, Step: w.step, doubts: known})
+	w.edges, a.current.edges = append(w.edges, edge), append(a.current.edges, edge)
 }
 
 // halt stops at a node that has no successor.
@@ -88,19 +81,20 @@ func (w *walk) halt(t trip, kind pointKind, at *ir.Instr, text string) {
 func (a *analysis) runNode(n *Node) {
 	grown := n.fresh
 	n.fresh = false
-	t := trip{state: n.state}
+	vals, s := a.numbered(n)
+	t := trip{state: s}
 	w := a.walk(n, Step{}, t)
 	switch n.kind {
 	case entering:
-		w.run(t, n.at, callee{n.fn, n.prim, n.vals})
+		w.run(t, n.at, callee{n.fn, n.prim, vals})
 	case standing:
-		w.pass(t, grown)
+		w.pass(t, vals, grown)
 	case returning:
-		w.pop(t, nil, n.vals[0])
+		w.pop(t, nil, vals[0])
 	case raising:
-		w.pop(t, n.vals[0], n.vals[1])
+		w.pop(t, vals[0], vals[1])
 	case ending, dying:
-		(&effect{w: w, trip: t, args: n.vals}).die()
+		(&effect{w: w, trip: t, args: vals}).die()
 	case doomed:
 		(&effect{w: w, trip: t}).succumb()
 	}
@@ -193,10 +187,8 @@ func (w *walk) pop(t trip, class, v *value.V) {
 			w.unwind(t, class, v)
 		}
 	case f.recursion != nil:
-		stacks := w.a.unfold(f)
-		t.doubts = w.a.drain(t.doubts)
-		for _, t.stack = range stacks {
-			w.unwind(t, class, v)
+		for _, way := range w.a.unfold(t) {
+			w.unwind(way, class, v)
 		}
 	default:
 		x := w.a.activate(t.class, f.call.Owner)
@@ -244,9 +236,9 @@ func (w *walk) perish(t trip, reason *value.V) {
 }
 
 // pass runs the instruction that the walk's node stands at.
-func (w *walk) pass(t trip, grown bool) {
+func (w *walk) pass(t trip, vals []*value.V, grown bool) {
 	n, in := w.from, w.from.at
-	regs := scatter(in.Owner, in.Live, n.vals)
+	regs := scatter(in.Owner, in.Live, vals)
 	switch in.Op {
 	case ir.OpReceive:
 		w.receive(t, regs, grown)

@@ -106,8 +106,14 @@ type Map struct {
 	// Focus families have Witnesses members split off.
 	Focus     map[Family]bool
 	Witnesses int
+	// Latest families have the last member that a single process creates split off.
+	Latest map[Family]bool
+	// Cells follows what a table holds under each constant key.
+	Cells bool
 	// Winner families have the first member to register itself split off.
 	Winner map[Family]bool
+	// Tally follows how the steps of single processes change their sizes.
+	Tally bool
 	// Order keeps the order of signals between classes of one member.
 	Order bool
 
@@ -127,6 +133,7 @@ func New(data, message, context int) *Map {
 		Unroll:    map[*ir.Instr]int{},
 		Sensitive: map[Family]bool{},
 		Focus:     map[Family]bool{},
+		Latest:    map[Family]bool{},
 		Winner:    map[Family]bool{},
 		Multiple:  map[string]bool{},
 		Claimed:   map[string]bool{},

@@ -62,7 +62,7 @@ func (v *advisor) undo() {
 // sharpen makes the cheapest refinement that has not been tried, and says what it
 // is. It returns "" if there is none.
 func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
-	v.graph, v.open, v.undos, v.suspicions = graph, open, nil, nil
+	v.graph, v.open, v.undos, v.suspicions, v.p.Tally = graph, open, nil, nil, false
 	var edges []*flow.Edge
 	for _, q := range open {
 		if q.suspicion != nil && q.suspicion.graph == graph {
@@ -74,7 +74,7 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 	}
 	v.doubts = flow.Doubts(edges)
 	for _, refinement := range []func() string{
-		v.pinBlamed, v.findUnique, v.splitByData, v.splitWinner, v.focus, v.keepOrder,
+		v.pinBlamed, v.findUnique, v.followCells, v.tally, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
 		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
 	} {
 		if change := refinement(); change != "" {
@@ -216,6 +216,29 @@ func (v *advisor) findUnique() string {
 	return "finding the classes that have one member"
 }
 
+// tally applies, for one round at a time, if a run depends on a size.
+func (v *advisor) tally() string {
+	if !v.identifies() || !v.waitsWithSize() || !v.try("tally", len(v.p.Focus), 1) {
+		return ""
+	}
+	assign(v, &v.p.Tally, true)
+	return "following counters, lengths and depths of recursion"
+}
+
+// waitsWithSize says whether a single process that has a part in a run ever waits
+// for a message while it holds a size that is not known.
+func (v *advisor) waitsWithSize() bool {
+	involved := map[*flow.Class]bool{}
+	for _, s := range v.suspicions {
+		for _, e := range s.run {
+			involved[e.Subject()] = e.Subject().Unique
+		}
+	}
+	return slices.ContainsFunc(v.graph.Edges, func(e *flow.Edge) bool {
+		return e.Action == flow.Receive && involved[e.From.Class()] && len(e.From.Registers()) > 0
+	})
+}
+
 func (v *advisor) splitByData() string {
 	var names []string
 	for _, d := range v.doubts {
@@ -229,6 +252,30 @@ func (v *advisor) splitByData() string {
 		}
 	}
 	return listing("telling apart by their data the references made at ", names)
+}
+
+func (v *advisor) followCells() string {
+	usesTable := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == ir.MFA{Module: "ets"} })
+	if !usesTable || !v.identifies() || !v.try("cells", nil, 1) {
+		return ""
+	}
+	assign(v, &v.p.Cells, true)
+	return "following the content of tables"
+}
+
+// splitLatest applies to what a single process makes again and again.
+func (v *advisor) splitLatest() string {
+	var names []string
+	for _, d := range v.doubts {
+		repeated := slices.ContainsFunc(v.graph.Classes(), func(c *flow.Class) bool {
+			return d.Family != "" && c.Family == d.Family && !c.Unique && c.Parent.Unique && !v.p.Focus[c.Family]
+		})
+		if repeated && v.identifies() && v.try("latest", d.Family, 1) {
+			put(v, v.p.Latest, d.Family, true)
+			names = append(names, position(v.classOf(d.Family).Site))
+		}
+	}
+	return listing("singling out the last process or reference made at ", names)
 }
 
 func (v *advisor) classOf(family precision.Family) *flow.Class {

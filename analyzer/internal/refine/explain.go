@@ -172,6 +172,15 @@ func (s *session) abstraction() []string {
 	if slices.Contains(slices.Collect(maps.Values(p.Sensitive)), true) {
 		lines = append(lines, "references by the data of the process that makes them")
 	}
+	if slices.Contains(slices.Collect(maps.Values(p.Latest)), true) {
+		lines = append(lines, "the last process or reference that a single process makes")
+	}
+	if p.Cells {
+		lines = append(lines, "what tables hold under constant keys")
+	}
+	if p.Tally {
+		lines = append(lines, "the counters, list lengths and depths of recursion of single processes")
+	}
 	if p.Order {
 		lines = append(lines, "the order of messages between single processes")
 	}

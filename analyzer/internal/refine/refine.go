@@ -233,6 +233,16 @@ func (s *session) solve(ctx context.Context) error {
 				return err
 			}
 		}
+		if answer.Verdict != coverability.Safe && s.Precision.Tally {
+			if owner, err := s.balance(ctx, q.Goal); err != nil {
+				return err
+			} else if owner != nil {
+				s.settle(q, result.Proved)
+				q.Invariant = []string{fmt.Sprintf("a count that %s keeps is in step with the processes and messages that it waits for", owner)}
+				q.Abstraction, q.Contracts, q.Net = s.abstraction(), s.graph.Contracts(), ""
+				continue
+			}
+		}
 		switch answer.Verdict {
 		case coverability.Safe:
 			s.settle(q, result.Proved)
@@ -271,6 +281,25 @@ func (s *session) answer(ctx context.Context, question *acs.Question) (coverabil
 		return coverability.Result{}, err
 	}
 	return solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
+}
+
+// maxOwners bounds the processes whose registers are tried for one goal.
+const maxOwners = 4
+
+// balance returns a single process whose registers show that a goal cannot be
+// broken, or nil.
+func (s *session) balance(ctx context.Context, goal flow.Goal) (*flow.Class, error) {
+	began := time.Now()
+	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
+	owners := s.system.Counters()
+	for _, owner := range owners[:min(len(owners), maxOwners)] {
+		question, controller := s.system.AskWithRegisters(goal, s.Precision.Witnesses, owner)
+		_, refuted, err := coverability.Refute(ctx, question.Net, controller, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort / 4})
+		if err != nil || refuted {
+			return owner, err
+		}
+	}
+	return nil, nil
 }
 
 func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {

@@ -69,6 +69,7 @@ type V struct {
 	Written bool
 	// Folded marks a Fun whose captured values are with the [Host].
 	Folded bool
+	Tally  Tally
 	ID     uint32
 	Lit    term.Term
 	Lo, Hi int64
@@ -81,13 +82,14 @@ type V struct {
 	top, inner Types // of a Wild
 	anyAtom    bool  // of a Wild
 
-	types  Types // possible outermost types
-	within Types // possible types at any depth
-	depth  uint8
-	single bool // stands for exactly one term in any run
-	marked bool // holds an Own pid or reference
-	slots  []*precision.Slot
-	pieces []*V
+	types   Types // possible outermost types
+	within  Types // possible types at any depth
+	depth   uint8
+	single  bool // stands for exactly one term in any run
+	marked  bool // holds an Own pid or reference
+	counted bool // holds a tally
+	slots   []*precision.Slot
+	pieces  []*V
 }
 
 // Host is what the domain needs from the analysis around it.
@@ -198,6 +200,10 @@ func (d *Domain) intern(v V) *V {
 	le := binary.LittleEndian
 	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3))
 	b = le.AppendUint32(b, slotID(v.Origin))
+	if v.Tally.Base != 0 {
+		b[1] |= bit(true, 4)
+		b = le.AppendUint32(le.AppendUint32(b, uint32(v.Tally.Base)), uint32(v.Tally.Offset))
+	}
 	switch v.Kind {
 	case Int:
 		b = le.AppendUint64(le.AppendUint64(b, uint64(v.Lo)), uint64(v.Hi))
@@ -218,7 +224,7 @@ func (d *Domain) intern(v V) *V {
 	}
 	fresh := new(V)
 	*fresh = V{
-		Kind: v.Kind, Own: v.Own, Written: v.Written, Folded: v.Folded, Lo: v.Lo, Hi: v.Hi,
+		Kind: v.Kind, Own: v.Own, Written: v.Written, Folded: v.Folded, Tally: v.Tally, Lo: v.Lo, Hi: v.Hi,
 		Sub: append([]*V(nil), v.Sub...), Class: v.Class, Code: v.Code, Origin: v.Origin,
 		top: v.top, inner: v.inner, anyAtom: v.anyAtom,
 	}
@@ -231,7 +237,7 @@ func (d *Domain) finish(v *V) *V {
 	d.count++
 	v.ID = d.count
 	v.types = outerTypes(v)
-	v.within, v.marked = v.types|v.inner, v.Own
+	v.within, v.marked, v.counted = v.types|v.inner, v.Own, v.Tally.Base != 0
 	switch v.Kind {
 	case Const, Tuple, Cons, Absent:
 		v.single = true
@@ -247,7 +253,7 @@ func (d *Domain) finish(v *V) *V {
 			continue
 		}
 		v.within |= s.within
-		v.marked = v.marked || s.marked
+		v.marked, v.counted = v.marked || s.marked, v.counted || s.counted
 		v.single = v.single && s.single
 		if v.Kind == Union || v.Kind == Wild || v.Kind == Cons && i == 1 {
 			v.depth = max(v.depth, s.depth)
@@ -307,8 +313,8 @@ func (v *V) Single() bool { return v.single }
 // Flat says whether v holds no compound term within another.
 func (v *V) Flat() bool { return v.depth <= 1 }
 
-// Marked says whether v holds an Own pid or reference.
-func (v *V) Marked() bool { return v.marked }
+// Marked says whether v holds an Own pid or reference, or a tally.
+func (v *V) Marked() bool { return v.marked || v.counted }
 
 // AtomName returns the atom that v is, if it is one.
 func (v *V) AtomName() (string, bool) {

@@ -161,7 +161,7 @@ func (c *collector) visit(v *V) {
 // fold hands the captured values of f to the host.
 func (d *Domain) fold(f *V) *V {
 	if f.Folded || len(f.Sub) == 0 {
-		return f
+		return d.Uncount(f)
 	}
 	d.host.Fold(f.Code, f.Sub)
 	return d.intern(V{Kind: Fun, Code: f.Code, Folded: true})
@@ -228,8 +228,11 @@ func (d *Domain) Cases(v *V) []*V {
 	return all
 }
 
-// Disown drops the Own marks in v: those of class c, or all if c is nil.
+// Disown drops the Own marks of class c in v, or all marks and tallies if c is nil.
 func (d *Domain) Disown(v *V, c *Class) *V {
+	if c == nil {
+		v = d.Uncount(v)
+	}
 	if v == nil || !v.marked {
 		return v
 	}
@@ -248,3 +251,6 @@ func (d *Domain) Disown(v *V, c *Class) *V {
 	}
 	return d.with(v, sub)
 }
+
+// Parts returns the types that the parts of a Wild may have, and whether it holds any atom.
+func (v *V) Parts() (inner Types, anyAtom bool) { return v.inner, v.anyAtom }
