@@ -1,4 +1,4 @@
-%% Breaks: a cancelled timer may already have fired.
+%% Breaks: the message of a cancelled timer is taken for the current one.
 -module(one_expiry_bug).
 -export([main/0]).
 -include("soter.hrl").
@@ -10,12 +10,11 @@ main() ->
 armed(Timer) ->
     receive
         touch -> erlang:cancel_timer(Timer), armed(erlang:start_timer(5, self(), expire));
-        {timeout, Timer, expire} -> expired(Timer);
-        {timeout, _, _} -> armed(Timer)
+        {timeout, _, expire} -> expired(Timer)
     end.
 
 expired(Timer) ->
     receive
-        {timeout, _, _} -> ?soter_error(expired_twice);
+        {timeout, Timer, _} -> ?soter_error(expired_twice);
         _ -> expired(Timer)
     end.
