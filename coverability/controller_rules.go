@@ -39,6 +39,8 @@ func (r Range) minus(offset int64) Range {
 	return r
 }
 
+func (r Range) hasTwoEnds() bool { return math.MinInt64 < r.Lo && r.Lo < r.Hi && r.Hi < math.MaxInt64 }
+
 func (r Range) within(s Range) Range { return Range{max(r.Lo, s.Lo), min(r.Hi, s.Hi)} }
 
 // rule narrows the variables of a transition by the ranges at both its ends,

@@ -114,6 +114,10 @@ func (s *balanceSearch) declarePositions() {
 	}
 }
 
+// mostCorners bounds the inequalities that one rule has for the corners of its
+// box. They cost less than the further unknowns that addGreatest needs.
+const mostCorners = 4
+
 // keep requires that a rule does not raise w·M - T.
 func (s *balanceSearch) keep(r controlRule) {
 	rise := weighed(weighed(nil, 1, r.Post), -1, r.Pre)
@@ -127,10 +131,21 @@ func (s *balanceSearch) keep(r controlRule) {
 			slopes[f.Variable] = slopes[f.Variable].Plus(1, s.coefficient(r.to, i, -1))
 		}
 	}
+	corners := []cone.Sum{nil}
 	for v, slope := range slopes {
-		rise = s.addGreatest(rise, slope, r.Variables[v], s.system.Require)
+		values := r.Variables[v].loosened()
+		if len(slope) == 0 || !values.hasTwoEnds() || len(corners) == mostCorners {
+			rise = s.addGreatest(rise, slope, values, s.system.Require)
+			continue
+		}
+		for i, corner := range corners {
+			corners = append(corners, slices.Clone(corner).Plus(values.Hi, slope))
+			corners[i] = corner.Plus(values.Lo, slope)
+		}
 	}
-	s.system.Require(rise)
+	for _, corner := range corners {
+		s.system.Require(corner.Plus(1, rise))
+	}
 }
 
 // addGreatest adds to a sum the greatest value of slope times x for x in a
@@ -145,7 +160,7 @@ func (s *balanceSearch) addGreatest(sum, slope cone.Sum, values Range, need func
 		need(cone.Sum{}.Plus(-1, slope))
 	}
 	switch {
-	case below && above && values.Lo < values.Hi:
+	case values.hasTwoEnds():
 		return sum.Plus(values.Lo, slope).Plus(values.Hi-values.Lo, s.system.PositivePart(slope))
 	case below:
 		return sum.Plus(values.Lo, slope)

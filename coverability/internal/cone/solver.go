@@ -72,16 +72,19 @@ func (v *Solver) vector(sum Sum) sparse.Vector {
 // negative, or nil if it finds none.
 //
 // It first goes on from the basis of the last question. That still has the
-// groups asked for before, so a failure is tried again without them.
+// groups asked for before, so a failure that may be theirs is tried again.
 func (v *Solver) Find(goal Sum, group Group) Point {
 	supply := v.vector(v.system.rewritten(slices.Clone(goal)))
 	if v.problem != nil {
-		if point := v.solve(supply, group); point != nil {
+		point, outcome := v.solve(supply, group)
+		alone := len(v.added) == 0 || len(v.added) == 1 && v.added[group]
+		if point != nil || outcome == simplex.Feasible && alone {
 			return point
 		}
 	}
 	v.restart()
-	return v.solve(supply, group)
+	point, _ := v.solve(supply, group)
+	return point
 }
 
 func (v *Solver) restart() {
@@ -90,12 +93,12 @@ func (v *Solver) restart() {
 	v.added = map[Group]bool{}
 }
 
-func (v *Solver) solve(supply sparse.Vector, group Group) Point {
+func (v *Solver) solve(supply sparse.Vector, group Group) (Point, simplex.Outcome) {
 	meter := v.system.meter
 	if meter.Stopped() {
-		return nil
+		return nil, simplex.Undecided
 	}
-	if !v.added[group] {
+	if len(v.groups[group]) > 0 && !v.added[group] {
 		v.added[group] = true
 		for _, column := range v.groups[group] {
 			v.problem.Enable(column)
@@ -105,13 +108,13 @@ func (v *Solver) solve(supply sparse.Vector, group Group) Point {
 	outcome := v.problem.Solve(supply, nil)
 	v.held += int(room - meter.Room())
 	if outcome != simplex.Infeasible {
-		return nil
+		return nil, outcome
 	}
 	weights := v.problem.Certificate()
 	if supply.Dot(weights) >= 0 {
-		return nil
+		return nil, outcome
 	}
-	return v.point(weights)
+	return v.point(weights), outcome
 }
 
 // point turns weights on the rows into values of all the unknowns.
