@@ -17,6 +17,8 @@ type code struct {
 	records  map[recordKey][]string
 	literals map[*ir.Operand]*value.V
 	saves    map[*ir.Instr][]ir.Reg
+	selected map[*ir.Instr][]int
+	refused  map[refusal]bool
 	targets  map[ir.MFA]callee
 	captures map[*ir.Func][]store
 	// folded holds captured values that are on their way to captures.
@@ -34,7 +36,7 @@ func newCode() code {
 	return code{
 		reached: map[*ir.Func]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
 		saves: map[*ir.Instr][]ir.Reg{}, targets: map[ir.MFA]callee{}, captures: map[*ir.Func][]store{},
-		dispatched: map[string]bool{},
+		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{}, dispatched: map[string]bool{},
 	}
 }
 

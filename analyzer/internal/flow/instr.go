@@ -11,6 +11,17 @@ import (
 
 // execute takes a path past one instruction. It may change the path's registers.
 func (x *activation) execute(in *ir.Instr, p path) {
+	// Most matches are decided at a glance.
+	for in.Op == ir.OpMatch {
+		next := x.a.glance(in, p.regs)
+		if next == nil {
+			break
+		}
+		if in = next; len(x.pending) > 0 && x.pending[len(x.pending)-1].at.Index <= in.Index {
+			x.goTo(in, p)
+			return
+		}
+	}
 	d, args := x.a.d, x.a.operands(in, p.regs)
 	switch in.Op {
 	case ir.OpMove:
@@ -67,6 +78,20 @@ func (x *activation) narrow(in *ir.Instr, p *path, values []*value.V) {
 		}
 	}
 	p.doubts = p.doubts.learn(facts...)
+}
+
+// glance returns where a match surely goes with nothing bound or learnt, or nil.
+func (a *analysis) glance(in *ir.Instr, regs []*value.V) *ir.Instr {
+	for i, pattern := range in.Patterns {
+		v := a.operand(&in.Args[i], regs)
+		if value.Excludes(pattern, v) {
+			return in.Else
+		}
+		if _, isAtom := v.Lit.(term.Atom); isAtom && len(in.Patterns) == 1 && pattern.Kind == ir.PatLit {
+			return in.Next
+		}
+	}
+	return nil
 }
 
 func (x *activation) matcher(p path) value.Matcher {

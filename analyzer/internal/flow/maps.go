@@ -45,6 +45,7 @@ func init() {
 	pure("map_size", eachMap(0, func(c *call, m *value.V) *value.V { return c.d.MapSize(m) }), 1)
 	inMaps("keys", listing(func(_ *value.Domain, e value.Entry) *value.V { return e.Key }), 1)
 	inMaps("values", listing(func(_ *value.Domain, e value.Entry) *value.V { return e.Value }), 1)
+	inMaps("from_keys", fromKeys, 2)
 	inMaps("from_list", fromList, 1)
 	define("erts_internal", "map_next", primitive{pure: mapNext}, 3)
 }
@@ -147,6 +148,20 @@ func fromList(c *call) {
 		}
 	}
 	c.returns(d.MapOf(keys, values))
+}
+
+func fromKeys(c *call) {
+	exact, open := c.argumentLists(c.args[0])
+	for _, keys := range exact {
+		m := c.d.MapOf(nil, nil)
+		for _, key := range keys {
+			m = c.d.Put(m, key, c.args[1])
+		}
+		c.returns(m)
+	}
+	if open != nil {
+		c.returns(c.d.MapOf(open, c.args[1]))
+	}
 }
 
 // maxIterated is the size up to which a map is iterated in every order.

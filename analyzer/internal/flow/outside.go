@@ -15,8 +15,11 @@ import (
 // [value.Outside].
 type outside struct {
 	// outsider is the class of the processes that run escaped funs.
-	outsider         *Class
-	escapedValues    map[*value.V]bool
+	outsider      *Class
+	escapedValues map[*value.V]bool
+	// escapes is woken, and escapeCount raised, for each class that escapes.
+	escapes          cell
+	escapeCount      int
 	allEscaped       bool
 	hiddenSerialised flag
 	// cause is why things are escaping now.
@@ -65,6 +68,8 @@ func (a *analysis) escapeClass(c *Class) {
 		return
 	}
 	c.Escaped, c.escapedBy = true, a.cause
+	a.escapeCount++
+	a.wake(&a.escapes)
 	switch {
 	case c.table != nil:
 		a.shareTable(c.table)

@@ -71,14 +71,63 @@ func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given [
 	return x.run()
 }
 
+// A refusal is all that decides whether a receive rejects a message. Most pairs
+// are rejections, and many nodes differ only in what the clauses do not read.
+type refusal struct {
+	at      *ir.Instr
+	class   *Class
+	read    value.Key
+	escapes int
+}
+
+func (a *analysis) refusalKey(n *Node, message *value.V) refusal {
+	read, known := a.selected[n.at]
+	if !known {
+		read = selectionReads(n.at)
+		a.selected[n.at] = read
+	}
+	parts := append(make([]value.Key, 0, 8), value.Key(message.ID))
+	for _, i := range read {
+		parts = append(parts, value.Key(n.vals[i].ID))
+	}
+	return refusal{n.at, n.class, a.d.Compound(parts...), a.escapeCount}
+}
+
+// selectionReads lists the indexes in Live of what the clauses of a receive read.
+func selectionReads(receive *ir.Instr) []int {
+	var regs []ir.Reg
+	seen := map[*ir.Instr]bool{}
+	for work := []*ir.Instr{receive.Next}; len(work) > 0; work = work[1:] {
+		if in := work[0]; !seen[in] && in.Op != ir.OpAccept {
+			seen[in] = true
+			regs, work = in.AppendReads(regs), append(work, in.Successors()...)
+		}
+	}
+	var read []int
+	for i, r := range receive.Live {
+		if slices.Contains(regs, r) {
+			read = append(read, i)
+		}
+	}
+	return read
+}
+
 func (a *analysis) take(n *Node, r *reader) {
+	content := r.place.content.get(a)
+	question := a.refusalKey(n, content)
+	if a.refused[question] {
+		a.read(&a.escapes)
+		r.skips = true
+		return
+	}
 	vals, s := a.numbered(n)
 	t := trip{state: s}
 	if r.place.watch != nil {
 		t.state = a.disown(t.state, r.place.watch)
 	}
 	r.skips = false
-	exits := a.selection(n, vals, r.place.content.get(a), nil)
+	exits := a.selection(n, vals, content, nil)
+	a.refused[question] = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
 	if r.place == n.class.stray && n.at.Owner.Module.Origin == ir.Model {
 		exits = a.properCalls(n, vals, exits)
 	}

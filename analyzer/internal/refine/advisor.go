@@ -19,6 +19,10 @@ type advisor struct {
 	tried map[any]int
 	// undos reverts the latest refinement.
 	undos []func()
+	// wager reverts a refinement that is kept only if it is cheap, and stake is the
+	// number of edges before it.
+	wager []func()
+	stake int
 
 	// What the current runs show.
 	graph      *flow.Graph
@@ -59,6 +63,23 @@ func (v *advisor) undo() {
 	v.undos = nil
 }
 
+// bet marks the refinement just made, if there is one, as a wager.
+func (v *advisor) bet(change string) string {
+	if change != "" {
+		v.wager, v.stake = v.undos, len(v.graph.Edges)
+	}
+	return change
+}
+
+// dropWager takes back a wager that has not paid, before others multiply its cost.
+func (v *advisor) dropWager() {
+	if 4*len(v.graph.Edges) > 5*v.stake {
+		v.undos = v.wager
+		v.undo()
+	}
+	v.wager = nil
+}
+
 // sharpen makes the cheapest refinement that has not been tried, and says what it
 // is. It returns "" if there is none.
 func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
@@ -73,8 +94,12 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 		return ""
 	}
 	v.doubts = flow.Doubts(edges)
+	if change := v.pinBlamed(); change != "" {
+		return change
+	}
+	v.dropWager()
 	for _, refinement := range []func() string{
-		v.pinBlamed, v.findUnique, v.followCells, v.tally, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
+		v.findUnique, v.followCells, v.tally, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
 		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
 	} {
 		if change := refinement(); change != "" {
@@ -242,7 +267,7 @@ func (v *advisor) waitsWithSize() bool {
 func (v *advisor) splitByData() string {
 	var names []string
 	for _, d := range v.doubts {
-		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && !v.p.Sensitive[d.Family] && v.try("sensitive", d.Family, 1) {
+		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && !v.p.Sensitive[d.Family] && v.try(fmt.Sprint("sensitive", len(v.p.Focus)), d.Family, 1) {
 			for _, other := range v.graph.Classes() {
 				if other.Family == d.Family || other.Site == c.Site && c.Site.Owner.Module.Origin == ir.Project {
 					put(v, v.p.Sensitive, other.Family, true)
@@ -251,7 +276,7 @@ func (v *advisor) splitByData() string {
 			names = append(names, position(c.Site))
 		}
 	}
-	return listing("telling apart by their data the references made at ", names)
+	return v.bet(listing("telling apart by their data the references made at ", names))
 }
 
 func (v *advisor) followCells() string {
@@ -294,7 +319,7 @@ func (v *advisor) splitWinner() string {
 			names = append(names, c.Name)
 		}
 	}
-	return listing("singling out the first to register of ", names)
+	return v.bet(listing("singling out the first to register of ", names))
 }
 
 // maxWitnesses bounds the members that are split off a family.

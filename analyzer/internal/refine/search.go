@@ -2,6 +2,7 @@ package refine
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"rebar3_soter/analyzer/internal/flow"
@@ -56,11 +57,21 @@ func (s *session) search(ctx context.Context, hints []machine.Hint, effort int) 
 		goals[i] = machine.Goal(q.Goal)
 	}
 	for _, v := range s.searcher.Search(ctx, goals, hints, effort) {
-		for _, q := range open {
-			if machine.Goal(q.Goal) == v.Goal {
-				s.settle(q, result.Violated)
-				q.Trace, q.Reason, q.In, q.Pos = v.Trace, v.Text, v.In, v.Pos
-			}
-		}
+		s.violate(open[slices.Index(goals, v.Goal)], v)
 	}
+}
+
+// violate records a real run. A check has a finding for each place that breaks it.
+func (s *session) violate(q *inquiry, v machine.Violation) {
+	f := q.Finding
+	if q.Verdict == result.Violated {
+		if q.Check == "" {
+			return
+		}
+		another := *f
+		f, s.report.Findings = &another, append(s.report.Findings, &another)
+	} else {
+		s.settle(q, result.Violated)
+	}
+	f.Trace, f.Reason, f.In, f.Pos = v.Trace, v.Text, v.In, v.Pos
 }

@@ -48,6 +48,32 @@ func (m Matcher) Row(values []*V, patterns []*ir.Pattern) (yes [][]*V, no []*V) 
 	return m.product(ways, values), no
 }
 
+// Excludes is a quick test that holds only if no term of v matches p. It holds
+// whenever v is an atom and p another literal.
+func Excludes(p *ir.Pattern, v *V) bool {
+	switch p.Kind {
+	case ir.PatAny:
+		return false
+	case ir.PatBind:
+		return len(p.Sub) > 0 && Excludes(p.Sub[0], v)
+	case ir.PatLit:
+		if atom, isAtom := v.Lit.(term.Atom); isAtom {
+			other, alike := p.Lit.(term.Atom)
+			return !alike || other != atom
+		}
+		return !v.May(Bitstrings) && !v.May(1<<p.Lit.Type())
+	case ir.PatTuple:
+		if v.Kind == Tuple {
+			excluded := len(v.Sub) != len(p.Sub)
+			for i := 0; !excluded && i < len(p.Sub); i++ {
+				excluded = Excludes(p.Sub[i], v.Sub[i])
+			}
+			return excluded
+		}
+	}
+	return !v.May(patternTypes[p.Kind])
+}
+
 func (m Matcher) product(ways [][]*V, values []*V) [][]*V {
 	rows := [][]*V{make([]*V, len(ways))}
 	for i, options := range ways {
