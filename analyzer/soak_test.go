@@ -29,6 +29,12 @@ const (
 	soakFlowEffort   = 40_000
 )
 
+// TestMain trades memory for speed: the tests make much garbage and keep little.
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(400)
+	m.Run()
+}
+
 // TestSoak holds the prover against the concrete machine on generated programs.
 // SOTER_SOAK is their number and SOTER_SEED the seed of the first.
 func TestSoak(t *testing.T) {
@@ -54,7 +60,7 @@ func TestSoak(t *testing.T) {
 	if n < batch {
 		return
 	}
-	for _, kind := range []string{"properties proved", "properties violated", "checks proved", "checks violated", "broken goals that a model breaks too"} {
+	for _, kind := range []string{"properties proved", "properties violated", "checks proved", "checks violated", brokenInModel} {
 		if counts[kind] < n/5 {
 			t.Errorf("only %d %s: the programs test too little", counts[kind], kind)
 		}
@@ -72,6 +78,8 @@ func numberFrom(t *testing.T, variable string, otherwise int) int {
 	}
 	return n
 }
+
+const brokenInModel = "broken goals that a model breaks too"
 
 type tally map[string]int
 
@@ -125,7 +133,7 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 			counts["properties "+string(verdict)]++
 		}
 	}
-	return neverProved(p.Subject, broken, rand.New(rand.NewPCG(p.Seed, 1)), soakFlowEffort, counts)
+	return neverProved(p.Subject, broken, rand.New(rand.NewPCG(p.Seed, 1)), counts)
 }
 
 // refineBriefly is the analyzer's own loop, without its long last search.
@@ -151,34 +159,20 @@ func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
 	return verdicts, err
 }
 
-// neverProved asks about goals that real runs break: at random fixed depths, and
-// then at ever finer precisions from the coarsest.
-func neverProved(s *prooftest.Subject, broken []flow.Goal, rng *rand.Rand, effort int64, counts tally) error {
+// neverProved asks models at random precisions about goals that real runs break.
+func neverProved(s *prooftest.Subject, broken []flow.Goal, rng *rand.Rand, counts tally) error {
 	witnesses := 1
 	for _, goal := range broken {
 		witnesses = max(witnesses, min(acs.Witnesses(goal), 3))
 	}
-	for _, chain := range []struct {
-		setting *prooftest.Setting
-		length  int
-	}{{prooftest.RandomDepths(rng), 1}, {prooftest.Coarsest(), 3}} {
-		for range chain.length {
-			model, err := s.Model(chain.setting.Map, effort)
-			if err == nil && model != nil {
-				err = breaksAll(s, model, broken, counts)
-			}
-			if err != nil {
-				return fmt.Errorf("with %s: %w", chain.setting, err)
-			}
-			if model == nil {
-				counts["models too large"]++
-				break
-			}
-			counts["models"]++
-			chain.setting.Sharpen(rng, model.Graph, witnesses)
+	return s.EachModel(rng, witnesses, soakFlowEffort, func(model *prooftest.Model) error {
+		if model == nil {
+			counts["models too large"]++
+			return nil
 		}
-	}
-	return nil
+		counts["models"]++
+		return breaksAll(s, model, broken, counts)
+	})
 }
 
 func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal, counts tally) error {
@@ -188,7 +182,7 @@ func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal,
 		case err != nil:
 			return err
 		case verdict == coverability.Unsafe:
-			counts["broken goals that a model breaks too"]++
+			counts[brokenInModel]++
 		case verdict == coverability.Unknown:
 			counts["broken goals too hard to ask of a model"]++
 		case goal.Check == ir.CheckUnreceived && len(s.Violations(model.Graph, []flow.Goal{goal}, soakSearchEffort)) == 0:

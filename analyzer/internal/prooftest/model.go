@@ -3,6 +3,8 @@ package prooftest
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math/rand/v2"
 
 	"rebar3_soter/analyzer/internal/acs"
 	"rebar3_soter/analyzer/internal/flow"
@@ -13,6 +15,7 @@ import (
 // The limits of one model and of one question. None depends on the clock.
 const (
 	memory      = 64 << 20
+	maxEdges    = 2_500
 	solveEffort = 2_000_000
 )
 
@@ -23,18 +26,43 @@ type Model struct {
 	system    *acs.System
 }
 
-// Model returns nil if the flow analysis takes more than effort steps.
+// Model returns nil if the flow analysis takes more than effort steps, or the graph
+// is too large to be asked quickly.
 func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
 	graph, err := flow.Analyse(context.Background(), flow.Config{
 		Program: s.View, Entry: s.Entry, Precision: p, Checks: Checks, Memory: memory, Effort: effort,
 	})
-	if errors.Is(err, flow.ErrEffort) || errors.Is(err, flow.ErrMemory) {
+	if errors.Is(err, flow.ErrEffort) || errors.Is(err, flow.ErrMemory) || err == nil && len(graph.Edges) > maxEdges {
 		return nil, nil
 	}
 	if err = errors.Join(err, s.View.Err()); err != nil {
 		return nil, err
 	}
 	return &Model{Graph: graph, Witnesses: p.Witnesses}, nil
+}
+
+// EachModel visits the model at a random first setting, and then those at ever
+// finer ones from the coarsest. One that is too large is nil.
+func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit func(*Model) error) error {
+	for _, chain := range []struct {
+		setting *Setting
+		length  int
+	}{{RandomStart(rng), 1}, {Coarsest(), 3}} {
+		for range chain.length {
+			model, err := s.Model(chain.setting.Map, effort)
+			if err == nil {
+				err = visit(model)
+			}
+			if err != nil {
+				return fmt.Errorf("%w\nwith %s", err, chain.setting)
+			}
+			if model == nil {
+				break
+			}
+			chain.setting.Sharpen(rng, model.Graph, witnesses)
+		}
+	}
+	return nil
 }
 
 // Ask returns Safe if any of the questions about a goal has that answer. With

@@ -24,8 +24,14 @@ func Depths(data, message, context int) *Setting {
 // Coarsest returns the setting that refinement starts from.
 func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precision.Auto) }
 
-// RandomDepths returns a setting with most of its depths fixed.
-func RandomDepths(rng *rand.Rand) *Setting {
+// RandomStart returns a blunt setting, or one with most of its depths fixed.
+func RandomStart(rng *rand.Rand) *Setting {
+	if rng.IntN(4) == 0 {
+		s := Coarsest()
+		s.Blunt = true
+		s.note("blunt")
+		return s
+	}
 	return Depths(rng.IntN(5)-1, rng.IntN(6)-1, rng.IntN(4)-1)
 }
 

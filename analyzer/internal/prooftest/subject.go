@@ -79,19 +79,21 @@ func Generate(first uint64, n int) ([]Generated, error) {
 	return all, err
 }
 
-// Properties returns the goals that the module states.
-func (s *Subject) Properties() []flow.Goal {
+// Properties returns the module's properties.
+func (s *Subject) Properties() []flow.Goal { return s.goals(nil) }
+
+// Stated returns the module's properties and the checks that it asks for.
+func (s *Subject) Stated() []flow.Goal { return s.goals(s.Module.Checks) }
+
+// Goals returns the properties and all the checks.
+func (s *Subject) Goals() []flow.Goal { return s.goals(Checks) }
+
+func (s *Subject) goals(checks []string) []flow.Goal {
 	var goals []flow.Goal
 	for _, p := range s.Module.Properties {
 		goals = append(goals, flow.Goal{Property: p})
 	}
-	return goals
-}
-
-// Goals returns the properties and all the checks.
-func (s *Subject) Goals() []flow.Goal {
-	goals := s.Properties()
-	for _, check := range Checks {
+	for _, check := range checks {
 		goals = append(goals, flow.Goal{Check: check})
 	}
 	return goals

@@ -62,7 +62,7 @@ func (h handle) String() string {
 // Order mixes the members of different classes, as their ages do.
 func (h handle) Order(other term.Term) int {
 	o := other.(handle)
-	return cmp.Or(h.n-o.n, h.class.ID-o.class.ID)
+	return cmp.Or(cmp.Compare(h.n, o.n), cmp.Compare(h.class.ID, o.class.ID))
 }
 
 type closure struct {
@@ -80,7 +80,7 @@ func (c *closure) Order(other term.Term) int {
 	if !local {
 		return -1
 	}
-	return cmp.Or(c.code.Index-o.code.Index, term.CompareExact(c.captured, o.captured))
+	return cmp.Or(cmp.Compare(c.code.Index, o.code.Index), term.CompareExact(c.captured, o.captured))
 }
 
 // Known implements [World].

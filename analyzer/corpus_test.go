@@ -1,0 +1,161 @@
+package analyzer_test
+
+import (
+	"math/rand/v2"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"rebar3_soter/analyzer"
+	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/result"
+)
+
+// briefly limits the work on a program for which no verdict is expected.
+const briefly = 100 * time.Millisecond
+
+func corpus(t *testing.T) []prooftest.Known {
+	t.Helper()
+	all, err := prooftest.Corpus()
+	if err != nil || len(all) < 100 {
+		t.Fatalf("%d programs, %v", len(all), err)
+	}
+	return all
+}
+
+func known(t *testing.T, module string) prooftest.Known {
+	t.Helper()
+	all := corpus(t)
+	i := slices.IndexFunc(all, func(k prooftest.Known) bool { return k.Module.Name == module })
+	if i < 0 {
+		t.Fatalf("there is no program %s", module)
+	}
+	return all[i]
+}
+
+func TestKnownVerdicts(t *testing.T) {
+	t.Parallel()
+	for _, k := range corpus(t) {
+		t.Run(k.Module.Name, func(t *testing.T) {
+			entry, right := mainOf(k.Module.Name), result.Proved
+			if k.Broken {
+				right = result.Violated
+			}
+			if k.Excused {
+				entry.Timeout = briefly
+			}
+			got := verifyOne(t, k.Program, entry)
+			if len(got.Results) == 0 || len(got.Results) < len(k.Stated()) {
+				t.Errorf("%s: %d results for %d goals", k.Path, len(got.Results), len(k.Stated()))
+			}
+			for _, r := range got.Results {
+				if r.Verdict != right && (r.Verdict != result.Unproven || !k.Excused) {
+					t.Errorf("%s:%d: %s is %s, want %s: %s\n%s", k.Path, r.Line, r.Property, r.Verdict, right, r.Reason, story(r.Trace))
+				}
+				checkEvidence(t, r)
+			}
+		})
+	}
+}
+
+// checkEvidence checks what comes with each verdict. Traces never point into a model.
+func checkEvidence(t *testing.T, r result.Result) {
+	t.Helper()
+	switch {
+	case r.Verdict == result.Violated && len(r.Trace) == 0:
+		t.Errorf("%s is violated without a trace", r.Property)
+	case r.Verdict == result.Unproven && r.Reason == "":
+		t.Errorf("%s is unproven without a reason", r.Property)
+	case r.Verdict == result.Proved && (len(r.Trace) > 0 || r.Reason != "" || len(r.Abstraction) == 0):
+		t.Errorf("%s is proved with %+v", r.Property, r)
+	}
+	for _, step := range r.Trace {
+		if inModel, _ := filepath.Match("soter_*.erl", filepath.Base(step.File)); inModel || step.Text == "" {
+			t.Errorf("%s has the step %+v", r.Property, step)
+		}
+	}
+}
+
+// TestNoPrecisionProvesABug asks the prover alone, as Verify stops at the first real run.
+func TestNoPrecisionProvesABug(t *testing.T) {
+	t.Parallel()
+	const tries = 3
+	for _, k := range corpus(t) {
+		if !k.Broken {
+			continue
+		}
+		t.Run(k.Module.Name, func(t *testing.T) {
+			counts := tally{}
+			for seed := range uint64(numberFrom(t, "SOTER_TRIES", tries)) {
+				if err := neverProved(k.Subject, k.Stated(), rand.New(rand.NewPCG(seed, 2)), counts); err != nil {
+					t.Fatalf("%s: %v", k.Path, err)
+				}
+			}
+			if counts[brokenInModel] == 0 {
+				t.Errorf("%s: no model gave an answer:\n%s", k.Path, counts)
+			}
+		})
+	}
+}
+
+func TestThePapersTable(t *testing.T) {
+	t.Parallel()
+	for _, row := range prooftest.Table {
+		entry := atDepths(mainOf(row.Module), row.Data, row.Message, 0)
+		if !row.Proved {
+			entry.Timeout = briefly
+		}
+		got := verifyOne(t, known(t, row.Module).Program, entry)
+		if proved := allAre(got, result.Proved); proved != row.Proved {
+			t.Errorf("%s at D=%d, M=%d: proved is %v", row.Module, row.Data, row.Message, proved)
+		}
+		if len(got.Rounds) != 1 {
+			t.Errorf("%s: fixed depths were refined: %q", row.Module, got.Rounds)
+		}
+	}
+}
+
+func TestTwinsAtFixedDepths(t *testing.T) {
+	t.Parallel()
+	for _, row := range prooftest.Table {
+		twin := known(t, row.Module+"_bug")
+		for _, depths := range [][3]int{{0, 0, 0}, {0, 2, 0}, {1, 3, 0}, {1, 3, 1}, {2, 4, 2}} {
+			got := verifyOne(t, twin.Program, atDepths(mainOf(twin.Module.Name), depths[0], depths[1], depths[2]))
+			if !allAre(got, result.Violated) {
+				t.Errorf("%s at %v: %s", twin.Path, depths, verdicts(got))
+			}
+		}
+	}
+}
+
+// TestDeterminism runs entries side by side, in two orders.
+func TestDeterminism(t *testing.T) {
+	t.Parallel()
+	groups := map[analyzer.Program][]analyzer.Entry{}
+	for i, k := range corpus(t) {
+		if !k.Excused && i%3 == 0 {
+			groups[k.Program] = append(groups[k.Program], mainOf(k.Module.Name))
+		}
+	}
+	for program, entries := range groups {
+		first := verify(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
+		slices.Reverse(entries)
+		second := verify(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
+		slices.Reverse(second)
+		for i := range first {
+			if a, b := untimed(first[i]), untimed(second[i]); !reflect.DeepEqual(a, b) {
+				t.Errorf("%s differs between runs:\n%.2000v\n%.2000v", a.Entry, a, b)
+			}
+		}
+	}
+}
+
+func untimed(e result.Entry) result.Entry {
+	e.Phases = result.Phases{}
+	for i := range e.Results {
+		e.Results[i].Seconds = 0
+	}
+	return e
+}
