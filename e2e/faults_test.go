@@ -40,6 +40,7 @@ func TestBadInputGetsOneMessage(t *testing.T) {
 		"unknown option":   {config: "{soter, [{depth, 1}]}.", want: "unknown option depth for soter; the options are data_depth, "},
 		"bad flag":         {flags: "--fail-on always", want: "for --fail-on; expected one of unproven, violated, never"},
 		"unknown flag":     {flags: "--depth 1", want: "--depth"},
+		"stray word":       {flags: "--verbose lock", want: "unexpected argument lock"},
 		"unknown module":   {flags: "--module lokc", want: "lokc, which is not in the project; did you mean lock?"},
 		"unknown app":      {flags: "--app dem", want: "no application dem; it has demo"},
 		"unknown entry":    {flags: "--entry lock:start/0", want: "lock does not export start/0"},

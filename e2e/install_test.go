@@ -39,6 +39,15 @@ func TestHookIgnoresTheFlagsOfAnotherCommand(t *testing.T) {
 	p.fails("eunit", "--module", "other").says("violated: critical >= 2")
 }
 
+func TestGlobalPlugin(t *testing.T) {
+	t.Parallel()
+	p := newBareProject(t, "project", "", files{"rebar.config": "", "src/counter.erl": program("counter", "counter")})
+	global := strings.Replace(plugin.Config(), "project_plugins", "plugins", 1)
+	p.check(sandbox.WriteFiles(p.home, files{".config/rebar3/rebar.config": global}))
+	p.check(plugin.ShareAs(filepath.Join(p.home, ".cache", "rebar3", "plugins")))
+	p.passes("soter").says("3 proved")
+}
+
 func TestInstallWithoutGo(t *testing.T) {
 	t.Parallel()
 	p := newBareProject(t, "project", "", files{"src/lock.erl": safe("lock")})

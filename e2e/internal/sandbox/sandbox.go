@@ -64,7 +64,11 @@ func (p *Plugin) Analyzer() string {
 
 // Share spares the project in dir a build of its own.
 func (p *Plugin) Share(dir string) error {
-	link := filepath.Join(dir, "_build", "default", "plugins")
+	return p.ShareAs(filepath.Join(dir, "_build", "default", "plugins"))
+}
+
+// ShareAs makes link a directory of plugins that holds the build.
+func (p *Plugin) ShareAs(link string) error {
 	if err := os.MkdirAll(filepath.Dir(link), 0o755); err != nil {
 		return err
 	}

@@ -5,6 +5,9 @@
 
 -export_type([t/0, app/0, plugin/0]).
 
+%% In a release, and in the repository.
+-define(SOURCE_DIRS, ["src", "erlang/rebar3_soter/src"]).
+
 -type t() :: #{root := file:filename(),
                work_dir := file:filename(),
                apps := [app()],
@@ -64,13 +67,15 @@ library_dirs(State) ->
     [rebar_app_info:ebin_dir(Dep) || Dep <- rebar_state:all_deps(State)]
         ++ [Dir || Dir <- rebar_state:code_paths(State, default), Dir =/= ".", filelib:is_dir(Dir)].
 
+%% A checkout is built away from its sources. A global plugin is not, and is not
+%% among the project's.
 plugin(State) ->
-    [App | _] = [A || A <- rebar_state:all_plugin_deps(State), rebar_app_info:name(A) =:= <<"rebar3_soter">>],
-    Dir = absolute(rebar_app_info:dir(App)),
+    Ebin = filename:dirname(code:which(?MODULE)),
+    Own = [App || App <- rebar_state:all_plugin_deps(State), rebar_app_info:name(App) =:= <<"rebar3_soter">>],
+    Dir = absolute(hd([rebar_app_info:dir(App) || App <- Own] ++ [filename:dirname(Ebin)])),
     Models = [list_to_atom(filename:basename(File, ".erl"))
-              || Source <- rebar_dir:src_dirs(rebar_app_info:opts(App), ["src"]),
-                 File <- filelib:wildcard("*.erl", filename:join([Dir, Source, "models"]))],
-    #{dir => Dir, ebin => filename:dirname(code:which(?MODULE)), models => Models}.
+              || Sources <- ?SOURCE_DIRS, File <- filelib:wildcard(Sources ++ "/models/*.erl", Dir)],
+    #{dir => Dir, ebin => Ebin, models => Models}.
 
 %% rebar3's own name for the root ends in a dot.
 absolute(Path) -> filename:join([Part || Part <- filename:split(filename:absname(Path)), Part =/= "."]).

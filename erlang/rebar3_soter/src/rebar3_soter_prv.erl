@@ -28,10 +28,11 @@ do(State0) ->
 -spec format_error(unicode:chardata()) -> unicode:chardata().
 format_error(Text) -> Text.
 
-command(State, {Flags, _} = Arguments) ->
+%% rebar3 takes the first word that is no flag for the name of a task.
+command(State, {Flags, Words}) ->
     case proplists:get_bool(help, Flags) of
         true -> providers:help(providers:get_provider(soter, rebar_state:providers(State)));
-        false -> run(State, Arguments)
+        false -> run(State, {Flags, proplists:get_all_values(task, Flags) ++ Words})
     end.
 
 %% The command line of a hook belongs to another command.
