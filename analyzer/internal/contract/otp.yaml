@@ -244,6 +244,20 @@ contracts:
   application:which_applications/* loaded_applications/0: {returns: "[data()]"}
   application:start/* stop/1 ensure_started/* ensure_all_started/* load/* unload/1: unknown
 
+  # Global names belong to the outside world.
+  global:whereis_name/1: {returns: pid() | undefined, raises: false}
+  global:register_name/*: {returns: yes | no, keeps: all}
+  global:unregister_name/1: {returns: any()}
+  global:send/2: {returns: pid(), keeps: all}
+
+  # What the models of the behaviours do not follow.
+  ? soter:unknown/1 gen_server:multi_call/* send_request/4 wait_response/3 receive_response/3
+    check_response/3 reqids_new/0 reqids_size/1 reqids_add/3 reqids_to_list/1
+    gen_statem:send_request/4 wait_response/3 receive_response/3 check_response/3 reqids_new/0
+    reqids_size/1 reqids_add/3 reqids_to_list/1 gen_event:send_request/5 wait_response/3
+    receive_response/3 check_response/3 reqids_new/0 reqids_size/1 reqids_add/3 reqids_to_list/1
+  : unknown
+
   # The code server.
   code:ensure_loaded/1: {returns: "{module, atom()} | {error, atom()}"}
   code:is_loaded/1: {returns: "{file, data()} | false"}

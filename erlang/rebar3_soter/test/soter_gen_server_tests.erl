@@ -69,6 +69,13 @@ queued_message_comes_after_continue_and_before_timeout_test_() ->
           end,
           [0, {continue, step}]).
 
+abcast_test_() ->
+    agree(fun() ->
+              ?step(?gen_server:start_link({local, server}, ?FULL, none, [])),
+              [?step(?gen_server:abcast(Name, hello)) || Name <- [server, nobody]],
+              ?step(?gen_server:abcast([node(), node()], server, twice))
+          end).
+
 missing_callbacks_test_() ->
     agree(fun(Result) ->
               Pid = start(?BARE),

@@ -187,9 +187,27 @@ enter_loop_test_() ->
           [{proc_lib, Registered, Extra} || Registered <- [true, false],
                                             Extra <- [[], [{local, server}], [{via, ?FULL, server}]]]]).
 
-what_is_left_out_is_named_test_() ->
-    [?_assertError({soter_unsupported, global}, soter_gen_server:cast({global, name}, hello)),
-     ?_assertError({soter_unsupported, global}, soter_gen_server:start({global, name}, ?FULL, none, [])),
-     ?_assertError({soter_unsupported, remote_node}, soter_gen_server:cast({name, other@host}, hello))].
+other_node_test_() ->
+    both(fun(Gen, _) ->
+             Server = {server, other@localhost},
+             ?step(Gen:call(Server, hello)),
+             ?step(Gen:call(Server, hello, ?HOUR)),
+             ?step(Gen:cast(Server, hello)),
+             ?step(Gen:wait_response(Gen:send_request(Server, hello), ?HOUR)),
+             ?step(Gen:stop(Server))
+         end).
+
+%% Each run has a global name of its own, as global frees one some time after its holder has ended.
+global_name_test_() ->
+    both(fun(Gen, Behaviour) ->
+             Name = {global, make_ref()},
+             ?step(Gen:start(Name, ?FULL, ?script(ignore), [])),
+             ?step(Gen:call(Name, hello)),
+             ?step(Gen:cast(Name, hello)),
+             [?step(Gen:start(Name, ?FULL, trapping(Behaviour), [])) || _ <- [free, taken]],
+             ?step(Gen:call(Name, answer(Gen, Behaviour, 1), ?HOUR)),
+             ?step(Gen:cast(Name, hello)),
+             ?step(Gen:stop(Name))
+         end).
 
 init(block) -> receive after infinity -> ok end.

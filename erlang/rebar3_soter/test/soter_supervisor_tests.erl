@@ -84,7 +84,8 @@ init_results_test_() ->
     Flags = [#{}, {one_for_all, 0, 1}, nonsense, #{strategy => nonsense}, #{intensity => -1}, #{period => 0},
              #{auto_shutdown => nonsense}, #{strategy => simple_one_for_one}],
     agree(fun(Init) -> ?step(?supervisor:start_link(?FULL, Init)) end,
-          [?script(ignore), ?script(nonsense), ?script(exit(why)), ?script(error(why))
+          [?script(ignore), ?script(nonsense), ?script(exit(why)), ?script(error(why)),
+           ?script(throw(ignore)), ?script(throw({stop, why})), ?script(throw(nonsense))
            | [?script({ok, {F, []}}) || F <- Flags]]).
 
 child_specs_test_() ->
@@ -230,6 +231,14 @@ simple_requests_test_() ->
               probe_simple()
           end,
           [terminate_child, restart_child, delete_child, get_childspec]).
+
+unknown_request_test_() ->
+    agree(fun({Strategy, Send, Request}) ->
+              start(patient(Strategy), [spec(a)]),
+              ?step(?gen_server:Send(sup, Request))
+          end,
+          [{Strategy, Send, Request} || Strategy <- [one_for_one, simple_one_for_one], Send <- [call, cast],
+                                        Request <- [nonsense, {nonsense, a}, {nonsense, b}]]).
 
 random_runs_test_() ->
     agree(fun(Seed) ->

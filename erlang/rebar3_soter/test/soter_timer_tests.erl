@@ -9,11 +9,13 @@
 %% Each call makes one message reach the scenario's process, named target, when its timer expires.
 once() ->
     [{send_after, [ring]}, {send_after, [self, ring]}, {send_after, [target, ring]},
+     {send_after, [{target, node()}, ring]},
      {apply_after, [erlang, send, [target, ring]]}, {apply_after, [erlang, exit, [target, why]]},
      {exit_after, [why]}, {exit_after, [self, why]}, {exit_after, [target, why]}].
 
 repeated() ->
     [{send_interval, [ring]}, {send_interval, [self, ring]}, {send_interval, [target, ring]},
+     {send_interval, [{target, node()}, ring]},
      {apply_interval, [erlang, send, [target, ring]]}].
 
 set({Function, Args}, Time) ->

@@ -5,7 +5,8 @@
 -module(soter).
 
 %% Primitives.
--export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unsupported/1, maybe_clock/0]).
+-export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
+         maybe_clock/0]).
 %% Inputs, which are analysed as written.
 -export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
          choice/2, choice/3, choice/4, choice/5, choice/6]).
@@ -50,6 +51,10 @@ stacktrace() ->
 %% clause for `Args', or is not exported, the `unhandled' check is broken.
 -spec dispatch(module(), atom(), [term()]) -> term().
 dispatch(Module, Function, Args) -> apply(Module, Function, Args).
+
+%% @doc An unknown function: it may do anything to its caller and with `Given'.
+-spec unknown(term()) -> term().
+unknown(Given) -> apply(erlang, error, [{soter_unknown, Given}]).
 
 %% @doc Marks what a model leaves out. Nothing is proved of an entry that gets here.
 -spec unsupported(atom()) -> no_return().

@@ -7,7 +7,7 @@
 
 -export([call/3, call/4, reply/2, stop/1, stop/3,
          send_request/3, wait_response/2, receive_response/2, check_response/2]).
--export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2,
+-export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2, send_via/3,
          after_bad_result/1, stop_reason/2, terminate/4, report_abnormal/4, report/4]).
 
 -export_type([name/0, server/0, from/0, start/0, started/0, response/0, wait/0]).
@@ -47,7 +47,7 @@ launch(Tie, Name, Options, Init) ->
 -spec holder(name()) -> pid() | port() | undefined.
 holder(anonymous) -> undefined;
 holder({local, Name}) -> whereis(Name);
-holder({global, _}) -> soter:unsupported(global);
+holder({global, Name}) -> global:whereis_name(Name);
 holder({via, Registry, Name}) -> Registry:whereis_name(Name).
 
 -spec parent(soter_proc_lib:tie(), pid()) -> pid().
@@ -67,6 +67,7 @@ take_name({Starter, Name} = Start, Parent, Init) ->
 -spec claim(name()) -> yes | no.
 claim(anonymous) -> yes;
 claim({local, Name}) -> try register(Name, self()) of true -> yes catch error:_ -> no end;
+claim({global, Name}) -> global:register_name(Name, self());
 claim({via, Registry, Name}) -> Registry:register_name(Name, self()).
 
 -spec started(soter_proc_lib:tie(), term()) -> started().
@@ -97,6 +98,7 @@ refuse({Starter, Name}, Return, Exception) ->
 
 -spec release(name()) -> term().
 release({local, Name}) -> try unregister(Name) catch error:_ -> true end;
+release({global, Name}) -> global:unregister_name(Name);
 release({via, Registry, Name}) -> Registry:unregister_name(Name);
 release(anonymous) -> true.
 
@@ -134,6 +136,7 @@ adopt(Name, Options) ->
     end.
 
 -spec not_registered(name()) -> term().
+not_registered({global, _}) -> process_not_registered_globally;
 not_registered({via, Registry, _}) -> {process_not_registered_via, Registry};
 not_registered(_) -> process_not_registered.
 
@@ -153,7 +156,7 @@ call(Server, Label, Request, Timeout) when ?is_timeout(Timeout) ->
         Pid -> call_within(Pid, Label, Request, Timeout)
     end.
 
--spec call_forever(pid(), term(), term()) -> {ok, term()}.
+-spec call_forever(server(), term(), term()) -> {ok, term()}.
 call_forever(Pid, Label, Request) ->
     Ref = monitor(process, Pid),
     Pid ! {Label, {self(), Ref}, Request},
@@ -165,7 +168,7 @@ call_forever(Pid, Label, Request) ->
             exit(Reason)
     end.
 
--spec call_within(pid(), term(), term(), timeout()) -> {ok, term()}.
+-spec call_within(server(), term(), term(), timeout()) -> {ok, term()}.
 call_within(Pid, Label, Request, Timeout) ->
     Ref = monitor(process, Pid, [{alias, demonitor}]),
     Pid ! {Label, {self(), [alias | Ref]}, Request},
@@ -180,13 +183,14 @@ call_within(Pid, Label, Request, Timeout) ->
         receive {[alias | Ref], Reply} -> {ok, Reply} after 0 -> exit(timeout) end
     end.
 
--spec locate(server()) -> pid() | port() | undefined.
+-spec locate(server()) -> pid() | port() | {atom(), node()} | undefined.
 locate(Pid) when is_pid(Pid) -> Pid;
 locate(Name) when is_atom(Name) -> whereis(Name);
-locate({global, _}) -> soter:unsupported(global);
+locate({global, Name}) -> global:whereis_name(Name);
 locate({via, Registry, Name}) -> Registry:whereis_name(Name);
 locate({Name, Node}) when Node =:= node() -> locate(Name);
-locate({_, Node}) when is_atom(Node) -> soter:unsupported(remote_node).
+locate({_, Node}) when is_atom(Node), node() =:= nonode@nohost -> exit({nodedown, Node});
+locate({_, Node} = Remote) when is_atom(Node) -> Remote.
 
 -spec reply(from(), term()) -> ok.
 reply({_, [alias | Alias] = Tag}, Reply) when is_reference(Alias) -> send(Alias, {Tag, Reply});
@@ -195,11 +199,17 @@ reply({To, Tag}, Reply) -> send(To, {Tag, Reply}).
 -spec cast(server(), term()) -> ok.
 cast(Server, Request) when is_pid(Server); is_atom(Server) ->
     send(Server, {'$gen_cast', Request});
+cast({global, Name}, Request) ->
+    send_via(global, Name, {'$gen_cast', Request});
 cast({via, Registry, Name}, Request) ->
-    _ = (catch Registry:send(Name, {'$gen_cast', Request})),
-    ok;
-cast(Server, Request) ->
-    send(locate(Server), {'$gen_cast', Request}).
+    send_via(Registry, Name, {'$gen_cast', Request});
+cast({Name, Node} = Server, Request) when is_atom(Name), is_atom(Node) ->
+    send(Server, {'$gen_cast', Request}).
+
+-spec send_via(module(), term(), term()) -> ok.
+send_via(Registry, Name, Message) ->
+    _ = (catch Registry:send(Name, Message)),
+    ok.
 
 -spec send(term(), term()) -> ok.
 send(To, Message) ->
@@ -213,16 +223,22 @@ send(To, Message) ->
 
 -spec send_request(server(), term(), term()) -> reference().
 send_request(Server, Label, Request) ->
-    case locate(Server) of
+    try locate(Server) of
         undefined ->
-            Ref = make_ref(),
-            self() ! {'DOWN', Ref, process, Server, noproc},
-            Ref;
+            fail_request(Server, noproc);
         Pid ->
             Ref = monitor(process, Pid, [{alias, demonitor}]),
             Pid ! {Label, {self(), [alias | Ref]}, Request},
             Ref
+    catch
+        exit:Reason -> fail_request(Server, Reason)
     end.
+
+-spec fail_request(server(), term()) -> reference().
+fail_request(Server, Reason) ->
+    Ref = make_ref(),
+    self() ! {'DOWN', Ref, process, Server, Reason},
+    Ref.
 
 -spec wait_response(reference(), wait()) -> response() | timeout.
 wait_response(Ref, Wait) ->

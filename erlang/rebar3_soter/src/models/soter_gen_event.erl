@@ -62,11 +62,10 @@ stop(Manager, Reason, Timeout) -> soter_gen:stop(Manager, Reason, Timeout).
 %%% Clients
 
 -spec notify(soter_gen:server(), term()) -> ok.
-notify({global, _}, _) ->
-    soter:unsupported(global);
+notify({global, Name}, Event) ->
+    soter_gen:send_via(global, Name, {notify, Event});
 notify({via, Registry, Name}, Event) ->
-    _ = (catch Registry:send(Name, {notify, Event})),
-    ok;
+    soter_gen:send_via(Registry, Name, {notify, Event});
 notify(Manager, Event) ->
     Manager ! {notify, Event},
     ok.

@@ -3,7 +3,7 @@
 
 -export([start/3, start/4, start_link/3, start_link/4, start_monitor/3, start_monitor/4,
          enter_loop/3, enter_loop/4, enter_loop/5, stop/1, stop/3,
-         call/2, call/3, cast/2, reply/2,
+         call/2, call/3, cast/2, abcast/2, abcast/3, reply/2,
          send_request/2, wait_response/2, receive_response/2, check_response/2]).
 
 %% What the server does once a callback has returned.
@@ -81,6 +81,16 @@ call(Server, Request, Timeout) ->
 
 -spec cast(soter_gen:server(), term()) -> ok.
 cast(Server, Request) -> soter_gen:cast(Server, Request).
+
+-spec abcast(atom(), term()) -> abcast.
+abcast(Name, Request) -> abcast([node() | nodes()], Name, Request).
+
+-spec abcast([node()], atom(), term()) -> abcast.
+abcast([Node | Nodes], Name, Request) when is_atom(Name) ->
+    cast({Name, Node}, Request),
+    abcast(Nodes, Name, Request);
+abcast([], Name, _) when is_atom(Name) ->
+    abcast.
 
 -spec reply(soter_gen:from(), term()) -> ok.
 reply(From, Reply) -> soter_gen:reply(From, Reply).

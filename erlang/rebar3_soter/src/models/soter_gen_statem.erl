@@ -106,7 +106,9 @@ request(Server, Request, Time) -> clean_request(Server, Request, Time).
 clean_request(Server, Request, Time) -> soter_gen:call(Server, '$gen_call', Request, Time).
 -else.
 %% A call to a name is made by a proxy, and the server sees the proxy as its caller.
-clean_request(Name, Request, Time) when is_atom(Name); element(1, Name) =:= via ->
+clean_request(Server, Request, Time) when is_pid(Server); element(2, Server) =:= node() ->
+    soter_gen:call(Server, '$gen_call', Request, Time);
+clean_request(Name, Request, Time) ->
     Caller = self(),
     Tag = make_ref(),
     {_, Ref} = spawn_monitor(fun() -> Caller ! {Tag, attempt(Name, Request, Time)} end),
@@ -120,9 +122,7 @@ clean_request(Name, Request, Time) when is_atom(Name); element(1, Name) =:= via 
             end;
         {'DOWN', Ref, _, _, Reason} when Reason =/= normal ->
             exit(Reason)
-    end;
-clean_request(Server, Request, Time) ->
-    soter_gen:call(Server, '$gen_call', Request, Time).
+    end.
 
 -spec attempt(soter_gen:server(), term(), timeout()) -> {ok | error | exit, term()}.
 attempt(Name, Request, Time) ->

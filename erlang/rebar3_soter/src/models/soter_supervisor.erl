@@ -73,10 +73,20 @@ init(Start, Parent, Mod, Args) ->
         ignore -> soter_gen:refuse(Start, ignore, {exit, normal});
         Bad -> refuse(Start, {bad_return, {Mod, init, Bad}})
     catch
-        throw:_ -> soter:unsupported(supervisor_init_throws);
+        throw:Thrown -> thrown(Start, Thrown);
         exit:Reason -> refuse(Start, Reason);
         error:Reason:Stack -> soter_gen:refuse(Start, {error, {Reason, Stack}}, {error, Reason, Stack})
     end.
+
+%% OTP takes a thrown value for the result of its own gen_server's init/1. With
+%% a state in it, that server runs on a term that is no supervisor's state.
+-spec thrown(soter_gen:start(), term()) -> no_return().
+thrown(Start, Thrown) when element(1, Thrown) =:= ok, tuple_size(Thrown) >= 2, tuple_size(Thrown) =< 3 ->
+    soter_gen:acknowledge(Start),
+    exit(soter:unknown(Thrown));
+thrown(Start, Thrown) ->
+    soter_gen:decline(Start, Thrown),
+    refuse(soter_gen:after_bad_result(Start), {bad_return_value, Thrown}).
 
 -spec configure(soter_gen:start(), pid(), soter_supervisor_spec:flags(), list()) -> no_return().
 configure(Start, Parent, {ok, Strategy, Intensity, Auto}, Specs) ->
@@ -110,16 +120,20 @@ refuse(Start, Reason) -> soter_gen:refuse(Start, {error, Reason}, {exit, Reason}
 loop(#supervisor{parent = Parent, keeper = Keeper} = Supervisor, Children) ->
     receive
         {'$gen_call', From, Request} ->
-            {Reply, Changed} = Keeper:request(Request, Supervisor#supervisor.auto_shutdown, Children),
-            soter_gen:reply(From, Reply),
-            loop(Supervisor, Changed);
+            case Keeper:request(Request, Supervisor#supervisor.auto_shutdown, Children) of
+                {Reply, Changed} ->
+                    soter_gen:reply(From, Reply),
+                    loop(Supervisor, Changed);
+                unknown ->
+                    stop({function_clause, soter:stacktrace()}, Supervisor, Children)
+            end;
         {'$gen_cast', {try_again_restart, Key}} ->
             case Keeper:is_restarting(Key, Children) of
                 true -> restart(Key, Supervisor, Children);
                 false -> loop(Supervisor, Children)
             end;
         {'$gen_cast', _} ->
-            soter:unsupported(supervisor_request);
+            stop({function_clause, soter:stacktrace()}, Supervisor, Children);
         {system, From, Request} ->
             stop(soter_gen:stop_reason(From, Request), Supervisor, Children);
         {'EXIT', Parent, Reason} ->

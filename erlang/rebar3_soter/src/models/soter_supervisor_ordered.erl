@@ -125,13 +125,16 @@ stop(Spec, Statuses) ->
 
 %%% Requests
 
--spec request(term(), soter_supervisor_spec:auto_shutdown(), #children{}) -> {term(), #children{}}.
+-spec request(term(), soter_supervisor_spec:auto_shutdown(), #children{}) ->
+          {term(), #children{}} | unknown.
 request({start_child, Spec}, Auto, #children{statuses = Statuses} = Children) ->
     case soter_supervisor_spec:check(Spec, Auto) of
         ok -> add(status(id(Spec), Statuses), Spec, Children);
         Error -> {Error, Children}
     end;
-request({Request, Id}, _, #children{specs = Specs, statuses = Statuses} = Children) ->
+request({Request, Id}, _, #children{specs = Specs, statuses = Statuses} = Children)
+  when Request =:= terminate_child; Request =:= restart_child; Request =:= delete_child;
+       Request =:= get_childspec ->
     case status(Id, Statuses) of
         deleted ->
             {{error, not_found}, Children};
@@ -149,7 +152,7 @@ request(count_children, _, #children{specs = Specs, statuses = Statuses} = Child
       {workers, length([Id || {Id, _, worker, _} <- All])}],
      Children};
 request(_, _, _) ->
-    soter:unsupported(supervisor_request).
+    unknown.
 
 -spec add(status() | deleted, spec(), #children{}) -> {term(), #children{}}.
 add(deleted, Spec, #children{specs = Specs, statuses = Statuses} = Children) ->
@@ -185,8 +188,6 @@ manage(terminate_child, _, Spec, Statuses) -> {ok, stop(Spec, Statuses)};
 manage(get_childspec, _, Spec, Statuses) -> {{ok, soter_supervisor_spec:complete(Spec)}, Statuses};
 manage(restart_child, undefined, Spec, Statuses) -> start(Spec, Statuses);
 manage(delete_child, undefined, Spec, Statuses) -> {ok, maps:remove(id(Spec), Statuses)};
-manage(Request, _, _, _) when Request =/= restart_child, Request =/= delete_child ->
-    soter:unsupported(supervisor_request);
 manage(_, restarting, _, Statuses) -> {{error, restarting}, Statuses};
 manage(_, _, _, Statuses) -> {{error, running}, Statuses}.
 

@@ -127,7 +127,8 @@ kill_all([]) ->
 
 %%% Requests
 
--spec request(term(), soter_supervisor_spec:auto_shutdown(), #children{}) -> {term(), #children{}}.
+-spec request(term(), soter_supervisor_spec:auto_shutdown(), #children{}) ->
+          {term(), #children{}} | unknown.
 request({start_child, Args}, _, Children) ->
     start(Args, Children);
 request({terminate_child, Pid}, _, #children{template = Template} = Children) when is_pid(Pid) ->
@@ -163,7 +164,7 @@ request(count_children, _, #children{template = Template, members = Members} = C
     Active = length([Pid || {Pid, _} <- Members, is_pid(Pid)]),
     {[{specs, 1}, {active, Active}, {supervisors, Supervisors}, {workers, Workers}], Children};
 request(_, _, _) ->
-    soter:unsupported(supervisor_request).
+    unknown.
 
 %% Any process that is gone is taken to have been a child.
 -spec key(pid(), #children{}) -> key() | gone | stranger.

@@ -24,6 +24,8 @@
 
 -define(LONGEST_WAIT, 16#ffffffff).
 -define(is_time(T), (is_integer(T) andalso T >= 0)).
+-define(is_name(N),
+        (is_atom(N) orelse (tuple_size(N) =:= 2 andalso is_atom(element(1, N)) andalso is_atom(element(2, N))))).
 -define(is_mfa(M, F, A), (is_atom(M) andalso is_atom(F) andalso is_list(A))).
 
 -spec start() -> ok.
@@ -39,15 +41,13 @@ sleep(Time) ->
 send_after(Time, Message) -> send_after(Time, self(), Message).
 
 -spec send_after(term(), term(), term()) -> set().
-send_after(0, To, Message) when is_pid(To); is_atom(To) ->
+send_after(0, To, Message) when is_pid(To); ?is_name(To) ->
     To ! Message,
     {ok, {instant, make_ref()}};
 send_after(Time, To, Message) when ?is_time(Time), is_pid(To) ->
     {ok, {send_local, erlang:send_after(Time, To, Message)}};
-send_after(Time, To, Message) when is_atom(To) ->
+send_after(Time, To, Message) when ?is_name(To) ->
     once(Time, fun() -> catch To ! Message end);
-send_after(_, {_, _}, _) ->
-    soter:unsupported(remote_node);
 send_after(_, _, _) ->
     {error, badarg}.
 
@@ -71,10 +71,8 @@ kill_after(Time, Target) -> exit_after(Time, Target, kill).
 send_interval(Time, Message) -> send_interval(Time, self(), Message).
 
 -spec send_interval(term(), term(), term()) -> set().
-send_interval(Time, To, Message) when is_pid(To); is_atom(To) ->
+send_interval(Time, To, Message) when is_pid(To); ?is_name(To) ->
     interval(Time, To, fun() -> catch To ! Message end);
-send_interval(_, {_, _}, _) ->
-    soter:unsupported(remote_node);
 send_interval(_, _, _) ->
     {error, badarg}.
 
@@ -83,8 +81,8 @@ apply_interval(Time, M, F, A) when ?is_mfa(M, F, A) -> interval(Time, self(), ap
 apply_interval(_, _, _, _) -> {error, badarg}.
 
 -if(?OTP_RELEASE >= 26).
--spec apply_repeatedly(term(), term(), term(), term()) -> no_return().
-apply_repeatedly(_, _, _, _) -> soter:unsupported(apply_repeatedly).
+-spec apply_repeatedly(term(), term(), term(), term()) -> term().
+apply_repeatedly(_, M, F, A) -> soter:unknown(fun() -> apply(M, F, A) end).
 -endif.
 
 -if(?OTP_RELEASE >= 27).
@@ -106,11 +104,11 @@ apply_interval(Time, Fun, Args) when is_function(Fun, length(Args)) ->
 apply_interval(_, _, _) ->
     {error, badarg}.
 
--spec apply_repeatedly(term(), term()) -> no_return().
-apply_repeatedly(_, _) -> soter:unsupported(apply_repeatedly).
+-spec apply_repeatedly(term(), term()) -> term().
+apply_repeatedly(_, Fun) -> soter:unknown(Fun).
 
--spec apply_repeatedly(term(), term(), term()) -> no_return().
-apply_repeatedly(_, _, _) -> soter:unsupported(apply_repeatedly).
+-spec apply_repeatedly(term(), term(), term()) -> term().
+apply_repeatedly(_, Fun, Args) -> soter:unknown(fun() -> apply(Fun, Args) end).
 -endif.
 
 %% Once this returns the timer does nothing more, but what it has sent stays.
@@ -146,7 +144,7 @@ once(Time, Action) when ?is_time(Time) ->
 once(_, _) ->
     {error, badarg}.
 
--spec interval(term(), pid() | atom(), action()) -> set().
+-spec interval(term(), pid() | atom() | {atom(), node()}, action()) -> set().
 interval(Time, Owner, Action) when ?is_time(Time) ->
     {ok, {interval, start_timer(fun() -> tick(Time, monitor(process, Owner), Action) end)}};
 interval(_, _, _) ->
