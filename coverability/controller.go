@@ -80,6 +80,11 @@ const noControl = -1
 // has no solution. Its search reads a bound beyond ±2^20 as a weaker one or as
 // none, and an offset beyond that as any value.
 //
+// A transition that drops a register of no bound must keep the balance too,
+// which limits the sign of its coefficient. So a controller that may end while
+// it counts should move to a control place that keeps the count. Set
+// Options.Effort: a large net that resists simplification is slow to decide.
+//
 // If refuted is true, the balances have passed CheckBalances; there may be
 // none. False says nothing about the target. It is also the answer, with no
 // error, at a limit or the end of the context. An error means bad input. The

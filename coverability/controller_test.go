@@ -350,7 +350,7 @@ func BenchmarkRefute(b *testing.B) {
 	for _, faulty := range []bool{false, true} {
 		for _, q := range []*controlled{
 			wideLock(10, 5, faulty), wideLock(200, 130, faulty),
-			plantedBalance(20, 40, 200, faulty), plantedBalance(200, 401, 3000, faulty),
+			plantedBalance(20, 40, 200, faulty), plantedBalance(40, 80, 400, faulty),
 		} {
 			b.Run(fmt.Sprintf("places=%d/transitions=%d/faulty=%v", len(q.Places), len(q.Transitions), faulty), func(b *testing.B) {
 				for b.Loop() {
