@@ -155,6 +155,7 @@ func (a *analysis) link(name ir.MFA) callee {
 	switch target := a.Program.Resolve(name); target.Kind {
 	case link.Code:
 		if a.Precision.Blunt && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
+			a.skipped[name.Module] = true
 			return callee{prim: a.unknownFunction(name, "the program is too large to look into its libraries")}
 		}
 		return callee{fn: target.Func}
@@ -173,8 +174,6 @@ func unsupported(what string) *primitive {
 	return &primitive{local: func(e *effect) { e.unsupported(what) }}
 }
 
-const dug = "a pid, reference or fun taken from a stack trace or from process_info"
-
 func (c *call) apply(fun *value.V, args []*value.V) {
 	d := c.d
 	funs, others := d.Partition(fun, value.Funs)
@@ -184,9 +183,8 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 		switch {
 		case isExternal && external.Arity == len(args):
 			c.with(args, func(c *call) { c.remote(ir.MFA(external)) })
-		case f.Class == value.Hidden:
-			c.leave(callee{prim: unsupported(dug)})
-		case f.Class == value.Outside:
+		case f.Class != nil:
+			c.a.use(f)
 			c.leave(callee{prim: c.a.unknownFunction(ir.MFA{Name: "fun"}, "a fun from outside the program may do anything"), args: args})
 		case isExternal || f.Code.Arity != len(args):
 			c.fails(d.Tuple(d.Atom("badarity"), d.Tuple(f, d.Prepend(args, d.Nil, false))))
@@ -224,7 +222,6 @@ func (c *call) dynamic(module, function *value.V, args []*value.V) {
 			mod, modKnown := m.AtomName()
 			name, nameKnown := f.AtomName()
 			if modKnown && nameKnown {
-				c.a.dispatched[mod] = true
 				c.with(args, func(c *call) { c.remote(ir.MFA{Module: mod, Name: name, Arity: len(args)}) })
 			} else {
 				c.guess(m, f, args, len(args))

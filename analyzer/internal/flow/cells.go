@@ -186,8 +186,7 @@ func (a *analysis) cellPrimitive(name ir.MFA, rough func(*call, *table)) *primit
 
 func (e *effect) onCell(op *cellOperation, rough func(*call, *table)) {
 	a, d := e.w.a, e.w.a.d
-	var tables []*table
-	e.compute(e.args, func(c *call) { tables = c.tablesOf(e.args[0]) })
+	tables := a.tablesOf(e.args[0])
 	if !e.args[0].Only(value.Atoms|value.Refs) || len(tables) != len(value.Alternatives(e.args[0])) {
 		e.badarg()
 	}

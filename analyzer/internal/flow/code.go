@@ -23,7 +23,6 @@ type code struct {
 	captures map[*ir.Func][]store
 	// folded holds captured values that are on their way to captures.
 	folded     []callee
-	dispatched map[string]bool
 	stackTrace *value.V
 }
 
@@ -36,7 +35,7 @@ func newCode() code {
 	return code{
 		reached: map[*ir.Func]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
 		saves: map[*ir.Instr][]ir.Reg{}, targets: map[ir.MFA]callee{}, captures: map[*ir.Func][]store{},
-		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{}, dispatched: map[string]bool{},
+		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{},
 	}
 }
 

@@ -174,17 +174,14 @@ func (g *Graph) Called(f ir.MFA) (*ir.Func, bool) {
 	return to.fn, made
 }
 
-// Dispatched lists the modules that may be called through a computed name.
-func (g *Graph) Dispatched() []string { return slices.Sorted(maps.Keys(g.a.dispatched)) }
-
 // Contracts lists the user's contracts that were applied.
 func (g *Graph) Contracts() []string { return slices.Sorted(maps.Keys(g.a.userContracts)) }
 
+// Skipped lists the libraries that have code and were taken for the outside world.
+func (g *Graph) Skipped() []string { return slices.Sorted(maps.Keys(g.a.skipped)) }
+
 // Unknown says why nothing is known of a function, or is empty if something is.
 func (g *Graph) Unknown(f ir.MFA) string { return g.a.unknown[f] }
-
-// FirstUnknown is the first unknown function that the program was found to call.
-func (g *Graph) FirstUnknown() ir.MFA { return g.a.firstUnknown }
 
 // Registers says whether the program may register a process under the name.
 func (g *Graph) Registers(name string) bool {

@@ -34,7 +34,11 @@ func (x *activation) execute(in *ir.Instr, p path) {
 	case ir.OpList:
 		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], x.fn.Module.Origin != ir.Library))
 	case ir.OpClosure:
-		x.yield(in, p, d.Closure(in.Func, args))
+		fun := d.Closure(in.Func, args)
+		if x.a.holds(&x.a.unearthed) {
+			x.a.escape(fun)
+		}
+		x.yield(in, p, fun)
 	case ir.OpMatch:
 		x.match(in, p, args)
 	case ir.OpReturn:

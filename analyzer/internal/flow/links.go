@@ -69,9 +69,7 @@ func (a *analysis) tieUp(x, y *Class, atBirth bool) (take, give []*Place) {
 func (e *effect) peers(own, outside func()) []*Class {
 	var classes []*Class
 	for _, pid := range e.need(0, value.Pids|value.Ports) {
-		switch {
-		case pid.Class == value.Hidden:
-			e.unsupported(dug)
+		switch e.w.a.use(pid); {
 		case pid.Kind != value.Pid || pid.Class.Foreign():
 			outside()
 		case pid.Own && own != nil:

@@ -64,9 +64,7 @@ func monitor(e *effect) {
 		}
 	}
 	for _, item := range e.need(1, value.Pids|value.Atoms|value.Tuples) {
-		switch {
-		case item.Class == value.Hidden:
-			e.unsupported(dug)
+		switch a.use(item); {
 		case item.Kind == value.Pid:
 			e.monitor(watch{target: a.classOf(item), item: d.Disown(item, nil), watchOptions: how}, nil)
 		case item.May(value.Atoms):

@@ -179,11 +179,9 @@ func register(e *effect) {
 		}
 		for _, pid := range e.need(1, value.Pids|value.Ports) {
 			n := a.ownName(atom)
-			switch {
+			switch a.use(pid); {
 			case atom.Is("undefined"):
 				e.badarg()
-			case pid.Class == value.Hidden:
-				e.unsupported(dug)
 			case n == nil || pid.Kind != value.Pid || pid.Class.Foreign():
 				if n != nil {
 					a.share(n)

@@ -18,22 +18,25 @@ type outside struct {
 	outsider      *Class
 	escapedValues map[*value.V]bool
 	// escapes is woken, and escapeCount raised, for each class that escapes.
-	escapes          cell
-	escapeCount      int
+	escapes     cell
+	escapeCount int
+	// unearthed says that every fun escapes as it is made.
+	unearthed        flag
 	allEscaped       bool
 	hiddenSerialised flag
 	// cause is why things are escaping now.
 	cause         *doubts
 	unknown       map[ir.MFA]string
 	unknownPrims  map[ir.MFA]*primitive
-	firstUnknown  ir.MFA
 	userContracts map[string]bool
+	// skipped holds the libraries that a blunt analysis has left to the outside.
+	skipped map[string]bool
 }
 
 func newOutside() outside {
 	return outside{
 		escapedValues: map[*value.V]bool{}, unknown: map[ir.MFA]string{},
-		unknownPrims: map[ir.MFA]*primitive{}, userContracts: map[string]bool{},
+		unknownPrims: map[ir.MFA]*primitive{}, userContracts: map[string]bool{}, skipped: map[string]bool{},
 	}
 }
 
@@ -94,7 +97,29 @@ func (a *analysis) escapeEverything() {
 	a.shareNames()
 }
 
+var hiddenUse = ir.MFA{Name: "hidden"}
+
+// use is for a piece that is about to be signalled, called or opened. If it is
+// hidden it may be anything at all, so all that there is escapes, and it can be
+// taken for the outside's.
+func (a *analysis) use(v *value.V) {
+	if v.Class != value.Hidden || !a.set(&a.unearthed) {
+		return
+	}
+	a.unknown[hiddenUse] = "a pid, reference or fun that may come from a stack trace or from process_info is used, and may be any"
+	a.because(hiddenUse, a.escapeEverything)
+	a.driver(func() {
+		for _, m := range a.project.all(a) {
+			for _, f := range exports(m) {
+				a.because(hiddenUse, func() { a.escapeFunction(f.MFA()) })
+			}
+		}
+	})
+}
+
 func (a *analysis) escapeFunction(f ir.MFA) { a.escape(a.d.Literal(ir.ExternalFun(f), false)) }
+
+var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
 
 // escapeFun lets any number of processes run a folded fun, with any arguments.
 func (a *analysis) escapeFun(fun *value.V) {
@@ -111,6 +136,12 @@ func (a *analysis) escapeFun(fun *value.V) {
 	a.driver(func() {
 		start := a.outset(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
 		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, doubts: cause}}
+		// The outside may also make a behaviour of the fun's module.
+		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(handlers, ir.MFA(f).FuncName().String()) && slices.Contains(a.Checks, ir.CheckUnhandled) {
+			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
+			start = a.node(start.state, dispatch, []*value.V{a.d.Atom(f.Module), a.d.Atom(f.Name), a.anyArguments(f.Arity)})
+			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, doubts: cause})
+		}
 	})
 }
 
@@ -128,9 +159,7 @@ func (a *analysis) unknownFunction(name ir.MFA, why string) *primitive {
 	if p := a.unknownPrims[name]; p != nil {
 		return p
 	}
-	if a.unknown[name] = why; len(a.unknown) == 1 {
-		a.firstUnknown = name
-	}
+	a.unknown[name] = why
 	a.unknownPrims[name] = &primitive{name: name, local: func(e *effect) {
 		d := a.d
 		a.because(name, func() {

@@ -65,9 +65,7 @@ func (e *effect) send(result *value.V) {
 	a, d := e.w.a, e.w.a.d
 	message := e.args[1]
 	for _, to := range d.Cases(e.args[0]) {
-		switch {
-		case to.Class == value.Hidden && !to.May(value.Funs):
-			e.unsupported(dug)
+		switch a.use(to); {
 		case to.Kind == value.Pid:
 			e.deliver(a.classOf(to), nil, result)
 		case to.Kind == value.Ref:

@@ -53,20 +53,17 @@ func (a *analysis) objects(t *table) *value.V {
 }
 
 // tablesOf lists the tables that a value may name. One from outside is shared.
-func (c *call) tablesOf(v *value.V) []*table {
-	a := c.a
+func (a *analysis) tablesOf(v *value.V) []*table {
 	var found []*table
 	foreign := func() {
 		t := &table{}
 		a.shareTable(t)
 		found = append(found, t)
 	}
-	for _, id := range c.d.Cases(c.d.Restrict(v, value.Atoms|value.Refs)) {
+	for _, id := range a.d.Cases(a.d.Restrict(v, value.Atoms|value.Refs)) {
 		switch text, known := id.AtomName(); {
 		case known:
 			found = append(found, a.name(nameKey{text, true}).table)
-		case id.Class == value.Hidden:
-			c.leave(callee{prim: unsupported(dug)})
 		case id.Kind != value.Ref:
 			for _, n := range a.allNames.all(a) {
 				if n.isTable {
@@ -75,6 +72,7 @@ func (c *call) tablesOf(v *value.V) []*table {
 			}
 			foreign()
 		case id.Class.Foreign():
+			a.use(id)
 			foreign()
 		case a.classOf(id).table != nil:
 			found = append(found, a.classOf(id).table)
@@ -165,7 +163,7 @@ func onTable(name string, run func(c *call, t *table), arities ...int) {
 			return
 		}
 		c.badarg()
-		for _, t := range c.tablesOf(c.args[0]) {
+		for _, t := range c.a.tablesOf(c.args[0]) {
 			c.roughly(t, run)
 		}
 	}}, arities...)
@@ -257,7 +255,7 @@ func resume(c *call) {
 	c.badarg()
 	c.returns(c.d.Atom("$end_of_table"))
 	parts := c.d.Scramble(c.args[0])
-	for _, t := range c.tablesOf(parts) {
+	for _, t := range c.a.tablesOf(parts) {
 		c.returns(scrambled(c, t))
 	}
 }
@@ -322,7 +320,7 @@ func init() {
 		}
 	}}, 1, 2)
 	define("ets", "whereis", primitive{pure: func(c *call) {
-		for _, t := range c.tablesOf(c.args[0]) {
+		for _, t := range c.a.tablesOf(c.args[0]) {
 			c.a.because(c.name, func() { c.a.shareTable(t) })
 		}
 		c.badarg()

@@ -39,10 +39,8 @@ func (e *effect) arm(ref creation, wrapped bool) {
 	}
 	slot := a.rootSlot(messageSlot)
 	for _, to := range e.need(1, value.Pids|value.Atoms) {
-		if to = d.Disown(to, nil); to.Class == value.Hidden {
-			e.unsupported(dug)
-			continue
-		}
+		a.use(to)
+		to = d.Disown(to, nil)
 		key := d.Compound(value.Key(to.ID), d.Key(message, slot, a.Precision.Message))
 		p, fresh := a.place(placeKey{Kind: armed, Class: ref.Class, key: key})
 		if p.content.add(a, message, slot); fresh {

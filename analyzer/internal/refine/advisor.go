@@ -73,17 +73,17 @@ func (v *advisor) bet(change string) string {
 
 // dropWager takes back a wager that has not paid, before others multiply its cost.
 func (v *advisor) dropWager() {
-	if 4*len(v.graph.Edges) > 5*v.stake {
-		v.undos = v.wager
-		v.undo()
-	}
-	v.wager = nil
+	v.undos, v.wager = v.wager, nil
+	v.undo()
 }
 
 // sharpen makes the cheapest refinement that has not been tried, and says what it
 // is. It returns "" if there is none.
 func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
-	v.graph, v.open, v.undos, v.suspicions, v.p.Tally = graph, open, nil, nil, false
+	v.graph, v.open, v.undos, v.suspicions = graph, open, nil, nil
+	if 4*len(graph.Edges) <= 5*v.stake {
+		v.wager = nil
+	}
 	var edges []*flow.Edge
 	for _, q := range open {
 		if q.suspicion != nil && q.suspicion.graph == graph {
@@ -241,9 +241,9 @@ func (v *advisor) findUnique() string {
 	return "finding the classes that have one member"
 }
 
-// tally applies, for one round at a time, if a run depends on a size.
+// tally applies if a run may depend on a size.
 func (v *advisor) tally() string {
-	if !v.identifies() || !v.waitsWithSize() || !v.try("tally", len(v.p.Focus), 1) {
+	if !v.identifies() || !v.waitsWithSize() || !v.try("tally", nil, 1) {
 		return ""
 	}
 	assign(v, &v.p.Tally, true)

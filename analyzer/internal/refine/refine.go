@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"rebar3_soter/analyzer/internal/acs"
@@ -109,6 +110,7 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 const (
 	// A round may take growth times the steps of the last, and at least leastEffort.
 	growth, leastEffort = 30, 400_000
+	firstEffort         = 150_000
 	// totalEffort is the flow analysis's for all rounds that are not the last resort.
 	totalEffort = 8_000_000
 	solveEffort = 300_000_000
@@ -120,10 +122,10 @@ const (
 // is too large, a blunt one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
 	const first = "the first model"
-	built, err := s.round(ctx, first, leastEffort)
+	built, err := s.round(ctx, first, firstEffort)
 	if !built && s.goesOn(ctx, err) {
 		s.Precision.Blunt = true
-		if _, err = s.round(ctx, "a blunt model", totalEffort/4); !s.goesOn(ctx, err) || !s.worthSharpening() {
+		if _, err = s.round(ctx, "a blunt model", totalEffort/4); !s.goesOn(ctx, err) {
 			return err
 		}
 		s.Precision.Blunt = false
@@ -142,13 +144,6 @@ func (s *session) refine(ctx context.Context) error {
 		}
 	}
 	return err
-}
-
-// worthSharpening says whether a property is open, or a check that no unknown
-// function stands in the way of.
-func (s *session) worthSharpening() bool {
-	return s.graph == nil && len(callableProperties(s.Program, s.Entry, nil)) > 0 || s.graph != nil && s.graph.FirstUnknown() == ir.MFA{} ||
-		slices.ContainsFunc(s.undecided(), func(q *inquiry) bool { return q.Check == "" })
 }
 
 func (s *session) goesOn(ctx context.Context, err error) bool {
@@ -247,6 +242,9 @@ func (s *session) solve(ctx context.Context) error {
 		case coverability.Safe:
 			s.settle(q, result.Proved)
 			q.Invariant, q.Abstraction, q.Contracts = question.Invariant(answer.Invariant), s.abstraction(), s.graph.Contracts()
+			if skipped := s.graph.Skipped(); q.Check != "" && len(skipped) > 0 {
+				q.Assumptions = []string{"the check does not cover what happens inside " + strings.Join(skipped, ", ")}
+			}
 			if q.Warning, err = s.vacuity(ctx, q.Goal.Property); err != nil {
 				return err
 			}
