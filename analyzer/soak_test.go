@@ -177,7 +177,7 @@ func neverProved(s *prooftest.Subject, broken []flow.Goal, rng *rand.Rand, count
 
 func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal, counts tally) error {
 	for _, goal := range broken {
-		verdict, _, err := model.Ask(goal)
+		verdict, err := model.Ask(goal)
 		switch {
 		case err != nil:
 			return err

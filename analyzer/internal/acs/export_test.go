@@ -27,5 +27,8 @@ func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
 	return rules, shared(s.initial)
 }
 
+// MoveOf says what an edge does to the registers of its process.
+var MoveOf = moveOf
+
 // Index is the number of p in a Rule.
 func (s *System) Index(p *flow.Place) int { return s.index(p) }

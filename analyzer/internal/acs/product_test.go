@@ -1,7 +1,6 @@
 package acs_test
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"rebar3_soter/analyzer/internal/flow"
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/value"
 	"rebar3_soter/analyzer/internal/value/valuetest"
 	"rebar3_soter/coverability"
@@ -40,6 +40,16 @@ type product struct {
 	classes map[int][]*flow.Class
 	ended   map[int]bool
 	now     clock
+	// starts, ways and last give the paths of each process on its own.
+	starts map[int][]standing
+	ways   map[standing][]way
+	last   map[int]clock
+}
+
+// A way is an edge that a process may take. To has no node if the process ends.
+type way struct {
+	edge *flow.Edge
+	to   standing
 }
 
 // The keys of a product's places.
@@ -61,6 +71,7 @@ func newProduct(g *flow.Graph, run []machine.Event, followed int) *product {
 	p := &product{
 		graph: g, system: acs.New(g), edges: map[*flow.Node][]*flow.Edge{}, followed: followed, numbers: map[any]int{},
 		fronts: map[int][]standing{}, classes: map[int][]*flow.Class{}, ended: map[int]bool{},
+		starts: map[int][]standing{}, ways: map[standing][]way{}, last: map[int]clock{},
 	}
 	rules, initial := p.system.Rules()
 	p.rules = rules
@@ -74,7 +85,6 @@ func newProduct(g *flow.Graph, run []machine.Event, followed int) *product {
 		p.step(event)
 		p.now++
 	}
-	p.place(p.now)
 	return p
 }
 
@@ -128,7 +138,9 @@ func (p *product) begin(process int, since clock, n *flow.Node) []any {
 	if !slices.Contains(p.classes[process], n.Class()) {
 		p.classes[process] = append(p.classes[process], n.Class())
 	}
-	return []any{p.stand(standing{process, since, n}), member{process, n.Class()}}
+	s := p.stand(standing{process, since, n})
+	p.starts[process], p.last[process] = append(p.starts[process], s), since
+	return []any{s, member{process, n.Class()}}
 }
 
 // stand adds a place to its process's front, with all that silent edges lead to.
@@ -140,7 +152,9 @@ func (p *product) stand(s standing) standing {
 	p.fronts[s.process] = append(p.fronts[s.process], s)
 	for _, e := range p.edges[s.node] {
 		if silent := e.Action == flow.Internal || e.Action == flow.Signal || e.Action == flow.Exit; silent && e.To != nil && len(p.rules[e]) > 0 {
-			p.fire(e, []any{s}, []any{p.stand(standing{s.process, s.since, e.To})})
+			to := p.stand(standing{s.process, s.since, e.To})
+			p.ways[s] = append(p.ways[s], way{e, to})
+			p.fire(e, []any{s}, []any{to})
 		}
 	}
 	return s
@@ -193,9 +207,10 @@ func (p *product) act(event machine.Event) {
 			if !matches || len(p.rules[e]) == 0 {
 				continue
 			}
-			post := append([]any{next}, provided...)
+			post, to := append([]any{next}, provided...), standing{event.Process, next, e.To}
+			p.ways[s], p.last[event.Process] = append(p.ways[s], way{e, to}), next
 			if e.To != nil {
-				post = append(post, p.stand(standing{event.Process, next, e.To}))
+				post = append(post, p.stand(to))
 			}
 			if e.Spawn != nil {
 				post = append(post, p.begin(event.Peer, next, e.Spawn)...)
@@ -258,18 +273,17 @@ func callsUnknown(g *flow.Graph, in *ir.Instr) bool { return in != nil && g.Unkn
 
 // solve returns the number of events that the net can follow.
 func (p *product) solve() (matched int, decided bool, err error) {
-	for c := range p.now {
-		p.place(c)
-	}
-	solver, err := coverability.NewSolver(&p.net)
-	if err != nil {
-		return 0, false, err
+	var required []int
+	for _, place := range p.graph.Places {
+		if place.Required() {
+			required = append(required, p.system.Index(place))
+		}
 	}
 	for c := p.now; ; c-- {
-		target := coverability.Target{{{Place: p.place(c), Tokens: 1}}}
-		answer, err := solver.Solve(context.Background(), target, coverability.Options{Effort: 5_000_000})
-		if err != nil || answer.Verdict != coverability.Safe {
-			return int(c), answer.Verdict == coverability.Unsafe || c < p.now, err
+		target := coverability.Target{p.arcs([]any{c}, required)}
+		verdict, err := prooftest.Solve(&p.net, target)
+		if err != nil || verdict != coverability.Safe {
+			return int(c), verdict == coverability.Unsafe || c < p.now, err
 		}
 	}
 }

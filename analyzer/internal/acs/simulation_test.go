@@ -65,12 +65,12 @@ func TestSimulationOfKnownPrograms(t *testing.T) {
 
 // coverage counts the runs that were simulated, so that the test cannot pass idly.
 type coverage struct {
-	Runs, Steps, Ordered, Focused, Undecided int
+	Runs, Steps, Ordered, Focused, Tallied, Undecided int
 }
 
 func (c *coverage) check(t *testing.T) {
 	t.Logf("%+v", *c)
-	if c.Steps < 5*c.Runs || c.Ordered <= c.Runs/50 || c.Focused <= c.Runs/50 || c.Undecided > c.Runs/20 {
+	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Tallied) <= c.Runs/50 || c.Undecided > c.Runs/20 {
 		t.Error("the runs test too little")
 	}
 }
@@ -82,27 +82,37 @@ func (c *coverage) simulate(s *prooftest.Subject, seed uint64) error {
 		if m == nil || slices.ContainsFunc(m.Graph.Nodes, func(n *flow.Node) bool { return n.Unsupported() != "" }) {
 			return nil
 		}
-		run := machine.Walk(s.View, s.Entry, rng.Uint64(), walkMoves)
-		if i := slices.IndexFunc(run, func(e machine.Event) bool { return e.Kind == machine.Spawn && callsUnknown(m.Graph, e.Instr) }); i >= 0 {
-			run = run[:i]
-		}
-		followed := 0
-		if len(run) > 0 {
-			followed = run[rng.IntN(len(run))].Process
-		}
-		matched, decided, err := newProduct(m.Graph, run, followed).solve()
-		switch {
-		case err != nil:
-			return err
-		case !decided:
-			c.Undecided++
-		case matched < len(run):
-			return fmt.Errorf("with process %d in focus, the net lacks the last step of\n%s", followed, tell(run[:matched+1]))
-		default:
-			c.count(m.Graph, run)
-		}
-		return nil
+		return c.follow(m, machine.Walk(s.View, s.Entry, rng.Uint64(), walkMoves), rng)
 	})
+}
+
+// follow checks a run, up to any spawn that the model leaves to the outside world.
+func (c *coverage) follow(m *prooftest.Model, run []machine.Event, rng *rand.Rand) error {
+	if i := slices.IndexFunc(run, func(e machine.Event) bool { return e.Kind == machine.Spawn && callsUnknown(m.Graph, e.Instr) }); i >= 0 {
+		run = run[:i]
+	}
+	if len(run) == 0 {
+		return nil
+	}
+	p := newProduct(m.Graph, run, run[rng.IntN(len(run))].Process)
+	switch matched, decided, err := p.solve(); {
+	case err != nil:
+		return err
+	case !decided:
+		c.Undecided++
+		return nil
+	case matched < len(run):
+		return fmt.Errorf("with process %d in focus, the net lacks the last step of\n%s", p.followed, tell(run[:matched+1]))
+	}
+	if c.count(m.Graph, run); m.Tally {
+		c.Tallied++
+		for process := range len(p.starts) {
+			if !p.registersAllow(process) {
+				return fmt.Errorf("the registers of process %d rule out\n%s", process, tell(run))
+			}
+		}
+	}
+	return nil
 }
 
 func (c *coverage) count(g *flow.Graph, run []machine.Event) {

@@ -16,6 +16,7 @@ import (
 const (
 	memory      = 64 << 20
 	maxEdges    = 2_500
+	maxOwners   = 2
 	solveEffort = 2_000_000
 )
 
@@ -23,6 +24,7 @@ const (
 type Model struct {
 	Graph     *flow.Graph
 	Witnesses int
+	Tally     bool
 	system    *acs.System
 }
 
@@ -38,7 +40,7 @@ func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
 	if err = errors.Join(err, s.View.Err()); err != nil {
 		return nil, err
 	}
-	return &Model{Graph: graph, Witnesses: p.Witnesses}, nil
+	return &Model{Graph: graph, Witnesses: p.Witnesses, Tally: p.Tally}, nil
 }
 
 // EachModel visits the model at a random first setting, and then those at ever
@@ -65,9 +67,8 @@ func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit f
 	return nil
 }
 
-// Ask returns Safe if any of the questions about a goal has that answer. With
-// Unsafe comes a run of the model.
-func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, run []*flow.Edge, err error) {
+// Ask returns Safe if any way of putting the question about a goal has that answer.
+func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, err error) {
 	if m.system == nil {
 		m.system = acs.New(m.Graph)
 	}
@@ -75,15 +76,30 @@ func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, run []*flow.E
 		if q == nil {
 			continue
 		}
-		solver, err := coverability.NewSolver(q.Net)
-		if err != nil {
-			return coverability.Unknown, nil, err
+		if verdict, err = Solve(q.Net, q.Target); err != nil || verdict == coverability.Safe {
+			return verdict, err
 		}
-		answer, err := solver.Solve(context.Background(), q.Target, coverability.Options{Effort: solveEffort})
-		if verdict = answer.Verdict; err != nil || verdict == coverability.Safe {
-			return verdict, nil, err
-		}
-		run, _ = q.Run(answer.Run)
 	}
-	return verdict, run, nil
+	if !m.Tally {
+		return verdict, nil
+	}
+	owners := m.system.Counters()
+	for _, owner := range owners[:min(len(owners), maxOwners)] {
+		q, controller := m.system.AskWithRegisters(goal, m.Witnesses, owner)
+		_, refuted, err := coverability.Refute(context.Background(), q.Net, controller, q.Target, coverability.Options{Effort: solveEffort})
+		if err != nil || refuted {
+			return coverability.Safe, err
+		}
+	}
+	return verdict, nil
+}
+
+// Solve gives a net a moment's effort.
+func Solve(net *coverability.Net, target coverability.Target) (coverability.Verdict, error) {
+	solver, err := coverability.NewSolver(net)
+	if err != nil {
+		return coverability.Unknown, err
+	}
+	answer, err := solver.Solve(context.Background(), target, coverability.Options{Effort: solveEffort})
+	return answer.Verdict, err
 }

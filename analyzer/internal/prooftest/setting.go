@@ -45,13 +45,15 @@ func (s *Setting) note(format string, args ...any) {
 // was built with s. Focus gets the given number of witnesses.
 func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 	s.sharpenData(rng, graph)
-	if !s.Unique && rng.IntN(4) > 0 {
-		s.Unique = true
-		s.note("unique")
-	}
-	if !s.Order && rng.IntN(3) > 0 {
-		s.Order = true
-		s.note("order")
+	for _, flag := range []struct {
+		name   string
+		on     *bool
+		chance float64
+	}{{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"tally", &s.Tally, 0.5}, {"cells", &s.Cells, 0.6}} {
+		if !*flag.on && rng.Float64() < flag.chance {
+			*flag.on = true
+			s.note("%s", flag.name)
+		}
 	}
 	for _, c := range graph.Classes() {
 		s.sharpenFamily(rng, c, witnesses)
@@ -81,6 +83,10 @@ func (s *Setting) sharpenData(rng *rand.Rand, graph *flow.Graph) {
 }
 
 func (s *Setting) sharpenFamily(rng *rand.Rand, c *flow.Class, witnesses int) {
+	if c.Family != "" && !c.Unique && !s.Latest[c.Family] && rng.IntN(4) == 0 {
+		s.Latest[c.Family] = true
+		s.note("latest %s", c.Family)
+	}
 	switch f := c.Family; {
 	case f == "" || s.Sensitive[f] || s.Winner[f] || s.Focus[f]:
 	case !c.IsProcess():

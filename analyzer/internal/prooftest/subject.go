@@ -79,9 +79,6 @@ func Generate(first uint64, n int) ([]Generated, error) {
 	return all, err
 }
 
-// Properties returns the module's properties.
-func (s *Subject) Properties() []flow.Goal { return s.goals(nil) }
-
 // Stated returns the module's properties and the checks that it asks for.
 func (s *Subject) Stated() []flow.Goal { return s.goals(s.Module.Checks) }
 
