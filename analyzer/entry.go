@@ -90,7 +90,7 @@ func (j *job) run(ctx context.Context) error {
 	loaded := j.view.LoadTime()
 	report, err := refine.Run(prove, search, refine.Task{
 		Program: j.view, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
-		Checks: checks, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
+		Checks: checks, Timeout: j.Timeout, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
 	})
 	if err != nil {
 		return err

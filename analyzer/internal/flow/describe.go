@@ -3,6 +3,7 @@ package flow
 import (
 	"fmt"
 	"path/filepath"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/analyzer/internal/value"
@@ -34,6 +35,8 @@ func (g *Graph) Content(p *Place) string {
 	v, prefix := p.content.value, ""
 	switch {
 	case p.Kind != Message || v.Kind != value.Tuple:
+	case isTriple(v, "ack"):
+		v, prefix = v.Sub[2], "the start result "
 	case isTriple(v, "$gen_call"):
 		v, prefix = v.Sub[2], "the call "
 	case len(v.Sub) == 2 && v.Sub[0].Is("$gen_cast"):
@@ -136,6 +139,9 @@ func (g *Graph) EdgeText(e *Edge) string {
 	case Receive:
 		return "receives " + g.Content(e.Take[0])
 	case Timeout:
+		if e.From.at.Owner.Module.Origin == ir.Model && e.From.at.Args[0].Lit != nil {
+			return "" // a model looks into the mailbox
+		}
 		return "times out"
 	case Spawn:
 		return "spawns " + e.Spawn.class.String()
@@ -145,7 +151,7 @@ func (g *Graph) EdgeText(e *Edge) string {
 		return "is sent " + g.Content(e.Give[len(e.Give)-1])
 	case Exit:
 		if e.To == nil {
-			return "exits with " + g.Content(e.Give[0])
+			return strings.Replace("exits with "+g.Content(e.Give[0]), "with _", "abnormally", 1)
 		}
 	}
 	return ""

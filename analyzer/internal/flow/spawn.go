@@ -135,18 +135,20 @@ func (a *analysis) nameOf(body []*value.V) string {
 		name, _ := body[1].AtomName()
 		return name
 	}
-	name := "process"
+	name, role := "process", ""
 	for work := slices.Clone(body[:1]); len(work) > 0 && len(work) < 100; work = work[1:] {
 		switch v := work[0]; {
 		case v.Code != nil && v.Code.Module.Origin != ir.Model:
 			return entryName(v.Code)
 		case v.Code != nil || v.Kind == value.Tuple:
 			work = append(work, v.Sub...)
+		case v.Is("soter_supervisor"):
+			role = " (supervisor)"
 		case slices.ContainsFunc(a.project.items, func(m *ir.Module) bool { return v.Is(m.Name) }):
 			name, _ = v.AtomName()
 		}
 	}
-	return name
+	return name + role
 }
 
 // entryName names a fun after the function that it ends by calling.

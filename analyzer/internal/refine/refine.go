@@ -29,6 +29,8 @@ type Task struct {
 	Precision *precision.Map
 	Checks    []string
 	Memory    int64
+	// Timeout sets the efforts. The contexts enforce it.
+	Timeout time.Duration
 	// Nets and Graph ask for result.Result.Net and Report.Graph.
 	Nets, Graph bool
 	// Round is told of each round as it ends.
@@ -111,9 +113,10 @@ const (
 	// A round may take growth times the steps of the last, and at least leastEffort.
 	growth, leastEffort = 30, 400_000
 	firstEffort         = 150_000
-	// totalEffort is the flow analysis's for all rounds that are not the last resort.
-	totalEffort = 8_000_000
-	solveEffort = 300_000_000
+	// The flow analysis has effortPerSecond for each second of the time limit, in
+	// all its rounds together, and at least leastTotal.
+	effortPerSecond, leastTotal = 70_000, 4_000_000
+	solveEffort                 = 300_000_000
 	// The concrete machine gets these many steps after each round and after the last.
 	leastSearch, finalSearch = 2_000, 10_000_000
 )
@@ -122,24 +125,25 @@ const (
 // is too large, a blunt one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
 	const first = "the first model"
+	total := max(leastTotal, int64(s.Timeout.Seconds()*effortPerSecond))
 	built, err := s.round(ctx, first, firstEffort)
 	if !built && s.goesOn(ctx, err) {
 		s.Precision.Blunt = true
-		if _, err = s.round(ctx, "a blunt model", totalEffort/4); !s.goesOn(ctx, err) {
+		if _, err = s.round(ctx, "a blunt model", total/2); !s.goesOn(ctx, err) {
 			return err
 		}
 		s.Precision.Blunt = false
-		if built, err = s.round(ctx, first+" again", totalEffort/2); !built {
+		if built, err = s.round(ctx, first+" again", total/2); !built {
 			s.Precision.Blunt = true
 			return err
 		}
 	}
-	for s.goesOn(ctx, err) && s.spent < totalEffort {
+	for s.goesOn(ctx, err) && s.spent < total {
 		change := s.advisor.sharpen(s.graph, s.undecided())
 		if change == "" {
 			break
 		}
-		if built, err = s.round(ctx, change, min(max(leastEffort, growth*s.graph.Steps), totalEffort/2)); !built {
+		if built, err = s.round(ctx, change, min(max(leastEffort, growth*s.graph.Steps), total/2)); !built {
 			s.advisor.undo()
 		}
 	}

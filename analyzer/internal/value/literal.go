@@ -2,6 +2,7 @@ package value
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"rebar3_soter/term"
@@ -132,7 +133,7 @@ func (p *printer) print(v *V, depth int) {
 		p.WriteString("fun()")
 	case v.Kind == Map:
 		p.WriteString("#{...}")
-	case depth == 0 || v.Kind == Wild || v.Kind == Absent:
+	case depth == 0 || v.Kind == Absent || slices.ContainsFunc(Alternatives(v), func(alt *V) bool { return alt.Kind == Wild }):
 		p.WriteString("_")
 	case v.Kind == Union:
 		p.all("", v.Sub, " | ", "", depth)
