@@ -83,7 +83,7 @@ func (j *job) run(ctx context.Context) error {
 		}
 	}
 	// The last quarter of the time is kept for finding a real run.
-	prove, stopProving := j.limit(ctx, j.Timeout*3/4)
+	prove, stopProving := j.limit(ctx, j.Timeout-j.Timeout/4)
 	defer stopProving()
 	search, stopSearching := j.limit(ctx, j.Timeout)
 	defer stopSearching()

@@ -32,6 +32,8 @@ type rule struct {
 type trail struct {
 	edge                *flow.Edge
 	first, second, twin *trail
+	// stays says that the process also remains where it was.
+	stays bool
 }
 
 // New builds the net of g.

@@ -216,7 +216,11 @@ func (q *Question) build(target [][]int) {
 	for _, r := range s.rules {
 		var pre, post []int
 		for i, c := range q.counters {
-			for change := c.change(r.trail.edge); change != 0; {
+			change := c.change(r.trail.edge)
+			if r.trail.stays && c.node != nil && !c.rising && c.node(r.trail.edge.From) {
+				change++
+			}
+			for change != 0 {
 				if change > 0 {
 					post, change = append(post, s.Size()+i), change-1
 				} else {

@@ -27,15 +27,16 @@ func (s *System) Counters() []*flow.Class {
 // AskWithRegisters builds the question for a goal with the registers of the one
 // member of owner. Its net is not reduced, as that would lose what moves them.
 //
-// A signal that ends the owner leaves it standing where it was, and a copy goes on
-// to its end. That only adds tokens, and its registers keep their meaning.
+// Where the owner sets out to end, it stays standing where it was, and a copy goes
+// on. That only adds tokens, and its registers keep their meaning.
 func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Class) (*Question, coverability.Controller) {
-	controls := func(n *flow.Node) bool { return n != nil && n.Class() == owner && !n.Signalled() }
+	lively := s.lively(owner)
+	controls := func(n *flow.Node) bool { return n != nil && n.Class() == owner && lively[n] }
 	unreduced := *s
 	unreduced.rules = nil
 	for _, r := range s.rules {
-		if e := r.trail.edge; controls(e.From) && e.To != nil && e.To.Doomed() {
-			r = s.ruleOf(&flow.Edge{From: e.From, To: e.From, Step: flow.Step{Spawn: e.To}})
+		if e := r.trail.edge; controls(e.From) && !controls(e.To) {
+			r = &rule{pre: r.pre, post: sum(r.post, []int{e.From.ID}), trail: &trail{edge: e, stays: true}}
 		}
 		unreduced.rules = append(unreduced.rules, r)
 	}
@@ -49,13 +50,33 @@ func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Cla
 	for i, r := range q.rules {
 		switch e := r.trail.edge; {
 		case !controls(e.From):
-		case e.Spawn != nil && e.Spawn.Doomed():
+		case r.trail.stays:
 			c.Moves[i] = standStill(e.From)
-		case controls(e.To) || e.To == nil:
+		default:
 			c.Moves[i] = moveOf(e)
 		}
 	}
 	return q, c
+}
+
+// lively marks the nodes of a class from which it may still receive, or come to a
+// label or an assertion.
+func (s *System) lively(c *flow.Class) map[*flow.Node]bool {
+	lively, sources := map[*flow.Node]bool{}, map[*flow.Node][]*flow.Node{}
+	var work []*flow.Node
+	for _, e := range s.graph.Edges {
+		if e.From != nil && e.From.Class() == c {
+			if sources[e.To] = append(sources[e.To], e.From); e.From.Stands() {
+				work = append(work, e.From)
+			}
+		}
+	}
+	for ; len(work) > 0; work = work[1:] {
+		if n := work[0]; !lively[n] {
+			lively[n], work = true, append(work, sources[n]...)
+		}
+	}
+	return lively
 }
 
 func ranges(facts []value.Fact) []coverability.Range {

@@ -237,12 +237,22 @@ type creation struct {
 	step  Step
 }
 
-func (c creation) value(a *analysis, own bool) *value.V { return a.d.Ref(&c.Class.Class, own) }
+func (c creation) value(a *analysis, own bool) *value.V {
+	return a.newest(a.d.Ref(&c.Class.Class, own))
+}
+
+// newest marks the result of a step that creates it.
+func (a *analysis) newest(v *value.V) *value.V {
+	if !a.Precision.Fresh || v.Single() {
+		return v
+	}
+	return a.d.Newest(v)
+}
 
 // references returns the ways of making a reference. Essence lists what all the
 // members of its class must have in common.
 func (e *effect) references(essence ...value.Key) []creation {
-	b := birth{family: e.family(), essence: e.w.a.d.Compound(essence...)}
+	b := birth{family: e.family() + "reference", essence: e.w.a.d.Compound(essence...)}
 	var ways []creation
 	for _, r := range e.recency(b.family) {
 		b.role = r.role

@@ -27,6 +27,12 @@ func (e *effect) fork() *effect {
 // after returns e as it is after a step. Only a shared primitive may take one.
 func (e *effect) after(step Step) *effect {
 	other := e.fork()
+	if a := e.w.a; a.Precision.Fresh {
+		for _, c := range step.Creates {
+			predate := func(v *value.V) *value.V { return a.d.Predate(v, &c.Class) }
+			other.dictionary, other.stack = predate(other.dictionary), mapStack(other.stack, predate)
+		}
+	}
 	other.w = e.w.a.walk(e.w.from, step, other.trip)
 	return other
 }

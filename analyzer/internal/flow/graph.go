@@ -79,8 +79,8 @@ func (n *Node) Unsupported() string {
 // Doomed says whether a process at n only waits to be ended by a signal.
 func (n *Node) Doomed() bool { return n.kind == doomed }
 
-// Signalled says whether a process at n is on its way out by a signal.
-func (n *Node) Signalled() bool { return n.kind == doomed || n.kind == dying }
+// Stands says whether n is a receive, a label or an assertion.
+func (n *Node) Stands() bool { return n.kind == standing }
 
 // Source is the innermost instruction of the project's own code that n is in.
 func (n *Node) Source() *ir.Instr {

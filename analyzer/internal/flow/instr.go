@@ -189,24 +189,33 @@ func (x *activation) grant(c *call) {
 }
 
 func updateMap(c *call) {
-	d := c.d
-	base := c.args[0]
-	for _, m := range c.maps(0) {
-		for i := 1; i < len(c.args) && m != nil; i += 2 {
-			key := c.args[i]
-			if c.at.Exact[i/2] {
+	d, maps := c.d, c.maps(0)
+	for i := 1; i < len(c.args); i += 2 {
+		key, exact := c.args[i], c.at.Exact[i/2]
+		var next []*value.V
+		for _, m := range maps {
+			if exact {
 				found, missing := d.Get(m, key)
 				if missing {
 					c.fails(d.Tuple(d.Atom("badkey"), key))
 				}
 				if found == nil {
-					m = nil
-					break
+					continue
 				}
 			}
-			m = d.Put(m, key, c.args[i+1])
+			switch ways := d.Update(m, key, c.args[i+1]); {
+			case exact: // the size stays, which is the first way
+				next = append(next, ways[0])
+			case len(maps) > 2:
+				next = append(next, d.JoinAll(ways))
+			default:
+				next = append(next, ways...)
+			}
 		}
-		if m != nil && base.Written && c.at.Args[0].Lit != nil {
+		maps = next
+	}
+	for _, m := range maps {
+		if c.args[0].Written && c.at.Args[0].Lit != nil {
 			m = d.Written(m)
 		}
 		c.returns(m)

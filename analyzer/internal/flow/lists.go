@@ -8,7 +8,14 @@ import (
 
 func init() {
 	pure("hd", func(c *call) { c.returns(c.d.Head(c.need(0, value.Conses, "badarg"))) }, 1)
-	pure("tl", func(c *call) { c.returns(c.d.Tail(c.need(0, value.Conses, "badarg"))) }, 1)
+	pure("tl", func(c *call) {
+		list := c.args[0]
+		if tail := c.d.Tail(c.need(0, value.Conses, "badarg")); tail.Only(value.Lists) {
+			c.returns(c.shifted(tail, list, -1))
+		} else {
+			c.returns(tail)
+		}
+	}, 1)
 	pure("length", func(c *call) {
 		c.properElements(0)
 		for _, list := range c.d.Cases(c.d.Restrict(c.args[0], value.Lists)) {
@@ -17,7 +24,14 @@ func init() {
 	}, 1)
 	concatenate := func(c *call) {
 		c.properElements(0)
-		c.returns(c.d.Append(c.args[0], c.args[1]))
+		both := c.d.Append(c.args[0], c.args[1])
+		for i, list := range c.args {
+			if elems, exact := value.Spine(list); exact && c.args[1-i].Only(value.Lists) {
+				both = c.shifted(both, c.args[1-i], int64(len(elems)))
+				break
+			}
+		}
+		c.returns(both)
 	}
 	pure("++", concatenate, 2)
 	pure("append", concatenate, 2)
@@ -42,6 +56,11 @@ func init() {
 	inLists("usort", rearrange(0), 1)
 	inLists("keysort", rearrange(1), 2)
 	inLists("ukeysort", rearrange(1), 2)
+	inLists("delete", deleteOne(1, func(_ *call, _, rest *value.V) *value.V { return rest }, nil), 2)
+	inLists("keydelete", deleteOne(2, func(_ *call, _, rest *value.V) *value.V { return rest }, nil), 3)
+	inLists("keytake", deleteOne(2, func(c *call, elem, rest *value.V) *value.V {
+		return c.d.Tuple(c.d.Atom("value"), c.d.Restrict(elem, value.Tuples), rest)
+	}, func(c *call) *value.V { return c.d.False }), 3)
 	inLists("seq", sequence, 2)
 }
 
@@ -65,7 +84,49 @@ func subtract(c *call) {
 		return
 	}
 	c.d.Doubt(c.args[0])
-	c.returns(c.d.ListOf(elem))
+	kept, exact := value.Spine(c.args[0])
+	taken, few := value.Spine(c.args[1])
+	switch {
+	case few && len(taken) == 1 && exact:
+		for i := range kept {
+			if c.d.Meet(kept[i], taken[0]) != nil {
+				c.returns(c.d.Prepend(slices.Delete(slices.Clone(kept), i, i+1), c.d.Nil, false))
+			}
+		}
+		if !slices.ContainsFunc(kept, func(v *value.V) bool { _, differs := c.d.Equal(v, taken[0]); return differs.A == nil }) {
+			c.returns(c.args[0])
+		}
+	case few && len(taken) == 1:
+		c.returns(c.shifted(c.d.ListOf(elem), c.args[0], -1))
+		c.returns(c.d.Restrict(c.args[0], value.Lists))
+	default:
+		c.returns(c.d.ListOf(elem))
+	}
+}
+
+// deleteOne defines a function that takes at most one element out of a list. Its
+// code is followed unless the length is a tally, which that would lose.
+func deleteOne(list int, found func(c *call, elem, rest *value.V) *value.V, absent func(*call) *value.V) func(*call) {
+	return func(c *call) {
+		d, whole := c.d, c.args[list]
+		size, counted := value.Size(whole)
+		if !counted || size.Base == 0 || !whole.Only(value.Lists) || list == 2 && !d.Leq(c.args[1], d.Range(1, 1<<20)) {
+			c.enter(c.a.link(c.name))
+			return
+		}
+		elem, improper := d.Elements(whole)
+		if improper {
+			c.enter(c.a.link(c.name))
+			return
+		}
+		if elem != nil {
+			c.returns(found(c, elem, c.shifted(d.ListOf(elem), whole, -1)))
+		}
+		if absent != nil {
+			whole = absent(c)
+		}
+		c.returns(whole)
+	}
 }
 
 // rearrange defines a sort of the list in an argument. Its code is followed only

@@ -20,10 +20,11 @@ func init() {
 	inMaps("is_key", isKey, 2)
 	inMaps("find", byKey(func(c *call, _, found *value.V) *value.V { return c.d.Tuple(c.d.Atom("ok"), found) }, says("error")), 2)
 	inMaps("take", byKey(func(c *call, m, found *value.V) *value.V {
-		return c.d.Tuple(found, c.d.Put(m, c.args[0], c.d.Missing))
+		// The first result is the one that is smaller, if there is one.
+		return c.d.Tuple(found, c.d.Update(m, c.args[0], c.d.Missing)[0])
 	}, says("error")), 2)
-	inMaps("put", eachMap(2, func(c *call, m *value.V) *value.V { return c.d.Put(m, c.args[0], c.args[1]) }), 3)
-	inMaps("remove", eachMap(1, func(c *call, m *value.V) *value.V { return c.d.Put(m, c.args[0], c.d.Missing) }), 2)
+	inMaps("put", func(c *call) { c.update(c.maps(2), c.args[1]) }, 3)
+	inMaps("remove", func(c *call) { c.update(c.maps(1), c.d.Missing) }, 2)
 	inMaps("update", eachMap(2, func(c *call, m *value.V) *value.V {
 		found, missing := c.d.Get(m, c.args[0])
 		if missing {
@@ -42,7 +43,7 @@ func init() {
 			}
 		}
 	}, 2)
-	pure("map_size", eachMap(0, func(c *call, m *value.V) *value.V { return c.d.MapSize(m) }), 1)
+	pure("map_size", eachMap(0, func(c *call, m *value.V) *value.V { return c.shifted(c.d.MapSize(m), m, 0) }), 1)
 	inMaps("keys", listing(func(_ *value.Domain, e value.Entry) *value.V { return e.Key }), 1)
 	inMaps("values", listing(func(_ *value.Domain, e value.Entry) *value.V { return e.Value }), 1)
 	inMaps("from_keys", fromKeys, 2)
@@ -55,6 +56,14 @@ func (c *call) maps(i int) []*value.V {
 	in, out := c.d.Partition(c.args[i], value.Maps)
 	c.fails(c.d.Tuple(c.d.Atom("badmap"), out))
 	return c.d.Cases(in)
+}
+
+func (c *call) update(maps []*value.V, v *value.V) {
+	for _, m := range maps {
+		for _, updated := range c.d.Update(m, c.args[0], v) {
+			c.returns(updated)
+		}
+	}
 }
 
 func eachMap(i int, result func(*call, *value.V) *value.V) func(*call) {

@@ -91,7 +91,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 		step := r.step
 		step.Action, step.Creates = Spawn, []*Class{child}
 		step.Spawn = a.outset(process{class: child}, body...)
-		result := a.pid(child)
+		result := a.newest(a.pid(child))
 		if how.link {
 			take, give := a.tieUp(e.class, child, true)
 			step.Take, step.Give = append(step.Take, take...), append(step.Give, give...)
@@ -100,7 +100,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 			e.after(step).returns(result)
 			continue
 		}
-		for _, ref := range e.watch(watch{target: child, item: result, atBirth: true, watchOptions: how.watch}) {
+		for _, ref := range e.watch(watch{target: child, item: a.pid(child), atBirth: true, watchOptions: how.watch}) {
 			watched := ref.step.and(Step{Give: places(a.counter(armed, ref.Class))}).and(step)
 			e.after(watched).returns(d.Tuple(result, ref.value(a, true)))
 		}

@@ -265,3 +265,18 @@ func (a *analysis) disownStack(f *frame, c *value.Class) *frame {
 	}
 	return plain
 }
+
+func mapValues(vals []*value.V, change func(*value.V) *value.V) []*value.V {
+	changed := make([]*value.V, len(vals))
+	for i, v := range vals {
+		changed[i] = change(v)
+	}
+	return changed
+}
+
+func mapStack(f *frame, change func(*value.V) *value.V) *frame {
+	if f == nil {
+		return nil
+	}
+	return f.with(mapValues(f.vals, change), mapStack(f.next, change))
+}

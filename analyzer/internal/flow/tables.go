@@ -95,7 +95,7 @@ func newTable(e *effect) {
 		case "keypos", "ordered_set":
 			kind.keyed, odd = true, odd || name == "keypos"
 		case "heir":
-			known = known && len(o.Sub) == 2
+			known = known && len(o.Sub) == 2 && o.Sub[1].Is("none")
 		case "public", "protected", "private":
 			kind.access = name
 		case "read_concurrency", "write_concurrency":

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"slices"
-
 	"rebar3_soter/analyzer/internal/value"
 )
 
@@ -36,11 +34,9 @@ func (a *analysis) numbered(n *Node) ([]*value.V, state) {
 	}
 	a.unknowns = 0
 	all := func(vals []*value.V) []*value.V {
-		vals = slices.Clone(vals)
-		for i, v := range vals {
-			vals[i] = a.d.Rewrite(v, func(part *value.V) *value.V { return a.d.Count(part, a.newUnknown(), new([]value.Fact)) })
-		}
-		return vals
+		return mapValues(vals, func(v *value.V) *value.V {
+			return a.d.Rewrite(v, func(part *value.V) *value.V { return a.d.Count(part, a.newUnknown(), new([]value.Fact)) })
+		})
 	}
 	var frames func(*frame) *frame
 	frames = func(f *frame) *frame {
@@ -80,11 +76,7 @@ func (a *analysis) uncountAll(vals []*value.V) []*value.V {
 	if !a.Precision.Tally {
 		return vals
 	}
-	vals = slices.Clone(vals)
-	for i, v := range vals {
-		vals[i] = a.d.Uncount(v)
-	}
-	return vals
+	return mapValues(vals, a.d.Uncount)
 }
 
 func (a *analysis) uncountStack(f *frame) *frame {
@@ -99,7 +91,7 @@ func (a *analysis) uncountStack(f *frame) *frame {
 // shifted returns result, which has the size of v plus a constant, with that knowledge.
 func (c *call) shifted(result, v *value.V, by int64) *value.V {
 	size, known := value.Size(v)
-	if result == nil || !known || !v.Only(value.Ints) && !v.Only(value.Lists) || size.Base == 0 || int64(int16(by)) != by {
+	if result == nil || !known || !v.Only(value.Lists) && !v.Only(value.Ints) && !v.Only(value.Maps) || size.Base == 0 || int64(int16(by)) != by {
 		return result
 	}
 	return c.d.Count(result, size.Plus(int32(by)), new([]value.Fact))

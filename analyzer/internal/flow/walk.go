@@ -56,7 +56,12 @@ func (w *walk) finish() {
 }
 
 func (w *walk) stop(t trip, p point, vals ...*value.V) {
-	a, plain := w.a, t.state
+	a := w.a
+	if facts := t.doubts.known(); len(facts) > 0 {
+		apply := func(v *value.V) *value.V { return a.d.Apply(v, facts) }
+		vals, t.stack = mapValues(vals, apply), mapStack(t.stack, apply)
+	}
+	plain := t.state
 	plain.stack, plain.dictionary = a.uncountStack(t.stack), a.d.Uncount(t.dictionary)
 	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, doubts: a.drain(t.doubts)}
 	if a.counts(t.class) {

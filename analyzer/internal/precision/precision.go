@@ -112,6 +112,8 @@ type Map struct {
 	Cells bool
 	// Winner families have the first member to register itself split off.
 	Winner map[Family]bool
+	// Fresh notes that a new pid or reference is not yet a key of its creator's maps.
+	Fresh bool
 	// Tally follows how the steps of single processes change their sizes.
 	Tally bool
 	// Order keeps the order of signals between classes of one member.

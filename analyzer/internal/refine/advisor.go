@@ -126,6 +126,7 @@ func (v *advisor) pin(s *precision.Slot, bound, length int) (changed bool) {
 		if (related.Bound < bound || related.Length < length) && v.refines(related) {
 			assign(v, &related.Bound, max(related.Bound, bound))
 			assign(v, &related.Length, max(related.Length, length))
+			assign(v, &v.p.Fresh, v.p.Fresh || length > 0)
 			changed = true
 		}
 	}
@@ -247,6 +248,7 @@ func (v *advisor) tally() string {
 		return ""
 	}
 	assign(v, &v.p.Tally, true)
+	assign(v, &v.p.Fresh, true)
 	return "following counters, lengths and depths of recursion"
 }
 

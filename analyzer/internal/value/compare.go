@@ -226,6 +226,9 @@ func (d *Domain) meetPieces(x, y *V, ask bool) *V {
 		if d.mapsDiffer(x, y, ask) || d.mapsDiffer(y, x, ask) {
 			return nil
 		}
+		if y.single {
+			return y
+		}
 		return x
 	}
 	return nil
@@ -282,6 +285,10 @@ func (d *Domain) meetLists(x, y *V, ask bool) *V {
 }
 
 func (d *Domain) mapsDiffer(x, y *V, ask bool) bool {
+	least, _, _ := mapBounds(x)
+	if _, most, _ := mapBounds(y); least > most {
+		return true
+	}
 	q := d.openMap(y)
 	return slices.ContainsFunc(d.openMap(x).entries, func(e Entry) bool {
 		return d.meet(e.Value, d.at(&q, e.Key), ask) == nil

@@ -191,9 +191,9 @@ func (d *Domain) merge(a, b *V, slot *precision.Slot, room int, widen bool) *V {
 	case Cons, List:
 		return d.mergeLists(a, b, slot, room, widen)
 	case Map:
-		return d.joinMaps(a, b, room, widen)
+		return d.joinMaps(a, b, slot, room, widen)
 	case Pid, Ref:
-		return d.intern(V{Kind: a.Kind, Class: a.Class, Own: a.Own && b.Own})
+		return d.intern(V{Kind: a.Kind, Class: a.Class, Own: a.Own && b.Own, Newest: a.Newest && b.Newest})
 	case Fun:
 		if a.Folded || b.Folded || nests(a) || nests(b) {
 			d.fold(a)

@@ -241,6 +241,9 @@ func (p *projection) list(v *V) Key {
 
 func (p *projection) entries(m *V) Key {
 	var parts []Key
+	if lo, hi, _ := mapBounds(m); lo == hi && lo <= int64(p.length) && p.length > 0 {
+		parts = append(parts, Key(lo+1))
+	}
 	for i := 2; i < len(m.Sub); i += 2 {
 		slot := p.d.keySlot(m.Sub[i])
 		if m.Written && p.kept && !slot.Pinned() {

@@ -46,7 +46,7 @@ func (d *Domain) leq(a, b *V) bool {
 	case Int:
 		return b.Lo <= a.Lo && a.Hi <= b.Hi
 	case Pid, Ref:
-		return a.Class == b.Class && !b.Own
+		return a.Class == b.Class && (!b.Own || a.Own) && (!b.Newest || a.Newest)
 	case Map:
 		return d.mapLeq(a, b)
 	case Tuple, Cons, Fun:

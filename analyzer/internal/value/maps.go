@@ -10,7 +10,8 @@ import (
 // The Sub of a Map is restKey, restValue, and then keys and values in turn,
 // sorted by the keys' IDs. Each of those keys is a single term, and its value
 // includes Missing if the map may lack it. Any other key of the map is in
-// restKey, with a value in restValue; both are nil if there is none.
+// restKey, with a value in restValue; both are nil if there is none. If there
+// may be, Lo and Hi bound the size of the whole map.
 
 const (
 	// A map keeps this many keys apart, and when widened only this many that are not atoms.
@@ -24,6 +25,8 @@ type Entry struct{ Key, Value *V }
 type mapParts struct {
 	rest    Entry
 	entries []Entry
+	// size is nil unless more is known of it than the entries say.
+	size *sizeBounds
 }
 
 func (d *Domain) openMap(m *V) mapParts {
@@ -39,13 +42,30 @@ func (d *Domain) openMap(m *V) mapParts {
 }
 
 func (d *Domain) closeMap(p mapParts, written bool) *V {
-	sub := append(make([]*V, 0, 2+2*len(p.entries)), p.rest.Key, p.rest.Value)
+	m := V{Kind: Map, Written: written, Hi: PosInf}
 	for _, e := range p.entries {
-		if e.Value != d.Missing || p.rest.Key != nil {
-			sub = append(sub, e.Key, e.Value)
+		if e.Value.Only(AllTypes) {
+			m.Lo++
 		}
 	}
-	return d.intern(V{Kind: Map, Written: written, Sub: sub})
+	if s := p.size; s != nil && s.hi <= m.Lo {
+		p.rest = Entry{}
+	} else if s != nil {
+		m.Lo, m.Hi, m.Origin = max(m.Lo, s.lo), s.hi, s.origin
+	}
+	if p.rest.Key == nil {
+		m.Lo, m.Hi = 0, 0
+	}
+	if m.Lo == m.Hi {
+		m.Origin = nil
+	}
+	m.Sub = append(make([]*V, 0, 2+2*len(p.entries)), p.rest.Key, p.rest.Value)
+	for _, e := range p.entries {
+		if e.Value != d.Missing || p.rest.Key != nil {
+			m.Sub = append(m.Sub, e.Key, e.Value)
+		}
+	}
+	return d.intern(m)
 }
 
 func (p *mapParts) find(key *V) (int, bool) {
@@ -108,7 +128,7 @@ func (d *Domain) MapOf(key, value *V) *V {
 }
 
 // Written returns the map m, marked as spelled out in the source.
-func (d *Domain) Written(m *V) *V { return d.closeMap(d.openMap(m), true) }
+func (d *Domain) Written(m *V) *V { return d.closeMap(d.openMap(m).resize(m, 0, 0), true) }
 
 // Get returns what the map piece m may hold under key, and whether it may lack it.
 func (d *Domain) Get(m, key *V) (found *V, missing bool) {
@@ -136,6 +156,11 @@ func (d *Domain) Get(m, key *V) (found *V, missing bool) {
 // Put returns the map piece m with value under key, or without key if value is Missing.
 func (d *Domain) Put(m, key, value *V) *V {
 	p := d.openMap(m)
+	if p.rest.Key != nil || !key.single {
+		if changes := d.changes(m, key, value); len(changes) > 0 {
+			p = p.resize(m, changes[0], changes[len(changes)-1])
+		}
+	}
 	if key.single {
 		key = d.plain(key)
 		if _, found := p.find(key); found || len(p.entries) < maxEntries {
@@ -154,7 +179,7 @@ func (d *Domain) offer(p mapParts, key, value *V) *V {
 		}
 	}
 	if value != d.Missing {
-		p.rest = Entry{d.Join(p.rest.Key, key), d.join(p.rest.Value, value, d.restSlot(), maxRoom, false)}
+		p.rest = Entry{d.Join(p.rest.Key, d.Disown(key, nil)), d.join(p.rest.Value, value, d.restSlot(), maxRoom, false)}
 	}
 	return d.closeMap(p, false)
 }
@@ -175,27 +200,6 @@ func (d *Domain) Entries(m *V) (entries []Entry, exact bool) {
 		}
 	}
 	return entries, exact
-}
-
-// MapSize covers the sizes of the map piece m.
-func (d *Domain) MapSize(m *V) *V {
-	p := d.openMap(m)
-	var lo, hi int64
-	var origin *precision.Slot
-	for _, e := range p.entries {
-		if e.Value.Only(AllTypes) {
-			lo++
-		} else {
-			origin = cmp.Or(origin, e.Value.Origin)
-		}
-		if e.Value.May(AllTypes) {
-			hi++
-		}
-	}
-	if p.rest.Key != nil {
-		hi = PosInf
-	}
-	return d.span(lo, hi, origin)
 }
 
 // Merge covers maps:merge of two map pieces.
@@ -220,7 +224,7 @@ func (d *Domain) Merge(a, b *V) *V {
 	return d.closeMap(merged, false)
 }
 
-func (d *Domain) joinMaps(a, b *V, room int, widen bool) *V {
+func (d *Domain) joinMaps(a, b *V, slot *precision.Slot, room int, widen bool) *V {
 	p, q := d.openMap(a), d.openMap(b)
 	rest := d.restSlot()
 	joined := mapParts{rest: Entry{
@@ -248,10 +252,27 @@ func (d *Domain) joinMaps(a, b *V, room int, widen bool) *V {
 			joined.rest.Value = d.join(joined.rest.Value, value, rest, room-1, widen)
 		}
 	}
-	return d.closeMap(joined, a.Written && b.Written)
+	aLo, aHi, aOrigin := mapBounds(a)
+	bLo, bHi, bOrigin := mapBounds(b)
+	joined.size = &sizeBounds{min(aLo, bLo), max(aHi, bHi), cmp.Or(a.Origin, b.Origin, slot, aOrigin, bOrigin)}
+	if widen && bLo < aLo {
+		joined.size.lo = 0
+	}
+	if widen && bHi > aHi {
+		joined.size.hi = PosInf
+	}
+	d.noteFlow(joined.size.origin, slot)
+	m := *d.closeMap(joined, a.Written && b.Written)
+	if a.Class == b.Class && m.Sub[0] != nil {
+		m.Class = a.Class
+	}
+	return d.intern(m)
 }
 
 func (d *Domain) mapLeq(a, b *V) bool {
+	if lo, hi, _ := mapBounds(a); b.Sub[0] != nil && (lo < b.Lo || hi > b.Hi || b.Class != nil && a.Class != b.Class) {
+		return false
+	}
 	p, q := d.openMap(a), d.openMap(b)
 	for _, e := range q.entries {
 		if !d.Leq(d.at(&p, e.Key), e.Value) {

@@ -3,7 +3,7 @@ package value
 import "slices"
 
 // The size of a term is its value for an integer, the number of its cells for a
-// list, and for a fun the length of the chain of funs that each hold the next as
+// list or of its keys for a map, and for a fun the length of the chain of funs that each hold the next as
 // their first captured fun.
 //
 // A tally on a value says that its size is an unknown, fixed by whoever set the
@@ -40,6 +40,8 @@ func (v *V) Countable() bool {
 		return !v.single
 	case List:
 		return true
+	case Map:
+		return v.Sub[0] != nil
 	case Fun:
 		return v.Folded
 	case Union:
@@ -74,6 +76,9 @@ func Size(v *V) (size Tally, known bool) {
 		return v.Tally, true
 	case v.Kind == Int:
 		return Tally{Offset: int32(v.Lo)}, v.single && v.magnitude() < maxOffset
+	case v.Kind == Map:
+		lo, hi, _ := mapBounds(v)
+		return Tally{Offset: int32(lo)}, lo == hi && lo < maxOffset
 	case v.Folded:
 		return size, false
 	}
@@ -90,6 +95,9 @@ func SizeRange(v *V) (lo, hi int64) {
 	switch {
 	case v.Kind == Int:
 		return v.Lo, v.Hi
+	case v.Kind == Map:
+		lo, hi, _ = mapBounds(v)
+		return lo, hi
 	case v.Only(Conses):
 		return 1, PosInf
 	}
@@ -97,13 +105,13 @@ func SizeRange(v *V) (lo, hi int64) {
 }
 
 // Count returns v with the knowledge that its size is t, and adds to facts what
-// v says of t. The types of v are integers, lists or funs alone.
+// v says of t. The types of v are integers, lists, maps or funs alone.
 func (d *Domain) Count(v *V, t Tally, facts *[]Fact) *V {
 	switch {
 	case t.Offset > maxOffset || t.Offset < -maxOffset:
 		return v
-	case v.Kind == Int && v.single:
-		*facts = append(*facts, t.Within(v.Lo, v.Hi))
+	case (v.Kind == Int || v.Kind == Map) && !v.Countable():
+		*facts = append(*facts, t.Within(SizeRange(v)))
 		return v
 	case v.Countable():
 		*facts = append(*facts, t.Within(SizeRange(v)))
@@ -199,4 +207,49 @@ func (d *Domain) Uncount(v *V) *V {
 		return d.union(sub, v.Origin)
 	}
 	return d.with(d.withTally(v, Tally{}), sub)
+}
+
+// Apply narrows the countable parts of v by what is known of their tallies. A test
+// of one copy of a size thus narrows the others.
+func (d *Domain) Apply(v *V, facts []Fact) *V {
+	if v == nil || !v.counted {
+		return v
+	}
+	return d.Rewrite(v, func(part *V) *V {
+		i := slices.IndexFunc(facts, func(f Fact) bool { return f.Base == part.Tally.Base })
+		if i < 0 {
+			return part
+		}
+		size := Tally{Offset: -part.Tally.Offset}.Within(facts[i].Lo, facts[i].Hi)
+		if narrowed := d.ofSize(part, size.Lo, size.Hi); narrowed != nil {
+			return d.Count(narrowed, part.Tally, new([]Fact))
+		}
+		return part
+	})
+}
+
+// ofSize covers the terms of a countable value whose size is from lo to hi.
+func (d *Domain) ofSize(v *V, lo, hi int64) *V {
+	switch {
+	case v.Kind == Int:
+		return d.span(max(lo, v.Lo), min(hi, v.Hi), v.Origin)
+	case v.Kind == Map && max(lo, v.Lo) <= min(hi, v.Hi):
+		p := d.openMap(v)
+		p.size = &sizeBounds{max(lo, v.Lo), min(hi, v.Hi), v.Origin}
+		m := *d.closeMap(p, false)
+		if m.Sub[0] != nil {
+			m.Class = v.Class
+		}
+		return d.intern(m)
+	case v.Only(Lists) && hi <= 0:
+		return d.Restrict(v, Nils)
+	case v.Only(Lists) && lo > 0:
+		return d.Restrict(v, Conses)
+	case v.Kind == Union && v.Only(Funs) && hi <= 0:
+		return d.union(slices.DeleteFunc(slices.Clone(v.Sub), func(f *V) bool {
+			rest, known := Rest(f, f.Sub)
+			return !f.Folded && known && rest >= 0
+		}), v.Origin)
+	}
+	return v
 }

@@ -64,6 +64,9 @@ type V struct {
 	// Own marks a pid that is the holder's self(), or a reference whose monitor
 	// the holder set and has not seen end. It is dropped when the value moves on.
 	Own bool
+	// Newest marks the last pid or reference of its class that the holder made. A
+	// Map with a Class lacks that one as a key. These marks are dropped as Own is.
+	Newest bool
 	// Written marks a list or map whose shape is spelled out in the source.
 	// There are finitely many, so keys can afford to keep them whole.
 	Written bool
@@ -198,14 +201,14 @@ func (d *Domain) codeID(f *ir.Func) uint32 {
 // intern returns the one value equal to v. It copies v.Sub.
 func (d *Domain) intern(v V) *V {
 	le := binary.LittleEndian
-	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3))
+	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3)|bit(v.Newest, 5))
 	b = le.AppendUint32(b, slotID(v.Origin))
 	if v.Tally.Base != 0 {
 		b[1] |= bit(true, 4)
 		b = le.AppendUint32(le.AppendUint32(b, uint32(v.Tally.Base)), uint32(v.Tally.Offset))
 	}
 	switch v.Kind {
-	case Int:
+	case Int, Map:
 		b = le.AppendUint64(le.AppendUint64(b, uint64(v.Lo)), uint64(v.Hi))
 	case Wild:
 		b = le.AppendUint16(le.AppendUint16(b, uint16(v.top)), uint16(v.inner))
@@ -224,7 +227,7 @@ func (d *Domain) intern(v V) *V {
 	}
 	fresh := new(V)
 	*fresh = V{
-		Kind: v.Kind, Own: v.Own, Written: v.Written, Folded: v.Folded, Tally: v.Tally, Lo: v.Lo, Hi: v.Hi,
+		Kind: v.Kind, Own: v.Own, Newest: v.Newest, Written: v.Written, Folded: v.Folded, Tally: v.Tally, Lo: v.Lo, Hi: v.Hi,
 		Sub: append([]*V(nil), v.Sub...), Class: v.Class, Code: v.Code, Origin: v.Origin,
 		top: v.top, inner: v.inner, anyAtom: v.anyAtom,
 	}
@@ -237,7 +240,7 @@ func (d *Domain) finish(v *V) *V {
 	d.count++
 	v.ID = d.count
 	v.types = outerTypes(v)
-	v.within, v.marked, v.counted = v.types|v.inner, v.Own, v.Tally.Base != 0
+	v.within, v.marked, v.counted = v.types|v.inner, v.Own || v.Newest || v.Kind == Map && v.Class != nil, v.Tally.Base != 0
 	switch v.Kind {
 	case Const, Tuple, Cons, Absent:
 		v.single = true
@@ -331,7 +334,7 @@ func (v *V) Is(atom string) bool {
 // doubt notes that an operation went several ways because v is imprecise.
 func (d *Domain) doubt(v *V, bound int) {
 	if v != nil && v.Origin != nil {
-		d.Doubts = append(d.Doubts, precision.Doubt{Slot: v.Origin, Bound: bound, Lengths: v.May(Conses) || d.measured[v.Origin]})
+		d.Doubts = append(d.Doubts, precision.Doubt{Slot: v.Origin, Bound: bound, Lengths: v.May(Conses|Maps) || d.measured[v.Origin]})
 	}
 }
 

@@ -236,7 +236,7 @@ func (d *Domain) Disown(v *V, c *Class) *V {
 	if v == nil || !v.marked {
 		return v
 	}
-	if v.Own {
+	if v.Own || v.Newest {
 		if c != nil && v.Class != c {
 			return v
 		}
@@ -249,7 +249,11 @@ func (d *Domain) Disown(v *V, c *Class) *V {
 	if v.Kind == Union {
 		return d.union(sub, v.Origin)
 	}
-	return d.with(v, sub)
+	w := *v
+	if w.Sub = sub; v.Kind == Map && c == nil {
+		w.Class = nil
+	}
+	return d.intern(w)
 }
 
 // Parts returns the types that the parts of a Wild may have, and whether it holds any atom.
