@@ -122,7 +122,16 @@ func (c *call) enter(to callee) {
 	}
 }
 
-func (c *call) remote(name ir.MFA) { c.enter(c.a.resolve(name)) }
+func (c *call) remote(name ir.MFA) {
+	to := c.a.resolve(name)
+	if c.a.Precision.Apart && to.fn != nil && to.fn.Module.Origin == ir.Project &&
+		c.at != nil && c.at.Owner.Module.Origin == ir.Project && c.at.Owner.Module != to.fn.Module {
+		// The outside world runs it with any arguments, which covers this call.
+		c.a.because(name, func() { c.a.escapeFunction(name) })
+		to = callee{prim: c.a.unknownFunction(name, "the program is too large to follow values between its modules")}
+	}
+	c.enter(to)
+}
 
 // function calls a function whose code is known.
 func (c *call) function(fn *ir.Func) {
@@ -239,6 +248,12 @@ func (c *call) guess(module, function *value.V, args []*value.V, arity int) {
 
 var computedCall = ir.MFA{Name: "apply"}
 
+type offered struct {
+	module   *ir.Module
+	function *value.V
+	arity    int
+}
+
 // offer leaves to the outside world any function of the project that may have the given name.
 func (c *call) offer(module, function *value.V, arity int) {
 	c.d.Doubt(module)
@@ -251,7 +266,12 @@ func (c *call) offer(module, function *value.V, arity int) {
 		}
 	}
 	for _, m := range candidates {
-		for _, f := range exports(m) {
+		offer := offered{m, function, arity}
+		if c.a.offered[offer] {
+			continue
+		}
+		c.a.offered[offer] = true
+		for _, f := range c.a.exports(m) {
 			if (arity < 0 || f.Arity == arity) && c.d.Meet(function, c.d.Atom(f.Name)) != nil {
 				c.a.because(computedCall, func() { c.a.escapeFunction(f.MFA()) })
 			}
@@ -259,8 +279,11 @@ func (c *call) offer(module, function *value.V, arity int) {
 	}
 }
 
-func exports(m *ir.Module) []*ir.Func {
-	return slices.SortedFunc(maps.Values(m.Exports), func(f, g *ir.Func) int { return cmp.Compare(f.Index, g.Index) })
+func (a *analysis) exports(m *ir.Module) []*ir.Func {
+	if a.exported[m] == nil {
+		a.exported[m] = slices.SortedFunc(maps.Values(m.Exports), func(f, g *ir.Func) int { return cmp.Compare(f.Index, g.Index) })
+	}
+	return a.exported[m]
 }
 
 // argumentLists returns the lists of known length in v, and the elements of the
@@ -325,7 +348,7 @@ func applyName(c *call) {
 			continue
 		}
 		c.fails(c.d.Atom("undef"))
-		for _, f := range exports(module) {
+		for _, f := range c.a.exports(module) {
 			if c.args[1].Is(f.Name) {
 				c.dynamic(m, c.args[1], slices.Repeat([]*value.V{open}, f.Arity))
 			}

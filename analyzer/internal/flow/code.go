@@ -18,6 +18,9 @@ type code struct {
 	literals map[*ir.Operand]*value.V
 	saves    map[*ir.Instr][]ir.Reg
 	selected map[*ir.Instr][]int
+	wide     map[*ir.Func]bool
+	exported map[*ir.Module][]*ir.Func
+	offered  map[offered]bool
 	refused  map[refusal]bool
 	targets  map[ir.MFA]callee
 	captures map[*ir.Func][]store
@@ -35,7 +38,8 @@ func newCode() code {
 	return code{
 		reached: map[*ir.Func]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
 		saves: map[*ir.Instr][]ir.Reg{}, targets: map[ir.MFA]callee{}, captures: map[*ir.Func][]store{},
-		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{},
+		selected: map[*ir.Instr][]int{}, wide: map[*ir.Func]bool{},
+		exported: map[*ir.Module][]*ir.Func{}, offered: map[offered]bool{}, refused: map[refusal]bool{},
 	}
 }
 
@@ -188,7 +192,7 @@ func (x *activation) run() []exit {
 
 // The numbers of paths at one instruction past which they are merged by their
 // keys, by coarse keys, and altogether.
-const freePaths, keyedPaths, coarsePaths = 6, 128, 512
+const freePaths, keyedPaths, coarsePaths = 6, 64, 256
 
 // thin merges paths that have met.
 func (x *activation) thin(in *ir.Instr, paths []path) []path {
@@ -212,15 +216,15 @@ func (x *activation) thin(in *ir.Instr, paths []path) []path {
 func (x *activation) merge(in *ir.Instr, paths []path, key func(*value.V, *precision.Slot) value.Key) []path {
 	d, slots := x.a.d, x.a.slotsOf(x.fn)
 	merged := paths[:0]
-	keys := make([][]value.Key, 0, len(paths))
+	indexes, k := map[value.Key]int{}, make([]value.Key, len(in.Live))
 	for _, p := range paths {
-		k := make([]value.Key, len(in.Live))
 		for i, r := range in.Live {
 			k[i] = key(p.regs[r], slots[r])
 		}
-		i := slices.IndexFunc(keys, func(other []value.Key) bool { return slices.Equal(k, other) })
-		if i < 0 {
-			merged, keys = append(merged, p), append(keys, k)
+		whole := d.Compound(k...)
+		i, met := indexes[whole]
+		if !met {
+			indexes[whole], merged = len(merged), append(merged, p)
 			continue
 		}
 		into := &merged[i]

@@ -40,7 +40,7 @@ type Config struct {
 }
 
 // Analyse builds the graph of an entry. It starts again whenever it finds that
-// a guess was wrong, having noted the fact in the precision map.
+// a guess was wrong, about who has a name or how many members a class has.
 func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 	defer func() {
 		if r := recover(); r != nil {
@@ -51,11 +51,13 @@ func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 			graph, err = nil, stop.err
 		}
 	}()
+	ownership := map[nameKey]bool{}
 	for {
 		a := newAnalysis(ctx, config)
+		a.ownership = ownership
 		a.start()
 		a.solve()
-		if a.misjudged {
+		if a.misjudged || !a.confirmNames() {
 			continue
 		}
 		if graph := a.graph(); a.confirmUnique(graph) {

@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"fmt"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/contract"
@@ -16,6 +15,7 @@ import (
 // registered under it escapes.
 type name struct {
 	nameKey
+	// claimed says that the program has been found to take the name.
 	claimed bool
 	shared  flag
 	// held has a place for each class that may have the name, and stolen for each
@@ -29,8 +29,6 @@ type nameKey struct {
 	isTable bool
 }
 
-func (k nameKey) String() string { return fmt.Sprint(k.isTable, k.name) }
-
 // taken says whether a node has the name in use before the program starts.
 func (k nameKey) taken() bool {
 	if k.isTable {
@@ -43,6 +41,8 @@ type registry struct {
 	names       map[nameKey]*name
 	allNames    roster[*name]
 	namesShared flag
+	// ownership says of some names whether they are the program's, from earlier attempts.
+	ownership map[nameKey]bool
 }
 
 func newRegistry() registry { return registry{names: map[nameKey]*name{}} }
@@ -56,23 +56,40 @@ func init() {
 func (a *analysis) name(key nameKey) *name {
 	n := a.names[key]
 	if n == nil {
-		n = &name{nameKey: key, claimed: a.Precision.Claimed[key.String()]}
+		n = &name{nameKey: key}
 		if a.names[key] = n; key.isTable {
 			n.table = &table{}
 		}
-		if a.allNames.add(a, n); a.namesShared.on || n.taken() {
+		if a.allNames.add(a, n); a.namesShared.on || a.isOutsides(key) {
 			a.share(n)
 		}
 	}
 	return n
 }
 
+func (a *analysis) isOutsides(key nameKey) bool {
+	own, known := a.ownership[key]
+	return known && !own || key.taken()
+}
+
 // claim notes that the program takes a name.
 func (a *analysis) claim(n *name) {
-	if !n.claimed && n.shared.on && !a.namesShared.on && !n.taken() {
-		a.misjudged = true
+	if !n.claimed && n.shared.on && !a.namesShared.on && !a.isOutsides(n.nameKey) {
+		a.misjudged, a.ownership[n.nameKey] = true, true
 	}
-	n.claimed, a.Precision.Claimed[n.String()] = true, true
+	n.claimed = true
+}
+
+// confirmNames says whether the program takes each name that was thought its own.
+// One that it takes only if the outside has it first is the outside's.
+func (a *analysis) confirmNames() bool {
+	confirmed := true
+	for _, n := range a.allNames.items {
+		if !n.claimed && !n.shared.on {
+			a.ownership[n.nameKey], confirmed = false, false
+		}
+	}
+	return confirmed
 }
 
 // abandonNames leaves to the outside the names that nothing has been found to
@@ -80,7 +97,7 @@ func (a *analysis) claim(n *name) {
 func (a *analysis) abandonNames() bool {
 	found := false
 	for _, n := range a.allNames.items {
-		if !n.claimed && !n.shared.on {
+		if !n.claimed && !n.shared.on && !a.ownership[n.nameKey] {
 			a.share(n)
 			found = true
 		}

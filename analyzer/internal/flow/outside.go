@@ -15,8 +15,8 @@ import (
 // [value.Outside].
 type outside struct {
 	// outsider is the class of the processes that run escaped funs.
-	outsider      *Class
-	escapedValues map[*value.V]bool
+	outsider                *Class
+	escapedValues, searched map[*value.V]bool
 	// escapes is woken, and escapeCount raised, for each class that escapes.
 	escapes     cell
 	escapeCount int
@@ -35,7 +35,7 @@ type outside struct {
 
 func newOutside() outside {
 	return outside{
-		escapedValues: map[*value.V]bool{}, unknown: map[ir.MFA]string{},
+		escapedValues: map[*value.V]bool{}, searched: map[*value.V]bool{}, unknown: map[ir.MFA]string{},
 		unknownPrims: map[ir.MFA]*primitive{}, userContracts: map[string]bool{}, skipped: map[string]bool{},
 	}
 }
@@ -110,7 +110,7 @@ func (a *analysis) use(v *value.V) {
 	a.because(hiddenUse, a.escapeEverything)
 	a.driver(func() {
 		for _, m := range a.project.all(a) {
-			for _, f := range exports(m) {
+			for _, f := range a.exports(m) {
 				a.because(hiddenUse, func() { a.escapeFunction(f.MFA()) })
 			}
 		}
@@ -188,13 +188,17 @@ func (a *analysis) anyClass() *value.V {
 }
 
 func (a *analysis) escapeModules(v *value.V) {
+	if a.searched[v] {
+		return
+	}
+	a.searched[v] = true
 	for _, leaf := range a.d.Leaves(v) {
 		name, isAtom := leaf.AtomName()
 		if !isAtom {
 			continue
 		}
 		if m := a.Program.Module(name); m != nil && m.Origin == ir.Project {
-			for _, f := range exports(m) {
+			for _, f := range a.exports(m) {
 				a.escapeFunction(f.MFA())
 			}
 		}

@@ -24,7 +24,12 @@ type walk struct {
 	system bool
 }
 
-const walkFuel = 120
+const (
+	walkFuel = 120
+	// maxFan is the number of edges through a function past which walks that loop
+	// back to it meet in a node first, so that edges do not grow with its square.
+	maxFan = 8
+)
 
 // A trip is a state on a walk.
 type trip struct {
@@ -118,7 +123,7 @@ func (w *walk) enter(t trip, at *ir.Instr, to callee) {
 		t.regions = w.a.within(to.fn.Region, t.regions)
 		t.stack = &frame{region: to.fn.Region, next: t.stack}
 		fallthrough
-	case to.fn != nil && (w.fuel <= 0 || t.entered.has(to.fn)):
+	case to.fn != nil && (w.fuel <= 0 || t.entered.has(to.fn) || w.a.wide[to.fn] && at != nil && at.Tail):
 		w.stop(t, point{kind: entering, fn: to.fn}, to.args...)
 	case to.prim != nil && to.prim.shared != nil:
 		w.stop(t, point{kind: entering, at: at, prim: to.prim}, to.args...)
@@ -130,7 +135,11 @@ func (w *walk) enter(t trip, at *ir.Instr, to callee) {
 func (w *walk) run(t trip, at *ir.Instr, to callee) {
 	if to.fn != nil {
 		t.entered = &entered{to.fn, t.entered}
+		before := len(w.edges)
 		w.follow(t, w.a.activate(t.class, to.fn).call(to.args, t.doubts))
+		if len(w.edges)-before > maxFan && to.fn.Module.Origin != ir.Model {
+			w.a.wide[to.fn] = true
+		}
 		return
 	}
 	e := &effect{w: w, trip: t, at: at, name: to.prim.name, args: to.args}

@@ -95,6 +95,8 @@ type Map struct {
 	// Blunt is for programs that are too large for anything else: few states are kept
 	// apart, callers share continuations, and most libraries count as unknown.
 	Blunt bool
+	// Apart goes further: each module is analysed as if the others were the outside.
+	Apart bool
 	// Floor is the depth to which every slot counts as pinned.
 	Floor int
 	// Unroll gives the times that a call may repeat on the exact stack.
@@ -119,10 +121,8 @@ type Map struct {
 	// Order keeps the order of signals between classes of one member.
 	Order bool
 
-	// Multiple and Claimed are what the flow analysis has learnt by guessing
-	// wrong: the classes that may have several members, and the names that the
-	// program may take.
-	Multiple, Claimed map[string]bool
+	// Multiple holds the classes that were wrongly guessed to have one member.
+	Multiple map[string]bool
 
 	slots map[Position]*Slot
 	all   []*Slot
@@ -138,7 +138,6 @@ func New(data, message, context int) *Map {
 		Latest:    map[Family]bool{},
 		Winner:    map[Family]bool{},
 		Multiple:  map[string]bool{},
-		Claimed:   map[string]bool{},
 		slots:     map[Position]*Slot{},
 	}
 }

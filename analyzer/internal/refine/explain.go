@@ -74,6 +74,7 @@ func (s *session) suspicionText(found *suspicion) string {
 			slots = append(slots, "the depth of the recursion at "+position(d.Call))
 		case d.Family != "":
 			families = append(families, string(d.Family))
+		case d.Unknown == ir.MFA{}:
 		case d.Unknown.Name == "":
 			slots = append(slots, "the current content of an ETS table")
 		default:

@@ -112,6 +112,7 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 const (
 	// A round may take growth times the steps of the last, and at least leastEffort.
 	growth, leastEffort = 30, 400_000
+	bluntEffort         = 300_000
 	firstEffort         = 150_000
 	// The flow analysis has effortPerSecond for each second of the time limit, in
 	// all its rounds together, and at least leastTotal.
@@ -129,10 +130,14 @@ func (s *session) refine(ctx context.Context) error {
 	built, err := s.round(ctx, first, firstEffort)
 	if !built && s.goesOn(ctx, err) {
 		s.Precision.Blunt = true
-		if _, err = s.round(ctx, "a blunt model", total/2); !s.goesOn(ctx, err) {
+		if built, err = s.round(ctx, "a blunt model", bluntEffort); !built && s.goesOn(ctx, err) {
+			s.Precision.Apart = true
+			_, err = s.round(ctx, "a blunt model of each module", total)
+		}
+		if !s.goesOn(ctx, err) {
 			return err
 		}
-		s.Precision.Blunt = false
+		s.Precision.Blunt, s.Precision.Apart = false, false
 		if built, err = s.round(ctx, first+" again", total/2); !built {
 			s.Precision.Blunt = true
 			return err

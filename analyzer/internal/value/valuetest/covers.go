@@ -89,6 +89,9 @@ func parts(t term.Term) (all []term.Term) {
 
 func coversMap(w World, v *value.V, m *term.Map) bool {
 	rest := slices.Clone(m.Pairs())
+	if size := int64(len(rest)); v.Sub[0] != nil && (size < v.Lo || size > v.Hi) {
+		return false
+	}
 	for entry := range slices.Chunk(v.Sub[2:], 2) {
 		i := slices.IndexFunc(rest, func(p term.Pair) bool { return Covers(w, entry[0], p.Key) })
 		switch {
