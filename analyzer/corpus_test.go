@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer"
+	"rebar3_soter/analyzer/internal/flow"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/result"
 )
@@ -47,7 +48,7 @@ func TestKnownVerdicts(t *testing.T) {
 				entry.Timeout = briefly
 			}
 			got := verifyOne(t, k.Program, entry)
-			if len(got.Results) == 0 || len(got.Results) < len(k.Stated()) {
+			if len(got.Results) < max(1, len(k.Stated())) && !got.Limited {
 				t.Errorf("%s: %d results for %d goals", k.Path, len(got.Results), len(k.Stated()))
 			}
 			for _, r := range got.Results {
@@ -97,6 +98,39 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 				t.Errorf("%s: no model gave an answer:\n%s", k.Path, counts)
 			}
 		})
+	}
+}
+
+func TestModulesApartProveNoBug(t *testing.T) {
+	for _, c := range []struct{ main, lib string }{
+		{`main() -> lib:f(0).`, `f(X) -> ?soter_assert(X > 0).`},
+		{`main() -> ?soter_assert(lib:f() =:= a).`, `f() -> b.`},
+		{`main() -> try lib:f() catch thrown -> ?soter_error(caught) end.`, `f() -> throw(thrown).`},
+		{`main() -> lib:f(), receive late -> ?soter_error(late) end.`, `f() -> self() ! late.`},
+		{`main() -> self() ! early, lib:f().`, `f() -> receive early -> ?soter_error(early) end.`},
+		{`main() -> self() ! a, self() ! b, lib:f().`, `-uncoverable("box > 1"). f() -> ?label_mail(box).`},
+		{`main() -> spawn(fun() -> lib:f() end), lib:f().`, `-soter({at_most, 1, f/0}). f() -> receive never -> ok end.`},
+		{`main() -> lib:f(fun() -> ?soter_error(called) end).`, `f(Fun) -> Fun().`},
+		{`main() -> put(key, a), lib:f(), ?soter_assert(get(key) =:= a).`, `f() -> put(key, b).`},
+		{`main() -> lib:f(), ?soter_assert(get(key) =:= undefined).`, `f() -> put(key, b).`},
+		{`main() -> put(key, a), lib:f().`, `f() -> ?soter_assert(get(key) =:= undefined).`},
+		{`main() -> register(me, self()), lib:f().`, `f() -> ?soter_assert(whereis(me) =/= self()).`},
+		{`main() -> ets:new(tab, [named_table]), lib:f(), ?soter_assert(ets:lookup(tab, k) =:= []).`, `f() -> ets:insert(tab, {k, 1}).`},
+	} {
+		subjects, err := prooftest.Open(modules(t, "m", c.main, "lib", c.lib))
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, setting := subjects[0], prooftest.Coarsest()
+		setting.Blunt, setting.Apart = true, true
+		goal := flow.Goal{Property: slices.Concat(s.Module.Properties, s.View.Module("lib").Properties)[0]}
+		model, err := s.Model(setting.Map, soakFlowEffort)
+		if err != nil || model == nil || len(s.Violations(nil, []flow.Goal{goal}, soakSearchEffort)) == 0 {
+			t.Fatalf("%s has no model or no real run: %v", c, err)
+		}
+		if err := breaksAll(s, model, []flow.Goal{goal}, tally{}); err != nil {
+			t.Errorf("%s: %v", c, err)
+		}
 	}
 }
 

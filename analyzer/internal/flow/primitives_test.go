@@ -31,6 +31,7 @@ func builtinContracts(t *testing.T) *contract.Set {
 // scratch returns an analysis that has not started, and a source of its values.
 func scratch(program link.Resolver, seed uint64) (*analysis, *valuetest.Source) {
 	p := precision.New(precision.Auto, precision.Auto, precision.Auto)
+	p.Fresh = seed%100 < 50
 	a := newAnalysis(context.Background(), Config{Program: program, Precision: p, Memory: 1 << 30})
 	class := func(unique, reference bool) *value.Class {
 		return &a.addClass(&Class{Class: value.Class{Unique: unique}, isReference: reference}).Class

@@ -49,7 +49,10 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 		name   string
 		on     *bool
 		chance float64
-	}{{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"tally", &s.Tally, 0.5}, {"cells", &s.Cells, 0.6}} {
+	}{
+		{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"tally", &s.Tally, 0.5},
+		{"cells", &s.Cells, 0.6}, {"fresh", &s.Fresh, 0.5},
+	} {
 		if !*flag.on && rng.Float64() < flag.chance {
 			*flag.on = true
 			s.note("%s", flag.name)
