@@ -38,8 +38,8 @@ func (n name) isOTPs() bool { return slices.Contains(takenByOTP[n.space], n.text
 // Failing better knowledge the run assumes it, and then counts only if some run
 // takes the name.
 func (m *machine) unused(n name) error {
-	own := m.prog.config.OwnName
-	m.prog.consulted = m.prog.consulted || n.space == processNames
+	own, ownTable := m.prog.config.OwnName, m.prog.config.OwnTable
+	m.prog.consulted = m.prog.consulted || n.space != persistentKeys
 	switch {
 	case n.isOTPs():
 		return errUnknown
@@ -47,6 +47,7 @@ func (m *machine) unused(n name) error {
 		if !own(term.Atom(n.text)) {
 			return errUnknown
 		}
+	case n.space == tableNames && ownTable != nil && ownTable(term.Atom(n.text)):
 	case !m.prog.used[n] && !slices.Contains(m.assumed, n):
 		m.assumed, m.inexact = with(m.assumed, n), true
 	}

@@ -1,6 +1,8 @@
 package machine
 
 import (
+	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -82,6 +84,26 @@ func (s *samples) learnInstr(in *ir.Instr) {
 	for _, pattern := range in.Patterns {
 		s.learnPattern(pattern)
 	}
+	s.learnSegments(in.Segments)
+}
+
+// learnSegments learns the numbers at which an integer no longer fits its segment.
+func (s *samples) learnSegments(segments []ir.Segment) {
+	const widest = 128
+	for _, segment := range segments {
+		size, _ := segment.Size.Lit.(term.Int)
+		bits := int(min(size, widest+1)) * segment.Unit
+		if segment.Type != ir.SegInteger || segment.Value.Lit != nil || bits < 1 || bits > widest {
+			continue
+		}
+		if segment.Signed {
+			bits--
+		}
+		limit := new(big.Int).Lsh(big.NewInt(1), uint(bits))
+		for _, offset := range []int64{0, 1, -1} {
+			s.add(&s.numbers, term.FromBig(new(big.Int).Add(limit, big.NewInt(offset))))
+		}
+	}
 }
 
 func (s *samples) learnPattern(pattern *ir.Pattern) {
@@ -94,6 +116,7 @@ func (s *samples) learnPattern(pattern *ir.Pattern) {
 	for _, sub := range pattern.Sub {
 		s.learnPattern(sub)
 	}
+	s.learnSegments(pattern.Segments)
 }
 
 func (s *samples) learnLiteral(t term.Term) {
@@ -122,7 +145,7 @@ func (d *domain) holds(t term.Term) bool {
 	n, isInt := t.(term.Int)
 	switch d.sort {
 	case naturals:
-		return isInt && n >= 0
+		return t.Type() == term.TypeInt && term.Compare(t, term.Int(0)) >= 0
 	case lengths:
 		return isInt && n >= 0 && n <= maxLength
 	case dice:
@@ -184,7 +207,7 @@ func (s *samples) draw(d *domain, p *policy) term.Term {
 	if rng.Float64() < p.constants {
 		for range 8 {
 			t := pick(rng, pick(rng, [][]term.Term{s.numbers, s.literals}))
-			if n, _ := t.(term.Int); t != nil && d.holds(t) && n <= p.largest && (d.sort != lengths || n <= p.longest) {
+			if n := magnitude(t); t != nil && d.holds(t) && n <= p.largest && (d.sort != lengths || n <= p.longest) {
 				return t
 			}
 		}
@@ -198,6 +221,15 @@ func (s *samples) draw(d *domain, p *policy) term.Term {
 		return term.Int(1 + rng.Int64N(int64(d.limit)))
 	}
 	return pick(rng, plain[d.sort])
+}
+
+// magnitude is t if it is a small integer, the greatest of those if it is a big one, and else 0.
+func magnitude(t term.Term) term.Int {
+	if _, isBig := t.(term.Big); isBig {
+		return math.MaxInt64
+	}
+	n, _ := t.(term.Int)
+	return n
 }
 
 func (s *samples) drawTerm(rng *rand.Rand, depth int) term.Term {

@@ -16,6 +16,9 @@ type Config struct {
 	// the outside world's, and a process that uses it is frozen. If OwnName is
 	// nil, a name is the program's once some run has registered it.
 	OwnName func(name term.Atom) bool
+	// OwnTable reports whether the program is known to create a table with the
+	// name. Any other is the program's once some run has created it.
+	OwnTable func(name term.Atom) bool
 	// Unreceivable reports that no receive which a process can ever reach matches
 	// message. receiver is the instruction that spawned the process, or nil for
 	// the entry's. If Unreceivable is nil, the check unreceived is never broken.

@@ -194,6 +194,28 @@ func TestNothingIsGuessed(t *testing.T) {
 	))
 }
 
+func TestOwnTableCountsATableThatNoRunCreates(t *testing.T) {
+	s := compile(t, `main() -> ?soter_assert(ets:whereis(late) =/= undefined), ets:new(late, [named_table]).`)
+	searcher := NewSearcher(s.view, s.main(), Config{})
+	for _, own := range []term.Atom{"other", "late"} {
+		searcher.SetConfig(Config{OwnTable: func(name term.Atom) bool { return name == own }})
+		if found := len(searcher.Search(context.Background(), s.goals(), nil, modest)) > 0; found != (own == "late") {
+			t.Errorf("the program's table is %s, and violated is %v", own, found)
+		}
+	}
+}
+
+func TestTriesTheNumbersAtWhichASegmentWraps(t *testing.T) {
+	checkVerdicts(t, []searchCase{
+		{"a byte", broken, `main() -> N = ?any_nat(), <<B>> = <<N>>, ?soter_assert(B =:= N).`},
+		{"a size with a unit", broken, `main() -> N = ?any_nat(), ?soter_assert(N =:= binary:decode_unsigned(<<N:4/unit:8>>)).`},
+		{"a sign", broken, `main() -> N = ?any_nat(), <<S:16/signed>> = <<N:16>>, ?soter_assert(S >= 0 orelse N > 2 * abs(S)).`},
+		{"a word", broken, `main() -> N = ?any_nat(), <<W:64>> = <<N:64>>, ?soter_assert(W =:= N).`},
+		{"a count of rounds", broken,
+			`main() -> lists:foreach(fun(N) -> ?soter_assert(<<N:7>> =/= <<0:7>>) end, lists:seq(1, ?any_nat())).`},
+	})
+}
+
 func TestOwnNameDecidesWhatAnUnusedNameMeans(t *testing.T) {
 	s := compile(t, `main() -> ?soter_assert(is_pid(whereis(name))).`)
 	searcher := NewSearcher(s.view, s.main(), Config{})

@@ -48,9 +48,10 @@ func inputWeight(in input) int {
 	switch x := in.value.(type) {
 	case nil:
 		return min(in.index, 1)
-	case term.Int:
+	case term.Int, term.Big:
 		const most = 1 << 20
-		return int(min(max(x, -x, 0), most))
+		n := magnitude(x)
+		return int(min(max(n, -n, 0), most))
 	}
 	return len(term.FormatShort(in.value, maxSampleSize))
 }
