@@ -5,6 +5,15 @@
 
 -define(MAX_LENGTH, 160).
 
+%% Classes of the categories of tokens.
+-define(OPENS(C), (C =:= '(' orelse C =:= '[' orelse C =:= '{' orelse C =:= '<<')).
+-define(CLOSES(C), (C =:= ')' orelse C =:= ']' orelse C =:= '}' orelse C =:= '>>')).
+-define(LINKS(C), (C =:= ':' orelse C =:= '.' orelse C =:= dot)).
+-define(IS_SIGN(C), (C =:= '-' orelse C =:= '+')).
+-define(ENDS_OPERAND(C),
+        (?CLOSES(C) orelse C =:= atom orelse C =:= var orelse C =:= integer orelse C =:= float orelse
+         C =:= char orelse C =:= string orelse C =:= 'end')).
+
 %% @doc The use of a macro, given its arguments as `??Arg' spells them.
 -spec macro(atom(), [string()]) -> binary().
 macro(Name, Args) ->
@@ -30,23 +39,52 @@ shorten(Chars) ->
 %% The preprocessor puts a space between any two tokens.
 tidy(Source) ->
     case erl_scan:string(Source, 1, [text]) of
-        {ok, Tokens, _} -> join(Tokens);
+        {ok, Tokens, _} -> join(Tokens, [], []);
         {error, _, _} -> Source
     end.
 
-join([A, B | Rest]) ->
-    [erl_scan:text(A), gap(erl_scan:category(A), erl_scan:category(B)) | join([B | Rest])];
-join(Last) ->
-    [erl_scan:text(Token) || Token <- Last].
+%% Before holds the categories of the tokens so far, last first, and Open the
+%% brackets that are not yet closed.
+join([Token | Rest], Before, Open) ->
+    Category = erl_scan:category(Token),
+    Gap = case is_tight(Before, Category, Open) of
+              true -> "";
+              false -> " "
+          end,
+    [Gap, text(Category, Token) | join(Rest, [Category | Before], nest(Category, Open))];
+join([], _, _) ->
+    [].
 
-gap(Left, Right) ->
-    Opens = lists:member(Left, ['(', '[', '{', '<<', '?', '#', ':', '.', dot]),
-    Closes = lists:member(Right, [')', ']', '}', '>>', ',', ';', ':', '.', dot]),
-    Applies = lists:member(Left, [atom, var, 'fun', ')']) andalso lists:member(Right, ['(', '{', '#']),
-    case Opens orelse Closes orelse Applies of
-        true -> "";
-        false -> " "
-    end.
+%% The scanner takes the dot of a record field, with the space after it, for a full stop.
+text(dot, _) -> ".";
+text(_, Token) -> erl_scan:text(Token).
+
+nest(Category, Open) when ?OPENS(Category) -> [Category | Open];
+nest(Category, [_ | Open]) when ?CLOSES(Category) -> Open;
+nest(_, Open) -> Open.
+
+is_tight([], _, _) -> true;
+is_tight([Left | _], Right, _) when ?OPENS(Left); ?CLOSES(Right) -> true;
+is_tight([Left | _], _, _) when Left =:= '?'; Left =:= '#'; ?LINKS(Left) -> true;
+is_tight(_, Right, _) when Right =:= ','; Right =:= ';'; ?LINKS(Right) -> true;
+is_tight([Left | _], Right, _) when Right =:= '(' orelse Right =:= '{' orelse Right =:= '#',
+                                    Left =:= 'fun' orelse ?ENDS_OPERAND(Left) -> true;
+%% The type of a segment.
+is_tight([Left | _], Right, ['<<' | _]) when Left =:= '/'; Right =:= '/' -> true;
+is_tight([atom | _], '-', ['<<' | _]) -> true;
+is_tight(['-', atom | _], _, ['<<' | _]) -> true;
+%% The arity of a fun.
+is_tight(['/' | Before], _, _) -> names_fun(Before);
+is_tight(Before, '/', _) -> names_fun(Before);
+is_tight([Sign | Before], Right, _) when ?IS_SIGN(Sign), not ?IS_SIGN(Right) -> not follows_operand(Before);
+is_tight(_, _, _) -> false.
+
+names_fun([_, 'fun' | _]) -> true;
+names_fun([_, ':', _, 'fun' | _]) -> true;
+names_fun(_) -> false.
+
+follows_operand([Left | _]) -> ?ENDS_OPERAND(Left);
+follows_operand([]) -> false.
 
 %% @doc A path as the user is shown it: relative to `Root' if it lies below.
 -spec relative(file:filename(), file:filename()) -> binary().
