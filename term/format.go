@@ -152,13 +152,40 @@ func (w *writer) bits(b Bits) {
 		w.WriteString(">>")
 		return
 	}
-	w.sequence("<<", ">>", len(b.Data), func(i int) {
-		if i < len(b.Data)-1 || b.Pad == 0 {
-			w.WriteString(strconv.Itoa(int(b.Data[i])))
-		} else {
-			w.WriteString(strconv.Itoa(int(b.Data[i]>>b.Pad)) + ":" + strconv.Itoa(8-int(b.Pad)))
+	w.WriteString("<<")
+	for rest := b; rest.Data != ""; {
+		if len(rest.Data) < len(b.Data) {
+			w.WriteString(", ")
 		}
-	})
+		if w.full() {
+			w.WriteString("...")
+			break
+		}
+		rest.Data = rest.Data[w.segment(rest):]
+	}
+	w.WriteString(">>")
+}
+
+// segment writes the text or else the byte that b begins with, and returns how many bytes that is.
+func (w *writer) segment(b Bits) int {
+	const shortestText = 3
+	whole, n := len(b.Data), 0
+	if b.Pad > 0 {
+		whole--
+	}
+	for n < whole && ' ' <= b.Data[n] && b.Data[n] <= '~' {
+		n++
+	}
+	switch {
+	case n >= shortestText:
+		w.text([]rune(b.Data[:n]), '"')
+		return n
+	case whole > 0:
+		w.WriteString(strconv.Itoa(int(b.Data[0])))
+	default:
+		w.WriteString(strconv.Itoa(int(b.Data[0]>>b.Pad)) + ":" + strconv.Itoa(8-int(b.Pad)))
+	}
+	return 1
 }
 
 const reservedWords = " after and andalso band begin bnot bor bsl bsr bxor case catch cond div else end" +

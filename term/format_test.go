@@ -22,6 +22,8 @@ func TestFormat(t *testing.T) {
 		`{{}, [], #{}, <<>>}`:         Tuple{Tuple{}, Nil{}, NewMap(), Bits{}},
 		`#{1 => b, a => {c}}`:         NewMap(Pair{Atom("a"), Tuple{Atom("c")}}, Pair{Int(1), Atom("b")}),
 		`{<<"ab">>, <<"é"/utf8>>}`:    Tuple{Binary("ab"), Binary("é")},
+		`<<1, "ping", 0, 97, 98>>`:    Binary("\x01ping\x00ab"),
+		`<<"abc", 3:3>>`:              Bits{"abc`", 5},
 		`{<<255, 0>>, <<97, 5:3>>}`:   Tuple{Binary("\xff\x00"), Bits{"a\xa0", 5}},
 	} {
 		if got := Format(value); got != want {
