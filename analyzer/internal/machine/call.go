@@ -225,27 +225,30 @@ func isStackItem(t term.Term) bool {
 }
 
 func (m *machine) raise(p *process, class term.Atom, reason term.Term) {
+	m.log.raised(p, reason)
 	p.raisedAt = nil
 	m.reraise(p, class, reason)
 }
 
 // reraise raises an exception that keeps the position of the one before.
 func (m *machine) reraise(p *process, class term.Atom, reason term.Term) {
+	m.log.passedOn(p)
 	if p.raisedAt == nil {
 		p.raisedAt = p.where()
 	}
 	o := outcome{class, reason}
-	if p.tail || !p.catch(o) {
+	if p.tail || !m.catch(p, o) {
 		m.unwind(p, o)
 	}
 }
 
 // catch passes an exception to the handler of the instruction in hand, if it has one.
-func (p *process) catch(o outcome) bool {
+func (m *machine) catch(p *process, o outcome) bool {
 	landing := p.pc.Catch
 	if landing == nil {
 		return false
 	}
+	m.log.caught(p, o)
 	p.regs[landing.Dst[0]], p.regs[landing.Dst[1]] = o.class, o.value
 	p.pc = landing.Next
 	return true
@@ -287,7 +290,7 @@ func (m *machine) returnTo(p *process, f *frame, o outcome) {
 	if o.class == "" {
 		p.produce(o.value)
 	} else {
-		p.catch(o)
+		m.catch(p, o)
 	}
 }
 

@@ -6,9 +6,9 @@ import (
 )
 
 var dictionaryPrimitives = library{
-	{"get", 1, onKey(func(*process, []term.Term) {})},
-	{"put", 2, onKey(func(p *process, args []term.Term) { p.dictionary = p.dictionary.Put(args[0], args[1]) })},
-	{"erase", 1, onKey(func(p *process, args []term.Term) { p.dictionary = p.dictionary.Remove(args[0]) })},
+	{"get", 1, onKey(getKey)},
+	{"put", 2, onKey(putKey)},
+	{"erase", 1, onKey(eraseKey)},
 	{"get", 0, wholeDictionary},
 	{"erase", 0, eraseDictionary},
 	{"get_keys", 0, dictionaryKeys},
@@ -23,19 +23,32 @@ var persistentPrimitives = library{
 }
 
 // onKey makes a function that changes the dictionary and returns the key's old value.
-func onKey(change func(p *process, args []term.Term)) implementation {
+func onKey(change func(m *machine, p *process, args []term.Term)) implementation {
 	return func(m *machine, p *process, args []term.Term) (term.Term, error) {
 		if !m.usable(args[0]) {
 			return nil, errUnknown
 		}
 		m.steps += breadth(p.dictionary)
 		old, found := p.dictionary.Get(args[0])
-		change(p, args)
+		change(m, p, args)
 		if !found {
 			return atomUndefined, nil
 		}
 		return old, nil
 	}
+}
+
+func getKey(m *machine, p *process, args []term.Term) { m.log.read(p, args[0]) }
+
+func putKey(m *machine, p *process, args []term.Term) {
+	m.log.wrote(p, "put", args)
+	p.dictionary = p.dictionary.Put(args[0], args[1])
+}
+
+func eraseKey(m *machine, p *process, args []term.Term) {
+	m.log.read(p, args[0])
+	m.log.wrote(p, "erase", args)
+	p.dictionary = p.dictionary.Remove(args[0])
 }
 
 // anyOrder returns a list of elems, whose order Erlang leaves open. Only one is tried.
@@ -48,6 +61,7 @@ func (m *machine) anyOrder(elems []term.Term) term.Term {
 func wholeDictionary(m *machine, p *process, _ []term.Term) (term.Term, error) {
 	var entries []term.Term
 	for _, pair := range p.dictionary.Pairs() {
+		m.log.read(p, pair.Key)
 		entries = append(entries, term.Tuple{pair.Key, pair.Value})
 	}
 	return m.anyOrder(entries), nil
@@ -66,6 +80,7 @@ func dictionaryKeys(m *machine, p *process, args []term.Term) (term.Term, error)
 	var keys []term.Term
 	for _, pair := range p.dictionary.Pairs() {
 		if len(args) == 0 || term.Equal(pair.Value, args[0]) {
+			m.log.read(p, pair.Key)
 			keys = append(keys, pair.Key)
 		}
 	}

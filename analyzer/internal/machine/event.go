@@ -28,6 +28,8 @@ const (
 	Enter            // a region
 	NameMailbox      // an OpLabelMail
 	Callback         // a call from a model or a derived entry to the user's code
+	Catch            // of an exception, by the user's code
+	Postpone         // of an event, by gen_statem
 )
 
 // An event is a step of a run that a trace may tell of.
@@ -51,8 +53,9 @@ type event struct {
 	class      term.Atom // of the exception that ended a process or a call
 	fatal      bool      // of a Signal: it is no message, and will end its receiver
 	domain     *domain
-	folded     bool // of an Input: a later one holds it
-	dispatched bool // of a Callback: it handles an event of a behaviour
+	silent     bool        // it explains nothing, as an Input that a later one holds
+	setting    []term.Term // of a StartTimer: see [aside]
+	dispatched bool        // of a Callback: it handles an event of a behaviour
 }
 
 type position struct{ instr, user *ir.Instr }
@@ -67,6 +70,8 @@ type eventLog struct {
 	roles map[*Pid]role
 	// callbacks holds, for each process, a Callback whose clause is being chosen.
 	callbacks map[*Pid]int
+	// asides is nil unless the run is to be told.
+	asides map[*Pid]*aside
 }
 
 func newEventLog() *eventLog {
@@ -88,6 +93,9 @@ func (l *eventLog) add(p *process, e event) int {
 	e.process, e.chosen, e.served = p.pid, l.chosen, p.site == nil && !isUsers(p.pc)
 	if e.instr == nil {
 		e.instr = p.pc
+	}
+	if l.telling() {
+		l.annotate(p, &e)
 	}
 	if e.at == nil {
 		e.at = p.where()
@@ -128,7 +136,7 @@ func (l *eventLog) fold(p *process, since int, list term.Term) {
 		return
 	}
 	for i := range parts {
-		parts[i].folded = parts[i].folded || parts[i].process == p.pid
+		parts[i].silent = parts[i].silent || parts[i].process == p.pid
 	}
 	l.add(p, event{kind: Input, value: list, domain: &domain{sort: terms}})
 }
@@ -139,8 +147,12 @@ func (l *eventLog) entered(p *process, fn *ir.Func, args []term.Term) {
 		l.roles[p.pid] = r
 	}
 	delete(l.callbacks, p.pid)
+	if fn.Module.Origin == ir.Model && l.telling() {
+		l.enteredModel(p, fn, args)
+	}
 	caller := p.pc.Owner.Module.Origin
 	if fn.Module.Origin == ir.Project && fn.Parent == nil && (caller == ir.Model || caller == ir.Derived) {
+		l.enteredCallback(p, fn)
 		l.callbacks[p.pid] = l.add(p, event{kind: Callback, callee: fn.MFA(), args: slices.Clone(args), at: fn.Code[0]})
 	}
 }

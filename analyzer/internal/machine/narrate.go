@@ -13,11 +13,15 @@ type narrator struct {
 	*story
 	calls    map[*Pid]*Pid   // the server that each process is calling
 	handling map[*Pid]ir.MFA // the latest callback of each process
+	latest   map[*Pid]line   // that was told of each process
 }
 
 func (n *narrator) line(i int) line {
 	e := n.events[i]
 	l := line{process: e.process, at: e.at, action: "other", event: i, cause: e.cause}
+	if e.silent {
+		return l
+	}
 	switch e.kind {
 	case Spawn:
 		n.spawn(&l, e)
@@ -43,6 +47,10 @@ func (n *narrator) line(i int) line {
 		n.effect(&l, e)
 	case Callback:
 		n.callback(&l, i)
+	case Catch:
+		n.catch(&l, e)
+	case Postpone:
+		l.text = "postpones " + n.show(e.value)
 	case Fail:
 		l.action, l.text = "fail", n.failure(e)
 	}
@@ -78,6 +86,8 @@ func (n *narrator) send(l *line, e event) {
 		l.action, l.text = "call", fmt.Sprintf("calls %s: %s", n.receiver(e), n.show(msg.payload))
 	case otpCast:
 		l.text = fmt.Sprintf("casts to %s: %s", n.receiver(e), n.show(msg.payload))
+	case otpNotify:
+		l.text = fmt.Sprintf("notifies %s: %s", n.receiver(e), n.show(msg.payload))
 	case otpReply:
 		n.reply(l, e, msg.payload)
 	case otpRefusal:
@@ -99,13 +109,30 @@ func (n *narrator) reply(l *line, e event, reply term.Term) {
 
 // isStatemTimer reports whether e starts or fires a timer that gen_statem keeps for itself.
 func isStatemTimer(e event) bool {
-	message, _ := e.value.(term.Tuple)
-	return (e.kind == StartTimer || e.kind == FireTimer) && len(message) == 3 && message[2] == term.Term(term.Atom("$gen_statem"))
+	return (e.kind == StartTimer || e.kind == FireTimer) && e.instr.Owner.Module.Name == statemStartsTimer.Module
+}
+
+// timeoutName says which of its time-outs gen_statem starts in e.
+func (n *narrator) timeoutName(e event) string {
+	if generic, ok := e.setting[0].(term.Tuple); ok {
+		return "time-out " + n.show(generic[1])
+	}
+	if is(e.setting[0], "state_timeout") {
+		return "state time-out"
+	}
+	return "event time-out"
+}
+
+func (n *narrator) duration(time term.Term) string {
+	if absolute, ok := time.(term.Tuple); ok {
+		return "the time " + n.show(absolute[1])
+	}
+	return n.show(time) + " ms"
 }
 
 func (n *narrator) startTimer(l *line, e event) {
 	if isStatemTimer(e) {
-		l.text = "sets a time-out"
+		l.text = fmt.Sprintf("sets its %s to %s, with the event %s", n.timeoutName(e), n.duration(e.setting[1]), n.show(e.setting[2]))
 		return
 	}
 	to := n.show(e.args[0])
@@ -120,7 +147,8 @@ func (n *narrator) fireTimer(l *line, e event) {
 	switch {
 	case e.peer == nil:
 	case isStatemTimer(e):
-		l.action, l.text = "timeout", "is sent its time-out"
+		started := n.events[e.cause]
+		l.at, l.action, l.text = started.at, "timeout", "is sent its "+n.timeoutName(started)
 	default:
 		l.process, l.action, l.text = e.peer, "timeout", fmt.Sprintf("is sent %s by a timer", n.show(e.value))
 	}
@@ -148,6 +176,9 @@ func (n *narrator) receive(l *line, i int) {
 	callback, handled := n.handler(i)
 	if handled {
 		l.at, l.text = callback.at, callback.callee.FuncName().String()+" receives "
+		if e.instr.Owner.Module.Name == eventManager {
+			msg.payload = callback.args[0]
+		}
 	}
 	switch {
 	case handled && isStatemTimer(sent):
@@ -169,7 +200,7 @@ func (n *narrator) callback(l *line, i int) {
 		l.text = fmt.Sprintf("calls %s:%s(%s)", e.callee.Module, e.callee.Name, n.showAll(e.args))
 		return
 	}
-	if e.callee.Name == "callback_mode" || e.callee.Name == "format_status" || e.instr.Owner.Module.Name == "soter_proc_lib" {
+	if isUntold(e.callee.Name) || e.instr.Owner.Module.Name == "soter_proc_lib" {
 		return
 	}
 	if e.dispatched {
@@ -239,7 +270,6 @@ func (n *narrator) input(l *line, i int) {
 	l.action = "input"
 	switch d := e.domain; {
 	case origin(e) == ir.Derived: // the calls that it leads to are told
-	case e.folded:
 	case isPeano(e):
 		if e.value == term.Term(term.Atom("zero")) {
 			l.text = "takes the input " + n.show(n.peano(i))
@@ -302,6 +332,18 @@ func (n *narrator) effect(l *line, e event) {
 	}
 }
 
+// catch is left out if the step before has said what went wrong.
+func (n *narrator) catch(l *line, e event) {
+	before := n.latest[e.process]
+	if before.at == e.at && (before.action == "timeout" || n.events[before.event].kind == Effect && n.events[before.event].class != "") {
+		return
+	}
+	if before.action == "fail" && before.event == n.previous[l.event] {
+		return
+	}
+	l.text = fmt.Sprintf("raises %s:%s, which is caught in %s", e.class, n.show(e.value), e.instr.Owner.Top().FuncName())
+}
+
 // saysNothing lists the primitives whose result is of no interest.
 var saysNothing = []string{"register", "unregister", "link", "unlink", "demonitor", "process_flag", "insert", "delete"}
 
@@ -314,8 +356,12 @@ func (n *narrator) failure(e event) string {
 	case ir.CheckUnreceived:
 		return "can never receive " + n.show(e.value)
 	}
-	if property := e.instr.Property; property.Kind != "unreachable" {
-		return "fails " + property.Text
+	property := e.instr.Property
+	if property.Kind == "unreachable" {
+		return "calls " + e.instr.Owner.FuncName().String()
 	}
-	return "calls " + e.instr.Owner.FuncName().String()
+	if particulars := n.particulars(property, e.value); particulars != "" {
+		return "fails " + property.Text + ": " + particulars
+	}
+	return "fails " + property.Text
 }

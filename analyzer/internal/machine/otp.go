@@ -14,11 +14,15 @@ const (
 	notOTP otpKind = iota
 	otpCall
 	otpCast
+	otpNotify
 	// The receipt of the remaining kinds goes without saying.
 	otpReply
 	otpRefusal // the answer of a start that has failed
 	otpChatter // of no interest to the user
 )
+
+// eventManager is the model of gen_event.
+const eventManager = "soter_gen_event"
 
 // An otpMessage is a message as the user thinks of it.
 type otpMessage struct {
@@ -39,6 +43,8 @@ func readOTP(e event) otpMessage {
 		return otpMessage{otpCall, parts[2]}
 	case len(parts) == 2 && parts[0] == term.Term(term.Atom("$gen_cast")):
 		return otpMessage{otpCast, parts[1]}
+	case len(parts) == 2 && parts[0] == term.Term(term.Atom("notify")) && e.instr.Owner.Module.Name == eventManager:
+		return otpMessage{otpNotify, parts[1]}
 	case len(parts) == 2 && isTag(parts[0]):
 		return otpMessage{otpReply, parts[1]}
 	case len(parts) == 3 && parts[1] == term.Term(e.process):

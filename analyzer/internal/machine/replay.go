@@ -16,6 +16,8 @@ type replayer struct {
 	// loose casts the processes of each spawn site by age, whatever their
 	// identities, and lets a process catch up with its place in the schedule.
 	loose bool
+	// youngest gives the part of a process that is missing to the youngest from its site.
+	youngest bool
 
 	cast   map[uint64]*Pid // who plays each process of the schedule
 	uncast map[uint64]*Pid // the processes of the run that play none yet
@@ -125,13 +127,23 @@ func (r *replayer) actor(old *Pid) *Pid {
 	pid := r.uncast[old.id]
 	if pid == nil || pid.spawn != old.spawn || r.loose {
 		r.steps += len(r.procs) / 8
-		i := slices.IndexFunc(r.procs, func(p *process) bool { return p.pid.spawn == old.spawn && r.uncast[p.pid.id] != nil })
-		if i < 0 {
+		if pid = r.understudy(old); pid == nil {
 			return nil
 		}
-		pid = r.procs[i].pid
 	}
 	delete(r.uncast, pid.id)
 	r.cast[old.id] = pid
+	return pid
+}
+
+// understudy returns a process from the site of old that plays no part yet, or nil.
+func (r *replayer) understudy(old *Pid) (pid *Pid) {
+	for _, p := range r.procs {
+		if p.pid.spawn == old.spawn && r.uncast[p.pid.id] != nil {
+			if pid = p.pid; !r.youngest {
+				break
+			}
+		}
+	}
 	return pid
 }

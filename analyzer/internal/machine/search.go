@@ -219,7 +219,7 @@ func (s *Searcher) explain(ctx context.Context, f *finding) bool {
 	if f.violation == nil {
 		r := &replayer{machine: machine{prog: s.prog, watch: f.watch}, entry: s.entry, target: f.fault}
 		schedule := r.shrink(ctx, f.schedule)
-		r.log = newEventLog()
+		r.log = newStoryLog()
 		if _, broken := r.replay(schedule); broken {
 			f.violation = tell(&r.machine, s.entry, r.target)
 		}

@@ -20,15 +20,23 @@ type shrinker struct {
 
 func (r *replayer) shrink(ctx context.Context, schedule []move) []move {
 	s := shrinker{r, ctx, schedule}
+	s.reduce()
+	for limit := s.steps + polishEffort; s.polish(limit); {
+		s.reduce()
+	}
+	s.tryLoosely(s.best, 1) // so that like processes act in the order of their numbers
+	s.gather()
+	return s.best
+}
+
+// reduce makes single edits for as long as they help.
+func (s *shrinker) reduce() {
 	for before := -1; before != weight(s.best) && s.able(); {
 		before = weight(s.best)
 		s.simplifyInputs()
 		s.dropProcesses()
 		s.dropMoves()
 	}
-	s.tryLoosely(s.best, 1) // so that like processes act in the order of their numbers
-	s.gather()
-	return s.best
 }
 
 func (s *shrinker) able() bool { return s.steps < shrinkEffort && s.ctx.Err() == nil }
@@ -79,16 +87,20 @@ func (s *shrinker) dropProcesses() {
 			continue
 		}
 		tried[id] = true
-		if !s.try(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.id == id }), 0) {
+		if !s.try(withoutProcess(s.best, id), 0) {
 			s.tryLoosely(slices.DeleteFunc(slices.Clone(s.best), func(mv move) bool { return mv.pid.descendsFrom(id) }), 0)
 		}
 	}
 }
 
-func (s *shrinker) tryLoosely(schedule []move, slack int) {
+func withoutProcess(schedule []move, id uint64) []move {
+	return slices.DeleteFunc(slices.Clone(schedule), func(mv move) bool { return mv.pid.id == id })
+}
+
+func (s *shrinker) tryLoosely(schedule []move, slack int) bool {
 	s.loose = true
-	s.try(schedule, slack)
-	s.loose = false
+	defer func() { s.loose = false }()
+	return s.try(schedule, slack)
 }
 
 func (p *Pid) descendsFrom(id uint64) bool {

@@ -37,9 +37,6 @@ type line struct {
 	event, cause  int
 }
 
-// maxLines bounds a trace. The middle of a longer one is left out.
-const maxLines = 200
-
 // tell makes the violation of the run that m has logged, which ended in f.
 func tell(m *machine, entry *ir.Func, f fault) *Violation {
 	s := &story{cast: newCast(m, entry), fault: f, events: m.log.events}
@@ -161,7 +158,7 @@ func (s *story) arrange() {
 
 func (s *story) lines() []line {
 	var lines []line
-	n := narrator{story: s, calls: map[*Pid]*Pid{}, handling: map[*Pid]ir.MFA{}}
+	n := narrator{story: s, calls: map[*Pid]*Pid{}, handling: map[*Pid]ir.MFA{}, latest: map[*Pid]line{}}
 	for _, i := range s.order {
 		l := n.line(i)
 		if l.text == "" {
@@ -171,7 +168,7 @@ func (s *story) lines() []line {
 		if last := len(lines) - 1; l.action == "receive" && s.events[l.cause].kind == FireTimer && last >= 0 && lines[last].event == l.cause {
 			lines = lines[:last]
 		}
-		lines = append(lines, l)
+		lines, n.latest[l.process] = append(lines, l), l
 	}
 	if lines = append(lines, s.finalState()...); len(lines) == 0 {
 		lines = []line{{process: s.m.procs[0].pid, at: s.entry.Code[0], action: "state", text: "starts"}}
@@ -249,16 +246,6 @@ func counted(n int, noun string) string {
 		noun += "s"
 	}
 	return fmt.Sprintf("%d %s", n, noun)
-}
-
-func abridge(lines []line) []line {
-	if len(lines) <= maxLines {
-		return lines
-	}
-	const half = maxLines / 2
-	gap := lines[half]
-	gap.peer, gap.action, gap.text = nil, "other", fmt.Sprintf("goes on; %d steps of the run are not shown", len(lines)-maxLines+1)
-	return slices.Concat(lines[:half], []line{gap}, lines[len(lines)-half+1:])
 }
 
 // steps gives a line that no code of the user's led to the position of the next that has one.
