@@ -23,6 +23,9 @@ import (
 // hang is how long a command may take before it is held to be stuck.
 const hang = 5 * time.Minute
 
+// noSpinning keeps idle schedulers from taking the cores of the other tests.
+const noSpinning = "ERL_FLAGS=+sbwt none +sbwtdcpu none +sbwtdio none"
+
 const hook = "{provider_hooks, [{post, [{compile, soter}]}]}.\n"
 
 var plugin *sandbox.Plugin
@@ -129,7 +132,7 @@ func (p *project) start(args ...string) *run {
 	p.t.Cleanup(cancel)
 	r := &run{t: p.t, cmd: exec.CommandContext(ctx, "rebar3", args...)}
 	r.cmd.Dir, r.cmd.Stdout, r.cmd.Stderr = p.dir, &r.buffer, &r.buffer
-	r.cmd.Env = slices.Concat(os.Environ(), []string{"HOME=" + p.home, "REBAR_COLOR=none", "LC_ALL=C.UTF-8"}, p.env)
+	r.cmd.Env = slices.Concat(os.Environ(), []string{"HOME=" + p.home, "REBAR_COLOR=none", "LC_ALL=C.UTF-8", noSpinning}, p.env)
 	r.cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	p.check(r.cmd.Start())
 	return r
