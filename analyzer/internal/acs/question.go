@@ -74,6 +74,15 @@ func (s *System) AskAmongMany(goal flow.Goal, witnesses int) *Question {
 	return (&Question{s: s, amongMany: true}).pose(goal, witnesses)
 }
 
+// AskReached builds the question whether any process gets to one of some nodes.
+func (s *System) AskReached(nodes []*flow.Node) *Question {
+	q := &Question{s: s}
+	q.build([][]int{{q.add(&counter{text: "it is reached", rising: true, node: func(n *flow.Node) bool {
+		return isUnsupported(n) || slices.Contains(nodes, n)
+	}})}})
+	return q
+}
+
 func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 	s := q.s
 	counts := func(c *flow.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
@@ -307,6 +316,9 @@ func (q *Question) Run(transitions []int) (edges, twins []*flow.Edge) {
 			return
 		}
 		seen[t] = true
+		if t.edge == noEdge {
+			return
+		}
 		if t.edge != nil && twin {
 			twins = append(twins, t.edge)
 		} else if t.edge != nil {
@@ -333,7 +345,7 @@ func (q *Question) Culprits(run []*flow.Edge) []*flow.Class {
 				continue
 			case class != nil:
 			case c.place != nil:
-				class = e.Give[len(e.Give)-1].Class
+				class = e.Give[slices.IndexFunc(e.Give, c.place)].Class
 			default:
 				class = e.Subject()
 			}

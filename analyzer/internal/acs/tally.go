@@ -49,6 +49,12 @@ func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Cla
 	}
 	for i, r := range q.rules {
 		switch e := r.trail.edge; {
+		case e == noEdge:
+			for _, p := range r.pre {
+				if p < len(s.graph.Nodes) && controls(s.graph.Nodes[p]) {
+					c.Moves[i] = standStill(s.graph.Nodes[p])
+				}
+			}
 		case !controls(e.From):
 		case r.trail.stays:
 			c.Moves[i] = standStill(e.From)

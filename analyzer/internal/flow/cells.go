@@ -14,17 +14,22 @@ import (
 // that says what is stored under it, and each call is one step, as it is atomic.
 // A key that some other kind of call may change is not followed.
 type cells struct {
-	created, several, deleted flag
-	// creation is the class of the table's identifier.
-	creation, owner *Class
-	kind            tableKind
+	creations        roster[tableCreation]
+	several, deleted flag
 	// unsettled covers the keys that are changed by calls that are not followed.
 	unsettled store
 	full      map[*value.V]*roster[*Place]
 }
 
+type tableCreation struct {
+	// ref is the class of the table's identifier.
+	ref, owner *Class
+	name       string
+	tableKind
+}
+
 func (a *analysis) followed(t *table) bool {
-	return a.Precision.Cells && a.holds(&t.created) &&
+	return a.Precision.Cells && len(t.creations.all(a)) > 0 &&
 		!a.holds(&t.several) && !a.holds(&t.shared) && !a.holds(&t.bag) && !a.holds(&t.keyed)
 }
 
@@ -152,7 +157,7 @@ func (c cellCall) store(object *value.V) *effect {
 // cell returns the place that says that a table has an object under key, or nothing.
 func (a *analysis) cell(t *table, key, object *value.V) *Place {
 	text, _ := value.Concrete(key)
-	id := placeKey{Kind: cellEmpty, Class: t.creation, name: term.Format(text), key: value.Key(key.ID)}
+	id := placeKey{Kind: cellEmpty, Class: t.creations.items[0].ref, name: term.Format(text), key: value.Key(key.ID)}
 	if object == nil {
 		p, _ := a.place(id)
 		return p
@@ -192,7 +197,7 @@ func (e *effect) onCell(op *cellOperation, rough func(*call, *table)) {
 	}
 	for _, t := range tables {
 		key := op.key(e.args)
-		if !a.holds(&t.created) && !a.holds(&t.shared) {
+		if len(t.creations.all(a)) == 0 && !a.holds(&t.shared) {
 			e.badarg()
 			continue
 		}
@@ -223,15 +228,20 @@ func isPlain(v *value.V) bool {
 // refusals adds the ways in which a call fails because of the table itself.
 func (e *effect) refusals(t *table, writes bool) {
 	a := e.w.a
-	owns := e.class == t.owner && e.class.Unique
-	if !a.followed(t) || a.holds(&t.deleted) || !owns && (t.kind.access == "private" || writes && t.kind.access != "public") {
+	if a.holds(&t.shared) || a.holds(&t.deleted) || a.holds(&t.keyed) {
 		e.badarg()
 		return
 	}
-	if t.kind.named {
-		e.when(a.counter(tableUnmade, t.creation)).badarg()
-	}
-	if len(t.owner.deaths.all(a)) > 0 {
-		e.when(a.counter(gone, t.owner)).badarg()
+	for i, c := range t.creations.all(a) {
+		if c.named && i == 0 {
+			e.when(a.unmade(c.name)).badarg()
+		}
+		owns := e.class == c.owner && e.class.Unique
+		if !owns && (c.access == "private" || writes && c.access != "public") {
+			e.when(a.counter(tableMade, c.ref)).badarg()
+		}
+		if len(c.owner.deaths.all(a)) > 0 {
+			e.when(a.counter(gone, c.owner)).badarg()
+		}
 	}
 }

@@ -57,7 +57,9 @@ type processFacts struct {
 
 type referenceFacts struct {
 	// owner is the class that gets what is sent to an alias; nil for other references.
-	owner  *Class
+	owner *Class
+	// once says that an alias lets one message through.
+	once   bool
 	watch  *watch
 	timers roster[*timer]
 	table  *table
@@ -129,8 +131,8 @@ func (a *analysis) newProcessClass(c *Class) *Class {
 	return a.addClass(c)
 }
 
-// family names what e creates by its site and the calls that are pending: all of
-// them, or the last k as in the paper's contours.
+// family names what e creates by its site and the calls that are pending, but
+// for a function's calls of itself: all of them, or the last k as in the paper's contours.
 func (e *effect) family() precision.Family {
 	var name strings.Builder
 	mention := func(in *ir.Instr) {
@@ -145,7 +147,7 @@ func (e *effect) family() precision.Family {
 		k = 0
 	}
 	for f := e.stack; f != nil && k != 0; f = f.next {
-		if f.call != nil && f.call != e.at {
+		if f.call != nil && f.call != e.at && f.call.Func != f.call.Owner {
 			mention(f.call)
 			k--
 		}
@@ -265,6 +267,9 @@ func (e *effect) references(essence ...value.Key) []creation {
 
 // IsProcess says whether c is a class of pids.
 func (c *Class) IsProcess() bool { return !c.isReference }
+
+// IsTable says whether c is a class of identifiers of tables.
+func (c *Class) IsTable() bool { return c.table != nil }
 
 // confirmUnique checks the classes that were guessed to have one member, and
 // notes those that may have more.

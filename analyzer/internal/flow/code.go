@@ -106,9 +106,11 @@ func (a *analysis) captured(fun *value.V) ([]*value.V, bool) {
 type path struct {
 	regs   []*value.V
 	doubts *doubts
+	// order lists what comparisons have shown of pairs of registers.
+	order []ordering
 }
 
-func (p path) fork() path { return path{slices.Clone(p.regs), p.doubts} }
+func (p path) fork() path { return path{slices.Clone(p.regs), p.doubts, p.order} }
 
 type exitKind uint8
 
@@ -162,7 +164,7 @@ func (x *activation) call(args []*value.V, known *doubts) *activation {
 	x.a.reach(x.fn)
 	regs := make([]*value.V, len(x.fn.Regs))
 	copy(regs, args)
-	x.goTo(x.fn.Code[0], path{regs, known})
+	x.goTo(x.fn.Code[0], path{regs: regs, doubts: known})
 	return x
 }
 
@@ -229,6 +231,7 @@ func (x *activation) merge(in *ir.Instr, paths []path, key func(*value.V, *preci
 		}
 		into := &merged[i]
 		into.doubts = into.doubts.or(p.doubts)
+		into.order = slices.DeleteFunc(slices.Clone(into.order), func(o ordering) bool { return !slices.Contains(p.order, o) })
 		for _, regs := range [...][]ir.Reg{in.Live, x.keep} {
 			for _, r := range regs {
 				into.regs[r] = d.JoinAt(into.regs[r], p.regs[r], slots[r])

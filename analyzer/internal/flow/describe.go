@@ -41,7 +41,7 @@ func (g *Graph) Content(p *Place) string {
 		v, prefix = v.Sub[2], "the call "
 	case len(v.Sub) == 2 && v.Sub[0].Is("$gen_cast"):
 		v, prefix = v.Sub[1], "the cast "
-	case len(v.Sub) == 2 && v.Sub[0].Kind == value.Cons && v.Sub[0].Sub[0].Is("alias"):
+	case len(v.Sub) == 2 && (v.Sub[0].Kind == value.Ref || v.Sub[0].Kind == value.Cons && v.Sub[0].Sub[0].Is("alias")):
 		v, prefix = v.Sub[1], "the reply "
 	}
 	return prefix + value.Format(v, g.className)
@@ -56,6 +56,8 @@ func (g *Graph) PlaceText(p *Place) string {
 		return fmt.Sprintf("%s has ended", p.Class)
 	case armed:
 		return fmt.Sprintf("a monitor or timer of %s is set", p.Class.Parent)
+	case aliasOpen:
+		return fmt.Sprintf("an alias of %s is active", p.Class.owner)
 	case tied:
 		return fmt.Sprintf("%s is linked to %s", p.Class, p.other)
 	case untied:
@@ -74,6 +76,8 @@ func (g *Graph) PlaceText(p *Place) string {
 		}[p.Kind])
 	case tableUnmade:
 		return "a table is yet to be created"
+	case tableMade:
+		return "a table has been created"
 	case cellEmpty:
 		return "a table has nothing under " + p.name
 	case cellFull:
@@ -164,6 +168,8 @@ func (e *Edge) Subject() *Class {
 		return e.From.class
 	case e.Spawn != nil:
 		return e.Spawn.class
+	case e.Action != Arrive:
+		return e.Take[0].Class
 	}
 	return e.Give[len(e.Give)-1].Class
 }
@@ -180,7 +186,7 @@ func (g *Graph) ArrivalText(n *Node) (action, text string) {
 	case n.kind == standing && n.at.Op == ir.OpFail:
 		return "fail", "breaks " + n.at.Property.Text
 	case n.kind == standing && n.at.Op == ir.OpLabel:
-		return "label", "is " + g.NodeText(n)
+		return "label", strings.TrimSpace("reaches label " + n.at.Label.Name)
 	}
 	return "", ""
 }

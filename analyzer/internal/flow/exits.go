@@ -72,6 +72,9 @@ func (a *analysis) reasonKey(reason *value.V) value.Key {
 // and monitors may fire at any later time.
 func (e *effect) die() {
 	a, d, c, reason := e.w.a, e.w.a.d, e.class, e.args[0]
+	if !slices.ContainsFunc(a.endsOf(c, reason), func(end precision.End) bool { return !a.Precision.Impossible[end] }) {
+		return
+	}
 	e.noticeTheft()
 	expected := d.JoinAll([]*value.V{d.Atom("normal"), d.Atom("shutdown")})
 	if !isShutdown(reason) && !d.Leq(reason, expected) {
@@ -97,6 +100,50 @@ func (e *effect) die() {
 		step.Take, step.Give = places(a.hold(n, nameTaken, c)), append(step.Give, a.free(n))
 	}
 	a.current.edges = append(a.current.edges, &Edge{From: e.w.from, Step: step})
+}
+
+// endsOf lists the ways to end that a reason may stand for.
+func (a *analysis) endsOf(c *Class, reason *value.V) []precision.End {
+	var ends []precision.End
+	if a.d.Meet(reason, a.d.Atom("normal")) != nil {
+		ends = append(ends, precision.End{Family: c.Family, Normal: true})
+	}
+	if !reason.Is("normal") {
+		ends = append(ends, precision.End{Family: c.Family})
+	}
+	return ends
+}
+
+// Ending is a way to end, and the nodes at which it may happen.
+type Ending struct {
+	precision.End
+	Nodes []*Node
+}
+
+// Endings lists the ways to end that a link or a monitor may tell others of.
+func (g *Graph) Endings() []Ending {
+	watched := map[precision.Family]bool{}
+	for _, e := range g.Edges {
+		for _, p := range slices.Concat(e.Take, e.Read) {
+			if p.Kind == dead || p.Kind == linkObit || p.Kind == watchObit {
+				watched[p.Class.Family] = true
+			}
+		}
+	}
+	var all []Ending
+	for _, n := range g.Nodes {
+		if n.kind != ending && n.kind != dying || !watched[n.class.Family] {
+			continue
+		}
+		for _, end := range g.a.endsOf(n.class, n.vals[0]) {
+			i := slices.IndexFunc(all, func(e Ending) bool { return e.End == end })
+			if i < 0 {
+				i, all = len(all), append(all, Ending{End: end})
+			}
+			all[i].Nodes = append(all[i].Nodes, n)
+		}
+	}
+	return slices.DeleteFunc(all, func(e Ending) bool { return g.a.Precision.Impossible[e.End] })
 }
 
 func (a *analysis) obit(kind PlaceKind, grave *Place) *Place {

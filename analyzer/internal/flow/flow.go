@@ -35,6 +35,9 @@ type Config struct {
 	Precision *precision.Map
 	// Checks lists the built-in checks whose failures need nodes.
 	Checks []string
+	// Final lists assertions after whose failure nothing matters: those that are
+	// proved, and the one that is left to decide.
+	Final []*ir.Property
 	// Memory bounds the bytes held, and Effort, unless it is 0, the steps taken.
 	Memory, Effort int64
 }

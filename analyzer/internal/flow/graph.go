@@ -184,9 +184,14 @@ func (g *Graph) Skipped() []string { return slices.Sorted(maps.Keys(g.a.skipped)
 func (g *Graph) Unknown(f ir.MFA) string { return g.a.unknown[f] }
 
 // Registers says whether the program may register a process under the name.
-func (g *Graph) Registers(name string) bool {
-	n := g.a.names[nameKey{name: name}]
-	return n != nil && n.claimed || g.a.namesShared.on
+func (g *Graph) Registers(name string) bool { return g.claims(nameKey{name, false}) }
+
+// Creates says whether the program may create a table with the name.
+func (g *Graph) Creates(name string) bool { return g.claims(nameKey{name, true}) }
+
+func (g *Graph) claims(key nameKey) bool {
+	n := g.a.names[key]
+	return n != nil && n.claimed
 }
 
 // Related lists the slots that must be pinned together with s.

@@ -174,7 +174,7 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 		case o.class != nil:
 			x.raise(in, q, o.class, o.value)
 		default:
-			x.yield(in, q, o.value)
+			x.yield(in, q.relate(in, o.value), q.difference(x.a.d, in, o.value))
 		}
 	}
 }

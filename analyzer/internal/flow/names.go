@@ -207,7 +207,7 @@ func register(e *effect) {
 				e.returns(d.True)
 				e.badarg()
 			default:
-				e.register(n, a.classOf(pid), pid.Own)
+				e.register(n, a.classOf(pid), pid.Own || pid.Single() && a.classOf(pid) == e.class)
 			}
 		}
 	}

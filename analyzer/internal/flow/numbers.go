@@ -1,6 +1,12 @@
 package flow
 
-import "rebar3_soter/analyzer/internal/value"
+import (
+	"cmp"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/value"
+)
 
 type rangeOp func(d *value.Domain, a, b *value.V) *value.V
 
@@ -85,4 +91,58 @@ func absolute(c *call) {
 	if n := d.IntPart(x); n != nil {
 		c.returns(d.Meet(d.Join(n, d.Subtract(d.Integer(0), n)), d.Range(0, value.PosInf)))
 	}
+}
+
+// An ordering says that one register is at least gap below another, if both are integers.
+type ordering struct {
+	low, high ir.Reg
+	gap       int64
+}
+
+// twoRegisters returns the operands of a call of an operator on two registers.
+func twoRegisters(in *ir.Instr) (left, right ir.Reg, ok bool) {
+	if in.Op != ir.OpCall || in.Callee.Module != "erlang" || len(in.Args) != 2 || in.Args[0].Lit != nil || in.Args[1].Lit != nil {
+		return 0, 0, false
+	}
+	return in.Args[0].Reg, in.Args[1].Reg, true
+}
+
+// relate returns p with what the result of an instruction says, if that is a comparison.
+func (p path) relate(in *ir.Instr, result *value.V) path {
+	left, right, ok := twoRegisters(in)
+	if !ok {
+		return p
+	}
+	var o ordering
+	switch in.Callee.Name {
+	case "<":
+		o = ordering{left, right, 1}
+	case "=<":
+		o = ordering{left, right, 0}
+	case ">":
+		o = ordering{right, left, 1}
+	case ">=":
+		o = ordering{right, left, 0}
+	default:
+		return p
+	}
+	if result.Is("false") {
+		o = ordering{o.high, o.low, 1 - o.gap}
+	}
+	p.order = append(slices.Clip(p.order), o)
+	return p
+}
+
+// difference narrows the result of a subtraction whose operands have been compared.
+func (p path) difference(d *value.Domain, in *ir.Instr, result *value.V) *value.V {
+	left, right, ok := twoRegisters(in)
+	if !ok || in.Callee.Name != "-" || result.Kind != value.Int {
+		return result
+	}
+	for _, o := range p.order {
+		if o.low == right && o.high == left {
+			result = cmp.Or(d.Meet(result, d.Range(o.gap, value.PosInf)), result)
+		}
+	}
+	return result
 }

@@ -15,6 +15,7 @@ const (
 	linkObit                     // the same as dead, to be taken by the link made at its spawn
 	watchObit                    // the same for the monitor made at its spawn
 	armed                        // a monitor or timer with a reference of Class
+	aliasOpen                    // an alias of Class may be active
 	tied                         // a link by which the end of other reaches Class
 	untied                       // no link between two classes of one member
 	exitSignal                   // an exit/2 from other on its way to Class
@@ -27,6 +28,7 @@ const (
 	lastOwed                     // it has made some, and not the last
 	promiseKept                  // it has made none, or the last
 	tableUnmade                  // the table has not been created
+	tableMade                    // a table has been created with an identifier of Class; never taken
 	cellEmpty                    // the table has nothing under a key
 	cellFull                     // it has this object there
 	settled                      // the first of a family has registered itself; never taken

@@ -48,13 +48,13 @@ func (w *walk) receive(t trip, regs []*value.V, grown bool) {
 			d.Doubt(timeout)
 		}
 		x := a.activate(n.class, in.Owner)
-		x.goTo(in.Else, path{slices.Clone(regs), a.drain(nil)})
+		x.goTo(in.Else, path{regs: slices.Clone(regs), doubts: a.drain(nil)})
 		a.walk(n, Step{Action: Timeout}, t).follow(t, x)
 	}
 	if !d.Leq(timeout, d.Join(valid, d.Atom("infinity"))) {
 		d.Doubt(timeout)
 		x := a.activate(n.class, in.Owner)
-		x.raise(in, path{regs, a.drain(nil)}, d.Atom("error"), d.Atom("timeout_value"))
+		x.raise(in, path{regs: regs, doubts: a.drain(nil)}, d.Atom("error"), d.Atom("timeout_value"))
 		w.follow(t, x)
 	}
 }

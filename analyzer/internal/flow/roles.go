@@ -67,3 +67,19 @@ func (s Step) and(t Step) Step {
 	t.Give, t.Creates = slices.Concat(t.Give, s.Give), slices.Concat(t.Creates, s.Creates)
 	return t
 }
+
+// witnessesIn lists the witnesses whose pids a new process is given, so that
+// what serves a witness is not confused with what serves the others.
+func (a *analysis) witnessesIn(vals []*value.V) []value.Key {
+	var found []value.Key
+	for _, v := range vals {
+		switch {
+		case a.Precision.Witnesses == 0 || !v.Holds(value.Pids) && !v.Holds(value.Funs):
+		case v.Kind != value.Pid:
+			found = append(found, a.witnessesIn(value.Children(v))...)
+		case a.classOf(v) != nil && a.classOf(v).role >= witness:
+			found = append(found, value.Key(v.Class.ID))
+		}
+	}
+	return found
+}

@@ -22,13 +22,28 @@ func init() {
 }
 
 func (e *effect) newReference(owner *Class) {
+	a, once := e.w.a, false
 	if len(e.args) > 0 {
-		e.badarg()
+		opts, known := options(e.args[0])
+		once = known && len(opts) == 1 && opts[0].Is("reply")
+		if !once && !(known && len(opts) == 1 && opts[0].Is("explicit_unalias")) {
+			e.badarg()
+		}
 	}
-	for _, ref := range e.references(e.w.a.number(owner)) {
-		e.w.a.own(ref.Class, owner)
-		e.after(ref.step).returns(ref.value(e.w.a, false))
+	for _, ref := range e.references(a.number(owner), flagKey(once)) {
+		a.own(ref.Class, owner)
+		ref.once = once
+		e.after(ref.step.and(Step{Give: a.activity(ref.Class)})).returns(ref.value(a, false))
 	}
+}
+
+// activity returns the place with a token for each alias of c that has yet to let
+// its one message through, if it is of that kind. It may have more.
+func (a *analysis) activity(c *Class) []*Place {
+	if !c.once {
+		return nil
+	}
+	return places(a.counter(aliasOpen, c))
 }
 
 // own makes the references of c aliases of the processes of owner, unless that is nil.
@@ -67,7 +82,7 @@ func (e *effect) send(result *value.V) {
 	for _, to := range d.Cases(e.args[0]) {
 		switch a.use(to); {
 		case to.Kind == value.Pid:
-			e.deliver(a.classOf(to), nil, result)
+			e.deliver(a.classOf(to), Step{}, result)
 		case to.Kind == value.Ref:
 			e.sendToAlias(a.classOf(to), result)
 		case to.May(value.Ports):
@@ -78,7 +93,7 @@ func (e *effect) send(result *value.V) {
 		default:
 			name, malformed := a.nameAtNode(to)
 			if name != nil {
-				e.deliver(nil, nil, result)
+				e.deliver(nil, Step{}, result)
 				for _, name := range d.Cases(name) {
 					e.sendToName(name, result, func(e *effect) { e.returns(result) })
 				}
@@ -106,7 +121,7 @@ func (a *analysis) nameAtNode(v *value.V) (name *value.V, other bool) {
 }
 
 // deliver sends the message to a class, or to the outside if that is nil.
-func (e *effect) deliver(to *Class, provided []*Place, result *value.V) {
+func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	a := e.w.a
 	if to == nil {
 		a.escape(e.args[1])
@@ -119,7 +134,7 @@ func (e *effect) deliver(to *Class, provided []*Place, result *value.V) {
 	}
 	for _, message := range kinds {
 		p := a.post(letter{to: to, from: e.class, content: message})
-		e.after(Step{Action: Send, Read: provided, Give: places(p)}).returns(result)
+		e.after(needs.and(Step{Action: Send, Give: places(p)})).returns(result)
 	}
 }
 
@@ -127,14 +142,17 @@ func (e *effect) deliver(to *Class, provided []*Place, result *value.V) {
 func (e *effect) sendToAlias(ref *Class, result *value.V) {
 	switch {
 	case ref == nil:
-		e.deliver(nil, nil, result)
+		e.deliver(nil, Step{}, result)
 	case ref.owner == nil:
 		e.breaks(ir.CheckBadSend)
 		e.returns(result)
 	default:
-		e.deliver(ref.owner, nil, result)
+		if ref.once {
+			e.w.a.doubtIdentity(ref)
+		}
+		e.deliver(ref.owner, Step{Take: e.w.a.activity(ref)}, result)
 		// Where order is not kept, a message that is never taken is as good as dropped.
-		if e.w.a.Precision.Order {
+		if e.w.a.Precision.Order || ref.once {
 			e.returns(result)
 		}
 	}
@@ -145,7 +163,7 @@ func (e *effect) sendToName(name, result *value.V, unregistered func(*effect)) {
 		if h.nobody {
 			unregistered(e.after(Step{Read: h.provided}))
 		} else {
-			e.deliver(h.class, h.provided, result)
+			e.deliver(h.class, Step{Read: h.provided}, result)
 		}
 	}
 }

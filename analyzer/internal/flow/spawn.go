@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -83,7 +84,10 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 		b.shape, b.sketch = d.Key(whole, nil, value.Signature), sketch(whole, 6)
 	}
 	for _, r := range e.roles(b.family) {
-		b.role = r.role
+		b := b
+		if b.role = r.role; b.role < witness {
+			b.shape = d.Compound(append(a.witnessesIn(body), b.shape)...)
+		}
 		child, fresh := e.classFor(b, false)
 		if fresh {
 			child.Name, child.bornLinked, child.bornWatched = a.nameOf(body), how.link, how.monitor
@@ -135,20 +139,31 @@ func (a *analysis) nameOf(body []*value.V) string {
 		name, _ := body[1].AtomName()
 		return name
 	}
-	name, role := "process", ""
+	var atoms []*value.V
 	for work := slices.Clone(body[:1]); len(work) > 0 && len(work) < 100; work = work[1:] {
 		switch v := work[0]; {
 		case v.Code != nil && v.Code.Module.Origin != ir.Model:
 			return entryName(v.Code)
 		case v.Code != nil || v.Kind == value.Tuple:
 			work = append(work, v.Sub...)
-		case v.Is("soter_supervisor"):
-			role = " (supervisor)"
-		case slices.ContainsFunc(a.project.items, func(m *ir.Module) bool { return v.Is(m.Name) }):
-			name, _ = v.AtomName()
+		case v.Kind == value.Const:
+			atoms = append(atoms, v)
 		}
 	}
-	return name + role
+	has := func(name string) bool { return slices.ContainsFunc(atoms, func(v *value.V) bool { return v.Is(name) }) }
+	for _, m := range a.project.items {
+		if !has(m.Name) {
+			continue
+		}
+		if has("soter_supervisor") {
+			return m.Name + " (supervisor)"
+		}
+		if i := slices.IndexFunc(a.exports(m), func(f *ir.Func) bool { return has(f.Name) && f.Name != "init" }); i >= 0 {
+			return a.exports(m)[i].Name
+		}
+		return m.Name
+	}
+	return "process"
 }
 
 // entryName names a fun after the function that it ends by calling.
@@ -156,7 +171,10 @@ func entryName(fn *ir.Func) string {
 	if last := fn.Code[len(fn.Code)-1]; fn.Parent != nil && last.Op == ir.OpCallLocal {
 		return last.Func.Top().Name
 	}
-	return fn.Top().Name
+	if fn.Parent != nil {
+		return fmt.Sprint("fun@", fn.Pos.Line)
+	}
+	return fn.Name
 }
 
 // hibernate drops the stack. That it also waits for a message only removes runs.

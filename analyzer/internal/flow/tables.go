@@ -116,15 +116,27 @@ func newTable(e *effect) {
 		if ref.fresh {
 			a.createTable(ref.Class, e.class, text, kind)
 		}
-		if !kind.named {
-			e.after(ref.step).returns(ref.value(a, false))
-		} else if t := ref.table; a.followed(t) {
-			e.after(ref.step.and(Step{Take: places(a.counter(tableUnmade, t.creation))})).returns(e.args[0])
-		} else {
-			e.after(ref.step).returns(e.args[0])
+		made := ref.step.and(Step{Give: places(a.counter(tableMade, ref.Class))})
+		switch t := ref.table; {
+		case !kind.named:
+			e.after(made).returns(ref.value(a, false))
+		case !a.Precision.Cells || a.holds(&t.shared):
+			e.after(made).returns(e.args[0])
 			e.badarg()
+		default:
+			e.after(made.and(Step{Take: places(a.unmade(text))})).returns(e.args[0])
+			for _, earlier := range t.creations.all(a) {
+				before := Step{Read: places(a.counter(tableMade, earlier.ref))}
+				e.after(made.and(before)).returns(e.args[0])
+				e.after(before).badarg()
+			}
 		}
 	}
+}
+
+func (a *analysis) unmade(name string) *Place {
+	p, _ := a.place(placeKey{Kind: tableUnmade, name: name})
+	return p
 }
 
 type tableKind struct {
@@ -148,11 +160,10 @@ func (a *analysis) createTable(ref, owner *Class, name string, kind tableKind) {
 	if kind.keyed {
 		a.set(&t.keyed)
 	}
-	if t.creation != nil || !ref.Unique {
+	if len(t.creations.items) > 0 || !ref.Unique {
 		a.set(&t.several)
 	}
-	t.creation, t.owner, t.kind = ref, owner, kind
-	a.set(&t.created)
+	t.creations.add(a, tableCreation{ref, owner, name, kind})
 }
 
 // onTable defines a function of ets whose first argument is a table.

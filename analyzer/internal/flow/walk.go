@@ -206,7 +206,7 @@ func (w *walk) pop(t trip, class, v *value.V) {
 		}
 	default:
 		x := w.a.activate(t.class, f.call.Owner)
-		p := path{scatter(x.fn, w.a.saved(f.call), f.vals), t.doubts}
+		p := path{regs: scatter(x.fn, w.a.saved(f.call), f.vals), doubts: t.doubts}
 		if t.stack = f.next; class == nil {
 			x.yield(f.call, p, v)
 		} else {
@@ -257,6 +257,10 @@ func (w *walk) pass(t trip, vals []*value.V, grown bool) {
 	case ir.OpReceive:
 		w.receive(t, regs, grown)
 		return
+	case ir.OpFail:
+		if slices.Contains(w.a.Final, in.Property) {
+			return
+		}
 	case ir.OpLabelMail:
 		n.Named = nil
 		pids, others := w.a.d.Partition(w.a.operand(&in.Args[0], regs), value.Pids)
@@ -268,6 +272,6 @@ func (w *walk) pass(t trip, vals []*value.V, grown bool) {
 		}
 	}
 	x := w.a.activate(t.class, in.Owner)
-	x.goTo(in.Next, path{regs, w.a.drain(nil)})
+	x.goTo(in.Next, path{regs: regs, doubts: w.a.drain(nil)})
 	w.follow(t, x)
 }

@@ -2,7 +2,8 @@
 // apart. The paper's D, M and k are its uniform instances.
 //
 // No setting can make the analysis unsound: the map only decides which states
-// are merged, and a merged state describes all the states merged into it.
+// are merged, and a merged state describes all the states merged into it. The
+// exception is Map.Impossible, which must hold only what has been proved.
 package precision
 
 import (
@@ -88,6 +89,13 @@ func (s *Slot) String() string {
 // context. Unlike a class, it keeps its meaning from one round to the next.
 type Family string
 
+// End is a way for the processes of a family to end: with the reason normal, or
+// with any other. The first process has the empty family.
+type End struct {
+	Family Family
+	Normal bool
+}
+
 // Map is the precision of one round.
 type Map struct {
 	// Data, Message and Context are fixed depths, or Auto.
@@ -121,6 +129,8 @@ type Map struct {
 	// Order keeps the order of signals between classes of one member.
 	Order bool
 
+	// Impossible holds the ends that the net of an earlier round has ruled out.
+	Impossible map[End]bool
 	// Multiple holds the classes that were wrongly guessed to have one member.
 	Multiple map[string]bool
 
@@ -132,13 +142,14 @@ type Map struct {
 func New(data, message, context int) *Map {
 	return &Map{
 		Data: data, Message: message, Context: context,
-		Unroll:    map[*ir.Instr]int{},
-		Sensitive: map[Family]bool{},
-		Focus:     map[Family]bool{},
-		Latest:    map[Family]bool{},
-		Winner:    map[Family]bool{},
-		Multiple:  map[string]bool{},
-		slots:     map[Position]*Slot{},
+		Unroll:     map[*ir.Instr]int{},
+		Sensitive:  map[Family]bool{},
+		Focus:      map[Family]bool{},
+		Latest:     map[Family]bool{},
+		Winner:     map[Family]bool{},
+		Impossible: map[End]bool{},
+		Multiple:   map[string]bool{},
+		slots:      map[Position]*Slot{},
 	}
 }
 

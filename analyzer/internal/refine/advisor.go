@@ -282,8 +282,7 @@ func (v *advisor) splitByData() string {
 }
 
 func (v *advisor) followCells() string {
-	usesTable := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == ir.MFA{Module: "ets"} })
-	if !usesTable || !v.identifies() || !v.try("cells", nil, 1) {
+	if !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("cells", nil, 1) {
 		return ""
 	}
 	assign(v, &v.p.Cells, true)

@@ -19,11 +19,12 @@ type reach struct {
 	funcs   map[*ir.Func]bool
 	modules []*ir.Module // of the project
 	// atoms holds the atoms in the text, any of which may name a callback.
-	atoms map[string]bool
+	atoms     map[string]bool
+	mentioned map[term.Atom]bool
 }
 
 func callableProperties(program link.Resolver, entry *ir.Func, graph *flow.Graph) []*ir.Property {
-	r := &reach{program: program, graph: graph, funcs: map[*ir.Func]bool{}, atoms: map[string]bool{}}
+	r := &reach{program: program, graph: graph, funcs: map[*ir.Func]bool{}, atoms: map[string]bool{}, mentioned: map[term.Atom]bool{}}
 	r.add(entry)
 	if graph != nil {
 		for _, fn := range graph.Functions() {
@@ -73,8 +74,25 @@ func (r *reach) add(fn *ir.Func) {
 			} else if fun, isFun := arg.Lit.(ir.ExternalFun); isFun {
 				r.call(ir.MFA(fun))
 			}
+			if r.graph == nil && arg.Lit != nil && fn.Module.Origin != ir.Model {
+				term.Walk(arg.Lit, r.mention)
+			}
 		}
 	}
+}
+
+// mention is for when no model says what runs: any atom may name a module of the
+// project, all of which may then be called.
+func (r *reach) mention(t term.Term) bool {
+	if name, isAtom := t.(term.Atom); isAtom && !r.mentioned[name] {
+		r.mentioned[name] = true
+		if m := r.program.Module(string(name)); m != nil && m.Origin == ir.Project {
+			for _, fn := range m.Funcs {
+				r.add(fn)
+			}
+		}
+	}
+	return true
 }
 
 func (r *reach) call(callee ir.MFA) {

@@ -91,13 +91,13 @@ func (s *session) suspicionText(found *suspicion) string {
 	case p.Data != precision.Auto || p.Message != precision.Auto || p.Context != precision.Auto:
 		return text + " Try higher depths, or auto"
 	case len(guessed) > 0:
-		return text + " Try a narrower contract in soter.yaml"
+		return text + " If it does less than that, try a narrower contract in soter.yaml"
 	case len(slots) > 0:
-		return text + " Try a higher data_depth, or an entry with smaller inputs"
+		return text + " The proof may need a relation between values; try an entry with fixed, small inputs"
 	case len(families) > 0:
-		return text + " The proof may need to tell apart processes or references that come from one place"
+		return text + " The proof may need process identity: to tell apart processes or references that come from one place"
 	}
-	return text + " The proof may need more of message order or process identity than the model keeps"
+	return text + " The proof may need arithmetic, message order or process identity that the model lacks; try an entry with fixed, small inputs"
 }
 
 func unknownText(f ir.MFA, why string) string {
@@ -138,7 +138,29 @@ func modelTrace(found *suspicion) []result.Step {
 			add(e.To.Class(), e.To, result.Step{Action: action, Text: text})
 		}
 	}
+	steps = abridge(steps)
 	return steps[max(0, len(steps)-maxModelTrace):]
+}
+
+// abridge shows only the first and the last of a step that comes many times.
+func abridge(steps []result.Step) []result.Step {
+	total, seen := map[result.Step]int{}, map[result.Step]int{}
+	for _, step := range steps {
+		total[step]++
+	}
+	var short []result.Step
+	for _, step := range steps {
+		seen[step]++
+		switch n := total[step]; {
+		case n <= 3 || seen[step] == n:
+		case seen[step] == 1:
+			step.Text += fmt.Sprintf(" (%d times in all)", n)
+		default:
+			continue
+		}
+		short = append(short, step)
+	}
+	return short
 }
 
 // abstraction says what the current precision keeps track of.

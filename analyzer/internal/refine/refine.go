@@ -82,6 +82,9 @@ type session struct {
 	searcher *machine.Searcher
 	advisor  advisor
 	rounds   int
+	// prunings counts the graphs that have been searched for impossible ends, and pruned is the last.
+	prunings int
+	pruned   *flow.Graph
 	spent    int64
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
@@ -144,7 +147,14 @@ func (s *session) refine(ctx context.Context) error {
 		}
 	}
 	for s.goesOn(ctx, err) && s.spent < total {
-		change := s.advisor.sharpen(s.graph, s.undecided())
+		var pruned bool
+		if pruned, err = s.ruleOutEnds(ctx); err != nil {
+			break
+		}
+		change := "leaving out exits that cannot happen"
+		if s.advisor.undos = nil; !pruned {
+			change = s.advisor.sharpen(s.graph, s.undecided())
+		}
 		if change == "" {
 			break
 		}
@@ -168,7 +178,8 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	s.rounds++
 	began := time.Now()
 	graph, err := flow.Analyse(ctx, flow.Config{
-		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Memory: s.Memory, Effort: effort,
+		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Final: s.final(),
+		Memory: s.Memory, Effort: effort,
 	})
 	s.report.Phases.Flow += time.Since(began).Seconds()
 	if err != nil {
@@ -186,6 +197,18 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	s.followSuspicions(ctx)
 	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.tally()))
 	return true, nil
+}
+
+// final lists the assertions past which a model need not go. Runs stay the same up
+// to the first failure, so the only open goal may be among them.
+func (s *session) final() []*ir.Property {
+	var final []*ir.Property
+	for _, q := range s.inquiries {
+		if q.Check == "" && (q.Verdict == result.Proved || q.Verdict == result.Unproven && len(s.undecided()) == 1) {
+			final = append(final, q.Goal.Property)
+		}
+	}
+	return final
 }
 
 // open lists the goals, from the first graph or else from the program's text.
@@ -288,25 +311,6 @@ func (s *session) answer(ctx context.Context, question *acs.Question) (coverabil
 		return coverability.Result{}, err
 	}
 	return solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
-}
-
-// maxOwners bounds the processes whose registers are tried for one goal.
-const maxOwners = 4
-
-// balance returns a single process whose registers show that a goal cannot be
-// broken, or nil.
-func (s *session) balance(ctx context.Context, goal flow.Goal) (*flow.Class, error) {
-	began := time.Now()
-	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
-	owners := s.system.Counters()
-	for _, owner := range owners[:min(len(owners), maxOwners)] {
-		question, controller := s.system.AskWithRegisters(goal, s.Precision.Witnesses, owner)
-		_, refuted, err := coverability.Refute(ctx, question.Net, controller, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort / 4})
-		if err != nil || refuted {
-			return owner, err
-		}
-	}
-	return nil, nil
 }
 
 func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {

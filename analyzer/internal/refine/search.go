@@ -48,6 +48,7 @@ func (s *session) search(ctx context.Context, hints []machine.Hint, effort int) 
 		var config machine.Config
 		if graph := s.graph; graph != nil {
 			config.OwnName = func(name term.Atom) bool { return graph.Registers(string(name)) }
+			config.OwnTable = func(name term.Atom) bool { return graph.Creates(string(name)) }
 			config.Unreceivable = graph.Unreceivable()
 		}
 		s.searcher = machine.NewSearcher(s.Program, s.Entry, config)
