@@ -89,7 +89,7 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 		}
 		t.Run(k.Module.Name, func(t *testing.T) {
 			counts := tally{}
-			for seed := range uint64(numberFrom(t, "SOTER_TRIES", tries)) {
+			for seed := range uint64(prooftest.Number(t, "SOTER_TRIES", tries)) {
 				if err := neverProved(k.Subject, k.Stated(), rand.New(rand.NewPCG(seed, 2)), counts); err != nil {
 					t.Fatalf("%s: %v", k.Path, err)
 				}
@@ -98,6 +98,23 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 				t.Errorf("%s: no model gave an answer:\n%s", k.Path, counts)
 			}
 		})
+	}
+}
+
+// TestNoLimitProvesABug leaves the flow analysis or the solver without an answer.
+func TestNoLimitProvesABug(t *testing.T) {
+	t.Parallel()
+	for _, k := range corpus(t) {
+		if !k.Broken {
+			continue
+		}
+		entry := mainOf(k.Module.Name)
+		entry.Timeout = briefly
+		for _, r := range verify(t, k.Program, analyzer.Options{Entries: []analyzer.Entry{entry}, Memory: 1})[0].Results {
+			if r.Verdict == result.Proved {
+				t.Errorf("%s:%d: %s is proved", k.Path, r.Line, r.Property)
+			}
+		}
 	}
 }
 

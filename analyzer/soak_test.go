@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -36,28 +34,15 @@ func TestMain(m *testing.M) {
 }
 
 // TestSoak holds the prover against the concrete machine on generated programs.
-// SOTER_SOAK is their number and SOTER_SEED the seed of the first.
 func TestSoak(t *testing.T) {
 	t.Parallel()
-	const batch = 100
-	n, first := numberFrom(t, "SOTER_SOAK", 300), numberFrom(t, "SOTER_SEED", 0)
 	counts := tally{}
-	for done := 0; done < n; done += batch {
-		programs, err := prooftest.Generate(uint64(first+done), min(batch, n-done))
-		if err != nil {
-			t.Fatal(err)
+	n := prooftest.EachGenerated(t, 300, func(p prooftest.Generated) {
+		if err := soak(p, counts); err != nil {
+			t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
 		}
-		for _, p := range programs {
-			if err := soak(p, counts); err != nil {
-				t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
-				if n == 1 {
-					t.Log(p.Program.Source)
-				}
-			}
-		}
-	}
-	t.Logf("%d programs from seed %d\n%s", n, first, counts)
-	if n < batch {
+	})
+	if t.Logf("%d programs\n%s", n, counts); n < 100 {
 		return
 	}
 	for _, kind := range []string{"properties proved", "properties violated", "checks proved", "checks violated", brokenInModel} {
@@ -65,18 +50,6 @@ func TestSoak(t *testing.T) {
 			t.Errorf("only %d %s: the programs test too little", counts[kind], kind)
 		}
 	}
-}
-
-func numberFrom(t *testing.T, variable string, otherwise int) int {
-	text := os.Getenv(variable)
-	if text == "" {
-		return otherwise
-	}
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 0 {
-		t.Fatalf("%s is %q, which is not a natural number", variable, text)
-	}
-	return n
 }
 
 const brokenInModel = "broken goals that a model breaks too"

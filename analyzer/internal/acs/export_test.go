@@ -5,8 +5,8 @@ import "rebar3_soter/analyzer/internal/flow"
 // Rule is a transition of the unreduced net, without the places of its process.
 type Rule struct{ Pre, Post []int }
 
-// Rules returns the transitions that stand for each edge, and the places other
-// than the first node that start with a token.
+// Rules returns the transitions that stand for each edge, under nil those that only
+// keep the books, and the places other than the first node that start with a token.
 func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
 	shared := func(places []int) (kept []int) {
 		for _, p := range places {
@@ -21,6 +21,9 @@ func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
 		e, pre := r.trail.edge, shared(r.pre)
 		if e.Tidy != nil {
 			pre = append(pre, s.index(e.Tidy))
+		}
+		if e.From == nil && e.Take == nil && e.Give == nil && e.Spawn == nil {
+			e = nil
 		}
 		rules[e] = append(rules[e], Rule{pre, shared(r.post)})
 	}

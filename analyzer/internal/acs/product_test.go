@@ -75,6 +75,7 @@ func newProduct(g *flow.Graph, run []machine.Event, followed int) *product {
 	}
 	rules, initial := p.system.Rules()
 	p.rules = rules
+	p.fire(nil, nil, nil)
 	for _, e := range g.Edges {
 		if p.edges[e.From] = append(p.edges[e.From], e); e.From == nil {
 			p.fire(e, nil, nil)

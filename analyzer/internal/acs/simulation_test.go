@@ -3,9 +3,7 @@ package acs_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -25,25 +23,13 @@ const (
 
 func TestSimulationOfGeneratedPrograms(t *testing.T) {
 	t.Parallel()
-	const batch = 100
-	n, _ := strconv.Atoi(os.Getenv("SOTER_SOAK"))
-	first, _ := strconv.Atoi(os.Getenv("SOTER_SEED"))
-	if n == 0 {
-		n = 2 * batch
-	}
 	var seen coverage
-	for done := 0; done < n; done += batch {
-		programs, err := prooftest.Generate(uint64(first+done), min(batch, n-done))
-		if err != nil {
-			t.Fatal(err)
+	n := prooftest.EachGenerated(t, 200, func(p prooftest.Generated) {
+		if err := seen.simulate(p.Subject, p.Seed); err != nil {
+			t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
 		}
-		for _, p := range programs {
-			if err := seen.simulate(p.Subject, p.Seed); err != nil {
-				t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
-			}
-		}
-	}
-	if n >= batch {
+	})
+	if n >= 100 {
 		seen.check(t)
 	}
 }

@@ -17,6 +17,7 @@ const (
 	memory      = 64 << 20
 	maxEdges    = 2_500
 	maxOwners   = 2
+	maxEndings  = 6
 	solveEffort = 2_000_000
 )
 
@@ -40,7 +41,7 @@ func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
 	if err = errors.Join(err, s.View.Err()); err != nil {
 		return nil, err
 	}
-	return &Model{Graph: graph, Witnesses: p.Witnesses, Tally: p.Tally}, nil
+	return &Model{Graph: graph, Witnesses: p.Witnesses, Tally: p.Tally, system: acs.New(graph)}, nil
 }
 
 // EachModel visits the model at a random first setting, and then those at ever
@@ -61,7 +62,30 @@ func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit f
 			if model == nil {
 				break
 			}
+			if rng.IntN(2) == 0 {
+				if err := model.ruleOutEnds(chain.setting); err != nil {
+					return err
+				}
+			}
 			chain.setting.Sharpen(rng, model.Graph, witnesses)
+		}
+	}
+	return nil
+}
+
+// ruleOutEnds tells a setting of some ends of processes that the net does not have.
+func (m *Model) ruleOutEnds(s *Setting) error {
+	endings := m.Graph.Endings()
+	for _, ending := range endings[:min(len(endings), maxEndings)] {
+		q := m.system.AskReached(ending.Nodes)
+		verdict, err := Solve(q.Net, q.Target)
+		if err != nil {
+			return err
+		}
+		if verdict == coverability.Safe {
+			s.Impossible[ending.End] = true
+			clear(s.Multiple)
+			s.note("impossible %v", ending.End)
 		}
 	}
 	return nil
@@ -69,9 +93,6 @@ func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit f
 
 // Ask returns Safe if any way of putting the question about a goal has that answer.
 func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, err error) {
-	if m.system == nil {
-		m.system = acs.New(m.Graph)
-	}
 	for _, q := range []*acs.Question{m.system.AskAmongMany(goal, m.Witnesses), m.system.Ask(goal, m.Witnesses)} {
 		if q == nil {
 			continue

@@ -41,10 +41,12 @@ func (s *Setting) note(format string, args ...any) {
 	s.steps = append(s.steps, fmt.Sprintf(format, args...))
 }
 
-// Sharpen turns on a random choice of the refinements that apply to a graph, which
-// was built with s. Focus gets the given number of witnesses.
+// Sharpen turns on all or a random choice of the refinements that apply to a graph,
+// which was built with s. Focus gets the given number of witnesses.
 func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 	s.sharpenData(rng, graph)
+	everything := rng.IntN(4) == 0
+	chance := func(p float64) bool { return everything || rng.Float64() < p }
 	for _, flag := range []struct {
 		name   string
 		on     *bool
@@ -53,13 +55,13 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 		{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"tally", &s.Tally, 0.5},
 		{"cells", &s.Cells, 0.6}, {"fresh", &s.Fresh, 0.5},
 	} {
-		if !*flag.on && rng.Float64() < flag.chance {
+		if !*flag.on && chance(flag.chance) {
 			*flag.on = true
 			s.note("%s", flag.name)
 		}
 	}
 	for _, c := range graph.Classes() {
-		s.sharpenFamily(rng, c, witnesses)
+		s.sharpenFamily(chance, c, witnesses)
 	}
 }
 
@@ -85,22 +87,22 @@ func (s *Setting) sharpenData(rng *rand.Rand, graph *flow.Graph) {
 	}
 }
 
-func (s *Setting) sharpenFamily(rng *rand.Rand, c *flow.Class, witnesses int) {
-	if c.Family != "" && !c.Unique && !s.Latest[c.Family] && rng.IntN(4) == 0 {
+func (s *Setting) sharpenFamily(chance func(float64) bool, c *flow.Class, witnesses int) {
+	if c.Family != "" && !c.Unique && !s.Latest[c.Family] && chance(0.2) {
 		s.Latest[c.Family] = true
 		s.note("latest %s", c.Family)
 	}
 	switch f := c.Family; {
 	case f == "" || s.Sensitive[f] || s.Winner[f] || s.Focus[f]:
 	case !c.IsProcess():
-		if rng.IntN(2) == 0 {
+		if chance(0.4) {
 			s.Sensitive[f] = true
 			s.note("sensitive %s", f)
 		}
-	case c.Registers && rng.IntN(2) == 0:
+	case c.Registers && chance(0.5):
 		s.Winner[f] = true
 		s.note("winner %s", f)
-	case !c.Unique && rng.IntN(3) == 0:
+	case !c.Unique && chance(0.25):
 		s.Focus[f], s.Witnesses = true, max(s.Witnesses, witnesses)
 		s.note("focus %s with %d", f, s.Witnesses)
 	}

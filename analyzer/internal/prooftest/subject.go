@@ -15,7 +15,6 @@ import (
 	"rebar3_soter/analyzer/internal/link"
 	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/internal/erltest"
-	"rebar3_soter/internal/progen"
 	"rebar3_soter/term"
 )
 
@@ -51,32 +50,6 @@ func Open(program *erltest.Program) ([]*Subject, error) {
 		}
 	}
 	return subjects, nil
-}
-
-// Generated is a subject from package progen.
-type Generated struct {
-	*Subject
-	Program progen.Program
-	Seed    uint64
-}
-
-// Generate compiles the programs of n seeds.
-func Generate(first uint64, n int) ([]Generated, error) {
-	all, sources, index := make([]Generated, n), map[string]string{}, map[string]int{}
-	for i := range all {
-		seed := first + uint64(i)
-		p := progen.New(seed)
-		all[i], sources[p.Module], index[p.Module] = Generated{Program: p, Seed: seed}, p.Source, i
-	}
-	program, err := erltest.LoadSources(sources)
-	if err != nil {
-		return nil, err
-	}
-	subjects, err := Open(program)
-	for _, s := range subjects {
-		all[index[s.Module.Name]].Subject = s
-	}
-	return all, err
 }
 
 // Stated returns the module's properties and the checks that it asks for.

@@ -1,0 +1,59 @@
+package prooftest
+
+import (
+	"os"
+	"strconv"
+	"testing"
+
+	"rebar3_soter/internal/erltest"
+	"rebar3_soter/internal/progen"
+)
+
+// Generated is a subject from package progen.
+type Generated struct {
+	*Subject
+	Program progen.Program
+	Seed    uint64
+}
+
+// EachGenerated visits generated programs and returns their number: SOTER_SOAK, or
+// else usual. SOTER_SEED is the seed of the first. A lone program is logged.
+func EachGenerated(t *testing.T, usual int, visit func(Generated)) int {
+	t.Helper()
+	const batch = 100
+	n, first := Number(t, "SOTER_SOAK", usual), Number(t, "SOTER_SEED", 0)
+	for done := 0; done < n; done += batch {
+		sources, programs := map[string]string{}, map[string]Generated{}
+		for i := range min(batch, n-done) {
+			seed := uint64(first + done + i)
+			p := progen.New(seed)
+			sources[p.Module], programs[p.Module] = p.Source, Generated{Program: p, Seed: seed}
+		}
+		subjects, err := Open(erltest.Sources(t, sources))
+		if err != nil || len(subjects) != len(sources) {
+			t.Fatalf("%d of %d programs have an entry: %v", len(subjects), len(sources), err)
+		}
+		for _, s := range subjects {
+			g := programs[s.Module.Name]
+			if g.Subject = s; n == 1 {
+				t.Log(g.Program.Source)
+			}
+			visit(g)
+		}
+	}
+	return n
+}
+
+// Number returns the number in an environment variable, if that is set.
+func Number(t *testing.T, variable string, otherwise int) int {
+	t.Helper()
+	text := os.Getenv(variable)
+	if text == "" {
+		return otherwise
+	}
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 0 {
+		t.Fatalf("%s is %q, which is not a natural number", variable, text)
+	}
+	return n
+}
