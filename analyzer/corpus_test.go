@@ -48,7 +48,7 @@ func TestKnownVerdicts(t *testing.T) {
 				entry.Timeout = briefly
 			}
 			got := verifyOne(t, k.Program, entry)
-			if len(got.Results) < max(1, len(k.Stated())) && !got.Limited {
+			if len(got.Results) < max(1, len(k.Stated())) {
 				t.Errorf("%s: %d results for %d goals", k.Path, len(got.Results), len(k.Stated()))
 			}
 			for _, r := range got.Results {

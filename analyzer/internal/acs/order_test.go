@@ -30,7 +30,7 @@ func refined(t *testing.T, body string, tally bool) (*prooftest.Subject, *prooft
 }
 
 // channelProgram sends any sequence of four kinds to a receiver whose states each
-// take a random choice of them.
+// take a random choice of them, and may time out.
 func channelProgram(rng *rand.Rand) string {
 	const states = 3
 	var b strings.Builder
@@ -41,7 +41,8 @@ func channelProgram(rng *rand.Rand) string {
 			pattern := [...]string{"a", "b", "c", "{d}", "_", "X when is_atom(X)"}[i]
 			clauses = append(clauses, fmt.Sprintf("%s -> state(%d)", pattern, rng.IntN(states)))
 		}
-		fmt.Fprintf(&b, "state(%d) -> receive %s end;\n", state, strings.Join(clauses, "; "))
+		after := [...]string{"", fmt.Sprintf(" after 1 -> state(%d)", rng.IntN(states))}[rng.IntN(2)]
+		fmt.Fprintf(&b, "state(%d) -> receive %s%s end;\n", state, strings.Join(clauses, "; "), after)
 	}
 	return b.String() + "state(_) -> ok."
 }

@@ -84,6 +84,7 @@ func (s *Subject) Violations(graph *flow.Graph, goals []flow.Goal, effort int) m
 	var config machine.Config
 	if graph != nil {
 		config.OwnName = func(name term.Atom) bool { return graph.Registers(string(name)) }
+		config.OwnTable = func(name term.Atom) bool { return graph.Creates(string(name)) }
 		config.Unreceivable = graph.Unreceivable()
 	}
 	sought := make([]machine.Goal, len(goals))

@@ -24,7 +24,7 @@ func idle() *ir.Func {
 // through the refinements that the advisor chooses for goals that are broken.
 func refineBlind(t *testing.T, subject *prooftest.Subject, broken []flow.Goal) (rounds int) {
 	t.Helper()
-	const maxRounds, maxEdges = 10, 1500
+	const maxRounds, maxEdges = 8, 900
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	s := &session{Task: Task{Program: subject.View, Entry: subject.Entry, Precision: prooftest.Coarsest().Map, Memory: 4 << 20}}
