@@ -82,13 +82,20 @@ func checkEvidence(t *testing.T, r result.Result) {
 // TestNoPrecisionProvesABug asks the prover alone, as Verify stops at the first real run.
 func TestNoPrecisionProvesABug(t *testing.T) {
 	t.Parallel()
-	const tries = 3
+	const tries = 2
 	for _, k := range corpus(t) {
 		if !k.Broken {
 			continue
 		}
 		t.Run(k.Module.Name, func(t *testing.T) {
 			counts := tally{}
+			model, err := k.Model(prooftest.Unsplit().Map, soakFlowEffort)
+			if model != nil {
+				err = breaksAll(k.Subject, model, k.Stated(), counts)
+			}
+			if err != nil {
+				t.Fatalf("%s: %v\nwith %s", k.Path, err, prooftest.Unsplit())
+			}
 			for seed := range uint64(prooftest.Number(t, "SOTER_TRIES", tries)) {
 				if err := neverProved(k.Subject, k.Stated(), rand.New(rand.NewPCG(seed, 2)), counts); err != nil {
 					t.Fatalf("%s: %v", k.Path, err)

@@ -24,6 +24,14 @@ func Depths(data, message, context int) *Setting {
 // Coarsest returns the setting that refinement starts from.
 func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precision.Auto) }
 
+// Unsplit returns a setting with every refinement that splits no class.
+func Unsplit() *Setting {
+	s := Coarsest()
+	s.Unique, s.Order, s.Tally, s.Cells, s.Fresh = true, true, true, true, true
+	s.note("unique, order, tally, cells, fresh")
+	return s
+}
+
 // RandomStart returns a blunt setting, or one with most of its depths fixed.
 func RandomStart(rng *rand.Rand) *Setting {
 	if rng.IntN(4) == 0 {
