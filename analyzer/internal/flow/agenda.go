@@ -119,19 +119,15 @@ func (s *store) add(a *analysis, v *value.V, slot *precision.Slot) {
 func (a *analysis) solve() {
 	for !a.misjudged {
 		a.storeCaptures()
-		var t *task
 		switch {
 		case len(a.urgent) > 0:
-			t, a.urgent = a.urgent[len(a.urgent)-1], a.urgent[:len(a.urgent)-1]
+			a.settleSummaries()
 		case len(a.normal) > 0:
-			t, a.normal = a.normal[0], a.normal[1:]
-		case a.abandonNames():
-			continue
-		default:
-			return
-		}
-		if t.queued {
+			t := a.normal[0]
+			a.normal = a.normal[1:]
 			a.perform(t)
+		case !a.abandonNames():
+			return
 		}
 	}
 }

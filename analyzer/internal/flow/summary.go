@@ -18,7 +18,6 @@ type summary struct {
 	args     []*value.V
 	outcomes []keyedOutcome
 	loud     bool
-	running  bool
 	age      int
 	// caller is the summary that first asked for this one, if any.
 	caller *summary
@@ -39,13 +38,17 @@ type summaryKey struct {
 type summaries struct {
 	summaryByKey map[summaryKey]*summary
 	summaryCount map[summaryKey]int // by function and exactness
+	evaluations  map[*ir.Func]int
 	loud         map[*ir.Func]bool
 	active       *summary
 	nesting      int
 }
 
 func newSummaries() summaries {
-	return summaries{summaryByKey: map[summaryKey]*summary{}, summaryCount: map[summaryKey]int{}, loud: map[*ir.Func]bool{}}
+	return summaries{
+		summaryByKey: map[summaryKey]*summary{}, summaryCount: map[summaryKey]int{},
+		evaluations: map[*ir.Func]int{}, loud: map[*ir.Func]bool{},
+	}
 }
 
 const (
@@ -82,22 +85,35 @@ func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
 		s.task = task{run: func() { a.evaluate(s) }, urgent: true}
 		a.summaryByKey[key] = s
 		a.summaryCount[summaryKey{fn: fn, exact: key.exact}]++
-		a.schedule(&s.task)
+		if a.schedule(&s.task); a.nesting < maxNesting {
+			a.nesting++
+			a.perform(&s.task)
+			a.nesting--
+		}
 	} else if wider, grew := a.widenAll(s.args, args, a.slotsOf(fn), s.age); grew && !s.loud {
 		s.args = wider
 		s.age++
 		a.schedule(&s.task)
 	}
-	for s.queued && !s.running && a.nesting < maxNesting {
-		a.nesting++
-		a.perform(&s.task)
-		a.nesting--
+	if a.active == nil {
+		a.settleSummaries()
 	}
 	if s.loud {
 		return nil
 	}
 	a.read(&s.cell)
 	return s
+}
+
+// settleSummaries runs the summaries that are due, so that a process does not go
+// on with a part of their outcomes.
+func (a *analysis) settleSummaries() {
+	for len(a.urgent) > 0 {
+		t := a.urgent[0]
+		if a.urgent = a.urgent[1:]; t.queued {
+			a.perform(t)
+		}
+	}
 }
 
 func (a *analysis) summaryKey(fn *ir.Func, args []*value.V) summaryKey {
@@ -111,6 +127,8 @@ func (a *analysis) summaryKey(fn *ir.Func, args []*value.V) summaryKey {
 		return key
 	}
 	mode, count := precision.Auto, a.summaryCount[summaryKey{fn: fn}]
+	// A function that has been run far more often than it has summaries is slow to settle.
+	count += 8 * (a.evaluations[fn] - a.summaryCount[summaryKey{fn: fn, exact: true}] - count) / 3
 	if count > a.budget.keyedSummaries {
 		mode = value.Coarse
 	}
@@ -157,7 +175,8 @@ func isPart(part, whole *value.V, depth int) bool {
 
 func (a *analysis) evaluate(s *summary) {
 	outer := a.active
-	a.active, s.running = s, true
+	a.active = s
+	a.evaluations[s.fn]++
 	x := &activation{a: a, fn: s.fn}
 	for i := range s.fn.Arity {
 		x.keep = append(x.keep, ir.Reg(i))
@@ -173,7 +192,7 @@ func (a *analysis) evaluate(s *summary) {
 		}
 		a.record(s, outcome{class: e.class, value: e.value, args: e.regs[:s.fn.Arity], doubts: e.doubts})
 	}
-	a.active, s.running = outer, false
+	a.active = outer
 }
 
 func (a *analysis) resultSlot(fn *ir.Func) *precision.Slot {

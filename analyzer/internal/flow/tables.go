@@ -21,12 +21,16 @@ type table struct {
 }
 
 type tables struct {
+	// outsideTable stands for all the tables that the program has not made.
+	outsideTable *table
 	// terms holds the keys and values of persistent_term, as pairs.
 	terms          *table
 	cellPrimitives map[ir.MFA]*primitive
 }
 
-func newTables() tables { return tables{terms: &table{}, cellPrimitives: map[ir.MFA]*primitive{}} }
+func newTables() tables {
+	return tables{outsideTable: &table{}, terms: &table{}, cellPrimitives: map[ir.MFA]*primitive{}}
+}
 
 func (a *analysis) shareTable(t *table) {
 	if a.set(&t.shared) {
@@ -40,14 +44,16 @@ func (a *analysis) put(t *table, object *value.V) {
 	if object == nil {
 		return
 	}
-	if t.objects.add(a, object, a.rootSlot(objectSlot)); t.shared.on {
+	if t.shared.on {
 		a.escape(object)
+	} else {
+		t.objects.add(a, object, a.rootSlot(objectSlot))
 	}
 }
 
 func (a *analysis) objects(t *table) *value.V {
 	if a.holds(&t.shared) {
-		return a.d.Join(t.objects.get(a), a.d.Any(value.Tuples))
+		return a.d.Any(value.Tuples) // which covers what the program has put there, as that has escaped
 	}
 	return t.objects.get(a)
 }
@@ -56,9 +62,8 @@ func (a *analysis) objects(t *table) *value.V {
 func (a *analysis) tablesOf(v *value.V) []*table {
 	var found []*table
 	foreign := func() {
-		t := &table{}
-		a.shareTable(t)
-		found = append(found, t)
+		a.shareTable(a.outsideTable)
+		found = append(found, a.outsideTable)
 	}
 	for _, id := range a.d.Cases(a.d.Restrict(v, value.Atoms|value.Refs)) {
 		switch text, known := id.AtomName(); {
