@@ -3,7 +3,6 @@ package acs
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"rebar3_soter/analyzer/internal/flow"
 	"rebar3_soter/analyzer/internal/ir"
@@ -89,10 +88,7 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 	var target [][]int
 	switch {
 	case goal.Check == ir.CheckUnreceived:
-		unmatched := s.graph.Unmatched()
-		target = [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *flow.Place) bool {
-			return slices.Contains(unmatched, p) && counts(p.Class)
-		}})}}
+		target = q.stranded(counts)
 	case goal.Property == nil || len(goal.Property.Conditions) == 0:
 		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *flow.Node) bool {
 			return n.Breaks(goal) && counts(n.Class())
@@ -113,6 +109,24 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 	}
 	q.build(target)
 	return q
+}
+
+// stranded returns the alternatives in which a message cannot be received.
+func (q *Question) stranded(counts func(*flow.Class) bool) [][]int {
+	anywhere := map[*flow.Place]bool{}
+	target := [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *flow.Place) bool { return anywhere[p] }})}}
+	for _, m := range q.s.graph.Unmatched() {
+		switch {
+		case !counts(m.Class):
+		case m.At == nil:
+			anywhere[m.Place] = true
+		default:
+			message := &counter{text: q.s.graph.PlaceText(m.Place), place: func(p *flow.Place) bool { return p == m.Place }}
+			deaf := &counter{text: m.Class.String() + " waits for something else", node: func(n *flow.Node) bool { return slices.Contains(m.At, n) }}
+			target = append(target, []int{q.add(message), q.add(deaf)})
+		}
+	}
+	return target
 }
 
 func isUnsupported(n *flow.Node) bool { return n.Unsupported() != "" }
@@ -305,82 +319,6 @@ func (q *Question) PlaceText(place int) string {
 		return q.s.text(p)
 	}
 	return q.counters[q.places[place]-q.s.Size()].text
-}
-
-// Run returns the edges behind a run of the net, and others that have the same effect.
-func (q *Question) Run(transitions []int) (edges, twins []*flow.Edge) {
-	seen := map[*trail]bool{}
-	var follow func(t *trail, twin bool)
-	follow = func(t *trail, twin bool) {
-		if t == nil || twin && seen[t] {
-			return
-		}
-		seen[t] = true
-		if t.edge == noEdge {
-			return
-		}
-		if t.edge != nil && twin {
-			twins = append(twins, t.edge)
-		} else if t.edge != nil {
-			edges = append(edges, t.edge)
-		}
-		follow(t.first, twin)
-		follow(t.second, twin)
-		follow(t.twin, true)
-	}
-	for _, t := range transitions {
-		follow(q.rules[t].trail, false)
-	}
-	return edges, twins
-}
-
-// Culprits lists the classes whose processes or mailboxes a run adds to the target.
-func (q *Question) Culprits(run []*flow.Edge) []*flow.Class {
-	var classes []*flow.Class
-	for _, e := range run {
-		for _, c := range q.counters {
-			class := c.class
-			switch {
-			case c.change(e) <= 0:
-				continue
-			case class != nil:
-			case c.place != nil:
-				class = e.Give[slices.IndexFunc(e.Give, c.place)].Class
-			default:
-				class = e.Subject()
-			}
-			if !slices.Contains(classes, class) {
-				classes = append(classes, class)
-			}
-		}
-	}
-	return classes
-}
-
-// Invariant puts a linear invariant in the program's terms.
-func (q *Question) Invariant(bound *coverability.Bound) []string {
-	const longest = 24
-	if bound == nil || len(bound.Weights) > longest {
-		return nil
-	}
-	limit := fmt.Sprint("at most ", bound.Limit)
-	switch bound.Limit {
-	case 0:
-		limit = "none"
-	case 1:
-		limit = "at most one"
-	}
-	var terms []string
-	for _, w := range bound.Weights {
-		text := q.PlaceText(w.Place)
-		if w.Tokens > 1 {
-			text += fmt.Sprintf(" (counts as %d)", w.Tokens)
-		}
-		if !slices.Contains(terms, text) {
-			terms = append(terms, text)
-		}
-	}
-	return []string{limit + " of: " + strings.Join(terms, "; ")}
 }
 
 // Names says whether some mailbox may be given a label.

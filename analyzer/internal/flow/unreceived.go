@@ -26,29 +26,64 @@ func (g *Graph) query(run func(a *analysis)) {
 	a.d.Doubts = nil
 }
 
+// Stranded is a kind of message that its receiver may be unable to match.
+type Stranded struct {
+	*Place
+	// At, if not nil, says that this is so only for a receiver at one of these nodes.
+	At []*Node
+}
+
 // Unmatched lists the places that may hold a message which no receive of its
 // receiver matches. A variable bound before a receive is taken to have the value
 // that the message needs, if it may have it.
-func (g *Graph) Unmatched() []*Place {
-	var unmatched []*Place
+func (g *Graph) Unmatched() []Stranded {
+	var unmatched []Stranded
 	receives := g.receives()
+	next, previous := make([][]*Node, len(g.Nodes)), make([][]*Node, len(g.Nodes))
+	for _, e := range g.Edges {
+		if e.From != nil && e.To != nil {
+			next[e.From.ID], previous[e.To.ID] = append(next[e.From.ID], e.To), append(previous[e.To.ID], e.From)
+		}
+	}
 	g.query(func(a *analysis) {
 		for _, p := range g.Places {
 			if p.Kind != Message || p.Class == a.outsider {
 				continue
 			}
+			var takers []*Node
 			rest := p.content.value
 			for _, n := range receives[p.Class] {
 				if rest != nil {
 					rest = a.rejected(n, rest)
 				}
+				if slices.ContainsFunc(n.readers, func(r *reader) bool { return r.place == p && len(r.edges) > 0 }) {
+					takers = append(takers, n)
+				}
 			}
 			if rest != nil {
-				unmatched = append(unmatched, p)
+				unmatched = append(unmatched, Stranded{Place: p})
+				continue
+			}
+			// A receive that only other members of the class come to does not count.
+			before, after := spread(takers, previous), spread(takers, next)
+			apart := slices.DeleteFunc(slices.Clone(receives[p.Class]), func(n *Node) bool { return before[n.ID] || after[n.ID] })
+			if len(apart) > 0 {
+				unmatched = append(unmatched, Stranded{p, apart})
 			}
 		}
 	})
 	return unmatched
+}
+
+// spread marks the nodes that can be reached from some, given each node's neighbours.
+func spread(from []*Node, neighbours [][]*Node) []bool {
+	marked := make([]bool, len(neighbours))
+	for work := slices.Clone(from); len(work) > 0; work = work[1:] {
+		if n := work[0]; !marked[n.ID] {
+			marked[n.ID], work = true, append(work, neighbours[n.ID]...)
+		}
+	}
+	return marked
 }
 
 func (a *analysis) rejected(n *Node, message *value.V) *value.V {
