@@ -45,6 +45,13 @@ func (g *Graph) Unmatched() []Stranded {
 			next[e.From.ID], previous[e.To.ID] = append(next[e.From.ID], e.To), append(previous[e.To.ID], e.From)
 		}
 	}
+	// A process that gets no further waits, computes for ever, or ends as it should.
+	resting := map[*Class][]*Node{}
+	for _, n := range g.Nodes {
+		if n.kind == standing && n.at.Op == ir.OpReceive || n.kind == idle || n.kind == ending && n.vals[0].Is("normal") {
+			resting[n.class] = append(resting[n.class], n)
+		}
+	}
 	g.query(func(a *analysis) {
 		for _, p := range g.Places {
 			if p.Kind != Message || p.Class == a.outsider {
@@ -66,7 +73,7 @@ func (g *Graph) Unmatched() []Stranded {
 			}
 			// A receive that only other members of the class come to does not count.
 			before, after := spread(takers, previous), spread(takers, next)
-			apart := slices.DeleteFunc(slices.Clone(receives[p.Class]), func(n *Node) bool { return before[n.ID] || after[n.ID] })
+			apart := slices.DeleteFunc(slices.Clone(resting[p.Class]), func(n *Node) bool { return before[n.ID] || after[n.ID] })
 			if len(apart) > 0 {
 				unmatched = append(unmatched, Stranded{p, apart})
 			}
