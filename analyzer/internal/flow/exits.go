@@ -110,6 +110,9 @@ func (a *analysis) signals(c *Class) []signal {
 			if t.atBirth {
 				s.Take, s.Read = append(s.Take, a.obit(linkObit, grave)), nil
 			}
+			if t.asked != nil {
+				s.Read, s.reason, s.late = append(s.Read, t.asked), a.d.Atom("noproc"), lateness{t.asked, grave}
+			}
 			if t.loose != nil {
 				s.Give = places(t.loose)
 			}

@@ -64,6 +64,7 @@ func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 			continue
 		}
 		if graph := a.graph(); a.confirmUnique(graph) {
+			graph.dropLateArrivals()
 			return graph, nil
 		}
 	}

@@ -122,6 +122,8 @@ type Step struct {
 	Spawn *Node
 	// Creates lists the classes that gain a member.
 	Creates []*Class
+	// late is set if a link or a monitor finds its target dead on arrival.
+	late lateness
 }
 
 // Edge is a rule. From is nil if no process takes part, and To if the process ends.
@@ -162,6 +164,17 @@ func (a *analysis) graph() *Graph {
 		}
 	}
 	return g
+}
+
+// outgoing lists the edges that leave each node.
+func (g *Graph) outgoing() [][]*Edge {
+	next := make([][]*Edge, len(g.Nodes))
+	for _, e := range g.Edges {
+		if e.From != nil {
+			next[e.From.ID] = append(next[e.From.ID], e)
+		}
+	}
+	return next
 }
 
 // Functions lists the functions that may run, in the order in which they were found.

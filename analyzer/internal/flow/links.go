@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/precision"
 	"rebar3_soter/analyzer/internal/value"
 )
@@ -14,6 +16,14 @@ type tie struct {
 	loose *Place
 	// atBirth says that the link was made by spawning the peer.
 	atBirth bool
+	// asked is set for a link/1 that is still on its way when the peer ends.
+	asked *Place
+}
+
+func (a *analysis) recordTie(c *Class, t tie) {
+	if !slices.ContainsFunc(c.ties.items, func(old *tie) bool { return *old == t }) {
+		c.ties.add(a, &t)
+	}
 }
 
 func init() {
@@ -43,24 +53,16 @@ func (a *analysis) bond(x, y *Class) (linked, apart *Place) {
 
 // tieUp returns the tokens that a new link between x and y takes and gives.
 func (a *analysis) tieUp(x, y *Class, atBirth bool) (take, give []*Place) {
-	record := func(c *Class, t tie) {
-		for _, old := range c.ties.items {
-			if *old == t {
-				return
-			}
-		}
-		c.ties.add(a, &t)
-	}
 	if x.Unique && y.Unique {
 		linked, apart := a.bond(x, y)
-		record(x, tie{peer: y, place: linked, loose: apart})
-		record(y, tie{peer: x, place: linked, loose: apart})
+		a.recordTie(x, tie{peer: y, place: linked, loose: apart})
+		a.recordTie(y, tie{peer: x, place: linked, loose: apart})
 		return places(apart), places(linked)
 	}
 	down, _ := a.place(placeKey{Kind: tied, Class: x, other: y, key: flagKey(atBirth)})
 	up, _ := a.place(placeKey{Kind: tied, Class: y, other: x})
-	record(x, tie{peer: y, place: down, atBirth: atBirth})
-	record(y, tie{peer: x, place: up})
+	a.recordTie(x, tie{peer: y, place: down, atBirth: atBirth})
+	a.recordTie(y, tie{peer: x, place: up})
 	return nil, places(down, up)
 }
 
@@ -86,10 +88,14 @@ func linkTo(e *effect) {
 	succeed := func() { e.returns(d.True) }
 	for _, peer := range e.peers(succeed, func() { a.escapeClass(e.class); succeed(); e.fails("noproc") }) {
 		take, give := a.tieUp(e.class, peer, false)
-		e.after(Step{Take: take, Give: give}).returns(d.True)
+		asked, _ := a.place(placeKey{Kind: linkAsked, Class: e.class, other: peer})
+		underway := tie{peer: peer, place: give[0], asked: asked}
+		e.after(Step{Take: take, Give: append(give, asked)}).returns(d.True)
 		if take != nil {
+			underway.loose = take[0]
 			e.when(give[0]).returns(d.True)
 		}
+		a.recordTie(e.class, underway)
 		if len(peer.deaths.all(a)) == 0 {
 			continue
 		}

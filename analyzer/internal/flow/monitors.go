@@ -142,6 +142,11 @@ func (a *analysis) fire(ref *Class) {
 			step := Step{Action: Arrive, Take: places(token), Read: places(grave), Give: places(a.down(ref, grave.content.get(a)))}
 			if w.atBirth {
 				step.Take, step.Read = append(step.Take, a.obit(watchObit, grave)), nil
+			} else {
+				late := step
+				late.Give, late.late = places(a.down(ref, a.d.Atom("noproc"))), lateness{token, grave}
+				a.doubtIdentity(w.target)
+				a.spontaneous(late)
 			}
 			a.doubtIdentity(w.target)
 			a.spontaneous(step)

@@ -17,6 +17,7 @@ const (
 	armed                        // a monitor or timer with a reference of Class
 	aliasOpen                    // an alias of Class may be active
 	tied                         // a link by which the end of other reaches Class
+	linkAsked                    // Class has called link/1 on other; never taken
 	untied                       // no link between two classes of one member
 	exitSignal                   // an exit/2 from other on its way to Class
 	nameFree                     // nobody has the name

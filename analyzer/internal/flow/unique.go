@@ -1,7 +1,5 @@
 package flow
 
-import ()
-
 // confirmUnique checks the classes that were guessed to have one member, and
 // notes those that may have more.
 //
@@ -12,11 +10,8 @@ func (a *analysis) confirmUnique(g *Graph) bool {
 	if !a.Precision.Unique {
 		return true
 	}
-	next, creations := make([][]*Edge, len(g.Nodes)), make([][]*Edge, len(a.classes))
+	next, creations := g.outgoing(), make([][]*Edge, len(a.classes))
 	for _, e := range g.Edges {
-		if e.From != nil {
-			next[e.From.ID] = append(next[e.From.ID], e)
-		}
 		for _, c := range e.Creates {
 			creations[c.ID] = append(creations[c.ID], e)
 		}

@@ -1,5 +1,4 @@
 %% Breaks: a worker with an odd number has no receive, and is sent a message.
-%% Unproven: another process from the same spawn can receive it, so the search does not report it.
 -module(deaf_worker_bug).
 -export([main/0]).
 -include("soter.hrl").

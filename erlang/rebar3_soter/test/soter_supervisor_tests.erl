@@ -183,7 +183,8 @@ shutdown_test_() ->
                               _ -> start(patient(Strategy), [template(Fields)])
                           end,
               Strategy =:= one_for_one orelse ?step(?supervisor:start_child(sup, [x, [Temper]])),
-              Ref = monitor(process, x),
+              %% In a step of its own, or the shutdown could overtake the monitor.
+              Ref = ?step(monitor(process, x)),
               ?step(begin
                         exit(Sup, shutdown),
                         [receive {'DOWN', Ref, _, _, Child} -> Child end, receive {'EXIT', Sup, Own} -> Own end]
