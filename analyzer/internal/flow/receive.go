@@ -155,14 +155,16 @@ func isTriple(v *value.V, tag string) bool {
 	return v.Kind == value.Tuple && len(v.Sub) == 3 && v.Sub[0].Is(tag)
 }
 
-// properCalls amends what a behaviour selects from the outside's messages: a call
-// is assumed to name a pid as its caller.
+// properCalls amends what a behaviour selects from the outside's messages: a call,
+// also one that asks it to stop, is assumed to name a pid as its caller.
 func (a *analysis) properCalls(n *Node, vals []*value.V, exits []exit) []exit {
 	d := a.d
-	isCall := func(e exit) bool { return e.at.Op == ir.OpAccept && isTriple(e.regs[n.at.Dst[0]], "$gen_call") }
-	if !slices.ContainsFunc(exits, isCall) {
-		return exits
+	for _, label := range [...]string{"$gen_call", "system"} {
+		isCall := func(e exit) bool { return e.at.Op == ir.OpAccept && isTriple(e.regs[n.at.Dst[0]], label) }
+		if slices.ContainsFunc(exits, isCall) {
+			call := d.Tuple(d.Atom(label), d.Tuple(d.Any(value.Pids), d.Top), d.Top)
+			exits = append(slices.DeleteFunc(exits, isCall), a.selection(n, vals, call, nil)...)
+		}
 	}
-	call := d.Tuple(d.Atom("$gen_call"), d.Tuple(d.Any(value.Pids), d.Top), d.Top)
-	return append(slices.DeleteFunc(exits, isCall), a.selection(n, vals, call, nil)...)
+	return exits
 }

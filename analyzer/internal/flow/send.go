@@ -142,6 +142,10 @@ func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 func (e *effect) sendToAlias(ref *Class, result *value.V) {
 	switch {
 	case ref == nil:
+		// It may be a plain reference, though not in the tag of a call.
+		if e.at == nil || e.at.Owner.Module.Origin != ir.Model {
+			e.breaks(ir.CheckBadSend)
+		}
 		e.deliver(nil, Step{}, result)
 	case ref.owner == nil:
 		e.breaks(ir.CheckBadSend)
