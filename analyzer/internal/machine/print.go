@@ -3,9 +3,12 @@ package machine
 import (
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/contract"
 	"rebar3_soter/analyzer/internal/ir"
 	"rebar3_soter/term"
 )
@@ -96,7 +99,7 @@ func (m *machine) fits(control byte, unicode bool, arg term.Term) bool {
 var iolistSize = bif.Lookup(ir.MFA{Module: "erlang", Name: "iolist_size", Arity: 1})
 
 func (m *machine) isText(t term.Term, unicode bool) bool {
-	if t == term.Term(unknownText) {
+	if _, spelled := spelling(t); spelled || t == term.Term(unknownText) {
 		return true
 	}
 	if !m.usable(t) {
@@ -123,20 +126,44 @@ var ofText = map[ir.MFA]unknown{
 	{Module: "unicode", Name: "characters_to_list", Arity: 1}:   unknownText,
 }
 
-// passingText is c, except that it answers an unknown text with result.
+// passingText is c, except that it answers an unknown text with result, and
+// is given a text that is known as a flat list.
 func passingText(c *callee, result unknown) *callee {
 	return &callee{name: c.name, primitive: primitive{run: func(m *machine, p *process, args []term.Term) (term.Term, error) {
 		if args[0] == term.Term(unknownText) {
 			return result, nil
+		}
+		if text, spelled := spelling(args[0]); spelled {
+			args = []term.Term{term.String(text)}
 		}
 		m.call(p, c, args)
 		return nil, nil
 	}}}
 }
 
-// formatted is the result of io_lib:format with a valid format.
-func (m *machine) formatted(format term.Term) unknown {
+// formatter is io_lib:format/2. Its code is slow, and runs only for unusual formats.
+func formatter(name ir.MFA, c *contract.Contract) implementation {
+	return func(m *machine, p *process, args []term.Term) (term.Term, error) {
+		if m.formats(args[0], args[1]) {
+			m.inexact = true
+			return m.formatted(args[0], args[1]), nil
+		}
+		f := m.prog.computation(name, c)
+		if f == nil {
+			return nil, errUnknown
+		}
+		m.call(p, m.prog.local(f), args)
+		return nil, nil
+	}
+}
+
+// formatted is the result of io_lib:format with arguments that fit the format.
+func (m *machine) formatted(format, arguments term.Term) unknown {
 	text, _ := m.formatText(format)
+	args, _ := term.Slice(arguments)
+	if exact, known := m.formatPlainly(text, args); known {
+		return unknown(strconv.Quote(exact))
+	}
 	if translating.MatchString(text) || strings.ContainsFunc(text, func(c rune) bool { return c > math.MaxUint8 }) {
 		return unknownResult
 	}
@@ -144,3 +171,57 @@ func (m *machine) formatted(format term.Term) unknown {
 }
 
 var translating = regexp.MustCompile(`~[-0-9]*t`)
+
+// formatPlainly knows the formats of which names and keys are made: ASCII, with no
+// widths, of strings, integers, and atoms that need no quotes.
+func (m *machine) formatPlainly(format string, args []term.Term) (string, bool) {
+	var out strings.Builder
+	for i := 0; i < len(format); i++ {
+		switch c := format[i]; {
+		case c != '~':
+			out.WriteByte(c)
+		case format[i+1] == 'n':
+			out.WriteByte('\n')
+			i++
+		case len(args) == 0:
+			return "", false
+		default:
+			text, known := m.plainText(format[i+1], args[0])
+			if !known {
+				return "", false
+			}
+			out.WriteString(text)
+			args, i = args[1:], i+1
+		}
+	}
+	m.steps += out.Len() / 8
+	return out.String(), !strings.ContainsFunc(out.String(), func(c rune) bool { return c >= utf8.RuneSelf })
+}
+
+// spelling returns the characters of a text of which only the nesting is unknown.
+// That differs between releases. The name of such a value is the text in quotes.
+func spelling(t term.Term) (string, bool) {
+	name, _ := t.(unknown)
+	text, err := strconv.Unquote(string(name))
+	return text, err == nil
+}
+
+var bareAtom = regexp.MustCompile(`^[a-z][a-zA-Z0-9_@]*$`)
+
+func (m *machine) plainText(control byte, arg term.Term) (string, bool) {
+	if text, spelled := spelling(arg); spelled {
+		return text, control == 's'
+	}
+	if control == 's' {
+		return m.formatText(arg)
+	}
+	switch x := arg.(type) {
+	case term.Int:
+		return strconv.FormatInt(int64(x), 10), strings.IndexByte("wpbB", control) >= 0
+	case term.Atom:
+		// Whether maybe and else are reserved depends on the release.
+		bare := bareAtom.MatchString(string(x)) && term.Format(x) == string(x) && x != "maybe" && x != "else"
+		return string(x), bare && (control == 'w' || control == 'p')
+	}
+	return "", false
+}

@@ -138,6 +138,10 @@ func (pr *program) resolve(name ir.MFA) *callee {
 	case link.Undefined:
 		c.run, c.missing = undefined, true
 	case link.Contracted:
+		if name.Module == "io_lib" && isFormatter(name) && name.Arity == 2 && !target.Contract.User {
+			c.run = formatter(name, target.Contract)
+			break
+		}
 		if f := pr.computation(name, target.Contract); f != nil {
 			return pr.local(f)
 		}

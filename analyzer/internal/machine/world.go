@@ -28,6 +28,10 @@ var clockPrimitives = library{
 	{"system_time", 1, ofThisRun(clockFrom(systemStart))},
 	{"timestamp", 0, ofThisRun(timestamp)},
 	{"now", 0, ofThisRun(timestamp)},
+	{"universaltime", 0, ofThisRun(onCalendar(dateAndTime))},
+	{"localtime", 0, ofThisRun(onCalendar(dateAndTime))},
+	{"date", 0, ofThisRun(onCalendar(dateOf))},
+	{"time", 0, ofThisRun(onCalendar(timeOf))},
 }
 
 var osPrimitives = library{
@@ -104,13 +108,31 @@ func timestamp(m *machine, _ *process, _ []term.Term) (term.Term, error) {
 	return term.Tuple{micro / million / million, micro / million % million, micro % million}, err
 }
 
+// onCalendar reads the system clock of a node whose time zone is UTC.
+func onCalendar(part func(time.Time) term.Term) implementation {
+	return func(m *machine, _ *process, _ []term.Term) (term.Term, error) {
+		now, err := m.readClock()
+		return part(time.Unix(0, systemStart+now).UTC()), err
+	}
+}
+
+func dateAndTime(t time.Time) term.Term { return term.Tuple{dateOf(t), timeOf(t)} }
+
+func dateOf(t time.Time) term.Term {
+	return term.Tuple{term.Int(t.Year()), term.Int(t.Month()), term.Int(t.Day())}
+}
+
+func timeOf(t time.Time) term.Term {
+	return term.Tuple{term.Int(t.Hour()), term.Int(t.Minute()), term.Int(t.Second())}
+}
+
 // computingModules only compute. They have contracts to spare the analysis their
 // code, but the machine needs their results.
 var computingModules = []string{"string", "unicode", "calendar", "filename", "binary", "uri_string", "base64", "io_lib"}
 
 // computation returns the code to run in place of the contract c, or nil.
 func (pr *program) computation(name ir.MFA, c *contract.Contract) *ir.Func {
-	if c.User || !slices.Contains(computingModules, name.Module) || isFormatter(name) {
+	if c.User || !slices.Contains(computingModules, name.Module) {
 		return nil
 	}
 	if module := pr.resolver.Module(name.Module); module != nil {
@@ -143,9 +165,6 @@ func contracted(name ir.MFA, c *contract.Contract) primitive {
 		m.inexact = m.inexact || !certain
 		if !returns && !m.printable(name, args) {
 			return nil, errUnknown
-		}
-		if name.Module == "io_lib" && !c.User && isFormatter(name) {
-			return m.formatted(args[0]), nil
 		}
 		if c.Returns.Kind == contract.Argument {
 			return args[c.Returns.Index], nil

@@ -184,5 +184,19 @@ clocks() ->
     {erlang:monotonic_time(millisecond) - Before >= 5, erlang:system_time(second) > 1600000000,
      erlang:unique_integer([monotonic]) < erlang:unique_integer([monotonic]), erlang:unique_integer([positive]) > 0}.
 
+calendar() ->
+    {Date, {Hour, _, _}} = calendar:universal_time(),
+    {calendar:valid_date(Date), calendar:valid_date(date()), Hour < 24, element(2, time()) < 60,
+     calendar:local_time() > {{2020, 1, 1}, {0, 0, 0}}}.
+
+formatting() ->
+    [list_to_atom(lists:flatten(io_lib:format(Format, Args)))
+     || {Format, Args} <- [{"~s_~w~s", ["pool", 80, ""]}, {"~p:~p~n", [a_B@1, -7]}, {'~b~B', [-10, 255]},
+                           {<<"~s ~s">>, [<<"bytes">>, 'An atom']}, {"", []},
+                           {"<~s>", [io_lib:format("\"~w\"", [1])]}]].
+
+padding() ->
+    io_lib:format("~2..0B:~2.2.0w ~3.s ~.16b", [7, 5, "Dec", 255]).
+
 printing() ->
     {io:format("~p ~s ~ts ~.2f ~5b~~~n", [self(), ["a", <<"b">>], [955], 1.0, 1]), io:put_chars("x"), node(self()) =:= node()}.
