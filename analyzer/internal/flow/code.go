@@ -143,7 +143,7 @@ type activation struct {
 	keep []ir.Reg
 	// headOnly ends a path at the first call of anything but a pure primitive.
 	headOnly bool
-	// given, if set, lists registers that are taken to equal whatever they may equal.
+	// given, if set, lists registers whose pids and references are taken to equal whatever they may equal.
 	given []ir.Reg
 
 	pending []waiting // by descending index

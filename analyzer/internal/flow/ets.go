@@ -148,7 +148,10 @@ func init() {
 	onTable("match_object", objects, 2)
 	onTable("update_counter", updateCounter, 3, 4)
 	onTable("update_element", rewrite(either), 3, 4)
-	onTable("select_replace", rewrite(count), 2)
+	onTable("select_replace", func(c *call, t *table) {
+		c.a.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
+		count(c, t)
+	}, 2)
 	onTable("first", parts, 1)
 	onTable("last", parts, 1)
 	onTable("next", parts, 2)

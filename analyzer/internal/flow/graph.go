@@ -177,6 +177,17 @@ func (g *Graph) outgoing() [][]*Edge {
 	return next
 }
 
+// starts lists the nodes at which the processes of each class begin.
+func (g *Graph) starts() map[*Class][]*Node {
+	starts := map[*Class][]*Node{g.Nodes[0].class: {g.Nodes[0]}}
+	for _, e := range g.Edges {
+		if e.Spawn != nil {
+			starts[e.Spawn.class] = append(starts[e.Spawn.class], e.Spawn)
+		}
+	}
+	return starts
+}
+
 // Functions lists the functions that may run, in the order in which they were found.
 func (g *Graph) Functions() []*ir.Func { return g.a.reachedOrder }
 

@@ -158,7 +158,7 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 		c.apply(args[0], args[1:])
 	}
 	if x.given != nil {
-		x.grant(c)
+		x.grant(c, p.regs)
 	}
 	p.doubts = x.drain(p.doubts)
 	for i, o := range c.outcomes {
@@ -179,13 +179,30 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 	}
 }
 
-// grant lets a comparison with a given register succeed if it can.
-func (x *activation) grant(c *call) {
+// grant lets a comparison with a given register succeed if it can, where that
+// holds pids or references of the program.
+func (x *activation) grant(c *call, regs []*value.V) {
 	compares := c.at.Op == ir.OpCall && c.at.Callee == ir.MFA{Module: "erlang", Name: "=:=", Arity: 2}
-	isGiven := func(o ir.Operand) bool { return o.Lit == nil && slices.Contains(x.given, o.Reg) }
+	isGiven := func(o ir.Operand) bool {
+		return o.Lit == nil && slices.Contains(x.given, o.Reg) && isIdentity(regs[o.Reg])
+	}
 	if compares && len(c.outcomes) == 2 && slices.ContainsFunc(c.at.Args, isGiven) {
 		c.outcomes = slices.DeleteFunc(c.outcomes, func(o outcome) bool { return o.value == c.d.False })
 	}
+}
+
+// isIdentity says whether the terms of v differ only in pids and references of the program.
+func isIdentity(v *value.V) bool {
+	switch v.Kind {
+	case value.Pid, value.Ref:
+		return !v.Class.Foreign()
+	case value.Tuple, value.Cons:
+		return !slices.ContainsFunc(v.Sub, func(s *value.V) bool { return !isIdentity(s) })
+	}
+	if alts := value.Alternatives(v); len(alts) > 1 {
+		return !slices.ContainsFunc(alts, func(alt *value.V) bool { return !isIdentity(alt) }) && v.Holds(value.Pids|value.Refs)
+	}
+	return v.Single()
 }
 
 func updateMap(c *call) {

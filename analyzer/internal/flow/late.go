@@ -36,14 +36,11 @@ type signalOrder struct {
 func newSignalOrder(g *Graph) *signalOrder {
 	o := &signalOrder{
 		next: g.outgoing(), givers: make([][]*Edge, len(g.Places)),
-		starts: map[*Class][]*Node{g.Nodes[0].class: {g.Nodes[0]}}, graves: map[*Class]map[*Place]bool{},
+		starts: g.starts(), graves: map[*Class]map[*Place]bool{},
 	}
 	for _, e := range g.Edges {
 		for _, p := range e.Give {
 			o.givers[p.ID] = append(o.givers[p.ID], e)
-		}
-		if e.Spawn != nil {
-			o.starts[e.Spawn.class] = append(o.starts[e.Spawn.class], e.Spawn)
 		}
 	}
 	for _, p := range g.Places {

@@ -126,6 +126,9 @@ func unlinkFrom(e *effect) {
 		linked, apart := a.bond(e.class, peer)
 		e.after(Step{Take: places(linked), Give: places(apart)}).returns(d.True)
 		e.when(apart).returns(d.True)
+		// A link that the peer has asked for may still be on its way.
+		asked, _ := a.place(placeKey{Kind: linkAsked, Class: peer, other: e.class})
+		e.when(asked).returns(d.True)
 	}
 }
 

@@ -43,9 +43,11 @@ type registry struct {
 	namesShared flag
 	// ownership says of some names whether they are the program's, from earlier attempts.
 	ownership map[nameKey]bool
+	// told holds the atoms that the outside world may use as names.
+	told map[string]bool
 }
 
-func newRegistry() registry { return registry{names: map[nameKey]*name{}} }
+func newRegistry() registry { return registry{names: map[nameKey]*name{}, told: map[string]bool{}} }
 
 func init() {
 	define("erlang", "register", primitive{shared: register}, 2)
@@ -69,7 +71,7 @@ func (a *analysis) name(key nameKey) *name {
 
 func (a *analysis) isOutsides(key nameKey) bool {
 	own, known := a.ownership[key]
-	return known && !own || key.taken()
+	return known && !own || key.taken() || a.told[key.name]
 }
 
 // claim notes that the program takes a name.
@@ -121,6 +123,21 @@ func (a *analysis) shareNames() {
 	if a.set(&a.namesShared) {
 		for _, n := range a.allNames.items {
 			a.share(n)
+		}
+	}
+}
+
+func (a *analysis) shareNamesIn(v *value.V) {
+	for _, leaf := range a.d.Leaves(v) {
+		text, isAtom := leaf.AtomName()
+		if !isAtom || a.told[text] {
+			continue
+		}
+		a.told[text] = true
+		for _, key := range [...]nameKey{{text, false}, {text, true}} {
+			if n := a.names[key]; n != nil {
+				a.share(n)
+			}
 		}
 	}
 }

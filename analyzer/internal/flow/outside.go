@@ -121,6 +121,16 @@ func (a *analysis) escapeFunction(f ir.MFA) { a.escape(a.d.Literal(ir.ExternalFu
 
 var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
 
+// mayHandle says whether a behaviour may give f a call, a cast or an event.
+func (a *analysis) mayHandle(f ir.MFA) bool {
+	if f.Arity == 3 && f.Name != "terminate" {
+		if m := a.Program.Module(f.Module); m != nil && m.Exports[ir.FuncName{Name: "callback_mode"}] != nil {
+			return true
+		}
+	}
+	return slices.Contains(handlers, f.FuncName().String())
+}
+
 // escapeFun lets any number of processes run a folded fun, with any arguments.
 func (a *analysis) escapeFun(fun *value.V) {
 	marker := a.d.Tuple(fun, fun)
@@ -137,7 +147,7 @@ func (a *analysis) escapeFun(fun *value.V) {
 		start := a.outset(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
 		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, doubts: cause}}
 		// The outside may also make a behaviour of the fun's module.
-		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(handlers, ir.MFA(f).FuncName().String()) && slices.Contains(a.Checks, ir.CheckUnhandled) {
+		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(a.Checks, ir.CheckUnhandled) && a.mayHandle(ir.MFA(f)) {
 			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
 			start = a.node(start.state, dispatch, []*value.V{a.d.Atom(f.Module), a.d.Atom(f.Name), a.anyArguments(f.Arity)})
 			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, doubts: cause})
@@ -185,6 +195,12 @@ func (a *analysis) unknownFunction(name ir.MFA, why string) *primitive {
 
 func (a *analysis) anyClass() *value.V {
 	return a.d.JoinAll([]*value.V{a.d.Atom("error"), a.d.Atom("exit"), a.d.Atom("throw")})
+}
+
+// tell lets the outside world use the modules, processes and tables that v names.
+func (a *analysis) tell(v *value.V) {
+	a.escapeModules(v)
+	a.shareNamesIn(v)
 }
 
 func (a *analysis) escapeModules(v *value.V) {

@@ -125,6 +125,9 @@ func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	a := e.w.a
 	if to == nil {
 		a.escape(e.args[1])
+		if e.inModel() {
+			a.tell(e.args[1])
+		}
 		e.returns(result)
 		return
 	}
@@ -138,12 +141,15 @@ func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	}
 }
 
+func (e *effect) inModel() bool { return e.at != nil && e.at.Owner.Module.Origin == ir.Model }
+
 // sendToAlias may deliver the message and may drop it, as the alias may be inactive.
 func (e *effect) sendToAlias(ref *Class, result *value.V) {
 	switch {
 	case ref == nil:
-		// It may be a plain reference, though not in the tag of a call.
-		if e.at == nil || e.at.Owner.Module.Origin != ir.Model {
+		// It may be a plain reference. The models use send/2 only for the alias in
+		// the tag of a call, which is assumed to be one.
+		if !e.inModel() || e.name.Name != "send" {
 			e.breaks(ir.CheckBadSend)
 		}
 		e.deliver(nil, Step{}, result)
@@ -166,8 +172,11 @@ func (e *effect) sendToName(name, result *value.V, unregistered func(*effect)) {
 	for _, h := range e.w.a.holders(name) {
 		if h.nobody {
 			unregistered(e.after(Step{Read: h.provided}))
-		} else {
-			e.deliver(h.class, Step{Read: h.provided}, result)
+			continue
 		}
+		if h.class == nil {
+			e.w.a.tell(e.args[1])
+		}
+		e.deliver(h.class, Step{Read: h.provided}, result)
 	}
 }

@@ -192,9 +192,13 @@ locate({Name, Node}) when Node =:= node() -> locate(Name);
 locate({_, Node}) when is_atom(Node), node() =:= nonode@nohost -> exit({nodedown, Node});
 locate({_, Node} = Remote) when is_atom(Node) -> Remote.
 
+%% The analysis takes what a model gives to erlang:send/2 for an alias.
 -spec reply(from(), term()) -> ok.
-reply({_, [alias | Alias] = Tag}, Reply) when is_reference(Alias) -> send(Alias, {Tag, Reply});
-reply({To, Tag}, Reply) -> send(To, {Tag, Reply}).
+reply({_, [alias | Alias] = Tag}, Reply) when is_reference(Alias) ->
+    _ = erlang:send(Alias, {Tag, Reply}),
+    ok;
+reply({To, Tag}, Reply) ->
+    send(To, {Tag, Reply}).
 
 -spec cast(server(), term()) -> ok.
 cast(Server, Request) when is_pid(Server); is_atom(Server) ->

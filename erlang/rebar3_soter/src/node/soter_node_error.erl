@@ -26,6 +26,8 @@
 -define(SIGNALLED, 128).
 
 -spec format(reason()) -> binary().
+format({local, {failed, Text}}) ->
+    text("~ts", [Text]);
 format({local, Failure}) ->
     text("the analyzer ~ts", [failure(Failure)]);
 format({shared, Node, Failure}) ->
