@@ -204,9 +204,9 @@ contracts:
 
   # Files.
   file:read_file/*: {returns: "{ok, binary()} | {error, any()}"}
-  ? file:list_dir/1 list_dir_all/1 get_cwd/* read_file_info/* read_link/1 read_link_all/1
-    read_link_info/*
+  ? file:list_dir/1 list_dir_all/1 get_cwd/* read_link/1 read_link_all/1 read_link_info/*
   : {returns: "{ok, data()} | {error, any()}"}
+  file:read_file_info/1 read_file_info/2: {returns: "{ok, data()} | {error, any()}", keeps: [1]}
   file:consult/1: {returns: "{ok, [any()]} | {error, any()}"}
   ? file:write_file/* delete/* rename/2 make_dir/1 del_dir/1 del_dir_r/1 make_link/2
     make_symlink/2 set_cwd/1 change_mode/2 change_time/* write_file_info/* filelib:ensure_dir/1

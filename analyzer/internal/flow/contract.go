@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"slices"
-
 	"rebar3_soter/analyzer/internal/bif"
 	"rebar3_soter/analyzer/internal/contract"
 	"rebar3_soter/analyzer/internal/ir"
@@ -16,6 +14,14 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if k.User {
 		a.userContracts[k.Function] = true
 	}
+	p := a.obedient(name, k)
+	if !k.User && callsNamedModules(name) {
+		return a.delegating(p)
+	}
+	return p
+}
+
+func (a *analysis) obedient(name ir.MFA, k *contract.Contract) *primitive {
 	obey := func(c *call) {
 		if !k.User && c.evaluate() {
 			return
@@ -26,9 +32,6 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 				if a.shareNamesIn(c.args[i]); k.User {
 					a.escapeModules(c.args[i])
 				}
-			}
-			if name.Module == "logger" && slices.ContainsFunc(c.args, func(v *value.V) bool { return v.Only(value.Funs) }) {
-				a.escape(a.d.Tuple(c.args...)) // a fun that makes the message
 			}
 		})
 		results := value.Alternatives(c.typed(k.Returns))
@@ -49,34 +52,18 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 			c.raises(a.d.Join(a.d.Atom("error"), a.d.Atom("exit")), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
 		}
 	}
-	keepingCaller := &primitive{name: name, local: func(e *effect) {
-		a.because(name, func() { a.escapeClass(e.class) })
-		e.compute(e.args, obey)
-	}}
 	switch {
 	case k.KeepsCaller:
-		return keepingCaller
-	case k.User || name.Module != "io" && name.Module != "file":
-		return &primitive{name: name, pure: obey}
+		return &primitive{name: name, local: func(e *effect) {
+			a.because(name, func() { a.escapeClass(e.class) })
+			e.compute(e.args, obey)
+		}}
+	case !k.User && name.Module == "logger":
+		return a.logging(name, obey)
+	case !k.User && (name.Module == "io" || name.Module == "file"):
+		return a.requesting(name, k, obey)
 	}
-	// A device learns who calls it.
-	return &primitive{name: name, pure: func(c *call) {
-		if slices.ContainsFunc(k.Keeps, func(i int) bool { return a.mayBeOwnDevice(c.args[i]) }) {
-			c.leave(callee{prim: keepingCaller, args: c.args})
-		} else {
-			obey(c)
-		}
-	}}
-}
-
-// mayBeOwnDevice says whether v may be the pid or the name of a process of the program.
-func (a *analysis) mayBeOwnDevice(v *value.V) bool {
-	return slices.ContainsFunc(value.Alternatives(v), func(device *value.V) bool {
-		if text, isAtom := device.AtomName(); isAtom {
-			return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, text)
-		}
-		return device.Kind == value.Pid && !device.Class.Foreign()
-	})
+	return &primitive{name: name, pure: obey}
 }
 
 // doubtArguments blames the arguments of a function that could have been

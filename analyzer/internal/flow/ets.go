@@ -58,11 +58,14 @@ func lookup(c *call, t *table) {
 }
 
 func lookupElement(c *call, t *table) {
+	var fields *value.V
 	for _, object := range c.under(t, c.args[1]) {
 		field, _ := elementOf(c.d, object, c.args[2])
-		if c.returns(field); c.a.holds(&t.bag) {
-			c.returns(c.d.NonEmptyList(field))
-		}
+		c.returns(field)
+		fields = c.d.Join(fields, field)
+	}
+	if c.a.holds(&t.bag) {
+		c.returns(c.d.NonEmptyList(fields))
 	}
 	if len(c.args) == 4 {
 		c.returns(c.args[3])

@@ -18,8 +18,8 @@ func wellFormatted(c *call) bool {
 	args := c.args
 	switch {
 	case c.name.Module == "logger" && c.name.Name == "allow":
-		return args[0].Kind == value.Const && slices.ContainsFunc(formatters["logger"], args[0].Is) && args[1].Only(value.Atoms)
-	case c.name.Module == "logger" && c.name.Name == "macro_log" && len(args) > 2:
+		return isLevel(args[0]) && args[1].Only(value.Atoms)
+	case c.name.Module == "logger" && c.name.Name == "macro_log" && len(args) > 2 && args[0].Only(value.Maps) && isLevel(args[1]):
 		args = args[2:]
 	case !slices.Contains(formatters[c.name.Module], c.name.Name):
 		return false
@@ -35,6 +35,8 @@ func wellFormatted(c *call) bool {
 	// A logger formats later, and survives a mismatch.
 	return known && (c.name.Module == "logger" || suits(c.d, format, data))
 }
+
+func isLevel(v *value.V) bool { return slices.ContainsFunc(formatters["logger"], v.Is) }
 
 // latin1 returns the text of a list of known Latin-1 characters.
 func latin1(v *value.V) (string, bool) {

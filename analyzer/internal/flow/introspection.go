@@ -79,7 +79,11 @@ func serialises(result func(*value.Domain) *value.V) primitive {
 func init() {
 	define("erlang", "process_info", primitive{pure: processInfo}, 1, 2)
 	define("erlang", "fun_info", primitive{pure: funInfo}, 1, 2)
-	define("erlang", "group_leader", discovers(func(d *value.Domain) *value.V { return d.True }), 2)
+	lead := discovers(func(d *value.Domain) *value.V { return d.True })
+	define("erlang", "group_leader", primitive{pure: func(c *call) {
+		c.a.set(&c.a.leaderSet)
+		lead.pure(c)
+	}}, 2)
 	define("erlang", "processes", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Pids)) }), 0)
 	define("erlang", "list_to_pid", discovers(func(d *value.Domain) *value.V { return d.Any(value.Pids) }), 1)
 	define("erlang", "list_to_ref", discovers(func(d *value.Domain) *value.V { return d.Any(value.Refs) }), 1)

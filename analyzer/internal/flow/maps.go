@@ -181,7 +181,7 @@ const maxIterated = 4
 func mapNext(c *call) {
 	d := c.d
 	pair := func(d *value.Domain, e value.Entry) *value.V { return d.Tuple(e.Key, e.Value) }
-	if !c.args[0].Only(value.Ints) {
+	if !d.Leq(c.args[0], d.Integer(0)) {
 		c.unfollowed()
 		return
 	}
@@ -207,7 +207,11 @@ func mapNext(c *call) {
 			if exact && len(entries) <= maxIterated {
 				rest = d.Put(m, e.Key, d.Missing)
 			}
-			c.returns(d.Tuple(e.Key, e.Value, d.Cons(d.Integer(0), rest)))
+			next := d.Cons(d.Integer(0), rest)
+			if d.MapSize(rest).Lo == 0 {
+				next = d.Join(next, d.Atom("none")) // programs test for it, opaque or not
+			}
+			c.returns(d.Tuple(e.Key, e.Value, next))
 		}
 	}
 }

@@ -24,6 +24,8 @@ type outside struct {
 	unearthed        flag
 	allEscaped       bool
 	hiddenSerialised flag
+	// leaderSet says that a group leader may be a process of the program.
+	leaderSet flag
 	// cause is why things are escaping now.
 	cause         *doubts
 	unknown       map[ir.MFA]string
@@ -209,14 +211,20 @@ func (a *analysis) escapeModules(v *value.V) {
 	}
 	a.searched[v] = true
 	for _, leaf := range a.d.Leaves(v) {
-		name, isAtom := leaf.AtomName()
-		if !isAtom {
-			continue
-		}
-		if m := a.Program.Module(name); m != nil && m.Origin == ir.Project {
+		if m := a.projectModule(leaf); m != nil {
 			for _, f := range a.exports(m) {
 				a.escapeFunction(f.MFA())
 			}
 		}
 	}
+}
+
+// projectModule returns the module of the project that v names, or nil.
+func (a *analysis) projectModule(v *value.V) *ir.Module {
+	if name, isAtom := v.AtomName(); isAtom {
+		if m := a.Program.Module(name); m != nil && m.Origin == ir.Project {
+			return m
+		}
+	}
+	return nil
 }

@@ -75,7 +75,7 @@ func newPaths(g *Graph) *paths {
 	for _, n := range g.Nodes {
 		ps.resting[n.ID] = ways[n.ID] > 0 || n.kind == standing && n.at.Op == ir.OpReceive || n.kind == idle ||
 			n.kind == ending && n.vals[0].Is("normal")
-		if ps.members[n.class] = append(ps.members[n.class], n); n.flushes() {
+		if ps.members[n.class] = append(ps.members[n.class], n); n.surelyFlushes() {
 			ps.flushes[n.class] = append(ps.flushes[n.class], n)
 		}
 	}
@@ -101,7 +101,7 @@ type sieve struct {
 const maxNarrowed = 200
 
 func (s *sieve) pass(at passage) *value.V {
-	if at.flushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(&s.place.watch.Class, false)) != nil {
+	if at.surelyFlushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(&s.place.watch.Class, false)) != nil {
 		return nil
 	}
 	if at.kind != standing || at.at.Op != ir.OpReceive || at.at.Next == nil {

@@ -58,6 +58,15 @@ func (n *Node) flushes() bool {
 	return n.kind == entering && n.prim != nil && n.prim.name == ir.MFA{Module: "erlang", Name: "demonitor", Arity: 2}
 }
 
+// surelyFlushes says whether n is sure to take it.
+func (n *Node) surelyFlushes() bool {
+	if !n.flushes() {
+		return false
+	}
+	opts, _ := options(n.vals[1])
+	return slices.ContainsFunc(opts, func(o *value.V) bool { return o.Is("flush") })
+}
+
 func isQuintuple(t term.Term) bool {
 	tuple, _ := t.(term.Tuple)
 	return len(tuple) == 5

@@ -75,6 +75,9 @@ func monitorProcess(m *machine, p *process, args []term.Term) (term.Term, error)
 	if err != nil {
 		return nil, err
 	}
+	if target == p.pid && options.alias != 0 {
+		return nil, errUnknown // OTP 25 makes no alias then
+	}
 	return m.startMonitor(p, target, item, options), nil
 }
 
