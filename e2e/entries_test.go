@@ -176,3 +176,48 @@ func TestBaseline(t *testing.T) {
 	p.edit("soter.baseline", "{violated,", "{unproven,")
 	p.fails("soter").says("src/old.erl")
 }
+
+func TestChecksThatNoEntryRuns(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "{soter, [{modules, [{lonely, [{checks, [crash]}]}]}]}.\n", files{
+		"src/caller.erl":  "-module(caller).\n-export([main/0]).\n-soter({check, bad_send}).\nmain() -> checked:go().\n",
+		"src/checked.erl": "-module(checked).\n-export([go/0]).\n-soter({check, crash}).\ngo() -> error(boom).\n",
+		"src/lonely.erl":  "-module(lonely).\n-export([go/0]).\ngo() -> error(boom).\n",
+	})
+	p.fails("soter").
+		matches(`^src/checked.erl: Warning: unproven: crash`).
+		matches(`^src/lonely.erl: Warning: unproven: crash`)
+}
+
+func TestStartThatReturnsNoPid(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/okstart.erl": `%% Breaks: start(), then two calls of add(okstart), count to 2.
+-module(okstart).
+-export([start/0, add/1, init/1, handle_call/3, handle_cast/2]).
+-include_lib("rebar3_soter/include/soter.hrl").
+
+start() -> {ok, _} = gen_server:start({local, ?MODULE}, ?MODULE, [], []), ok.
+
+-spec add(gen_server:server_ref()) -> ok.
+add(Server) -> gen_server:call(Server, add).
+
+init([]) -> {ok, 0}.
+handle_call(add, _, N) -> ?soter_assert(N < 1), {reply, ok, N + 1}.
+handle_cast(_, N) -> {noreply, N}.
+`, "src/handle.erl": `%% Breaks: two calls of add with the handle count to 2.
+-module(handle).
+-export([start/0, add/1, init/1, handle_call/3, handle_cast/2]).
+-include_lib("rebar3_soter/include/soter.hrl").
+
+start() -> {ok, Pid} = gen_server:start(?MODULE, [], []), {ok, {handle, Pid}}.
+
+add({handle, Pid}) -> gen_server:call(Pid, add).
+
+init([]) -> {ok, 0}.
+handle_call(add, _, N) -> ?soter_assert(N < 1), {reply, ok, N + 1}.
+handle_cast(_, N) -> {noreply, N}.
+`})
+	p.fails("soter").says("does not return the plain pid").
+		matches(`^src/okstart.erl:12:\d+: Warning: unproven: `).
+		matches(`^src/handle.erl:11:\d+: Warning: unproven: `)
+}

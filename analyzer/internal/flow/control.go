@@ -18,8 +18,9 @@ func init() {
 	define("soter", "stacktrace", primitive{pure: func(c *call) { c.returns(c.a.stackTrace) }}, 0)
 	define("soter", "dispatch", primitive{local: dispatch}, 3)
 	define("soter", "unsupported", primitive{local: func(e *effect) {
-		// It is assumed that nothing outside makes sys calls.
-		if !e.w.system || !e.args[0].Is("sys") {
+		if text, isAtom := e.args[0].AtomName(); isAtom && !e.inModel() {
+			e.unsupported(text)
+		} else if !e.w.system || text != "sys" { // nothing outside makes sys calls, by assumption
 			e.unsupported(value.Format(e.args[0], nil) + ", which the models of OTP leave out")
 		}
 	}}, 1)

@@ -36,7 +36,7 @@ run(#{sources := Sources, modules := Modules, named := Named} = Scope, #{plugin 
 
     Outcomes = First ++ Second ++ Third,
     #{outcomes => Outcomes,
-      idle => idle(Summaries, First ++ Second),
+      idle => idle(Summaries, First ++ Second, Options),
       errors => compile_errors(Modules, Outcomes, Units),
       modules => Modules,
       survey => Survey}.
@@ -56,9 +56,23 @@ derived(Units, Survey, Loader, #{options := Options} = Context) ->
 assuming(Assumptions, #{results := Results} = Outcome) ->
     Outcome#{results := [Result#{assumptions := Assumptions ++ Own} || #{assumptions := Own} = Result <- Results]}.
 
-idle(Summaries, Outcomes) ->
-    Reached = rebar3_soter_verify:reached(Outcomes),
-    [Summary || #{checks := [_ | _]} = Summary <- maps:values(maps:without(Reached, Summaries))].
+idle(Summaries, Outcomes, Options) ->
+    [Summary#{checks := Left} || #{module := Module} = Summary <- maps:values(Summaries),
+                                 [_ | _] = Left <- [[C || C <- asked(Summary, Options), not is_checked(C, Module, Outcomes)]]].
+
+%% The checks that are asked for this module by name.
+asked(#{module := Module, checks := Own}, #{modules := Settings, flags := Flags}) ->
+    case maps:without(Flags, proplists:get_value(Module, Settings, #{})) of
+        #{checks := [_ | _] = Checks} -> lists:usort(Own ++ Checks);
+        #{} -> Own
+    end.
+
+%% An entry of another module runs only its own checks. One with errors has no results.
+is_checked(Check, Module, Outcomes) ->
+    lists:any(fun(#{results := Results, errors := Errors} = Outcome) ->
+                  lists:member(Module, rebar3_soter_verify:reached([Outcome]))
+                      andalso (Errors =/= [] orelse lists:member(atom_to_binary(Check), [K || #{kind := K} <- Results]))
+              end, Outcomes).
 
 %% Those of a module outside the scope matter only if an entry needed it.
 compile_errors(Modules, Outcomes, Units) ->

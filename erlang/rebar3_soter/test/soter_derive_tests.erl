@@ -31,6 +31,28 @@ only_one_argument_is_the_server_test() ->
               tell(To, S) -> To ! hello, gen_server:call(S, {same, To =:= S}).", ?CALLBACKS],
     ?assertEqual([{same, false}], observe(Source, 1)).
 
+other_values_in_place_of_the_server_test() ->
+    Source = [?SERVER, "-export([start/0, flush/1]).
+              -type target() :: all | pid() | {global, term()}.
+              start() -> gen_server:start(m, [], []).
+              -spec flush(target()) -> ok.
+              flush(all) -> derive_observer ! all;
+              flush(S) -> gen_server:call(S, one).", ?CALLBACKS],
+    ?assertEqual([all, one], observe(Source, 2)).
+
+target_of_a_send_is_not_a_server_with_a_fixed_name_test() ->
+    Source = [?SERVER, "-export([start/0, greet/1]).
+              start() -> gen_server:start({local, m}, m, [], []).
+              greet(To) -> To ! hello, derive_observer ! To =:= self().", ?CALLBACKS],
+    ?assertEqual([false, true], observe(Source, 2)).
+
+other_values_in_place_of_the_name_test() ->
+    Source = [?SERVER, "-export([start/1]).
+              -spec start(undefined | atom()) -> any().
+              start(undefined) -> derive_observer ! anonymous, ignore;
+              start(Name) -> derive_observer ! named, gen_server:start({local, Name}, m, [], []).", ?CALLBACKS],
+    ?assertEqual([anonymous, named], observe(Source, 2)).
+
 clients_pass_the_registered_name_test() ->
     Source = [?SERVER, "-export([start/1, ping/1]).
               start(Name) -> gen_server:start_link({local, Name}, m, [], []).

@@ -102,47 +102,65 @@ calls(#{name := Name, arity := Arity, roles := Roles}, #{types := Types} = Known
          Args = lists:zipwith(fun(Role, Type) -> argument(Role, Type, Known) end, Roles, Signature),
          #call{name = Name,
                args = [Source || {_, Source} <- Args],
-               needs_server = lists:keymember(server, 1, Args),
-               types = [Type || {{generated, Type}, _} <- Args]}
+               needs_server = [] =/= [server || {{server, _}, _} <- Args],
+               types = [Type || {{_, Generated}, _} <- Args, Type <- Generated]}
      end || Signature <- soter_derive_types:signatures({Name, Arity}, Types)].
 
 argument(Role, Type, #{server := HasServer, name := HasName, types := Types, values := Values}) ->
     Admits = fun(Kind) -> soter_derive_types:admits(Kind, Type, Types) end,
     IsServer = HasServer andalso (Role =:= server orelse soter_derive_types:is_server_ref(Type)),
     case {IsServer, Admits(pid), Admits(atom)} of
-        {true, true, _} -> {server, "Server"};
-        {true, false, true} when HasName -> {name, "soter_server"};
+        {true, true, _} -> server(server, "Server", soter_derive_types:besides_server(Type, Types), Values);
+        {true, false, true} when HasName -> server(name, "soter_server", soter_derive_types:besides_server(Type, Types), Values);
         {true, false, _} -> throw({left_out, "its spec does not let it be given the started server"});
-        {false, _, true} when Role =:= name -> {name, "soter_server"};
+        {false, _, true} when Role =:= name -> server(name, "soter_server", soter_derive_types:besides_server(Type, Types), Values);
         {false, _, _} when Role =:= name -> throw({left_out, "its spec restricts the server's name"});
         {false, _, _} when Role =:= server; Role =:= pid -> generated(soter_derive_types:or_pid(Type), Values);
         {false, _, _} -> generated(Type, Values)
     end.
 
-generated(Type, Values) -> {{generated, Type}, soter_derive_values:generator(Type, Values)}.
+%% The server, or any other value that the spec allows in its place.
+server(Kind, Source, [], _) ->
+    {{Kind, []}, Source};
+server(Kind, Source, Others, Values) ->
+    Union = {type, erl_anno:new(0), union, Others},
+    try soter_derive_values:generator(Union, Values) of
+        Other -> {{Kind, [Union]}, soter_derive_values:one_of([Source, Other])}
+    catch
+        throw:{left_out, _} -> {{Kind, [Union]}, Source}
+    end.
+
+generated(Type, Values) -> {{generated, [Type]}, soter_derive_values:generator(Type, Values)}.
 
 %% The first process stays, as the parent that start_link linked the server to.
 processes(Module, Starts, Calls) ->
     Serverless = [Call || #call{needs_server = false} = Call <- Calls],
-    [main(Module, Starts),
+    [main(Module, Starts, Calls),
      "idle() -> receive _ -> idle() end.\n",
      clients(Module, "()", Serverless),
      clients(Module, "(Server)", Calls)].
 
-main(_, []) ->
+main(_, [], _) ->
     "main() -> clients().\n";
-main(Module, Starts) ->
+main(Module, Starts, Calls) ->
     ["main() ->
          try ", soter_derive_values:one_of([call(Module, Start) || Start <- Starts]), " of
              {ok, Server} when is_pid(Server) -> clients(Server);
              {ok, Server, _} when is_pid(Server) -> clients(Server);
-             {ok, {Server, _}} when is_pid(Server) -> clients(Server);
+             {ok, {Server, Monitor}} when is_pid(Server), is_reference(Monitor) -> clients(Server);
              Server when is_pid(Server) -> clients(Server);
              {error, _} -> idle();
              ignore -> idle();
-             _ -> clients()
+             Plain when is_atom(Plain) -> ", without_pid([C || #call{needs_server = true} = C <- Calls]), ";
+             _Handle -> ", without_pid([C || #call{args = [_ | _]} = C <- Calls]), "
          catch _:_ -> idle()
          end.\n"].
+
+%% Nothing may be proved if some calls may need the server, and cannot be given it.
+without_pid([]) ->
+    "clients()";
+without_pid(_Calls) ->
+    soter_derive_values:one_of(["clients()", "soter:unsupported('a start function that does not return the plain pid of its server')"]).
 
 %% A client may take any message, so none that it is sent counts as unreceived.
 clients(Module, Params, Calls) ->

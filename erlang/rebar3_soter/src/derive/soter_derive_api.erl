@@ -46,7 +46,8 @@ read(Forms, Lookup) ->
     Starters = starters(Public, Calls),
     Functions = (Public -- Starters) -- process_bodies(Module, Clauses),
     Roles = roles(Module, Clauses, #{}),
-    Info = fun({F, A}) -> #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles))} end,
+    IsNamed = lists:any(fun has_fixed_name/1, AllCalls),
+    Info = fun({F, A}) -> #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles), IsNamed)} end,
     #{module => Module,
       starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
                           orelse Starters =/= [] andalso lists:any(fun enters_loop/1, AllCalls),
@@ -78,6 +79,9 @@ starters(Public, Calls) ->
 starts_behaviour({Module, Name, Args}) ->
     lists:member(Module, ?BEHAVIOURS)
         andalso (lists:member(Name, ?STARTS) orelse Name =:= ?COMPUTED andalso length(Args) >= 3).
+
+has_fixed_name({_, _, [{tuple, _, [{atom, _, local}, {atom, _, _}]} | _]} = Call) -> starts_behaviour(Call);
+has_fixed_name(_) -> false.
 
 enters_loop({Module, Name, _}) -> lists:member(Module, ?BEHAVIOURS) andalso Name =:= enter_loop.
 
@@ -174,12 +178,13 @@ roles(Module, Clauses, Known) ->
 
 strongest(Roles) -> hd([Role || Role <- [name, server, target, pid], lists:member(Role, Roles)] ++ [data]).
 
-%% The target of a plain send is the server if no other argument is.
-settle(Roles) ->
+%% The target of a plain send is the server if no other argument is, and the
+%% server has no fixed name for the code to use.
+settle(Roles, IsNamed) ->
     {Settled, _} = lists:mapfoldl(fun(target, false) -> {server, true};
                                      (target, true) -> {pid, true};
                                      (Role, HasServer) -> {Role, HasServer}
-                                  end, lists:member(server, Roles), Roles),
+                                  end, IsNamed orelse lists:member(server, Roles), Roles),
     Settled.
 
 clause_roles(Module, {clause, _, Params, Guards, Body}, Known) ->

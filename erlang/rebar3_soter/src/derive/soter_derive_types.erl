@@ -3,7 +3,7 @@
 %% In every type here, the name of a user type or a record is `{Module, Name}'.
 -module(soter_derive_types).
 
--export([read/3, has_spec/2, signatures/2, admits/3, is_server_ref/1, or_pid/1,
+-export([read/3, has_spec/2, signatures/2, admits/3, is_server_ref/1, besides_server/2, or_pid/1,
          named/1, definition/2, record/3, mentions/1, parse/1]).
 
 -export_type([types/0, type/0, key/0]).
@@ -131,6 +131,29 @@ is_server_ref({user_type, _, Name, []}) ->
     lists:member(Name, [{gen_server, server_ref}, {gen_statem, server_ref}, {gen_event, emgr_ref}, {supervisor, sup_ref}]);
 is_server_ref(_) ->
     false.
+
+%% @doc The members of a union that are no way to refer to a server, such as
+%% `all' in `all | pid()'.
+-spec besides_server(type(), types()) -> [type()].
+besides_server({type, _, union, Members}, Types) ->
+    lists:flatmap(fun(Member) -> besides_server(Member, Types) end, Members);
+besides_server({ann_type, _, [_, Type]}, Types) ->
+    besides_server(Type, Types);
+besides_server({user_type, _, Name, []} = Type, Types) ->
+    case maps:take({type, Name, 0}, Types) of
+        {{type, _, Body}, Others} -> [Member || not is_server_ref(Type), Member <- besides_server(Body, Others)];
+        _ -> []
+    end;
+besides_server({type, _, tuple, [{atom, _, Tag} | _]} = Type, _) ->
+    [Type || not lists:member(Tag, [local, global, via])];
+besides_server({type, _, Name, _} = Type, _) ->
+    [Type || not lists:member(Name, [pid, identifier, atom, module, node, tuple, any, term])];
+besides_server({Kind, _, _} = Type, _) when Kind =:= atom; Kind =:= integer ->
+    [Type];
+besides_server({record_type, _, _, _} = Type, _) ->
+    [Type];
+besides_server(_, _) ->
+    [].
 
 %% @doc The type, or pid() in place of none.
 -spec or_pid(type()) -> type().
