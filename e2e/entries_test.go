@@ -189,6 +189,21 @@ func TestChecksThatNoEntryRuns(t *testing.T) {
 		matches(`^src/lonely.erl: Warning: unproven: crash`)
 }
 
+func TestPlainStartOfAServerThatEscapes(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "{soter, [{checks, [bad_send, unhandled]}]}.\n", files{"src/open.erl": `-module(open).
+-export([start/0, add/1, init/1, handle_call/3, handle_cast/2]).
+
+start() -> gen_server:start(?MODULE, [], []).
+add(Server) -> gen_server:call(Server, add).
+
+init([]) -> {ok, none}.
+handle_call(_, _, State) -> {reply, processes(), State}.
+handle_cast(_, State) -> {noreply, State}.
+`})
+	p.passes("soter").says("2 proved, 0 violated, 0 unproven")
+}
+
 func TestStartThatReturnsNoPid(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", files{"src/okstart.erl": `%% Breaks: start(), then two calls of add(okstart), count to 2.

@@ -81,7 +81,7 @@ write(#{module := Module, starters := Starters, functions := Functions} = Api, #
             Name = client_name(Module),
             Generated = [Type || #call{types = Types} <- Starts ++ Calls, Type <- Types],
             Source = [io_lib:format("-module(~tw).~n-export([main/0]).~n", [Name]),
-                      processes(Module, Starts, Calls),
+                      processes(Api, Starts, Calls),
                       soter_derive_values:definitions(Generated, Values)],
             Omissions = soter_derive_values:omissions(Generated, Values),
             {Name, parse(Source), assumptions(Api, Specs, NotStarted ++ NotCalled, Omissions)}
@@ -133,13 +133,14 @@ server(Kind, Source, Others, Values) ->
 generated(Type, Values) -> {{generated, [Type]}, soter_derive_values:generator(Type, Values)}.
 
 %% The first process stays, as the parent that start_link linked the server to.
-processes(Module, Starts, Calls) ->
+processes(#{module := Module, plain_start := IsPlain}, Starts, Calls) ->
     Serverless = [Call || #call{needs_server = false} = Call <- Calls],
-    [main(Module, Starts, Calls),
+    [main(Module, Starts, [Call || not IsPlain, Call <- Calls]),
      "idle() -> receive _ -> idle() end.\n",
      clients(Module, "()", Serverless),
      clients(Module, "(Server)", Calls)].
 
+%% Calls are those that would go without a pid that the start function hides.
 main(_, [], _) ->
     "main() -> clients().\n";
 main(Module, Starts, Calls) ->

@@ -8,6 +8,7 @@
 
 -type api() :: #{module := module(),
                  starts_behaviour := boolean(),
+                 plain_start := boolean(),
                  starters := [function_info()],
                  functions := [function_info()],
                  internal := [{atom(), arity()}]}.
@@ -51,6 +52,7 @@ read(Forms, Lookup) ->
     #{module => Module,
       starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
                           orelse Starters =/= [] andalso lists:any(fun enters_loop/1, AllCalls),
+      plain_start => lists:all(fun(F) -> is_plain_start(F, Module, Clauses) end, Starters),
       starters => lists:map(Info, Starters),
       functions => lists:map(Info, Functions),
       internal => Exports -- (Starters ++ Functions)}.
@@ -79,6 +81,30 @@ starters(Public, Calls) ->
 starts_behaviour({Module, Name, Args}) ->
     lists:member(Module, ?BEHAVIOURS)
         andalso (lists:member(Name, ?STARTS) orelse Name =:= ?COMPUTED andalso length(Args) >= 3).
+
+%% Whether a function surely returns what the start of a behaviour does, or an error.
+is_plain_start(Function, Module, Clauses) ->
+    case maps:take(Function, Clauses) of
+        {Own, Others} -> returns_start(Own, Module, Others);
+        error -> false
+    end.
+
+returns_start(Branches, Module, Clauses) ->
+    lists:all(fun({clause, _, _, _, Body}) -> is_start_result(lists:last(Body), Module, Clauses) end, Branches).
+
+is_start_result({'case', _, _, Branches}, Module, Clauses) -> returns_start(Branches, Module, Clauses);
+is_start_result({'if', _, Branches}, Module, Clauses) -> returns_start(Branches, Module, Clauses);
+is_start_result({tuple, _, [{atom, _, error}, _]}, _, _) -> true;
+is_start_result({atom, _, ignore}, _, _) -> true;
+is_start_result({call, _, Callee, Args}, Module, Clauses) ->
+    case Callee of
+        {atom, _, Name} -> is_plain_start({Name, length(Args)}, Module, Clauses);
+        {remote, _, {atom, _, Module}, {atom, _, Name}} -> is_plain_start({Name, length(Args)}, Module, Clauses);
+        {remote, _, {atom, _, Other}, {atom, _, Name}} -> starts_behaviour({Other, Name, Args});
+        {remote, _, {atom, _, Other}, _} -> starts_behaviour({Other, ?COMPUTED, Args});
+        _ -> false
+    end;
+is_start_result(_, _, _) -> false.
 
 has_fixed_name({_, _, [{tuple, _, [{atom, _, local}, {atom, _, _}]} | _]} = Call) -> starts_behaviour(Call);
 has_fixed_name(_) -> false.
