@@ -128,12 +128,6 @@ func init() {
 	objects := func(c *call, t *table) { c.returns(c.d.ListOf(c.a.objects(t))) }
 	parts := func(c *call, t *table) { c.returns(scrambled(c, t)) }
 	partLists := func(c *call, t *table) { c.returns(c.d.ListOf(scrambled(c, t))) }
-	rewrite := func(then func(*call, *table)) func(*call, *table) {
-		return func(c *call, t *table) {
-			c.a.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
-			then(c, t)
-		}
-	}
 	onTable("insert", insert, 2)
 	onTable("insert_new", func(c *call, t *table) { insert(c, t); c.returns(c.d.False) }, 2)
 	onTable("lookup", lookup, 2)
@@ -150,7 +144,10 @@ func init() {
 	onTable("tab2list", objects, 1)
 	onTable("match_object", objects, 2)
 	onTable("update_counter", updateCounter, 3, 4)
-	onTable("update_element", rewrite(either), 3, 4)
+	onTable("update_element", func(c *call, t *table) {
+		c.a.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
+		either(c, t)
+	}, 3, 4)
 	onTable("select_replace", func(c *call, t *table) {
 		c.a.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
 		count(c, t)

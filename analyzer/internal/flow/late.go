@@ -10,8 +10,8 @@ type lateness struct{ bond, grave *Place }
 // or that add no run. docs/refinement.md has the argument.
 func (g *Graph) dropLateArrivals() {
 	var order *signalOrder
-	possible := map[*Place]map[*Place]bool{}
-	g.Edges = slices.DeleteFunc(slices.Clone(g.Edges), func(e *Edge) bool {
+	possible := map[*Place][]*Place{}
+	g.Edges = slices.DeleteFunc(g.Edges, func(e *Edge) bool {
 		bond, grave := e.late.bond, e.late.grave
 		if bond == nil || !grave.Class.Unique {
 			return false
@@ -22,7 +22,7 @@ func (g *Graph) dropLateArrivals() {
 		if _, known := possible[bond]; !known {
 			possible[bond] = order.overtaking(bond, grave.Class)
 		}
-		return !possible[bond][grave]
+		return !slices.Contains(possible[bond], grave)
 	})
 }
 
@@ -30,33 +30,20 @@ func (g *Graph) dropLateArrivals() {
 type signalOrder struct {
 	next, givers [][]*Edge
 	starts       map[*Class][]*Node
-	graves       map[*Class]map[*Place]bool
 }
 
 func newSignalOrder(g *Graph) *signalOrder {
-	o := &signalOrder{
-		next: g.outgoing(), givers: make([][]*Edge, len(g.Places)),
-		starts: g.starts(), graves: map[*Class]map[*Place]bool{},
-	}
+	o := &signalOrder{next: g.outgoing(), givers: make([][]*Edge, len(g.Places)), starts: g.starts()}
 	for _, e := range g.Edges {
 		for _, p := range e.Give {
 			o.givers[p.ID] = append(o.givers[p.ID], e)
 		}
 	}
-	for _, p := range g.Places {
-		if p.Kind != dead {
-			continue
-		}
-		if o.graves[p.Class] == nil {
-			o.graves[p.Class] = map[*Place]bool{}
-		}
-		o.graves[p.Class][p] = true
-	}
 	return o
 }
 
 // overtaking returns the ends of a single target that need a late arrival of bond.
-func (o *signalOrder) overtaking(bond *Place, target *Class) map[*Place]bool {
+func (o *signalOrder) overtaking(bond *Place, target *Class) []*Place {
 	calls := o.givers[bond.ID]
 	if len(calls) == 0 || bond.Kind == armed && o.unseen(calls, bond, target) {
 		return nil
@@ -69,7 +56,7 @@ func (o *signalOrder) overtaking(bond *Place, target *Class) map[*Place]bool {
 		}
 	}
 	if !caller.Unique || repeats(attempts, o.next) {
-		return o.graves[target]
+		return target.deaths.items
 	}
 	before := o.reach(o.starts[caller], func(e *Edge) bool { return !calling[e.From] })
 	sentLater := func(p *Place) bool {
@@ -81,9 +68,11 @@ func (o *signalOrder) overtaking(bond *Place, target *Class) map[*Place]bool {
 	unaware := o.reach(o.starts[target], func(e *Edge) bool {
 		return !slices.ContainsFunc(e.Take, sentLater) && !slices.ContainsFunc(slices.Concat(e.Take, e.Read), bereft)
 	})
-	ends := map[*Place]bool{}
-	for grave := range o.graves[target] {
-		ends[grave] = slices.ContainsFunc(o.givers[grave.ID], func(e *Edge) bool { return unaware[e.From] })
+	var ends []*Place
+	for _, grave := range target.deaths.items {
+		if slices.ContainsFunc(o.givers[grave.ID], func(e *Edge) bool { return unaware[e.From] }) {
+			ends = append(ends, grave)
+		}
 	}
 	return ends
 }

@@ -20,7 +20,6 @@ type Stranded struct {
 func (g *Graph) Unmatched() []Stranded {
 	var unmatched []Stranded
 	paths := newPaths(g)
-	receives := g.receives()
 	g.query(func(a *analysis) {
 		for _, p := range g.Places {
 			if p.Kind != Message || p.Class == a.outsider {
@@ -28,7 +27,7 @@ func (g *Graph) Unmatched() []Stranded {
 			}
 			s := &sieve{a: a, paths: paths, place: p, left: map[passage]*value.V{}}
 			whole := p.content.value
-			if s.through(slices.Concat(receives[p.Class], paths.flushes[p.Class]), whole) != nil {
+			if s.through(paths.members[p.Class], whole) != nil {
 				unmatched = append(unmatched, Stranded{Place: p})
 			} else if at := s.stranding(whole); len(at) > 0 {
 				unmatched = append(unmatched, Stranded{p, at})
@@ -41,8 +40,7 @@ func (g *Graph) Unmatched() []Stranded {
 // paths is the graph as the ways that single processes may go.
 type paths struct {
 	next, previous  [][]*Node
-	starts, flushes map[*Class][]*Node
-	members         map[*Class][]*Node
+	starts, members map[*Class][]*Node
 	// resting marks the nodes at which a process may wait, loop for ever, or end as it should.
 	resting []bool
 }
@@ -50,7 +48,7 @@ type paths struct {
 func newPaths(g *Graph) *paths {
 	ps := &paths{
 		next: make([][]*Node, len(g.Nodes)), previous: make([][]*Node, len(g.Nodes)), resting: make([]bool, len(g.Nodes)),
-		starts: g.starts(), flushes: map[*Class][]*Node{}, members: map[*Class][]*Node{},
+		starts: g.starts(), members: map[*Class][]*Node{},
 	}
 	for _, e := range g.Edges {
 		if e.From != nil && e.To != nil {
@@ -75,9 +73,7 @@ func newPaths(g *Graph) *paths {
 	for _, n := range g.Nodes {
 		ps.resting[n.ID] = ways[n.ID] > 0 || n.kind == standing && n.at.Op == ir.OpReceive || n.kind == idle ||
 			n.kind == ending && n.vals[0].Is("normal")
-		if ps.members[n.class] = append(ps.members[n.class], n); n.surelyFlushes() {
-			ps.flushes[n.class] = append(ps.flushes[n.class], n)
-		}
+		ps.members[n.class] = append(ps.members[n.class], n)
 	}
 	return ps
 }
@@ -104,7 +100,7 @@ func (s *sieve) pass(at passage) *value.V {
 	if at.surelyFlushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(&s.place.watch.Class, false)) != nil {
 		return nil
 	}
-	if at.kind != standing || at.at.Op != ir.OpReceive || at.at.Next == nil {
+	if !at.selects() {
 		return at.messages
 	}
 	rest, known := s.left[at]

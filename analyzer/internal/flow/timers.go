@@ -65,7 +65,8 @@ func (a *analysis) expire(t *timer) {
 			p := a.post(letter{to: h.class, content: message})
 			a.spontaneous(Step{Action: Arrive, Take: places(t.place), Read: h.provided, Give: places(p)})
 		} else if !h.nobody {
-			if a.escape(message); t.to.Kind != value.Pid {
+			a.escape(message)
+			if t.to.Kind != value.Pid {
 				a.tell(message)
 			}
 		}

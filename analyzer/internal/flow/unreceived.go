@@ -8,10 +8,15 @@ import (
 	"rebar3_soter/term"
 )
 
+// selects says whether n is a receive with clauses.
+func (n *Node) selects() bool {
+	return n.kind == standing && n.at.Op == ir.OpReceive && n.at.Next != nil
+}
+
 func (g *Graph) receives() map[*Class][]*Node {
 	byClass := map[*Class][]*Node{}
 	for _, n := range g.Nodes {
-		if n.kind == standing && n.at.Op == ir.OpReceive && n.at.Next != nil {
+		if n.selects() {
 			byClass[n.class] = append(byClass[n.class], n)
 		}
 	}

@@ -57,8 +57,11 @@ assuming(Assumptions, #{results := Results} = Outcome) ->
     Outcome#{results := [Result#{assumptions := Assumptions ++ Own} || #{assumptions := Own} = Result <- Results]}.
 
 idle(Summaries, Outcomes, Options) ->
-    [Summary#{checks := Left} || #{module := Module} = Summary <- maps:values(Summaries),
-                                 [_ | _] = Left <- [[C || C <- asked(Summary, Options), not is_checked(C, Module, Outcomes)]]].
+    Reaching = maps:groups_from_list(fun({Module, _}) -> Module end, fun({_, Outcome}) -> Outcome end,
+                                     [{M, O} || O <- Outcomes, M <- rebar3_soter_verify:reached([O])]),
+    [Summary#{checks := Left}
+     || #{module := Module} = Summary <- maps:values(Summaries),
+        [_ | _] = Left <- [[C || C <- asked(Summary, Options), not is_checked(C, maps:get(Module, Reaching, []))]]].
 
 %% The checks that are asked for this module by name.
 asked(#{module := Module, checks := Own}, #{modules := Settings, flags := Flags}) ->
@@ -68,10 +71,9 @@ asked(#{module := Module, checks := Own}, #{modules := Settings, flags := Flags}
     end.
 
 %% An entry of another module runs only its own checks. One with errors has no results.
-is_checked(Check, Module, Outcomes) ->
-    lists:any(fun(#{results := Results, errors := Errors} = Outcome) ->
-                  lists:member(Module, rebar3_soter_verify:reached([Outcome]))
-                      andalso (Errors =/= [] orelse lists:member(atom_to_binary(Check), [K || #{kind := K} <- Results]))
+is_checked(Check, Outcomes) ->
+    lists:any(fun(#{results := Results, errors := Errors}) ->
+                  Errors =/= [] orelse lists:member(atom_to_binary(Check), [K || #{kind := K} <- Results])
               end, Outcomes).
 
 %% Those of a module outside the scope matter only if an entry needed it.

@@ -96,15 +96,12 @@ is_start_result({'case', _, _, Branches}, Module, Clauses) -> returns_start(Bran
 is_start_result({'if', _, Branches}, Module, Clauses) -> returns_start(Branches, Module, Clauses);
 is_start_result({tuple, _, [{atom, _, error}, _]}, _, _) -> true;
 is_start_result({atom, _, ignore}, _, _) -> true;
-is_start_result({call, _, Callee, Args}, Module, Clauses) ->
-    case Callee of
-        {atom, _, Name} -> is_plain_start({Name, length(Args)}, Module, Clauses);
-        {remote, _, {atom, _, Module}, {atom, _, Name}} -> is_plain_start({Name, length(Args)}, Module, Clauses);
-        {remote, _, {atom, _, Other}, {atom, _, Name}} -> starts_behaviour({Other, Name, Args});
-        {remote, _, {atom, _, Other}, _} -> starts_behaviour({Other, ?COMPUTED, Args});
-        _ -> false
-    end;
-is_start_result(_, _, _) -> false.
+is_start_result(Expr, Module, Clauses) ->
+    case call(Expr, Module) of
+        [{?LOCAL, Name, Args}] -> is_plain_start({Name, length(Args)}, Module, Clauses);
+        [Call] -> starts_behaviour(Call);
+        [] -> false
+    end.
 
 has_fixed_name({_, _, [{tuple, _, [{atom, _, local}, {atom, _, _}]} | _]} = Call) -> starts_behaviour(Call);
 has_fixed_name(_) -> false.
@@ -126,14 +123,14 @@ reaches(Test, [Function | Rest], Calls, Seen) ->
     lists:any(Test, Made) orelse reaches(Test, Local ++ Rest, Calls, Seen#{Function => true}).
 
 %% The calls in Code as {Module, Name, Args}.
-calls(Code, Self) ->
-    collect(fun({call, _, {atom, _, F}, Args}) -> [{?LOCAL, F, Args}];
-               ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) when M =:= Self -> [{?LOCAL, F, Args}];
-               ({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}) -> [{M, F, Args}];
-               ({call, _, {remote, _, {atom, _, M}, _}, Args}) -> [{M, ?COMPUTED, Args}];
-               ({op, _, '!', To, Message}) -> [{erlang, send, [To, Message]}];
-               (_) -> []
-            end, Code).
+calls(Code, Self) -> collect(fun(Node) -> call(Node, Self) end, Code).
+
+call({call, _, {atom, _, F}, Args}, _) -> [{?LOCAL, F, Args}];
+call({call, _, {remote, _, {atom, _, Self}, {atom, _, F}}, Args}, Self) -> [{?LOCAL, F, Args}];
+call({call, _, {remote, _, {atom, _, M}, {atom, _, F}}, Args}, _) -> [{M, F, Args}];
+call({call, _, {remote, _, {atom, _, M}, _}, Args}, _) -> [{M, ?COMPUTED, Args}];
+call({op, _, '!', To, Message}, _) -> [{erlang, send, [To, Message]}];
+call(_, _) -> [].
 
 collect(Find, Node) when is_tuple(Node) -> Find(Node) ++ collect(Find, tuple_to_list(Node));
 collect(Find, [Node | Nodes]) -> collect(Find, Node) ++ collect(Find, Nodes);
