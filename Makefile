@@ -41,7 +41,7 @@ soak: tools
 	SOTER_SOAK=$(N) go test ./analyzer -run Soak -timeout 0 -v
 
 sweep: tools
-	SOTER_SWEEP=1 go test ./analyzer/internal/lower -run Sweep -count=1 -timeout 0 -v
+	SOTER_SWEEP=1 go test ./analyzer/internal/program/lower -run Sweep -count=1 -timeout 0 -v
 
 dist:
 	scripts/dist

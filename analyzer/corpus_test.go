@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer"
-	"rebar3_soter/analyzer/internal/flow"
 	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/analyzer/result"
 )
 
@@ -117,7 +117,7 @@ func TestNoLimitProvesABug(t *testing.T) {
 		}
 		entry := mainOf(k.Module.Name)
 		entry.Timeout = briefly
-		for _, r := range verify(t, k.Program, analyzer.Options{Entries: []analyzer.Entry{entry}, Memory: 1})[0].Results {
+		for _, r := range verifyAll(t, k.Program, analyzer.Options{Entries: []analyzer.Entry{entry}, Memory: 1})[0].Results {
 			if r.Verdict == result.Proved {
 				t.Errorf("%s:%d: %s is proved", k.Path, r.Line, r.Property)
 			}
@@ -198,9 +198,9 @@ func TestDeterminism(t *testing.T) {
 		}
 	}
 	for program, entries := range groups {
-		first := verify(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
+		first := verifyAll(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
 		slices.Reverse(entries)
-		second := verify(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
+		second := verifyAll(t, program, analyzer.Options{Entries: entries, Nets: true, Graph: true})
 		slices.Reverse(second)
 		for i := range first {
 			if a, b := untimed(first[i]), untimed(second[i]); !reflect.DeepEqual(a, b) {

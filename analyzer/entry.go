@@ -8,10 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
-	"rebar3_soter/analyzer/internal/precision"
-	"rebar3_soter/analyzer/internal/refine"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 )
 
@@ -88,7 +88,7 @@ func (j *job) run(ctx context.Context) error {
 	search, stopSearching := j.limit(ctx, j.Timeout)
 	defer stopSearching()
 	loaded := j.view.LoadTime()
-	report, err := refine.Run(prove, search, refine.Task{
+	report, err := verify.Run(prove, search, verify.Task{
 		Program: j.view, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
 		Checks: checks, Timeout: j.Timeout, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
 	})
@@ -123,7 +123,7 @@ func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context
 	return ctx, cancel
 }
 
-func (j *job) result(f *refine.Finding) result.Result {
+func (j *job) result(f *verify.Finding) result.Result {
 	r := f.Result
 	r.Entry = j.out.Entry
 	if f.Goal.Property != nil {

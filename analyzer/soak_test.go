@@ -10,11 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/acs"
-	"rebar3_soter/analyzer/internal/flow"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
-	"rebar3_soter/analyzer/internal/refine"
+	"rebar3_soter/analyzer/internal/prove/acs"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
 )
@@ -116,7 +116,7 @@ func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
 	search, stopSearching := context.WithCancel(context.Background())
 	stopSearching()
 	rounds := 0
-	report, err := refine.Run(prove, search, refine.Task{
+	report, err := verify.Run(prove, search, verify.Task{
 		Program: s.View, Entry: s.Entry, Precision: prooftest.Coarsest().Map, Checks: prooftest.Checks, Memory: soakMemory,
 		Nets: true, Graph: true,
 		Round: func(string) {

@@ -15,8 +15,8 @@ import (
 	"runtime"
 	"sync"
 
-	"rebar3_soter/analyzer/internal/contract"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/result"
 )
 

@@ -26,7 +26,7 @@ func atDepths(e analyzer.Entry, data, message, context int) analyzer.Entry {
 	return e
 }
 
-func verify(t *testing.T, program analyzer.Program, options analyzer.Options) []result.Entry {
+func verifyAll(t *testing.T, program analyzer.Program, options analyzer.Options) []result.Entry {
 	t.Helper()
 	got, err := analyzer.Verify(t.Context(), program, options)
 	if err != nil || len(got) != len(options.Entries) {
@@ -38,7 +38,7 @@ func verify(t *testing.T, program analyzer.Program, options analyzer.Options) []
 // verifyOne verifies an entry that has no fault.
 func verifyOne(t *testing.T, program analyzer.Program, entry analyzer.Entry) result.Entry {
 	t.Helper()
-	got := verify(t, program, analyzer.Options{Entries: []analyzer.Entry{entry}})[0]
+	got := verifyAll(t, program, analyzer.Options{Entries: []analyzer.Entry{entry}})[0]
 	if len(got.Errors) > 0 {
 		t.Fatalf("%+v", got.Errors)
 	}
@@ -114,7 +114,7 @@ count(A, B) -> ?soter_assert(A - B =:= 0), receive after 1 -> count(A + 1, B + 1
 )
 
 func TestResultsSayWhereAndWhat(t *testing.T) {
-	got := verify(t, modules(t, "good", safe, "bad", unsafe), analyzer.Options{Entries: []analyzer.Entry{mainOf("good"), mainOf("bad")}})
+	got := verifyAll(t, modules(t, "good", safe, "bad", unsafe), analyzer.Options{Entries: []analyzer.Entry{mainOf("good"), mainOf("bad")}})
 	where := func(r result.Result) string {
 		return fmt.Sprintf("%s|%s|%s|%s:%d|%s", r.Entry, r.Module, r.Function, r.File, r.Line, r.Kind)
 	}
@@ -136,7 +136,7 @@ func TestResultsSayWhereAndWhat(t *testing.T) {
 
 func TestTheNetCanBeSolvedAgain(t *testing.T) {
 	program := modules(t, "good", safe, "bad", unsafe)
-	got := verify(t, program, analyzer.Options{Entries: []analyzer.Entry{mainOf("good"), mainOf("bad")}, Nets: true})
+	got := verifyAll(t, program, analyzer.Options{Entries: []analyzer.Entry{mainOf("good"), mainOf("bad")}, Nets: true})
 	for i, want := range []coverability.Verdict{coverability.Safe, coverability.Unsafe} {
 		net, target, err := coverability.ReadSpec(strings.NewReader(got[i].Results[0].Net))
 		if err != nil {
@@ -153,7 +153,7 @@ func TestTheNetCanBeSolvedAgain(t *testing.T) {
 }
 
 func TestTheGraphIsWhole(t *testing.T) {
-	graph := verify(t, modules(t, "m", safe), analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Graph: true})[0].Graph
+	graph := verifyAll(t, modules(t, "m", safe), analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Graph: true})[0].Graph
 	states, names, labels := map[int]bool{}, "", ""
 	for _, c := range graph.Classes {
 		names += c.Name + " "
@@ -176,7 +176,7 @@ func TestTheGraphIsWhole(t *testing.T) {
 func TestProgressTellsOfEveryRound(t *testing.T) {
 	var mu sync.Mutex
 	heard := map[string][]string{}
-	got := verify(t, known(t, "stutter").Program, analyzer.Options{
+	got := verifyAll(t, known(t, "stutter").Program, analyzer.Options{
 		Entries: []analyzer.Entry{mainOf("stutter"), mainOf("ring"), mainOf("absent")},
 		Progress: func(entry, line string) {
 			mu.Lock()
@@ -204,7 +204,7 @@ func TestLimitsEndOneEntry(t *testing.T) {
 		"time limit":   {Entries: []analyzer.Entry{hurried, mainOf("good")}, Progress: dawdle},
 		"memory limit": {Entries: []analyzer.Entry{atDepths(mainOf("huge"), 3, 3, 0), mainOf("good")}, Memory: 200_000},
 	} {
-		got := verify(t, program, options)
+		got := verifyAll(t, program, options)
 		mentions(t, expect(t, got[0], "unproven").Reason, limit, "try")
 		if expect(t, got[1], "proved"); !got[0].Limited || got[1].Limited {
 			t.Errorf("%s: Limited is %v and %v", limit, got[0].Limited, got[1].Limited)
@@ -214,7 +214,7 @@ func TestLimitsEndOneEntry(t *testing.T) {
 
 func TestABugIsFoundWithoutAModel(t *testing.T) {
 	program := modules(t, "m", strings.Replace(huge, "Window =:= Copy", "Window =:= Copy andalso B =/= h", 1))
-	expect(t, verify(t, program, analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Memory: 200_000})[0], "violated")
+	expect(t, verifyAll(t, program, analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Memory: 200_000})[0], "violated")
 }
 
 // watched calls back before it fetches a module.
@@ -262,7 +262,7 @@ func TestAModuleThatFailsToLoadEndsOneEntry(t *testing.T) {
 			}
 			return nil
 		}}
-		got := verify(t, failing, analyzer.Options{Entries: []analyzer.Entry{mainOf("m"), mainOf("good")}})
+		got := verifyAll(t, failing, analyzer.Options{Entries: []analyzer.Entry{mainOf("m"), mainOf("good")}})
 		if len(got[0].Errors) != 1 || len(got[0].Results) > 0 || !got[0].Limited {
 			t.Fatalf("%s: %+v", cause, got[0])
 		}
@@ -285,7 +285,7 @@ func TestBadEntries(t *testing.T) {
 		"no check crush":          change(func(e *analyzer.Entry) { e.Checks = []string{"crush"} }),
 		"inside":                  mainOf("typo"),
 	} {
-		got := verify(t, program, analyzer.Options{Entries: []analyzer.Entry{entry, mainOf("good")}})
+		got := verifyAll(t, program, analyzer.Options{Entries: []analyzer.Entry{entry, mainOf("good")}})
 		if len(got[0].Errors) != 1 || len(got[0].Results) > 0 {
 			t.Fatalf("%s: %+v", want, got[0])
 		}
@@ -295,7 +295,7 @@ func TestBadEntries(t *testing.T) {
 }
 
 func TestNoEntries(t *testing.T) {
-	verify(t, modules(t), analyzer.Options{})
+	verifyAll(t, modules(t), analyzer.Options{})
 }
 
 func TestAnEntryTakesAnyArguments(t *testing.T) {
@@ -360,7 +360,7 @@ func TestAnUnknownFunctionIsNamedWithItsContract(t *testing.T) {
 		suggested = "version: 1\n" + suggested
 	}
 	options := analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Contracts: []byte(suggested), ContractsFile: "soter.yaml"}
-	expect(t, verify(t, program, options)[0], "proved")
+	expect(t, verifyAll(t, program, options)[0], "proved")
 }
 
 func TestUserContracts(t *testing.T) {
@@ -368,12 +368,12 @@ func TestUserContracts(t *testing.T) {
 	under := func(contracts string) analyzer.Options {
 		return analyzer.Options{Entries: []analyzer.Entry{mainOf("m")}, Contracts: []byte("version: 1\ncontracts:\n" + contracts), ContractsFile: "my.yaml"}
 	}
-	proof := expect(t, verify(t, program, under("  absent:tell/1: {returns: ok}\n  absent:other/0: {returns: ok}\n"))[0], "proved")
+	proof := expect(t, verifyAll(t, program, under("  absent:tell/1: {returns: ok}\n  absent:other/0: {returns: ok}\n"))[0], "proved")
 	if len(proof.Contracts) != 1 || !strings.Contains(proof.Contracts[0], "absent:tell/1") {
 		t.Errorf("the proof relies on %q", proof.Contracts)
 	}
 	for _, leak := range []string{"{keeps: [1]}", "{keeps: all}", "{keeps_caller: true}", "unknown"} {
-		expect(t, verify(t, program, under("  absent:tell/1: "+leak+"\n"))[0], "unproven")
+		expect(t, verifyAll(t, program, under("  absent:tell/1: "+leak+"\n"))[0], "unproven")
 	}
 	if _, err := analyzer.Verify(t.Context(), program, under("  absent:tell/1: {retruns: ok}\n")); err == nil || !strings.Contains(err.Error(), "my.yaml:3") {
 		t.Errorf("a faulty contract gives %v", err)

@@ -3,7 +3,7 @@ package machine
 import (
 	"strings"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -35,7 +35,7 @@ func spells(property *ir.Property, source string) bool {
 	return argument == squeeze(source)+")"
 }
 
-// plainText is bif.Text for a term that may hold unknown values.
+// plainText is builtin.Text for a term that may hold unknown values.
 func plainText(t term.Term) (string, bool) {
 	elems, proper := term.Slice(t)
 	var b strings.Builder

@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -58,7 +58,7 @@ func answeringOK(f slotFunc) slotFunc {
 
 func (m *machine) newArray(p *process, args []term.Term, onlyOption term.Term) (term.Term, error) {
 	size, _ := as[term.Int](args[0])
-	if size < 1 || size > bif.MaxSize || !term.Equal(args[1], term.Nil{}) && !term.Equal(args[1], term.List(onlyOption)) {
+	if size < 1 || size > builtin.MaxSize || !term.Equal(args[1], term.Nil{}) && !term.Equal(args[1], term.List(onlyOption)) {
 		return nil, errUnknown
 	}
 	ref, zeros := m.newRef(p), slices.Repeat(term.Tuple{term.Int(0)}, int(size))
@@ -91,7 +91,7 @@ func onSlot(f slotFunc) implementation {
 		}
 		i := numbers[0] - 1
 		if i < 0 || i >= term.Int(len(slots)) {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		value, result := f(slots[i].(term.Int), numbers[1:])
 		m.steps += breadth(slots) + breadth(m.arrays)

@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -103,7 +103,7 @@ func functionName(module, function term.Term, arity int) (ir.MFA, bool) {
 func (m *machine) callByName(p *process, module, function term.Term, args []term.Term) {
 	name, ok := functionName(module, function, len(args))
 	if !ok {
-		m.conclude(p, nil, bif.ErrBadarg)
+		m.conclude(p, nil, builtin.ErrBadarg)
 		return
 	}
 	m.call(p, m.prog.remote(name), args)
@@ -114,7 +114,7 @@ func (m *machine) elements(list term.Term) ([]term.Term, error) {
 	elems, proper := term.Slice(list)
 	m.steps += len(elems) / 2
 	if !proper {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	return elems, nil
 }
@@ -153,7 +153,7 @@ func (m *machine) begin(p *process) {
 
 func (m *machine) checkMFA(args []term.Term) error {
 	if _, ok := functionName(args[0], args[1], 0); !ok {
-		return bif.ErrBadarg
+		return builtin.ErrBadarg
 	}
 	_, err := m.elements(args[2])
 	return err
@@ -182,7 +182,7 @@ func functionExported(m *machine, _ *process, args []term.Term) (term.Term, erro
 	arity, isInt := as[term.Int](args[2])
 	name, ok := functionName(args[0], args[1], int(arity))
 	if !ok || !isInt {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	exported, err := m.prog.exported(name)
 	return term.Bool(exported), err

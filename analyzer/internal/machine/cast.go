@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 

@@ -1,7 +1,7 @@
 package machine
 
 import (
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -121,7 +121,7 @@ func getPersistent(m *machine, _ *process, args []term.Term) (term.Term, error) 
 	case len(args) == 2:
 		return args[1], nil
 	}
-	return nil, bif.ErrBadarg
+	return nil, builtin.ErrBadarg
 }
 
 func erasePersistent(m *machine, _ *process, args []term.Term) (term.Term, error) {

@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -102,7 +102,7 @@ func (p *process) produce(value term.Term) {
 
 // conclude ends the instruction or call in hand as a primitive has answered.
 func (m *machine) conclude(p *process, value term.Term, err error) {
-	switch exception, raised := err.(*bif.Exception); {
+	switch exception, raised := err.(*builtin.Exception); {
 	case raised:
 		m.raise(p, classError, exception.Reason)
 	case err != nil:
@@ -118,7 +118,7 @@ func (m *machine) conclude(p *process, value term.Term, err error) {
 func (m *machine) updateMap(args []term.Term, exact []bool) (term.Term, error) {
 	old, isMap := as[*term.Map](args[0])
 	if !isMap {
-		return nil, &bif.Exception{Reason: term.Tuple{term.Atom("badmap"), args[0]}}
+		return nil, &builtin.Exception{Reason: term.Tuple{term.Atom("badmap"), args[0]}}
 	}
 	result := args[0]
 	for i, existing := range exact {
@@ -128,7 +128,7 @@ func (m *machine) updateMap(args []term.Term, exact []bool) (term.Term, error) {
 		}
 		m.steps += len(old.Pairs()) / 2
 		var err error
-		if result, err = bif.Put(result, key, args[2+2*i], existing); err != nil {
+		if result, err = builtin.Put(result, key, args[2+2*i], existing); err != nil {
 			return nil, err
 		}
 	}
@@ -136,7 +136,7 @@ func (m *machine) updateMap(args []term.Term, exact []bool) (term.Term, error) {
 }
 
 func (m *machine) buildBits(p *process, segments []ir.Segment) (term.Term, error) {
-	value, err := bif.Build(segments, func(o ir.Operand) term.Term {
+	value, err := builtin.Build(segments, func(o ir.Operand) term.Term {
 		t := p.operand(o)
 		if isUnknown(t) {
 			panic(errUnknown)

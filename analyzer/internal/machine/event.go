@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -108,7 +108,7 @@ func (l *eventLog) add(p *process, e event) int {
 // recordEffect logs the call of a shared primitive, unless other events tell of it.
 func (m *machine) recordEffect(p *process, name ir.MFA, args []term.Term, value term.Term, err error) {
 	e := event{kind: Effect, callee: name, args: args, value: value}
-	switch exception, raised := err.(*bif.Exception); {
+	switch exception, raised := err.(*builtin.Exception); {
 	case raised:
 		e.class, e.value = classError, exception.Reason
 	case err != nil || name.Module == "erlang" && slices.Contains(toldOtherwise, name.Name):

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/contract"
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/internal/erltest"
 )
 

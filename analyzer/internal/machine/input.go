@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -167,7 +167,7 @@ func (m *machine) collect(p *process, c *collection) {
 		p.status, p.domain = choosing, &domain{sort: lengths}
 	case c.entry != nil:
 		p.status, p.domain = choosing, &domain{sort: terms}
-	case c.left > bif.MaxSize:
+	case c.left > builtin.MaxSize:
 		m.freeze(p)
 	default:
 		m.apply(p, c.fun, nil)
@@ -179,7 +179,7 @@ func dispatch(m *machine, p *process, args []term.Term) (term.Term, error) {
 	list, err := m.elements(args[2])
 	name, named := functionName(args[0], args[1], len(list))
 	if err != nil || !named {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	c := m.prog.remote(name)
 	if c.missing {

@@ -22,7 +22,7 @@ package machine
 import (
 	"errors"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 

@@ -1,8 +1,8 @@
 package machine
 
 import (
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -76,7 +76,7 @@ func (m *machine) matchBits(p *process, pattern *ir.Pattern, bits term.Bits) boo
 	m.steps += breadth(bits) / 16
 	for i, segment := range pattern.Segments {
 		size := p.operand(segment.Size)
-		value, rest, err := bif.Match(bits, segment, size)
+		value, rest, err := builtin.Match(bits, segment, size)
 		if err != nil || isUnknown(size) {
 			panic(errUnknown)
 		}

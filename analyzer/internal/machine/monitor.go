@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -53,11 +53,11 @@ func (m *machine) monitorOptions(list term.Term) (monitorOptions, error) {
 		}
 		pair, ok := tagged(option, "alias", 2)
 		if !ok {
-			return parsed, bif.ErrBadarg
+			return parsed, builtin.ErrBadarg
 		}
 		mode, _ := as[term.Atom](pair[1])
 		if parsed.alias = aliasModes[mode]; parsed.alias == 0 {
-			return parsed, bif.ErrBadarg
+			return parsed, builtin.ErrBadarg
 		}
 	}
 	return parsed, err
@@ -100,7 +100,7 @@ func (m *machine) monitored(t term.Term) (target *Pid, item term.Term, err error
 	name, node, ok := nameAtNode(t)
 	switch {
 	case !ok:
-		return nil, nil, bif.ErrBadarg
+		return nil, nil, builtin.ErrBadarg
 	case node != thisNode:
 		return nil, nil, errUnknown
 	}
@@ -165,7 +165,7 @@ func demonitor(m *machine, p *process, args []term.Term) (term.Term, error) {
 		return slices.ContainsFunc(options, func(o term.Term) bool { return is(o, option) })
 	}
 	if !isRef || err != nil || slices.ContainsFunc(options, func(o term.Term) bool { return !is(o, "flush") && !is(o, "info") }) {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	if ref.owner != p.pid {
 		return nil, errUnknown
@@ -202,7 +202,7 @@ func makeAlias(m *machine, p *process, args []term.Term) (term.Term, error) {
 		case is(option, "explicit_unalias"):
 			mode = isAlias
 		default:
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 	}
 	ref := m.newRef(p)
@@ -214,7 +214,7 @@ func makeAlias(m *machine, p *process, args []term.Term) (term.Term, error) {
 func unalias(m *machine, p *process, args []term.Term) (term.Term, error) {
 	ref, ok := as[*Ref](args[0])
 	if !ok {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	return term.Bool(ref.owner == p.pid && m.endAlias(ref)), nil
 }

@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/contract"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/term"
 )
 
@@ -74,7 +74,7 @@ func register(m *machine, _ *process, args []term.Term) (term.Term, error) {
 	atom, isAtom := as[term.Atom](args[0])
 	pid, isPid := as[*Pid](args[1])
 	if !isAtom || !isPid || atom == atomUndefined {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	n := name{processNames, string(atom)}
 	if n.isOTPs() || pid.Outside() {
@@ -82,7 +82,7 @@ func register(m *machine, _ *process, args []term.Term) (term.Term, error) {
 	}
 	m.prog.used[n] = true
 	if _, taken := m.names.Get(atom); taken || !m.alive(pid) || m.procs[pid.n].named {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	holder := m.edit(pid)
 	m.names, holder.name, holder.named = m.names.Put(atom, pid), atom, true
@@ -96,7 +96,7 @@ func unregister(m *machine, p *process, args []term.Term) (term.Term, error) {
 	}
 	pid, ok := found.(*Pid)
 	if !ok {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	m.dropName(m.edit(pid))
 	return term.True, nil
@@ -111,7 +111,7 @@ func (m *machine) dropName(p *process) {
 func whereis(m *machine, _ *process, args []term.Term) (term.Term, error) {
 	atom, ok := as[term.Atom](args[0])
 	if !ok {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	pid, err := m.holder(atom)
 	if pid == nil {

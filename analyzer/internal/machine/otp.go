@@ -3,7 +3,7 @@ package machine
 import (
 	"strings"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 

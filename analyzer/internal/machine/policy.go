@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/contract"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -77,7 +77,7 @@ func (m *machine) formatText(format term.Term) (string, bool) {
 	case term.Bits:
 		return x.Data, x.Pad == 0
 	}
-	text, err := bif.Text(format)
+	text, err := builtin.Text(format)
 	return text, err == nil
 }
 
@@ -96,7 +96,7 @@ func (m *machine) fits(control byte, unicode bool, arg term.Term) bool {
 	return true
 }
 
-var iolistSize = bif.Lookup(ir.MFA{Module: "erlang", Name: "iolist_size", Arity: 1})
+var iolistSize = builtin.Lookup(ir.MFA{Module: "erlang", Name: "iolist_size", Arity: 1})
 
 func (m *machine) isText(t term.Term, unicode bool) bool {
 	if _, spelled := spelling(t); spelled || t == term.Term(unknownText) {
@@ -109,7 +109,7 @@ func (m *machine) isText(t term.Term, unicode bool) bool {
 		t = term.String(string(atom))
 	}
 	if unicode {
-		_, valid := bif.Characters(t)
+		_, valid := builtin.Characters(t)
 		return valid
 	}
 	_, err := iolistSize([]term.Term{t})

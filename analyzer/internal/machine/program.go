@@ -1,9 +1,9 @@
 package machine
 
 import (
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/term"
 )
 
@@ -128,7 +128,7 @@ func (pr *program) resolve(name ir.MFA) *callee {
 	if prim, ok := primitives[name]; ok {
 		return &callee{name: name, primitive: prim}
 	}
-	if bif.Lookup(name) != nil {
+	if builtin.Lookup(name) != nil {
 		return &callee{name: name, primitive: pure(name)}
 	}
 	c := &callee{name: name, primitive: primitive{run: notKnown}}
@@ -161,7 +161,7 @@ func (pr *program) exported(name ir.MFA) (bool, error) {
 
 func notKnown(*machine, *process, []term.Term) (term.Term, error) { return nil, errUnknown }
 
-var errUndef error = &bif.Exception{Reason: term.Atom("undef")}
+var errUndef error = &builtin.Exception{Reason: term.Atom("undef")}
 
 func undefined(*machine, *process, []term.Term) (term.Term, error) { return nil, errUndef }
 

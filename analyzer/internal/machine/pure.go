@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -61,7 +61,7 @@ func reachOf(name ir.MFA) reach {
 
 // pure makes a primitive of a function of package bif.
 func pure(name ir.MFA) primitive {
-	f, r := bif.LookupInKeyOrder(name), reachOf(name)
+	f, r := builtin.LookupInKeyOrder(name), reachOf(name)
 	return primitive{run: func(m *machine, _ *process, args []term.Term) (term.Term, error) {
 		if !m.examine(r, args) {
 			return nil, errUnknown
@@ -113,7 +113,7 @@ func (m *machine) examine(r reach, args []term.Term) bool {
 }
 
 // maxSearch bounds the comparisons of one call.
-const maxSearch = 16 * bif.MaxSize
+const maxSearch = 16 * builtin.MaxSize
 
 // A census says what a term holds. It stops once the term is known to be huge.
 type census struct {
@@ -121,7 +121,7 @@ type census struct {
 	unknowns, identities bool
 }
 
-func (c *census) huge() bool { return c.parts > bif.MaxSize }
+func (c *census) huge() bool { return c.parts > builtin.MaxSize }
 
 func (c *census) visit(part term.Term) bool {
 	c.parts++
@@ -157,7 +157,7 @@ func breadth(t term.Term) int {
 	switch x := t.(type) {
 	case *term.Cons:
 		n := 0
-		for ; x != nil && n < bif.MaxSize; x, _ = x.Tail.(*term.Cons) {
+		for ; x != nil && n < builtin.MaxSize; x, _ = x.Tail.(*term.Cons) {
 			n++
 		}
 		return n / 2

@@ -5,12 +5,12 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
-var errTimeoutValue error = &bif.Exception{Reason: term.Atom("timeout_value")}
+var errTimeoutValue error = &builtin.Exception{Reason: term.Atom("timeout_value")}
 
 // selectNext runs the selection of a receive on the oldest message that it has
 // not rejected, or else waits.

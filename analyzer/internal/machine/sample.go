@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -311,7 +311,7 @@ func bitsInstance(pattern *ir.Pattern) term.Term {
 			s.Value.Lit = term.Int(0)
 		}
 	}
-	bits, err := bif.Build(segments, func(o ir.Operand) term.Term { return o.Lit })
+	bits, err := builtin.Build(segments, func(o ir.Operand) term.Term { return o.Lit })
 	if err != nil {
 		return term.Bits{}
 	}

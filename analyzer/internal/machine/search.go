@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/term"
 )

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/internal/progen"
 	"rebar3_soter/term"

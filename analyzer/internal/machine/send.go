@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -29,7 +29,7 @@ func sendAnswering(answer term.Term) implementation {
 		if len(args) == 3 {
 			options, err := m.elements(args[2])
 			if err != nil || slices.ContainsFunc(options, func(o term.Term) bool { return !is(o, "noconnect") && !is(o, "nosuspend") }) {
-				return nil, bif.ErrBadarg
+				return nil, builtin.ErrBadarg
 			}
 		}
 		if _, err := send(m, p, args); err != nil {
@@ -49,7 +49,7 @@ func (m *machine) destination(p *process, dest, message term.Term) (*Pid, error)
 	case term.Atom:
 		pid, err := m.holder(to)
 		if err == nil && pid == nil {
-			err = bif.ErrBadarg
+			err = builtin.ErrBadarg
 		}
 		return pid, err
 	}
@@ -60,7 +60,7 @@ func (m *machine) destination(p *process, dest, message term.Term) (*Pid, error)
 		return m.holder(name)
 	}
 	m.badSend(p, dest, message)
-	return nil, bif.ErrBadarg
+	return nil, builtin.ErrBadarg
 }
 
 func nameAtNode(t term.Term) (name, node term.Atom, ok bool) {

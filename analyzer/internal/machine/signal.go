@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -42,7 +42,7 @@ func onPid(f func(m *machine, p *process, pid *Pid, args []term.Term) (term.Term
 			if args[0].Type() == term.TypeRef {
 				return nil, errUnknown // later releases take an alias in places
 			}
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		m.inexact = m.inexact || pid.Outside() // it is taken to live for ever
 		return f(m, p, pid, args)
@@ -70,7 +70,7 @@ func linkTo(m *machine, p *process, pid *Pid, _ []term.Term) (term.Term, error) 
 	case p.trapsExits:
 		m.deliver(p, p.pid, event{kind: Signal, value: term.Tuple{atomExit, pid, atomNoproc}})
 	default:
-		return nil, &bif.Exception{Reason: atomNoproc}
+		return nil, &builtin.Exception{Reason: atomNoproc}
 	}
 	return term.True, nil
 }
@@ -103,7 +103,7 @@ func processFlag(_ *machine, p *process, args []term.Term) (term.Term, error) {
 	trap, ok := asBool(args[1])
 	switch {
 	case !ok:
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	case p.doom != nil:
 		return nil, errUnknown
 	}

@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -85,7 +85,7 @@ func (m *machine) checkBody(body []term.Term) error {
 	case body[0].Type() == term.TypeTuple:
 		return errUnknown // some releases take {Module, Function}
 	case body[0].Type() != term.TypeFun:
-		return bif.ErrBadarg
+		return builtin.ErrBadarg
 	}
 	if f, ok := body[0].(*Closure); ok && f.Arity() != 0 {
 		return errUnknown // the parent fails in some forms of spawn, and the child in others
@@ -102,7 +102,7 @@ func (m *machine) spawnOptions(options []term.Term) (linked bool, watching *moni
 		case is(option, "monitor"):
 			watching = &monitorOptions{tag: atomDown}
 		case len(pair) != 2:
-			return false, nil, bif.ErrBadarg
+			return false, nil, builtin.ErrBadarg
 		case is(pair[0], "monitor"):
 			parsed, err := m.monitorOptions(pair[1])
 			if err != nil {

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/erltest"
 )
 

@@ -3,7 +3,7 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -33,7 +33,7 @@ func newTable(m *machine, p *process, args []term.Term) (term.Term, error) {
 	atom, isAtom := as[term.Atom](args[0])
 	options, err := m.elements(args[1])
 	if !isAtom || err != nil {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	t := &table{name: atom, owner: p.pid, kind: "set", protection: "protected", keypos: 1, objects: noEntries}
 	for _, option := range options {
@@ -46,7 +46,7 @@ func newTable(m *machine, p *process, args []term.Term) (term.Term, error) {
 			return nil, errUnknown
 		}
 		if m.prog.used[n] = true; m.tableIndex(atom) >= 0 {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 	}
 	t.id = m.newRef(p)
@@ -82,7 +82,7 @@ func (t *table) configure(option term.Term) error {
 	position, _ := as[term.Int](pair[1])
 	_, isBool := asBool(pair[1])
 	switch {
-	case is(pair[0], "keypos") && position > 0 && position <= bif.MaxSize:
+	case is(pair[0], "keypos") && position > 0 && position <= builtin.MaxSize:
 		t.keypos = int(position)
 	case is(pair[0], "heir") && is(pair[1], "none"):
 	case isBool && (is(pair[0], "read_concurrency") || is(pair[0], "write_concurrency") || is(pair[0], "decentralized_counters")):
@@ -100,7 +100,7 @@ func (m *machine) tableIndex(id term.Term) int {
 // findTable returns the table that id names, or nil if it is certain that there is none.
 func (m *machine) findTable(id term.Term) (*table, error) {
 	if kind := id.Type(); kind != term.TypeAtom && kind != term.TypeRef {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	if i := m.tableIndex(id); i >= 0 {
 		return m.tables[i], nil
@@ -121,7 +121,7 @@ func reading(f tableFunc) implementation {
 		case err != nil:
 			return nil, err
 		case t == nil || t.owner != p.pid && t.protection == "private":
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		return f(m, t, args[1:])
 	}
@@ -131,7 +131,7 @@ func writing(f tableFunc) implementation {
 	return func(m *machine, p *process, args []term.Term) (term.Term, error) {
 		return reading(func(m *machine, t *table, args []term.Term) (term.Term, error) {
 			if t.owner != p.pid && t.protection != "public" {
-				return nil, bif.ErrBadarg
+				return nil, builtin.ErrBadarg
 			}
 			changed := *t
 			value, err := f(m, &changed, args)
@@ -159,7 +159,7 @@ func (m *machine) dropTables(owner *Pid) {
 
 func whereisTable(m *machine, _ *process, args []term.Term) (term.Term, error) {
 	if args[0].Type() != term.TypeAtom {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	t, err := m.findTable(args[0])
 	if t == nil {
@@ -193,7 +193,7 @@ func tableInfo(m *machine, _ *process, args []term.Term) (term.Term, error) {
 
 func fixTable(_ *machine, _ *table, args []term.Term) (term.Term, error) {
 	if _, ok := asBool(args[0]); !ok {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	return term.True, nil
 }

@@ -3,8 +3,8 @@ package machine
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -63,7 +63,7 @@ func (m *machine) given(t *table, arg term.Term) ([]term.Term, error) {
 	}
 	for _, object := range objects {
 		if _, ok := t.keyOf(object); !ok {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 	}
 	return objects, nil
@@ -78,7 +78,7 @@ func (m *machine) sameAs(object term.Term) func(term.Term) bool {
 
 func insert(m *machine, t *table, args []term.Term) (term.Term, error) {
 	objects, err := m.given(t, args[0])
-	if len(objects)*len(objects) > 16*bif.MaxSize {
+	if len(objects)*len(objects) > 16*builtin.MaxSize {
 		return nil, errUnknown
 	}
 	for _, object := range objects {
@@ -120,13 +120,13 @@ func lookupElement(m *machine, t *table, args []term.Term) (term.Term, error) {
 	for _, object := range m.objectsAt(t, args[0]) {
 		tuple := object.(term.Tuple)
 		if position < 1 || position > term.Int(len(tuple)) {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		elems = append(elems, tuple[position-1])
 	}
 	switch {
 	case elems == nil:
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	case t.isSet():
 		return elems[0], nil
 	}
@@ -147,7 +147,7 @@ func deleteKey(m *machine, t *table, args []term.Term) (term.Term, error) {
 func deleteObject(m *machine, t *table, args []term.Term) (term.Term, error) {
 	key, ok := t.keyOf(args[0])
 	if !ok {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	m.store(t, key, slices.DeleteFunc(slices.Clone(m.objectsAt(t, key)), m.sameAs(args[0]))...)
 	return term.True, nil
@@ -161,7 +161,7 @@ func (t *table) updatable(object term.Tuple, position term.Term) (int, bool) {
 
 func updateElement(m *machine, t *table, args []term.Term) (term.Term, error) {
 	if !t.isSet() {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	objects := m.objectsAt(t, args[0])
 	if objects == nil {
@@ -175,11 +175,11 @@ func updateElement(m *machine, t *table, args []term.Term) (term.Term, error) {
 	for _, update := range updates {
 		pair, _ := as[term.Tuple](update)
 		if len(pair) != 2 {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		i, ok := t.updatable(object, pair[0])
 		if !ok {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		object[i] = pair[1]
 	}
@@ -222,7 +222,7 @@ func (m *machine) counterObject(t *table, args []term.Term) (term.Tuple, error) 
 	}
 	switch {
 	case !t.isSet() || objects == nil && len(args) == 2:
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	case objects != nil:
 		return slices.Clone(objects[0].(term.Tuple)), nil
 	}
@@ -231,17 +231,17 @@ func (m *machine) counterObject(t *table, args []term.Term) (term.Tuple, error) 
 	return object, nil
 }
 
-var plus = bif.Lookup(ir.MFA{Module: "erlang", Name: "+", Arity: 2})
+var plus = builtin.Lookup(ir.MFA{Module: "erlang", Name: "+", Arity: 2})
 
 // count applies {Position, Increment} or {Position, Increment, Threshold, Reset} to object.
 func (t *table) count(object term.Tuple, update term.Term) (term.Term, error) {
 	op, _ := as[term.Tuple](update)
 	if len(op) != 2 && len(op) != 4 || slices.ContainsFunc(op, func(n term.Term) bool { return n.Type() != term.TypeInt }) {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	i, ok := t.updatable(object, op[0])
 	if !ok || object[i].Type() != term.TypeInt {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	sum, err := plus([]term.Term{object[i], op[1]})
 	if err != nil {

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -267,12 +267,12 @@ func (s *selector) call(expr term.Tuple) term.Term {
 	case (function == "andalso" || function == "orelse") && len(expr) == 3:
 		return s.connective(term.Bool(function == "orelse"), expr[1], expr[2])
 	}
-	f := bif.Lookup(ir.MFA{Module: "erlang", Name: string(function), Arity: len(expr) - 1})
+	f := builtin.Lookup(ir.MFA{Module: "erlang", Name: string(function), Arity: len(expr) - 1})
 	if f == nil || !slices.Contains(selectorFunctions, string(function)) {
 		panic(errUnknown)
 	}
 	value, err := f(s.evalAll(expr[1:]))
-	if err == bif.ErrUnsupported {
+	if err == builtin.ErrUnsupported {
 		panic(errUnknown)
 	}
 	if err != nil {

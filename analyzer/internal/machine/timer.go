@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/bif"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
 
@@ -36,12 +36,12 @@ func (m *machine) flags(list term.Term, defaults map[term.Atom]bool) error {
 	for _, option := range options {
 		pair, _ := as[term.Tuple](option)
 		if len(pair) != 2 {
-			return bif.ErrBadarg
+			return builtin.ErrBadarg
 		}
 		name, _ := as[term.Atom](pair[0])
 		value, isBool := asBool(pair[1])
 		if _, valid := defaults[name]; !valid || !isBool {
-			return bif.ErrBadarg
+			return builtin.ErrBadarg
 		}
 		defaults[name] = value
 	}
@@ -57,7 +57,7 @@ func (m *machine) deadline(when, options term.Term) (int64, error) {
 	n, isSmall := as[term.Int](when)
 	switch {
 	case when.Type() != term.TypeInt || n < 0 && !flags["abs"]:
-		return 0, bif.ErrBadarg
+		return 0, builtin.ErrBadarg
 	case !isSmall || n > maxDelay || n < 0:
 		return 0, errUnknown
 	case flags["abs"]:
@@ -74,7 +74,7 @@ func timerStarter(wrapped bool) implementation {
 		}
 		pid, isPid := as[*Pid](args[1])
 		if !isPid && args[1].Type() != term.TypeAtom {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		ref := m.newRef(p)
 		ref.timer = &timer{to: args[1], message: args[2], deadline: deadline, at: p.position()}
@@ -100,7 +100,7 @@ func timerReader(function term.Atom) implementation {
 		}
 		ref, isRef := as[*Ref](args[0])
 		if err := m.flags(optional(args, 1), flags); err != nil || !isRef {
-			return nil, bif.ErrBadarg
+			return nil, builtin.ErrBadarg
 		}
 		var left term.Term = term.False
 		if slices.Contains(m.timers, ref) {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 

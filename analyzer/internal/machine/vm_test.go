@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
 )

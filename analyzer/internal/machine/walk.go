@@ -3,8 +3,8 @@ package machine
 import (
 	"math/rand/v2"
 
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/term"
 )
 

@@ -4,9 +4,9 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/bif"
-	"rebar3_soter/analyzer/internal/contract"
-	"rebar3_soter/analyzer/internal/ir"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -53,7 +53,7 @@ func ofThisRun(f implementation) implementation {
 
 func nodeOf(_ *machine, _ *process, args []term.Term) (term.Term, error) {
 	if kind := args[0].Type(); kind != term.TypePid && kind != term.TypeRef {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	return thisNode, nil
 }
@@ -61,7 +61,7 @@ func nodeOf(_ *machine, _ *process, args []term.Term) (term.Term, error) {
 func uniqueInteger(m *machine, _ *process, args []term.Term) (term.Term, error) {
 	options, err := m.elements(optional(args, 0))
 	if err != nil || slices.ContainsFunc(options, func(o term.Term) bool { return !is(o, "positive") && !is(o, "monotonic") }) {
-		return nil, bif.ErrBadarg
+		return nil, builtin.ErrBadarg
 	}
 	m.refs++
 	if slices.Contains(options, term.Term(term.Atom("positive"))) {

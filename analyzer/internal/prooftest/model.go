@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"rebar3_soter/analyzer/internal/acs"
-	"rebar3_soter/analyzer/internal/flow"
-	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/prove/acs"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/coverability"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"rebar3_soter/analyzer/internal/flow"
-	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
 // A Setting is a precision, with an account of how it was made.

@@ -9,11 +9,11 @@ import (
 	"context"
 	"fmt"
 
-	"rebar3_soter/analyzer/internal/contract"
-	"rebar3_soter/analyzer/internal/flow"
-	"rebar3_soter/analyzer/internal/ir"
-	"rebar3_soter/analyzer/internal/link"
+	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
 )

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/link"
-	"rebar3_soter/analyzer/internal/precision"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prooftest"
-	"rebar3_soter/analyzer/internal/refine"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
@@ -51,7 +51,7 @@ func runOnce(s *prooftest.Subject, p *precision.Map) (measurement, error) {
 	noSearch, cancel := context.WithCancel(context.Background())
 	cancel()
 	m, began := measurement{verdict: result.Proved, precision: p}, time.Now()
-	report, err := refine.Run(context.Background(), noSearch, refine.Task{
+	report, err := verify.Run(context.Background(), noSearch, verify.Task{
 		Program: s.View, Entry: s.Entry, Precision: p, Checks: s.Module.Checks, Memory: 1 << 30, Round: func(string) { m.rounds++ },
 	})
 	m.total, m.Phases = time.Since(began).Seconds(), report.Phases

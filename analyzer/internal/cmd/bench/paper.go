@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"runtime"
 
-	"rebar3_soter/analyzer/internal/precision"
 	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/result"
 )
 

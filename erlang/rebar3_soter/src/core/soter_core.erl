@@ -2,7 +2,7 @@
 %%
 %% The term is `{soter_core, Version, Fields}'. It is made from optimised Core
 %% Erlang, read only through `cerl', so that the analyzer does not depend on the
-%% release of OTP. The Go package `analyzer/internal/core' is its other half.
+%% release of OTP. The Go package `analyzer/internal/program/core' is its other half.
 -module(soter_core).
 
 -export([version/0, compile/3, forms/2, from_beam/2, from_forms/2, summary/1]).

@@ -1,0 +1,170 @@
+package builtin
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+var comparisons = table{
+	{"=:=", 2, equality(term.CompareExact, true)},
+	{"=/=", 2, equality(term.CompareExact, false)},
+	{"==", 2, equality(term.Compare, true)},
+	{"/=", 2, equality(term.Compare, false)},
+	{"<", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c < 0) })},
+	{">", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c > 0) })},
+	{"=<", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c <= 0) })},
+	{">=", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c >= 0) })},
+	{"min", 2, ordering(func(c int, args []term.Term) term.Term { return args[max(c, 0)] })},
+	{"max", 2, ordering(func(c int, args []term.Term) term.Term { return args[max(-c, 0)] })},
+	{"and", 2, logical(func(a, b bool) bool { return a && b })},
+	{"or", 2, logical(func(a, b bool) bool { return a || b })},
+	{"xor", 2, logical(func(a, b bool) bool { return a != b })},
+	{"not", 1, with(logical(func(a, b bool) bool { return a != b }), term.True)},
+}
+
+var typeTests = table{
+	{"is_atom", 1, hasType(term.TypeAtom)},
+	{"is_bitstring", 1, hasType(term.TypeBits)},
+	{"is_float", 1, hasType(term.TypeFloat)},
+	{"is_function", 1, hasType(term.TypeFun)},
+	{"is_integer", 1, hasType(term.TypeInt)},
+	{"is_list", 1, hasType(term.TypeNil, term.TypeCons)},
+	{"is_map", 1, hasType(term.TypeMap)},
+	{"is_number", 1, hasType(term.TypeInt, term.TypeFloat)},
+	{"is_pid", 1, hasType(term.TypePid)},
+	{"is_port", 1, hasType(term.TypePort)},
+	{"is_reference", 1, hasType(term.TypeRef)},
+	{"is_tuple", 1, hasType(term.TypeTuple)},
+	{"is_binary", 1, isBinary},
+	{"is_boolean", 1, isBoolean},
+	{"is_function", 2, isFunction},
+	{"is_record", 2, isRecord},
+	{"is_record", 3, isRecord},
+	{"make_fun", 3, makeFun},
+}
+
+func equality(compare func(a, b term.Term) int, want bool) Func {
+	return func(args []term.Term) (term.Term, error) {
+		if !Small(args[1]) && !Small(args[0]) {
+			return nil, ErrUnsupported
+		}
+		return term.Bool((compare(args[0], args[1]) == 0) == want), nil
+	}
+}
+
+func ordering(result func(c int, args []term.Term) term.Term) Func {
+	return func(args []term.Term) (term.Term, error) {
+		if !Small(args[1]) && !Small(args[0]) {
+			return nil, ErrUnsupported
+		}
+		c := term.Compare(args[0], args[1])
+		if c != 0 && decidedByFuns(args[0], args[1]) {
+			return nil, ErrUnsupported
+		}
+		return result(c, args), nil
+	}
+}
+
+// decidedByFuns reports whether the order of two unequal terms may rest on the
+// order of two funs, which the VM does not fix.
+func decidedByFuns(a, b term.Term) bool {
+	if a.Type() != b.Type() {
+		return false
+	}
+	switch x := a.(type) {
+	case term.Tuple:
+		y := b.(term.Tuple)
+		for i := 0; len(x) == len(y) && i < len(x); i++ {
+			if term.Compare(x[i], y[i]) != 0 {
+				return decidedByFuns(x[i], y[i])
+			}
+		}
+	case *term.Cons:
+		y := b.(*term.Cons)
+		if term.Compare(x.Head, y.Head) != 0 {
+			return decidedByFuns(x.Head, y.Head)
+		}
+		return decidedByFuns(x.Tail, y.Tail)
+	case *term.Map:
+		return !Small(x) || holds(x, term.TypeFun)
+	}
+	return a.Type() == term.TypeFun
+}
+
+// holds reports whether some part of t has the given type.
+func holds(t term.Term, kind term.Type) bool {
+	return !term.Walk(t, func(part term.Term) bool { return part.Type() != kind })
+}
+
+func logical(op func(a, b bool) bool) Func {
+	return func(args []term.Term) (term.Term, error) {
+		if !boolean(args[0]) || !boolean(args[1]) {
+			return nil, ErrBadarg
+		}
+		return term.Bool(op(args[0] == term.True, args[1] == term.True)), nil
+	}
+}
+
+func boolean(t term.Term) bool {
+	return t.Type() == term.TypeAtom && (t == term.True || t == term.False)
+}
+
+func hasType(types ...term.Type) Func {
+	return func(args []term.Term) (term.Term, error) {
+		return term.Bool(slices.Contains(types, args[0].Type())), nil
+	}
+}
+
+func isBoolean(args []term.Term) (term.Term, error) { return term.Bool(boolean(args[0])), nil }
+
+func isBinary(args []term.Term) (term.Term, error) {
+	return term.Bool(args[0].Type() == term.TypeBits && args[0].(term.Bits).Pad == 0), nil
+}
+
+func isFunction(args []term.Term) (term.Term, error) {
+	if n := toBig(args[1]); n == nil || n.Sign() < 0 {
+		return nil, ErrBadarg
+	}
+	switch f := args[0].(type) {
+	case ir.ExternalFun:
+		return term.Bool(args[1] == term.Int(f.Arity)), nil
+	case Closure:
+		return term.Bool(args[1] == term.Int(f.Arity())), nil
+	}
+	if args[0].Type() == term.TypeFun {
+		return nil, ErrUnsupported
+	}
+	return term.False, nil
+}
+
+func isRecord(args []term.Term) (term.Term, error) {
+	sized := len(args) == 3
+	if args[1].Type() != term.TypeAtom || sized && args[2].Type() != term.TypeInt {
+		return nil, ErrBadarg
+	}
+	if sized {
+		if _, ok := inRange(args[2], 0, MaxSize); !ok {
+			return nil, ErrUnsupported
+		}
+	}
+	if args[0].Type() != term.TypeTuple {
+		return term.False, nil
+	}
+	t := args[0].(term.Tuple)
+	return term.Bool(len(t) > 0 && (!sized || args[2] == term.Int(len(t))) && term.Equal(t[0], args[1])), nil
+}
+
+func makeFun(args []term.Term) (term.Term, error) {
+	module, okModule := args[0].(term.Atom)
+	name, okName := args[1].(term.Atom)
+	if n := toBig(args[2]); !okModule || !okName || n == nil || n.Sign() < 0 {
+		return nil, ErrBadarg
+	}
+	arity, ok := inRange(args[2], 0, 255)
+	if !ok {
+		return nil, ErrUnsupported
+	}
+	return ir.ExternalFun{Module: string(module), Name: string(name), Arity: arity}, nil
+}

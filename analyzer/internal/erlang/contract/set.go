@@ -1,0 +1,76 @@
+package contract
+
+import (
+	_ "embed"
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// Set is the built-in contracts and the user's. It is immutable.
+type Set struct{ user, builtin table }
+
+// A table maps patterns to contracts.
+type table map[ir.MFA]*Contract
+
+// In a pattern, anyArity stands for every arity and, with no name, for every function.
+const anyArity = -1
+
+//go:embed otp.yaml
+var otpYAML []byte
+
+var builtin = sync.OnceValues(func() (table, error) { return parseFile(otpYAML, "otp.yaml", false) })
+
+// Load reads the content of the user's soter.yaml, which may be empty. The error
+// has one line for each fault, in the form file:line:column: cause.
+func Load(userYAML []byte, file string) (*Set, error) {
+	ours, err := builtin()
+	if err != nil {
+		return nil, err
+	}
+	theirs, err := parseFile(userYAML, file, true)
+	if err != nil {
+		return nil, err
+	}
+	return &Set{user: theirs, builtin: ours}, nil
+}
+
+// User returns the user's contract for f, or nil.
+func (s *Set) User(f ir.MFA) *Contract { return s.user.find(f) }
+
+// Builtin returns the built-in contract for f, or nil.
+func (s *Set) Builtin(f ir.MFA) *Contract { return s.builtin.find(f) }
+
+// find takes the most specific pattern that matches f.
+func (t table) find(f ir.MFA) *Contract {
+	for _, pattern := range []ir.MFA{f, {Module: f.Module, Name: f.Name, Arity: anyArity}, {Module: f.Module, Arity: anyArity}} {
+		if c := t[pattern]; c != nil {
+			return c.forArity(f.Arity)
+		}
+	}
+	return nil
+}
+
+// forArity drops the kept arguments that a function of that arity does not have.
+func (c *Contract) forArity(arity int) *Contract {
+	n, _ := slices.BinarySearch(c.Keeps, arity)
+	if n == len(c.Keeps) {
+		return c
+	}
+	narrowed := *c
+	narrowed.Keeps = c.Keeps[:n:n]
+	return &narrowed
+}
+
+// Suggest returns a soter.yaml which says that f may return anything or raise,
+// and does nothing else that the program can see.
+func Suggest(f ir.MFA) string {
+	key := patternText(f)
+	if !plainKey.MatchString(key) {
+		key = strconv.Quote(key)
+	}
+	return fmt.Sprintf("version: %d\ncontracts:\n  %s: {returns: any(), raises: true, keeps: []}\n", Version, key)
+}

@@ -1,0 +1,35 @@
+// Package link finds what a remote call runs. It loads modules on demand, puts
+// the plugin's models in place of OTP's modules, and applies contracts.
+package link
+
+import (
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// Kind says how a call is to be understood.
+type Kind uint8
+
+const (
+	Code        Kind = iota // it runs Func
+	Contracted              // it obeys Contract
+	Unknown                 // it may do anything; Why says what is missing
+	Undefined               // its module is known and does not export it: it raises undef
+	Unsupported             // nothing can be proved of an entry that calls it; Why says so
+)
+
+// Target is what a remote call runs.
+type Target struct {
+	Kind     Kind
+	Func     *ir.Func
+	Contract *contract.Contract
+	Why      string
+}
+
+// Resolver is the program as one entry sees it. The flow analysis and the
+// concrete machine ask it only about functions that are not their primitives.
+type Resolver interface {
+	Resolve(callee ir.MFA) Target
+	// Module returns the named module, or nil if it has no code to analyse.
+	Module(name string) *ir.Module
+}

@@ -1,0 +1,161 @@
+package link
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// modelPrefix turns the name of a module into that of its model.
+const modelPrefix = "soter_"
+
+// A View is the Resolver of one entry. It records which modules the entry
+// depends on, and is safe for concurrent use.
+type View struct {
+	ctx       context.Context
+	loader    *Loader
+	contracts *contract.Set
+
+	mu       sync.Mutex
+	targets  map[ir.MFA]Target
+	modules  map[string]*loaded
+	loadTime time.Duration
+	err      error
+}
+
+// View returns a new view that loads under ctx and applies contracts.
+func (l *Loader) View(ctx context.Context, contracts *contract.Set) *View {
+	return &View{ctx: ctx, loader: l, contracts: contracts, targets: map[ir.MFA]Target{}, modules: map[string]*loaded{}}
+}
+
+// Resolve takes the first of: the user's contract, a model, a built-in contract,
+// the code. A user's contract is passed over if it would hide an annotation.
+func (v *View) Resolve(callee ir.MFA) Target {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	target, ok := v.targets[callee]
+	if !ok {
+		target = v.resolve(callee)
+		v.targets[callee] = target
+	}
+	return target
+}
+
+// Module returns the named module itself, never its model. One that cannot be
+// lowered has no functions, and the cause among its Errors.
+func (v *View) Module(name string) *ir.Module {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.load(name).module
+}
+
+// Missing says why Module returns nil for name.
+func (v *View) Missing(name string) string {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.load(name).why
+}
+
+// Asked lists in order every module that was asked for, found or not.
+func (v *View) Asked() []string {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return slices.Sorted(maps.Keys(v.modules))
+}
+
+// Loaded lists the modules that were found, in the order of their names.
+func (v *View) Loaded() []*ir.Module {
+	var found []*ir.Module
+	for _, name := range v.Asked() {
+		if m := v.Module(name); m != nil {
+			found = append(found, m)
+		}
+	}
+	return found
+}
+
+// LoadTime is the time spent fetching and lowering modules, or waiting for them.
+func (v *View) LoadTime() time.Duration {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.loadTime
+}
+
+// Err is the first failure to fetch a module. From then on every new call
+// resolves to Unsupported, so that nothing is proved of a part of the program.
+func (v *View) Err() error {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return v.err
+}
+
+func (v *View) load(name string) *loaded {
+	if l := v.modules[name]; l != nil {
+		return l
+	}
+	l := &loaded{}
+	if v.err == nil {
+		start := time.Now()
+		l, v.err = v.loader.load(v.ctx, name)
+		v.loadTime += time.Since(start)
+	}
+	if v.err != nil {
+		l = &loaded{why: v.err.Error(), broken: true}
+	}
+	v.modules[name] = l
+	return l
+}
+
+func (v *View) resolve(callee ir.MFA) Target {
+	if c := v.contracts.User(callee); c != nil && !v.reachesAnnotation(callee) && v.err == nil {
+		return contracted(callee, c)
+	}
+	model := v.load(modelPrefix + callee.Module)
+	if model.broken {
+		return Target{Kind: Unsupported, Why: model.why}
+	}
+	isModelled := model.module != nil && model.module.Origin == ir.Model
+	if isModelled {
+		if f := model.module.Exports[callee.FuncName()]; f != nil {
+			return Target{Kind: Code, Func: f}
+		}
+	}
+	if c := v.contracts.Builtin(callee); c != nil {
+		return contracted(callee, c)
+	}
+	if isModelled && !model.module.Partial {
+		return Target{Kind: Unsupported, Why: fmt.Sprintf("the model of %s does not cover %s", callee.Module, callee)}
+	}
+	return v.code(callee)
+}
+
+func contracted(callee ir.MFA, c *contract.Contract) Target {
+	if c.Unknown {
+		return Target{Kind: Unknown, Contract: c, Why: fmt.Sprintf("%s may do anything", callee)}
+	}
+	return Target{Kind: Contracted, Contract: c}
+}
+
+func (v *View) code(callee ir.MFA) Target {
+	l := v.load(callee.Module)
+	switch {
+	case l.broken:
+		return Target{Kind: Unsupported, Why: l.why}
+	case l.module == nil:
+		return Target{Kind: Unknown, Why: fmt.Sprintf("there is no code for module %s: %s", callee.Module, l.why)}
+	}
+	if f := l.module.Exports[callee.FuncName()]; f != nil && !f.Native {
+		return Target{Kind: Code, Func: f}
+	}
+	// Lowering calls native functions by name, whether or not they are exported.
+	if slices.ContainsFunc(l.module.Funcs, func(f *ir.Func) bool { return f.Native && f.MFA() == callee }) {
+		return Target{Kind: Unknown, Why: fmt.Sprintf("%s is native code", callee)}
+	}
+	return Target{Kind: Undefined}
+}

@@ -1,0 +1,136 @@
+package acs_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/term"
+)
+
+// The simulation theorem (section 6 of the paper): every real run is a run of the
+// unreduced net. product_test.go says what it takes for a step to be matched.
+
+const (
+	walkMoves  = 40
+	flowEffort = 40_000
+)
+
+func TestSimulationOfGeneratedPrograms(t *testing.T) {
+	t.Parallel()
+	var seen coverage
+	n := prooftest.EachGenerated(t, 200, func(p prooftest.Generated) {
+		if err := seen.simulate(p.Subject, p.Seed); err != nil {
+			t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
+		}
+	})
+	if n >= 100 {
+		seen.check(t)
+	}
+}
+
+func TestSimulationOfKnownPrograms(t *testing.T) {
+	t.Parallel()
+	corpus, err := prooftest.Corpus()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var seen coverage
+	for _, k := range corpus {
+		if err := seen.simulate(k.Subject, 0); err != nil {
+			t.Errorf("%s: %v", k.Path, err)
+		}
+	}
+	seen.check(t)
+}
+
+// coverage counts the runs that were simulated, so that the test cannot pass idly.
+type coverage struct {
+	Runs, Steps, Ordered, Focused, Tallied, Undecided int
+}
+
+func (c *coverage) check(t *testing.T) {
+	t.Logf("%+v", *c)
+	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Tallied) <= c.Runs/50 || c.Undecided > c.Runs/20 {
+		t.Error("the runs test too little")
+	}
+}
+
+// simulate tries one run at a random first setting, and one at each of some ever finer ones.
+func (c *coverage) simulate(s *prooftest.Subject, seed uint64) error {
+	rng := rand.New(rand.NewPCG(seed, 3))
+	return s.EachModel(rng, 1+rng.IntN(2), flowEffort, func(m *prooftest.Model) error {
+		if m == nil || slices.ContainsFunc(m.Graph.Nodes, func(n *flow.Node) bool { return n.Unsupported() != "" }) {
+			return nil
+		}
+		return c.follow(m, machine.Walk(s.View, s.Entry, rng.Uint64(), walkMoves), rng)
+	})
+}
+
+// follow checks a run, up to any spawn that the model leaves to the outside world.
+func (c *coverage) follow(m *prooftest.Model, run []machine.Event, rng *rand.Rand) error {
+	if i := slices.IndexFunc(run, func(e machine.Event) bool { return e.Kind == machine.Spawn && callsUnknown(m.Graph, e.Instr) }); i >= 0 {
+		run = run[:i]
+	}
+	if len(run) == 0 {
+		return nil
+	}
+	p := newProduct(m.Graph, run, run[rng.IntN(len(run))].Process)
+	switch matched, decided, err := p.solve(); {
+	case err != nil:
+		return err
+	case !decided:
+		c.Undecided++
+		return nil
+	case matched < len(run):
+		return fmt.Errorf("with process %d in focus, the net lacks the last step of\n%s", p.followed, tell(run[:matched+1]))
+	}
+	if c.count(m.Graph, run); m.Tally {
+		c.Tallied++
+		for process := range len(p.starts) {
+			if !p.registersAllow(process) {
+				return fmt.Errorf("the registers of process %d rule out\n%s", process, tell(run))
+			}
+		}
+	}
+	return nil
+}
+
+func (c *coverage) count(g *flow.Graph, run []machine.Event) {
+	c.Runs, c.Steps = c.Runs+1, c.Steps+len(run)
+	if slices.ContainsFunc(g.Places, func(p *flow.Place) bool { return p.Sender != nil }) {
+		c.Ordered++
+	}
+	if slices.ContainsFunc(g.Classes(), func(class *flow.Class) bool { return class.Shadow }) {
+		c.Focused++
+	}
+}
+
+var kindNames = [...]string{
+	machine.Spawn: "spawn", machine.Send: "send", machine.Receive: "receive", machine.Timeout: "timeout",
+	machine.Label: "label", machine.Fail: "fail", machine.Exit: "exit", machine.Signal: "signal",
+	machine.StartTimer: "start timer", machine.FireTimer: "fire timer",
+}
+
+func tell(run []machine.Event) string {
+	var b strings.Builder
+	for _, e := range run {
+		fmt.Fprintf(&b, "  process %d: %s", e.Process, kindNames[e.Kind])
+		if e.Message != nil {
+			fmt.Fprintf(&b, " %s", term.FormatShort(e.Message, 100))
+		}
+		if e.Peer >= 0 {
+			fmt.Fprintf(&b, " (process %d)", e.Peer)
+		}
+		if e.Instr != nil {
+			fmt.Fprintf(&b, " at %s:%d", e.Instr.Pos.File, e.Instr.Pos.Line)
+		}
+		b.WriteByte('\n')
+	}
+	return b.String()
+}

@@ -1,0 +1,158 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// A task is a piece of the analysis that is done again whenever something that
+// it read has grown. Each run replaces the edges of the last.
+type task struct {
+	run    func()
+	queued bool
+	// urgent tasks are summaries, which settle before their callers go on.
+	urgent bool
+	edges  []*Edge
+	walks  []*walk
+}
+
+// A cell stands for something that can grow, and lists who has read it since.
+type cell struct{ readers []*task }
+
+// A flag is a fact that starts false and may become true.
+type flag struct {
+	cell
+	on bool
+}
+
+// A store is a value that can grow.
+type store struct {
+	cell
+	value *value.V
+	age   int
+}
+
+// A roster is a list that can grow.
+type roster[T any] struct {
+	cell
+	items []T
+}
+
+type agenda struct {
+	current        *task
+	urgent, normal []*task
+}
+
+func (g *agenda) schedule(t *task) *task {
+	switch {
+	case t.queued:
+	case t.urgent:
+		g.urgent = append(g.urgent, t)
+	default:
+		g.normal = append(g.normal, t)
+	}
+	t.queued = true
+	return t
+}
+
+func (g *agenda) read(c *cell) {
+	if n := len(c.readers); g.current != nil && (n == 0 || c.readers[n-1] != g.current) {
+		c.readers = append(c.readers, g.current)
+	}
+}
+
+func (g *agenda) wake(c *cell) {
+	for _, t := range c.readers {
+		g.schedule(t)
+	}
+	c.readers = nil
+}
+
+func (g *agenda) holds(f *flag) bool {
+	if !f.on {
+		g.read(&f.cell)
+	}
+	return f.on
+}
+
+// set makes f true, and says whether it was false.
+func (g *agenda) set(f *flag) bool {
+	if f.on {
+		return false
+	}
+	f.on = true
+	g.wake(&f.cell)
+	return true
+}
+
+func (r *roster[T]) all(a *analysis) []T {
+	a.read(&r.cell)
+	return r.items
+}
+
+func (r *roster[T]) add(a *analysis, item T) {
+	r.items = append(r.items, item)
+	a.wake(&r.cell)
+}
+
+func (s *store) get(a *analysis) *value.V {
+	a.read(&s.cell)
+	return s.value
+}
+
+// add makes the store cover v, which then belongs to no process in particular.
+func (s *store) add(a *analysis, v *value.V, slot *precision.Slot) {
+	v = a.d.Disown(v, nil)
+	if s.value != nil {
+		v = a.d.Widen(s.value, v, slot, s.age)
+	}
+	if v != s.value {
+		if s.value != nil && len(s.readers) > 0 {
+			s.age++
+		}
+		s.value = v
+		a.wake(&s.cell)
+	}
+}
+
+// solve runs tasks until nothing grows.
+func (a *analysis) solve() {
+	for !a.misjudged {
+		a.storeCaptures()
+		switch {
+		case len(a.urgent) > 0:
+			a.settleSummaries()
+		case len(a.normal) > 0:
+			t := a.normal[0]
+			a.normal = a.normal[1:]
+			a.perform(t)
+		case !a.abandonNames():
+			return
+		}
+	}
+}
+
+func (a *analysis) perform(t *task) {
+	a.tick()
+	outer, doubts := a.current, a.d.Doubts
+	a.current, a.d.Doubts, t.queued = t, nil, false
+	a.edgeCount -= int64(len(t.edges))
+	t.edges = nil
+	t.run()
+	for _, w := range t.walks {
+		w.finish()
+	}
+	t.walks = nil
+	a.edgeCount += int64(len(t.edges))
+	a.current, a.d.Doubts = outer, doubts
+}
+
+// driver adds a task whose edges belong to no process.
+func (a *analysis) driver(run func()) {
+	a.drivers = append(a.drivers, a.schedule(&task{run: run}))
+}
+
+// spontaneous adds an edge that belongs to no process.
+func (a *analysis) spontaneous(step Step) {
+	a.current.edges = append(a.current.edges, &Edge{Step: step, doubts: a.drain(nil)})
+}

@@ -1,0 +1,272 @@
+package flow
+
+import (
+	"fmt"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// Class is a pid class, or the like for references: what one site creates in
+// one context, for one class of creator.
+type Class struct {
+	value.Class
+	// Name says what the processes run.
+	Name string
+	// Site is the call that creates the members; nil for the first process.
+	Site *ir.Instr
+	// Parent is the creator, except where creation is recursive.
+	Parent *Class
+	// Nested says that Parent, or an ancestor's, skips some generations.
+	Nested bool
+	// Shadow says that the members, or ancestors of theirs, are in a family under
+	// focus and are not among its witnesses.
+	Shadow bool
+	// Registers says that members may give themselves a name.
+	Registers bool
+
+	role        role
+	isReference bool
+	// key names the class alike in every round.
+	key string
+
+	// escaped says that the outside world may know members, and escapedBy why.
+	escaped   flag
+	escapedBy *doubts
+	processFacts
+	referenceFacts
+}
+
+// processFacts is what is known of all the processes of a class.
+type processFacts struct {
+	mailbox roster[*Place]
+	// stray holds the messages from outside, once the class has escaped.
+	stray *Place
+	// exposed says that members call unknown code, which may read their mailbox.
+	exposed, traps flag
+	// deaths has a dead place for each kind of reason.
+	deaths roster[*Place]
+	// bornLinked and bornWatched say that the spawn made a link or a monitor.
+	bornLinked, bornWatched bool
+	ties                    roster[*tie]
+	exits                   roster[*Place]
+	names                   roster[*Place]
+}
+
+type referenceFacts struct {
+	// owner is the class that gets what is sent to an alias; nil for other references.
+	owner *Class
+	// once says that an alias lets one message through.
+	once   bool
+	watch  *watch
+	timers roster[*timer]
+	table  *table
+}
+
+// role tells apart the classes that a family is split into.
+type role uint8
+
+const (
+	whole     role = iota
+	bystander      // not a witness
+	winner         // the first of the family to register itself
+	loser          // any other
+	latest         // the last that its creator makes
+	earlier        // any before that
+	witness        // and the numbers after it: one member each
+)
+
+func (r role) single() bool { return r == winner || r == latest || r >= witness }
+
+type classKey struct {
+	family precision.Family
+	parent *Class
+	detail value.Key
+	role   role
+	// nested marks the descendants of parent that are of its own family.
+	nested, shadow bool
+}
+
+type population struct {
+	classes    []*Class // by ID
+	classByKey map[classKey]*Class
+	siteCount  map[*ir.Instr]int
+}
+
+// firstClass is the lowest ID that is not foreign.
+const firstClass = 2
+
+func newPopulation() population {
+	return population{classes: make([]*Class, firstClass), classByKey: map[classKey]*Class{}, siteCount: map[*ir.Instr]int{}}
+}
+
+// classOf returns the class of a piece that is a pid or reference, or nil if it is foreign.
+func (a *analysis) classOf(v *value.V) *Class { return a.classes[v.Class.ID] }
+
+// self is the pid of a member of c. A fun that has escaped may run in any
+// process that the outside world has a hold of.
+func (a *analysis) self(c *Class) *value.V {
+	if c == a.outsider {
+		return a.d.Pid(value.Outside, false)
+	}
+	return a.d.Pid(&c.Class, true)
+}
+
+// pid is a pid of c as others hold it.
+func (a *analysis) pid(c *Class) *value.V { return a.d.Disown(a.self(c), nil) }
+
+func (a *analysis) addClass(c *Class) *Class {
+	c.ID = len(a.classes)
+	a.classes = append(a.classes, c)
+	if a.allEscaped {
+		a.escapeClass(c)
+	}
+	return c
+}
+
+func (a *analysis) newProcessClass(c *Class) *Class {
+	a.driver(func() { a.trapSignals(c) })
+	return a.addClass(c)
+}
+
+// family names what e creates by its site and the calls that are pending, but
+// for a function's calls of itself: all of them, or the last k as in the paper's contours.
+func (e *effect) family() precision.Family {
+	var name strings.Builder
+	mention := func(in *ir.Instr) {
+		if in != nil {
+			fmt.Fprintf(&name, "%s.%d.%d ", in.Owner.Module.Name, in.Owner.Index, in.Index)
+		}
+	}
+	name.WriteString(e.name.Name + " ")
+	mention(e.at)
+	k := e.w.a.Precision.Context
+	if e.w.a.Precision.Blunt {
+		k = 0
+	}
+	for f := e.stack; f != nil && k != 0; f = f.next {
+		if f.call != nil && f.call != e.at && f.call.Func != f.call.Owner {
+			mention(f.call)
+			k--
+		}
+	}
+	return precision.Family(name.String())
+}
+
+// situation sums up the flat data of the creator, for a family that is sensitive to it.
+func (e *effect) situation(family precision.Family) value.Key {
+	a := e.w.a
+	if !a.Precision.Sensitive[family] {
+		return 0
+	}
+	var parts []value.Key
+	add := func(vals []*value.V, slots []*precision.Slot) {
+		for i, v := range vals {
+			if v.Flat() {
+				parts = append(parts, a.d.Key(v, slots[i], value.Signature))
+			}
+		}
+	}
+	add(e.args, make([]*precision.Slot, len(e.args)))
+	for f := e.stack; f != nil; f = f.next {
+		add(f.vals, a.frameSlots(f))
+	}
+	return a.d.Compound(parts...)
+}
+
+// A birth describes the member of a class that an effect creates.
+type birth struct {
+	family precision.Family
+	role   role
+	// essence must be the same for all members; shape should be.
+	essence, shape value.Key
+	// sketch tells classes of one family apart in every round.
+	sketch string
+}
+
+// classFor returns the class of what e creates, and whether it is new. There are
+// finitely many: a family occurs at most twice in a line of ancestors.
+func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
+	a, creator := e.w.a, e.class
+	key := classKey{family: b.family, parent: creator, role: b.role, shadow: creator.Shadow || b.role == bystander}
+	if ancestor := creator.ancestorIn(b.family); ancestor != nil {
+		key.parent, key.nested = ancestor, true
+	}
+	if a.Precision.Blunt {
+		key.parent, key.nested = a.classes[firstClass], true
+	}
+	key.detail = a.d.Compound(b.essence, b.shape, e.situation(b.family))
+	if a.classByKey[key] == nil && a.siteCount[e.at] > a.budget.classes {
+		key.detail = a.d.Compound(b.essence)
+	}
+	if c := a.classByKey[key]; c != nil {
+		return c, false
+	}
+	c := &Class{
+		Class: value.Class{Family: b.family}, Site: e.at, Parent: key.parent, Shadow: key.shadow,
+		Nested: key.nested || creator.Nested,
+		role:   b.role, isReference: reference,
+		key: fmt.Sprint(key.parent.key, "/", b.family, b.role, key.nested, b.sketch),
+	}
+	c.Unique = b.role.single() ||
+		a.Precision.Unique && creator.Unique && !key.nested && !a.Precision.Multiple[c.key]
+	a.classByKey[key] = c
+	a.siteCount[e.at]++
+	if reference {
+		return a.addClass(c), true
+	}
+	return a.newProcessClass(c), true
+}
+
+// ancestorIn returns the eldest of c and its ancestors that is of a family, or nil.
+func (c *Class) ancestorIn(family precision.Family) *Class {
+	var eldest *Class
+	for ; c != nil; c = c.Parent {
+		if c.Family == family {
+			eldest = c
+		}
+	}
+	return eldest
+}
+
+// A creation is one way of making a reference: its class, and the tokens that
+// this takes.
+type creation struct {
+	*Class
+	fresh bool
+	step  Step
+}
+
+func (c creation) value(a *analysis, own bool) *value.V {
+	return a.newest(a.d.Ref(&c.Class.Class, own))
+}
+
+// newest marks the result of a step that creates it.
+func (a *analysis) newest(v *value.V) *value.V {
+	if !a.Precision.Fresh || v.Single() {
+		return v
+	}
+	return a.d.Newest(v)
+}
+
+// references returns the ways of making a reference. Essence lists what all the
+// members of its class must have in common.
+func (e *effect) references(essence ...value.Key) []creation {
+	b := birth{family: e.family() + "reference", essence: e.w.a.d.Compound(essence...)}
+	var ways []creation
+	for _, r := range e.recency(b.family) {
+		b.role = r.role
+		c, fresh := e.classFor(b, true)
+		r.step.Creates = []*Class{c}
+		ways = append(ways, creation{c, fresh, r.step})
+	}
+	return ways
+}
+
+// IsProcess says whether c is a class of pids.
+func (c *Class) IsProcess() bool { return !c.isReference }
+
+// IsTable says whether c is a class of identifiers of tables.
+func (c *Class) IsTable() bool { return c.table != nil }

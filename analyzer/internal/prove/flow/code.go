@@ -1,0 +1,263 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// code holds what is known of the program's text.
+type code struct {
+	reached      map[*ir.Func]bool
+	reachedOrder []*ir.Func
+	// project lists the modules of the project that have been entered.
+	project  roster[*ir.Module]
+	records  map[recordKey][]string
+	literals map[*ir.Operand]*value.V
+	saves    map[*ir.Instr][]ir.Reg
+	selected map[*ir.Instr][]int
+	wide     map[*ir.Func]bool
+	exported map[*ir.Module][]*ir.Func
+	offered  map[offered]bool
+	refused  map[refusal]bool
+	targets  map[ir.MFA]callee
+	captures map[*ir.Func][]store
+	// folded holds captured values that are on their way to captures.
+	folded     []callee
+	stackTrace *value.V
+}
+
+type recordKey struct {
+	tag   string
+	arity int
+}
+
+func newCode() code {
+	return code{
+		reached: map[*ir.Func]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
+		saves: map[*ir.Instr][]ir.Reg{}, targets: map[ir.MFA]callee{}, captures: map[*ir.Func][]store{},
+		selected: map[*ir.Instr][]int{}, wide: map[*ir.Func]bool{},
+		exported: map[*ir.Module][]*ir.Func{}, offered: map[offered]bool{}, refused: map[refusal]bool{},
+	}
+}
+
+func (a *analysis) reach(fn *ir.Func) {
+	if a.reached[fn] {
+		return
+	}
+	a.reached[fn], a.reachedOrder = true, append(a.reachedOrder, fn)
+	m := fn.Module
+	if m.Origin == ir.Project && !slices.Contains(a.project.items, m) {
+		a.project.add(a, m)
+	}
+	for tag, fields := range m.Records {
+		if m.Origin == ir.Model { // whose records hold control state, to be kept apart
+			fields = []string{}
+		}
+		if key := (recordKey{tag, len(m.Records[tag]) + 1}); a.records[key] == nil {
+			a.records[key] = fields
+		}
+	}
+}
+
+// Fields implements [value.Host].
+func (a *analysis) Fields(tag string, arity int) []string { return a.records[recordKey{tag, arity}] }
+
+// Fold implements [value.Host]. The values are stored later, since storing them
+// may fold other funs.
+func (a *analysis) Fold(fn *ir.Func, captured []*value.V) {
+	a.folded = append(a.folded, callee{fn: fn, args: captured})
+}
+
+func (a *analysis) capturesOf(fn *ir.Func) []store {
+	if a.captures[fn] == nil {
+		a.captures[fn] = make([]store, fn.Free)
+	}
+	return a.captures[fn]
+}
+
+func (a *analysis) storeCaptures() {
+	for len(a.folded) > 0 {
+		f := a.folded[0]
+		a.folded = a.folded[1:]
+		for i, v := range f.args {
+			a.capturesOf(f.fn)[i].add(a, v, a.d.VariableSlot(f.fn, f.fn.Arity+i))
+		}
+	}
+}
+
+// captured returns what a local fun holds, or false if that is not known yet.
+func (a *analysis) captured(fun *value.V) ([]*value.V, bool) {
+	if !fun.Folded {
+		return fun.Sub, true
+	}
+	values := make([]*value.V, fun.Code.Free)
+	for i := range values {
+		if values[i] = a.capturesOf(fun.Code)[i].get(a); values[i] == nil {
+			return nil, false
+		}
+	}
+	return values, true
+}
+
+// A path is one way through a function, up to some instruction.
+type path struct {
+	regs   []*value.V
+	doubts *doubts
+	// order lists what comparisons have shown of pairs of registers.
+	order []ordering
+}
+
+func (p path) fork() path { return path{slices.Clone(p.regs), p.doubts, p.order} }
+
+type exitKind uint8
+
+const (
+	exitReturn exitKind = iota // with value
+	exitRaise                  // with class and value
+	exitCall                   // to callee, which needs a process
+	exitStand                  // at an instruction that needs a process, or ends a selection
+)
+
+// An exit is a path that has left an activation.
+type exit struct {
+	path
+	kind         exitKind
+	at           *ir.Instr
+	class, value *value.V
+	callee       callee
+}
+
+// An activation runs the body of one function, which has no loops, up to where
+// it returns, raises or needs a process.
+type activation struct {
+	a  *analysis
+	fn *ir.Func
+	// self is the pid of the process, or nil in a summary.
+	self *value.V
+	// counting says that sizes are followed.
+	counting bool
+	// keep lists registers whose values are wanted at the exits, live or not.
+	keep []ir.Reg
+	// headOnly ends a path at the first call of anything but a pure primitive.
+	headOnly bool
+	// given, if set, lists registers whose pids and references are taken to equal whatever they may equal.
+	given []ir.Reg
+
+	pending []waiting // by descending index
+	exits   []exit
+}
+
+type waiting struct {
+	at    *ir.Instr
+	paths []path
+}
+
+func (a *analysis) activate(c *Class, fn *ir.Func) *activation {
+	return &activation{a: a, fn: fn, self: a.self(c), counting: a.counts(c)}
+}
+
+// call starts the activation with the arguments and captured values.
+func (x *activation) call(args []*value.V, known *doubts) *activation {
+	x.a.reach(x.fn)
+	regs := make([]*value.V, len(x.fn.Regs))
+	copy(regs, args)
+	x.goTo(x.fn.Code[0], path{regs: regs, doubts: known})
+	return x
+}
+
+func (x *activation) goTo(in *ir.Instr, p path) {
+	i := len(x.pending)
+	for i > 0 && x.pending[i-1].at.Index < in.Index {
+		i--
+	}
+	if i > 0 && x.pending[i-1].at == in {
+		x.pending[i-1].paths = append(x.pending[i-1].paths, p)
+	} else {
+		x.pending = slices.Insert(x.pending, i, waiting{in, []path{p}})
+	}
+}
+
+func (x *activation) run() []exit {
+	for len(x.pending) > 0 {
+		next := x.pending[len(x.pending)-1]
+		x.pending = x.pending[:len(x.pending)-1]
+		for _, p := range x.thin(next.at, next.paths) {
+			x.a.tick()
+			x.execute(next.at, p)
+		}
+	}
+	return x.exits
+}
+
+// The numbers of paths at one instruction past which they are merged by their
+// keys, by coarse keys, and altogether.
+const freePaths, keyedPaths, coarsePaths = 6, 64, 256
+
+// thin merges paths that have met.
+func (x *activation) thin(in *ir.Instr, paths []path) []path {
+	if len(paths) == 1 {
+		return paths
+	}
+	d := x.a.d
+	paths = x.merge(in, paths, func(v *value.V, _ *precision.Slot) value.Key { return value.Key(v.ID) })
+	if len(paths) > freePaths {
+		paths = x.merge(in, paths, func(v *value.V, s *precision.Slot) value.Key { return d.Key(v, s, precision.Auto) })
+	}
+	if len(paths) > keyedPaths {
+		paths = x.merge(in, paths, func(v *value.V, s *precision.Slot) value.Key { return d.Key(v, s, value.Coarse) })
+	}
+	if len(paths) > coarsePaths {
+		paths = x.merge(in, paths, func(*value.V, *precision.Slot) value.Key { return 0 })
+	}
+	return paths
+}
+
+func (x *activation) merge(in *ir.Instr, paths []path, key func(*value.V, *precision.Slot) value.Key) []path {
+	d, slots := x.a.d, x.a.slotsOf(x.fn)
+	merged := paths[:0]
+	indexes, k := map[value.Key]int{}, make([]value.Key, len(in.Live))
+	for _, p := range paths {
+		for i, r := range in.Live {
+			k[i] = key(p.regs[r], slots[r])
+		}
+		whole := d.Compound(k...)
+		i, met := indexes[whole]
+		if !met {
+			indexes[whole], merged = len(merged), append(merged, p)
+			continue
+		}
+		into := &merged[i]
+		into.doubts = into.doubts.or(p.doubts)
+		into.order = slices.DeleteFunc(slices.Clone(into.order), func(o ordering) bool { return !slices.Contains(p.order, o) })
+		for _, regs := range [...][]ir.Reg{in.Live, x.keep} {
+			for _, r := range regs {
+				into.regs[r] = d.JoinAt(into.regs[r], p.regs[r], slots[r])
+			}
+		}
+	}
+	return merged
+}
+
+// operand evaluates an operand of an instruction.
+func (a *analysis) operand(o *ir.Operand, regs []*value.V) *value.V {
+	if o.Lit == nil {
+		return regs[o.Reg]
+	}
+	v := a.literals[o]
+	if v == nil {
+		v = a.d.Literal(o.Lit, true)
+		a.literals[o] = v
+	}
+	return v
+}
+
+func (a *analysis) operands(in *ir.Instr, regs []*value.V) []*value.V {
+	values := make([]*value.V, len(in.Args))
+	for i := range in.Args {
+		values[i] = a.operand(&in.Args[i], regs)
+	}
+	return values
+}

@@ -1,0 +1,145 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
+)
+
+// contracted returns a primitive that does all that a contract allows.
+func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
+	if k.User {
+		a.userContracts[k.Function] = true
+	}
+	p := a.obedient(name, k)
+	if !k.User && callsNamedModules(name) {
+		return a.delegating(p)
+	}
+	return p
+}
+
+func (a *analysis) obedient(name ir.MFA, k *contract.Contract) *primitive {
+	obey := func(c *call) {
+		if !k.User && c.evaluate() {
+			return
+		}
+		a.because(name, func() {
+			for _, i := range k.Keeps {
+				a.escape(c.args[i])
+				if a.shareNamesIn(c.args[i]); k.User {
+					a.escapeModules(c.args[i])
+				}
+			}
+		})
+		results := value.Alternatives(c.typed(k.Returns))
+		if len(results) > 1 || k.Raises || len(results) == 1 && !results[0].Single() {
+			c.doubtArguments(k)
+		}
+		for _, v := range results {
+			c.returns(v)
+		}
+		if k.Throws {
+			c.raises(a.d.Atom("throw"), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+		}
+		switch {
+		case !k.Raises || !k.User && wellFormatted(c):
+		case !k.User && name.Module == "erlang":
+			c.fails(a.d.Scramble(c.args...))
+		default:
+			c.raises(a.d.Join(a.d.Atom("error"), a.d.Atom("exit")), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+		}
+	}
+	switch {
+	case k.KeepsCaller:
+		return &primitive{name: name, local: func(e *effect) {
+			a.because(name, func() { a.escapeClass(e.class) })
+			e.compute(e.args, obey)
+		}}
+	case !k.User && name.Module == "logger":
+		return a.logging(name, obey)
+	case !k.User && (name.Module == "io" || name.Module == "file"):
+		return a.requesting(name, k, obey)
+	}
+	return &primitive{name: name, pure: obey}
+}
+
+// doubtArguments blames the arguments of a function that could have been
+// evaluated had they been known, and otherwise the function.
+func (c *call) doubtArguments(k *contract.Contract) {
+	if k.User || builtin.Lookup(c.name) == nil {
+		c.a.doubt(precision.Doubt{Unknown: c.name})
+		return
+	}
+	for _, v := range c.args {
+		c.d.Doubt(v)
+	}
+}
+
+// evaluate runs a built-in function whose arguments are all known, if it can.
+func (c *call) evaluate() bool {
+	run := builtin.Lookup(c.name)
+	if run == nil {
+		return false
+	}
+	terms := make([]term.Term, len(c.args))
+	for i, v := range c.args {
+		var known bool
+		if terms[i], known = value.Concrete(v); !known {
+			return false
+		}
+	}
+	result, err := run(terms)
+	if exception, raised := err.(*builtin.Exception); raised {
+		c.fails(c.d.Literal(exception.Reason, false))
+	} else if err == nil {
+		c.returns(c.d.Literal(result, false))
+	}
+	return len(c.outcomes) > 0
+}
+
+// typed covers the terms of a contract's type.
+func (c *call) typed(t *contract.Type) *value.V {
+	d := c.d
+	elems := make([]*value.V, len(t.Elems))
+	for i, elem := range t.Elems {
+		elems[i] = c.typed(elem)
+	}
+	switch t.Kind {
+	case contract.Any:
+		return d.Top
+	case contract.Data:
+		return d.Data
+	case contract.FromArgs:
+		return d.Scramble(c.args...)
+	case contract.Argument:
+		return c.args[t.Index]
+	case contract.Literal:
+		return d.Literal(t.Lit, false)
+	case contract.Integer:
+		lo, hi := int64(value.NegInf), int64(value.PosInf)
+		if t.Min != nil {
+			lo = *t.Min
+		}
+		if t.Max != nil {
+			hi = *t.Max
+		}
+		return d.Range(lo, hi)
+	case contract.Tuple:
+		return d.Tuple(elems...)
+	case contract.List:
+		return d.ListOf(elems[0])
+	case contract.Map:
+		return d.MapOf(elems[0], elems[1])
+	case contract.Union:
+		return d.JoinAll(elems)
+	}
+	return d.Any(simpleTypes[t.Kind])
+}
+
+var simpleTypes = map[contract.TypeKind]value.Types{
+	contract.Float: value.Floats, contract.Atom: value.Atoms, contract.Binary: value.Binaries,
+	contract.Bitstring: value.Bitstrings, contract.Pid: value.Pids, contract.Port: value.Ports, contract.Reference: value.Refs,
+}

@@ -1,0 +1,112 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// An effect is a call of a primitive that needs a process. It goes on in any
+// number of ways, each a call of one of its methods.
+type effect struct {
+	w *walk
+	trip
+	at   *ir.Instr
+	name ir.MFA
+	args []*value.V
+}
+
+// fork returns a copy of e, whose state may be changed.
+func (e *effect) fork() *effect {
+	e.doubts = e.w.a.drain(e.doubts)
+	other := *e
+	return &other
+}
+
+// after returns e as it is after a step. Only a shared primitive may take one.
+func (e *effect) after(step Step) *effect {
+	other := e.fork()
+	if a := e.w.a; a.Precision.Fresh {
+		for _, c := range step.Creates {
+			predate := func(v *value.V) *value.V { return a.d.Predate(v, &c.Class) }
+			other.dictionary, other.stack = predate(other.dictionary), mapStack(other.stack, predate)
+		}
+	}
+	other.w = e.w.a.walk(e.w.from, step, other.trip)
+	return other
+}
+
+// when returns e for the case that p has a token.
+func (e *effect) when(p *Place) *effect { return e.after(Step{Read: places(p)}) }
+
+func (e *effect) returns(v *value.V) {
+	if v != nil {
+		e.w.unwind(e.fork().trip, nil, v)
+	}
+}
+
+func (e *effect) raises(class, reason *value.V) { e.w.unwind(e.fork().trip, class, reason) }
+
+func (e *effect) fails(reason string) { e.raises(e.w.a.d.Atom("error"), e.w.a.d.Atom(reason)) }
+
+func (e *effect) badarg() { e.fails("badarg") }
+
+// need returns the cases of an argument that have the given types, and fails for the rest.
+func (e *effect) need(i int, types value.Types) []*value.V {
+	in, out := e.w.a.d.Partition(e.args[i], types)
+	if out != nil {
+		e.badarg()
+	}
+	return e.w.a.d.Cases(in)
+}
+
+// compute goes on with each outcome of a call that starts out pure.
+func (e *effect) compute(args []*value.V, run func(*call)) {
+	c := &call{a: e.w.a, d: e.w.a.d, at: e.at, self: e.self(), name: e.name, args: args}
+	run(c)
+	for _, o := range c.outcomes {
+		t := e.fork().trip
+		t.doubts = t.doubts.then(o.doubts)
+		if o.callee != nil {
+			e.w.enter(t, e.at, *o.callee)
+		} else {
+			e.w.unwind(t, o.class, o.value)
+		}
+	}
+}
+
+// breaks notes that a check may be broken here. The process goes on by other calls.
+func (e *effect) breaks(check string) {
+	if slices.Contains(e.w.a.Checks, check) {
+		e.w.halt(e.fork().trip, failing, e.at, check)
+	}
+}
+
+func (e *effect) unsupported(what string) { e.w.halt(e.fork().trip, lost, e.at, what) }
+
+// unknown treats a form of a primitive that is not modelled as an unknown function.
+func (e *effect) unknown() {
+	e.w.a.unknownFunction(e.name, "this form of "+e.name.String()+" is not modelled").local(e.fork())
+}
+
+func (e *effect) self() *value.V { return e.w.a.self(e.class) }
+
+// options returns the elements of a list of options, if each is known well
+// enough to tell which option it is.
+func options(list *value.V) ([]*value.V, bool) {
+	elems, exact := value.Spine(list)
+	for _, o := range elems {
+		exact = exact && optionName(o) != ""
+	}
+	return elems, exact
+}
+
+// optionName is the atom that an option is, or the tag of a tuple with a value.
+func optionName(option *value.V) string {
+	if option.Kind == value.Tuple && len(option.Sub) > 1 {
+		option = option.Sub[0]
+	}
+	name, _ := option.AtomName()
+	return name
+}

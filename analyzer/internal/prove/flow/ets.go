@@ -1,0 +1,194 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// onTable defines a function of ets whose first argument is a table.
+func onTable(name string, run func(c *call, t *table), arities ...int) {
+	define("ets", name, primitive{pure: func(c *call) {
+		if c.a.Precision.Cells && len(c.args) > 1 && cellOperations[name] != nil {
+			c.leave(callee{prim: c.a.cellPrimitive(c.name, run), args: c.args})
+			return
+		}
+		c.badarg()
+		for _, t := range c.a.tablesOf(c.args[0]) {
+			c.roughly(t, run)
+		}
+	}}, arities...)
+}
+
+// roughly runs a function of ets without regard to the table's present content.
+func (c *call) roughly(t *table, run func(c *call, t *table)) {
+	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
+	c.a.unsettle(t, c.name, c.args)
+	run(c, t)
+}
+
+func insert(c *call, t *table) {
+	listed, _ := c.d.Elements(c.args[1])
+	c.a.put(t, c.d.Restrict(c.args[1], value.Tuples))
+	c.a.put(t, c.d.Restrict(listed, value.Tuples))
+	c.returns(c.d.True)
+}
+
+// under lists the objects that may have the key.
+func (c *call) under(t *table, key *value.V) []*value.V {
+	var found []*value.V
+	for _, object := range value.Alternatives(c.a.objects(t)) {
+		if object.Kind != value.Tuple || c.a.holds(&t.keyed) || len(object.Sub) > 0 && c.d.Meet(object.Sub[0], key) != nil {
+			found = append(found, object)
+		}
+	}
+	return found
+}
+
+func lookup(c *call, t *table) {
+	c.returns(c.d.Nil)
+	found := c.under(t, c.args[1])
+	if c.a.holds(&t.bag) {
+		c.returns(c.d.NonEmptyList(c.d.JoinAll(found)))
+		return
+	}
+	for _, object := range found {
+		c.returns(c.d.Cons(object, c.d.Nil))
+	}
+}
+
+func lookupElement(c *call, t *table) {
+	var fields *value.V
+	for _, object := range c.under(t, c.args[1]) {
+		field, _ := elementOf(c.d, object, c.args[2])
+		c.returns(field)
+		fields = c.d.Join(fields, field)
+	}
+	if c.a.holds(&t.bag) {
+		c.returns(c.d.NonEmptyList(fields))
+	}
+	if len(c.args) == 4 {
+		c.returns(c.args[3])
+	}
+}
+
+func updateCounter(c *call, t *table) {
+	d := c.d
+	found := c.under(t, c.args[1])
+	if len(c.args) == 4 {
+		c.a.put(t, d.Restrict(d.Scramble(c.args[1], c.args[3]), value.Tuples))
+	}
+	for _, object := range found {
+		if object.Kind != value.Tuple {
+			c.a.put(t, d.Restrict(d.Scramble(object), value.Tuples))
+			continue
+		}
+		fields := append([]*value.V(nil), object.Sub...)
+		for i, f := range fields {
+			if f.May(value.Ints) {
+				fields[i] = d.Join(f, d.Any(value.Ints))
+			}
+		}
+		c.a.put(t, d.Tuple(fields...))
+	}
+	if c.args[2].May(value.Lists) {
+		c.returns(d.ListOf(d.Any(value.Ints)))
+	}
+	if c.args[2].May(value.Ints | value.Tuples) {
+		c.returns(d.Any(value.Ints))
+	}
+}
+
+// scrambled covers whatever can be made of the table and the other arguments.
+func scrambled(c *call, t *table) *value.V {
+	return c.d.Scramble(append([]*value.V{c.a.objects(t)}, c.args...)...)
+}
+
+// resume goes on with a continuation, whose table is known only by its parts.
+func resume(c *call) {
+	c.badarg()
+	c.returns(c.d.Atom("$end_of_table"))
+	parts := c.d.Scramble(c.args[0])
+	for _, t := range c.a.tablesOf(parts) {
+		c.returns(scrambled(c, t))
+	}
+}
+
+func init() {
+	define("ets", "new", primitive{shared: newTable}, 2)
+	answers := func(result func(*value.Domain) *value.V) func(*call, *table) {
+		return func(c *call, _ *table) { c.returns(result(c.d)) }
+	}
+	done := answers(func(d *value.Domain) *value.V { return d.True })
+	count := answers(func(d *value.Domain) *value.V { return d.Range(0, value.PosInf) })
+	either := func(c *call, _ *table) {
+		c.returns(c.d.True)
+		c.returns(c.d.False)
+	}
+	objects := func(c *call, t *table) { c.returns(c.d.ListOf(c.a.objects(t))) }
+	parts := func(c *call, t *table) { c.returns(scrambled(c, t)) }
+	partLists := func(c *call, t *table) { c.returns(c.d.ListOf(scrambled(c, t))) }
+	onTable("insert", insert, 2)
+	onTable("insert_new", func(c *call, t *table) { insert(c, t); c.returns(c.d.False) }, 2)
+	onTable("lookup", lookup, 2)
+	onTable("take", lookup, 2)
+	onTable("lookup_element", lookupElement, 3, 4)
+	onTable("member", either, 2)
+	onTable("delete", done, 1, 2)
+	onTable("delete_object", done, 2)
+	onTable("delete_all_objects", done, 1)
+	onTable("match_delete", done, 2)
+	onTable("safe_fixtable", done, 2)
+	onTable("select_delete", count, 2)
+	onTable("select_count", count, 2)
+	onTable("tab2list", objects, 1)
+	onTable("match_object", objects, 2)
+	onTable("update_counter", updateCounter, 3, 4)
+	onTable("update_element", func(c *call, t *table) {
+		c.a.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
+		either(c, t)
+	}, 3, 4)
+	onTable("select_replace", func(c *call, t *table) {
+		c.a.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
+		count(c, t)
+	}, 2)
+	onTable("first", parts, 1)
+	onTable("last", parts, 1)
+	onTable("next", parts, 2)
+	onTable("prev", parts, 2)
+	onTable("slot", parts, 2)
+	onTable("match", partLists, 2)
+	onTable("match", parts, 3)
+	onTable("match_object", parts, 3)
+	for _, name := range []string{"select", "select_reverse"} {
+		// A match specification may call self().
+		onTable(name, func(c *call, t *table) { c.returns(c.d.ListOf(c.d.Scramble(scrambled(c, t), c.hiddenPid()))) }, 2)
+		onTable(name, func(c *call, t *table) { c.returns(c.d.Scramble(scrambled(c, t), c.hiddenPid())) }, 3)
+	}
+	define("ets", "info", primitive{pure: func(c *call) {
+		c.badarg()
+		if len(c.args) == 2 && (c.args[1].Is("size") || c.args[1].Is("memory")) {
+			c.returns(c.d.Join(c.d.Range(0, value.PosInf), c.d.Atom("undefined")))
+		} else {
+			c.returns(c.d.Anything(value.Hidden))
+		}
+	}}, 1, 2)
+	define("ets", "whereis", primitive{pure: func(c *call) {
+		for _, t := range c.a.tablesOf(c.args[0]) {
+			c.a.because(c.name, func() { c.a.shareTable(t) })
+		}
+		c.badarg()
+		c.returns(c.d.Join(c.d.Any(value.Refs), c.d.Atom("undefined")))
+	}}, 1)
+	for _, name := range []string{"match", "match_object", "select", "select_reverse"} {
+		define("ets", name, primitive{pure: resume}, 1)
+	}
+}
+
+// hiddenPid stands for self() if the second argument may hold the atom self.
+func (c *call) hiddenPid() *value.V {
+	if c.d.Meet(c.d.Atom("self"), c.d.JoinAll(c.d.Leaves(c.args[1]))) == nil && c.args[1].Single() {
+		return nil
+	}
+	return c.d.Pid(value.Hidden, false)
+}

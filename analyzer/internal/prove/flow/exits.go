@@ -1,0 +1,185 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// die ends a process. It leaves a token that says so for good, on which its links
+// and monitors may fire at any later time.
+func (e *effect) die() {
+	a, d, c, reason := e.w.a, e.w.a.d, e.class, e.args[0]
+	if !slices.ContainsFunc(a.endsOf(c, reason), func(end precision.End) bool { return !a.Precision.Impossible[end] }) {
+		return
+	}
+	e.noticeTheft()
+	expected := d.JoinAll([]*value.V{d.Atom("normal"), d.Atom("shutdown")})
+	if !isShutdown(reason) && !d.Leq(reason, expected) {
+		d.Doubt(reason)
+		e.breaks(ir.CheckCrash)
+	}
+	if a.holds(&c.escaped) {
+		a.escape(reason)
+	}
+	grave, fresh := a.place(placeKey{Kind: dead, Class: c, key: a.reasonKey(reason)})
+	if grave.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
+		c.deaths.add(a, grave)
+	}
+	step := Step{Action: Exit, Give: places(grave, a.counter(gone, c))}
+	if c.bornLinked {
+		step.Give = append(step.Give, a.obit(linkObit, grave))
+	}
+	if c.bornWatched {
+		step.Give = append(step.Give, a.obit(watchObit, grave))
+	}
+	if e.named {
+		n := a.name(nameKey{name: e.process.name})
+		step.Take, step.Give = places(a.hold(n, nameTaken, c)), append(step.Give, a.free(n))
+	}
+	a.current.edges = append(a.current.edges, &Edge{From: e.w.from, Step: step})
+}
+
+// endsOf lists the ways to end that a reason may stand for.
+func (a *analysis) endsOf(c *Class, reason *value.V) []precision.End {
+	var ends []precision.End
+	if a.d.Meet(reason, a.d.Atom("normal")) != nil {
+		ends = append(ends, precision.End{Family: c.Family, Normal: true})
+	}
+	if !reason.Is("normal") {
+		ends = append(ends, precision.End{Family: c.Family})
+	}
+	return ends
+}
+
+// Ending is a way to end, and the nodes at which it may happen.
+type Ending struct {
+	precision.End
+	Nodes []*Node
+}
+
+// Endings lists the ways to end that a link or a monitor may tell others of.
+func (g *Graph) Endings() []Ending {
+	watched := map[precision.Family]bool{}
+	for _, e := range g.Edges {
+		for _, p := range slices.Concat(e.Take, e.Read) {
+			if p.Kind == dead || p.Kind == linkObit || p.Kind == watchObit {
+				watched[p.Class.Family] = true
+			}
+		}
+	}
+	var all []Ending
+	for _, n := range g.Nodes {
+		if n.kind != ending && n.kind != dying || !watched[n.class.Family] {
+			continue
+		}
+		for _, end := range g.a.endsOf(n.class, n.vals[0]) {
+			i := slices.IndexFunc(all, func(e Ending) bool { return e.End == end })
+			if i < 0 {
+				i, all = len(all), append(all, Ending{End: end})
+			}
+			all[i].Nodes = append(all[i].Nodes, n)
+		}
+	}
+	return slices.DeleteFunc(all, func(e Ending) bool { return g.a.Precision.Impossible[e.End] })
+}
+
+func (a *analysis) obit(kind PlaceKind, grave *Place) *Place {
+	p, _ := a.place(placeKey{Kind: kind, Class: grave.Class, key: grave.key})
+	return p
+}
+
+// A signal is an exit signal that may reach a class.
+type signal struct {
+	Step
+	// from is nil for the outside world.
+	from   *Class
+	reason *value.V
+	// sent says that it comes from exit/2 and not from a link.
+	sent   bool
+	doubts *doubts
+}
+
+func (a *analysis) signals(c *Class) []signal {
+	var all []signal
+	for _, t := range c.ties.all(a) {
+		for _, grave := range t.peer.deaths.all(a) {
+			s := signal{Step: Step{Take: places(t.place), Read: places(grave)}, from: t.peer, reason: grave.content.get(a)}
+			if t.atBirth {
+				s.Take, s.Read = append(s.Take, a.obit(linkObit, grave)), nil
+			}
+			if t.asked != nil {
+				s.Read, s.reason, s.late = append(s.Read, t.asked), a.d.Atom("noproc"), lateness{t.asked, grave}
+			}
+			if t.loose != nil {
+				s.Give = places(t.loose)
+			}
+			a.doubtIdentity(t.peer)
+			a.doubtIdentity(c)
+			s.doubts = a.drain(nil)
+			all = append(all, s)
+		}
+	}
+	for _, p := range c.exits.all(a) {
+		all = append(all, signal{Step: Step{Take: places(p)}, from: p.other, reason: p.content.get(a), sent: true})
+	}
+	if a.holds(&c.escaped) {
+		all = append(all, signal{reason: a.d.Top, sent: true, doubts: c.escapedBy})
+	}
+	return all
+}
+
+// trapSignals turns signals into messages, for a class whose members may trap exits.
+func (a *analysis) trapSignals(c *Class) {
+	if !a.holds(&c.traps) {
+		return
+	}
+	d := a.d
+	for _, s := range a.signals(c) {
+		reason := s.reason
+		if s.sent {
+			reason = d.Without(reason, d.Atom("kill"))
+		}
+		if s.from == nil || reason == nil { // the outside may send any message anyway
+			continue
+		}
+		p := a.post(letter{to: c, from: s.from, content: d.Tuple(d.Atom("EXIT"), a.pid(s.from), reason)})
+		s.Action, s.Give = Arrive, append(s.Give, p)
+		a.current.edges = append(a.current.edges, &Edge{Step: s.Step, doubts: s.doubts})
+	}
+}
+
+// succumb ends a process by a signal. Every node has an edge to the node that
+// runs this; a process that takes it and gets no signal just stands still.
+func (e *effect) succumb() {
+	a, d := e.w.a, e.w.a.d
+	for _, s := range a.signals(e.class) {
+		var fatal []*value.V
+		if d.Meet(s.reason, d.Atom("kill")) != nil && (s.sent || e.trap != trapOn) {
+			fatal = append(fatal, d.Atom("killed"))
+		}
+		if e.trap != trapOn {
+			reason := s.reason
+			if s.sent {
+				reason = d.Without(reason, d.Atom("kill"))
+			}
+			// Only a process's own exit(self(), normal) ends it for that reason.
+			if !s.sent || s.from != e.class {
+				reason = d.Without(reason, d.Atom("normal"))
+			}
+			fatal = append(fatal, reason)
+		}
+		for _, reason := range fatal {
+			if reason != nil {
+				d.Doubt(s.reason)
+				s.Action = Exit
+				hit := e.after(s.Step)
+				hit.doubts = hit.doubts.then(s.doubts)
+				hit.w.perish(hit.trip, reason)
+			}
+		}
+		e.doubts = nil
+	}
+}

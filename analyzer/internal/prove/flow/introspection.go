@@ -1,0 +1,100 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// harmlessInfo lists the items of process_info that hold no pid, reference or fun.
+var harmlessInfo = map[string]bool{
+	"registered_name": true, "status": true, "message_queue_len": true, "heap_size": true, "total_heap_size": true,
+	"stack_size": true, "memory": true, "reductions": true, "priority": true, "trap_exit": true,
+	"current_function": true, "initial_call": true, "current_location": true, "current_stacktrace": true,
+	"garbage_collection": true, "error_handler": true, "min_heap_size": true,
+}
+
+func processInfo(c *call) {
+	d := c.d
+	c.badarg()
+	c.returns(d.Atom("undefined"))
+	harmless := len(c.args) == 2
+	if harmless {
+		items, improper := d.Elements(d.Join(d.Nil, d.Restrict(c.args[1], value.Lists)))
+		harmless = !improper
+		for _, item := range value.Alternatives(d.Join(items, d.Restrict(c.args[1], ^value.Lists))) {
+			name, _ := item.AtomName()
+			harmless = harmless && harmlessInfo[name]
+		}
+	}
+	c.a.doubt(precision.Doubt{Unknown: c.name})
+	if harmless {
+		c.returns(d.Restrict(d.Data, value.Tuples|value.Lists))
+		return
+	}
+	c.a.because(c.name, c.a.escapeEverything)
+	c.returns(d.Restrict(d.Anything(value.Hidden), value.Tuples|value.Lists))
+}
+
+func funInfo(c *call) {
+	c.badarg()
+	if len(c.args) == 2 && slices.ContainsFunc([]string{"arity", "module", "name", "type"}, c.args[1].Is) {
+		c.returns(c.d.Tuple(c.args[1], c.d.Data))
+		return
+	}
+	// What the fun holds may go on to the outside, where hidden values are not followed.
+	for _, f := range c.d.Cases(c.d.Restrict(c.args[0], value.Funs)) {
+		if f.Code != nil {
+			captured, _ := c.a.captured(f)
+			c.a.because(c.name, func() { c.a.escape(c.d.Tuple(captured...)) })
+		}
+	}
+	c.returns(c.d.Restrict(c.d.Anything(value.Hidden), value.Tuples|value.Lists))
+}
+
+// discovers defines a function that finds processes or tables without being told of them.
+func discovers(result func(*value.Domain) *value.V) primitive {
+	return primitive{pure: func(c *call) {
+		c.a.because(c.name, c.a.escapeEverything)
+		if c.returns(result(c.d)); len(c.args) > 0 {
+			c.badarg()
+		}
+	}}
+}
+
+// serialises defines a function whose result can be turned back into its first argument.
+func serialises(result func(*value.Domain) *value.V) primitive {
+	return primitive{pure: func(c *call) {
+		c.a.because(c.name, func() { c.a.escape(c.args[0]) })
+		if slices.ContainsFunc(c.d.Leaves(c.args[0]), func(leaf *value.V) bool { return leaf.Class == value.Hidden }) {
+			c.a.set(&c.a.hiddenSerialised)
+		}
+		if c.returns(result(c.d)); len(c.args) > 1 {
+			c.badarg()
+		}
+	}}
+}
+
+func init() {
+	define("erlang", "process_info", primitive{pure: processInfo}, 1, 2)
+	define("erlang", "fun_info", primitive{pure: funInfo}, 1, 2)
+	lead := discovers(func(d *value.Domain) *value.V { return d.True })
+	define("erlang", "group_leader", primitive{pure: func(c *call) {
+		c.a.set(&c.a.leaderSet)
+		lead.pure(c)
+	}}, 2)
+	define("erlang", "processes", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Pids)) }), 0)
+	define("erlang", "list_to_pid", discovers(func(d *value.Domain) *value.V { return d.Any(value.Pids) }), 1)
+	define("erlang", "list_to_ref", discovers(func(d *value.Domain) *value.V { return d.Any(value.Refs) }), 1)
+	define("ets", "all", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Refs | value.Atoms)) }), 0)
+	define("erlang", "term_to_binary", serialises(func(d *value.Domain) *value.V { return d.Any(value.Binaries) }), 1, 2)
+	define("erlang", "term_to_iovec", serialises(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Binaries)) }), 1, 2)
+	define("erlang", "binary_to_term", primitive{pure: func(c *call) {
+		c.a.doubt(precision.Doubt{Unknown: c.name})
+		if c.returns(c.d.Top); c.a.holds(&c.a.hiddenSerialised) {
+			c.returns(c.d.Anything(value.Hidden))
+		}
+		c.badarg()
+	}}, 1, 2)
+}

@@ -1,0 +1,206 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// A tie is one direction of a link: the end of a member of peer signals the
+// class that lists the tie.
+type tie struct {
+	peer  *Class
+	place *Place
+	// loose is the complement of place, if both classes have one member.
+	loose *Place
+	// atBirth says that the link was made by spawning the peer.
+	atBirth bool
+	// asked is set for a link/1 that is still on its way when the peer ends.
+	asked *Place
+}
+
+func (a *analysis) recordTie(c *Class, t tie) {
+	if !slices.ContainsFunc(c.ties.items, func(old *tie) bool { return *old == t }) {
+		c.ties.add(a, &t)
+	}
+}
+
+func init() {
+	define("erlang", "link", primitive{shared: linkTo}, 1)
+	define("erlang", "unlink", primitive{shared: unlinkFrom}, 1)
+	define("erlang", "exit", primitive{shared: sendExit}, 2)
+	define("erlang", "exit_signal", primitive{shared: sendExit}, 2)
+	define("erlang", "process_flag", primitive{shared: processFlag}, 2)
+	define("erlang", "is_process_alive", primitive{pure: func(c *call) {
+		if c.args[0].Kind == value.Pid && c.args[0].Own {
+			c.returns(c.d.True)
+		} else {
+			c.leave(callee{prim: isAlive, args: c.args})
+		}
+	}}, 1)
+}
+
+// bond returns the two places that say whether two classes of one member are linked.
+func (a *analysis) bond(x, y *Class) (linked, apart *Place) {
+	if x.ID > y.ID {
+		x, y = y, x
+	}
+	linked, _ = a.place(placeKey{Kind: tied, Class: x, other: y, name: "pair"})
+	apart, _ = a.place(placeKey{Kind: untied, Class: x, other: y})
+	return linked, apart
+}
+
+// tieUp returns the tokens that a new link between x and y takes and gives.
+func (a *analysis) tieUp(x, y *Class, atBirth bool) (take, give []*Place) {
+	if x.Unique && y.Unique {
+		linked, apart := a.bond(x, y)
+		a.recordTie(x, tie{peer: y, place: linked, loose: apart})
+		a.recordTie(y, tie{peer: x, place: linked, loose: apart})
+		return places(apart), places(linked)
+	}
+	down, _ := a.place(placeKey{Kind: tied, Class: x, other: y, key: flagKey(atBirth)})
+	up, _ := a.place(placeKey{Kind: tied, Class: y, other: x})
+	a.recordTie(x, tie{peer: y, place: down, atBirth: atBirth})
+	a.recordTie(y, tie{peer: x, place: up})
+	return nil, places(down, up)
+}
+
+// peers returns the classes of the program among the pids or ports of the first
+// argument, but for the caller's own pid. It calls outside for any others.
+func (e *effect) peers(own, outside func()) []*Class {
+	var classes []*Class
+	for _, pid := range e.need(0, value.Pids|value.Ports) {
+		switch e.w.a.use(pid); {
+		case pid.Kind != value.Pid || pid.Class.Foreign():
+			outside()
+		case pid.Own && own != nil:
+			own()
+		default:
+			classes = append(classes, e.w.a.classOf(pid))
+		}
+	}
+	return classes
+}
+
+func linkTo(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	succeed := func() { e.returns(d.True) }
+	for _, peer := range e.peers(succeed, func() { a.escapeClass(e.class); succeed(); e.fails("noproc") }) {
+		take, give := a.tieUp(e.class, peer, false)
+		asked, _ := a.place(placeKey{Kind: linkAsked, Class: e.class, other: peer})
+		underway := tie{peer: peer, place: give[0], asked: asked}
+		e.after(Step{Take: take, Give: append(give, asked)}).returns(d.True)
+		if take != nil {
+			underway.loose = take[0]
+			e.when(give[0]).returns(d.True)
+		}
+		a.recordTie(e.class, underway)
+		if len(peer.deaths.all(a)) == 0 {
+			continue
+		}
+		a.doubtIdentity(peer)
+		late := places(a.counter(gone, peer))
+		if e.trap != trapOn {
+			e.when(late[0]).fails("noproc")
+		}
+		if e.trap != trapOff {
+			p := a.post(letter{to: e.class, content: d.Tuple(d.Atom("EXIT"), a.pid(peer), d.Atom("noproc"))})
+			e.after(Step{Read: late, Give: places(p)}).returns(d.True)
+		}
+	}
+}
+
+// unlinkFrom removes a link between two classes of one member. Any other stays,
+// which only adds signals.
+func unlinkFrom(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	succeed := func() { e.returns(d.True) }
+	for _, peer := range e.peers(succeed, succeed) {
+		if !peer.Unique || !e.class.Unique {
+			a.doubtIdentity(peer)
+			a.doubtIdentity(e.class)
+			succeed()
+			continue
+		}
+		linked, apart := a.bond(e.class, peer)
+		e.after(Step{Take: places(linked), Give: places(apart)}).returns(d.True)
+		e.when(apart).returns(d.True)
+		// A link that the peer has asked for may still be on its way.
+		asked, _ := a.place(placeKey{Kind: linkAsked, Class: peer, other: e.class})
+		e.when(asked).returns(d.True)
+	}
+}
+
+func sendExit(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	outside := func() {
+		a.escape(d.Tuple(e.self(), e.args[1]))
+		e.returns(d.True)
+	}
+	for _, target := range e.peers(nil, outside) {
+		for _, reason := range a.reasons(e.args[1]) {
+			p, fresh := a.place(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasonKey(reason)})
+			if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
+				target.exits.add(a, p)
+			}
+			e.after(Step{Action: Signal, Give: places(p)}).returns(d.True)
+		}
+	}
+}
+
+func processFlag(e *effect) {
+	d := e.w.a.d
+	for _, which := range d.Cases(e.args[0]) {
+		switch name, known := which.AtomName(); {
+		case name == "trap_exit":
+			e.setTrap()
+		case name == "error_handler" || name == "max_heap_size":
+			e.unsupported("process_flag(" + name + ", _)")
+		case known:
+			e.returns(d.Data)
+			e.badarg()
+		default:
+			e.unknown()
+		}
+	}
+}
+
+func (e *effect) setTrap() {
+	a, d := e.w.a, e.w.a.d
+	old := [...]*value.V{trapOff: d.False, trapOn: d.True, trapEither: d.Join(d.True, d.False)}[e.trap]
+	if !d.Leq(e.args[1], d.Join(d.True, d.False)) {
+		e.badarg()
+	}
+	for trap, flag := range [...]*value.V{trapOff: d.False, trapOn: d.True} {
+		if d.Meet(e.args[1], flag) != nil {
+			d.Doubt(e.args[1])
+			done := e.fork()
+			if done.trap = trapping(trap); done.trap == trapOn {
+				a.set(&e.class.traps)
+			}
+			done.after(Step{}).returns(old)
+		}
+	}
+}
+
+var isAlive = &primitive{shared: func(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	for _, pid := range e.need(0, value.Pids) {
+		e.returns(d.True)
+		if c := a.classOf(pid); c == nil {
+			e.returns(d.False)
+			e.badarg()
+		} else if len(c.deaths.all(a)) > 0 {
+			a.doubtIdentity(c)
+			e.when(a.counter(gone, c)).returns(d.False)
+		}
+	}
+}}
+
+// doubtIdentity notes that what holds of one member of c is taken to hold of any.
+func (a *analysis) doubtIdentity(c *Class) {
+	if !c.Unique && c.Family != "" {
+		a.doubt(precision.Doubt{Family: c.Family})
+	}
+}

@@ -1,0 +1,212 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// A watch is what the monitors with references of one class have in common.
+//
+// Such a monitor is a token on its armed place, and then a 'DOWN' message on a
+// place that only it gives to. A reference marked as the holder's own promises
+// that one of the two tokens is there, so that demonitor can take it.
+type watch struct {
+	watcher *Class
+	// target is nil for a process outside the program, or for none.
+	target  *Class
+	item    *value.V
+	atBirth bool
+	// void says that there was no process to watch.
+	void bool
+	watchOptions
+}
+
+type watchOptions struct {
+	alias bool
+	tag   *value.V // nil for 'DOWN'
+}
+
+func init() {
+	define("erlang", "monitor", primitive{shared: monitor}, 2, 3)
+	define("erlang", "demonitor", primitive{shared: demonitor}, 1, 2)
+}
+
+func watchOptionsOf(list *value.V) (how watchOptions, known bool) {
+	opts, known := options(list)
+	for _, o := range opts {
+		switch name := optionName(o); {
+		case name == "alias" && len(o.Sub) == 2:
+			how.alias = true
+			known = known && slices.ContainsFunc([]string{"explicit_unalias", "demonitor", "reply_demonitor"}, o.Sub[1].Is)
+		case name == "tag" && len(o.Sub) == 2:
+			how.tag = o.Sub[1]
+		default:
+			known = false
+		}
+	}
+	return how, known
+}
+
+func monitor(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	how, known := watchOptions{}, e.args[0].Is("process")
+	if known && len(e.args) == 3 {
+		how, known = watchOptionsOf(e.args[2])
+	}
+	if !known {
+		e.unknown()
+		return
+	}
+	byName := func(name, node *value.V) {
+		for _, h := range a.holders(name) {
+			e.monitor(watch{target: h.class, item: d.Tuple(name, node), void: h.nobody, watchOptions: how}, h.provided)
+		}
+	}
+	for _, item := range e.need(1, value.Pids|value.Atoms|value.Tuples) {
+		switch a.use(item); {
+		case item.Kind == value.Pid:
+			e.monitor(watch{target: a.classOf(item), item: d.Disown(item, nil), watchOptions: how}, nil)
+		case item.May(value.Atoms):
+			byName(item, d.Any(value.Atoms))
+		default:
+			names, malformed := a.nameAtNode(item)
+			if malformed {
+				e.badarg()
+			}
+			for _, name := range d.Cases(names) {
+				e.monitor(watch{item: d.Tuple(name, d.Any(value.Atoms)), watchOptions: how}, nil)
+				byName(name, d.Any(value.Atoms))
+			}
+		}
+	}
+}
+
+func (e *effect) monitor(w watch, provided []*Place) {
+	a := e.w.a
+	for _, ref := range e.watch(w) {
+		done := func(token *Place, provided []*Place) {
+			e.after(ref.step.and(Step{Read: provided, Give: places(token)})).returns(ref.value(a, true))
+		}
+		if w.void {
+			done(a.down(ref.Class, a.d.Atom("noproc")), provided)
+			continue
+		}
+		done(a.counter(armed, ref.Class), provided)
+		if w.target != nil && len(w.target.deaths.all(a)) > 0 {
+			a.doubtIdentity(w.target)
+			done(a.down(ref.Class, a.d.Atom("noproc")), append(places(a.counter(gone, w.target)), provided...))
+		}
+	}
+}
+
+// watch returns the ways of making the reference of a kind of monitor.
+func (e *effect) watch(w watch) []creation {
+	a := e.w.a
+	w.watcher, w.tag = e.class, a.d.Disown(w.tag, nil)
+	if w.tag != nil && w.tag.Holds(value.Refs) { // so that references cannot nest for ever
+		w.tag = a.d.Anything(value.Hidden)
+	}
+	ways := e.references(a.number(w))
+	for _, ref := range ways {
+		if ref.fresh {
+			if ref.watch = &w; w.alias {
+				a.own(ref.Class, e.class)
+			}
+			a.driver(func() { a.fire(ref.Class) })
+		}
+	}
+	return ways
+}
+
+// down returns the place of the message that a monitor sends.
+func (a *analysis) down(ref *Class, reason *value.V) *Place {
+	d, w := a.d, ref.watch
+	tag := w.tag
+	if tag == nil {
+		tag = d.Atom("DOWN")
+	}
+	message := d.Tuple(tag, d.Ref(&ref.Class, false), d.Atom("process"), w.item, reason)
+	return a.post(letter{to: w.watcher, from: w.target, watch: ref, content: message})
+}
+
+// fire lets the monitors of a class send their messages.
+func (a *analysis) fire(ref *Class) {
+	w, token := ref.watch, a.counter(armed, ref)
+	switch {
+	case w.void:
+	case w.target == nil:
+		a.spontaneous(Step{Action: Arrive, Take: places(token), Give: places(a.down(ref, a.d.Top))})
+	default:
+		for _, grave := range w.target.deaths.all(a) {
+			step := Step{Action: Arrive, Take: places(token), Read: places(grave), Give: places(a.down(ref, grave.content.get(a)))}
+			if w.atBirth {
+				step.Take, step.Read = append(step.Take, a.obit(watchObit, grave)), nil
+			} else {
+				late := step
+				late.Give, late.late = places(a.down(ref, a.d.Atom("noproc"))), lateness{token, grave}
+				a.doubtIdentity(w.target)
+				a.spontaneous(late)
+			}
+			a.doubtIdentity(w.target)
+			a.spontaneous(step)
+		}
+	}
+}
+
+func demonitor(e *effect) {
+	a, d := e.w.a, e.w.a.d
+	result, mayFlush, mustFlush := d.True, false, false
+	if len(e.args) == 2 {
+		opts, known := options(e.args[1])
+		has := func(name string) bool { return slices.ContainsFunc(opts, func(o *value.V) bool { return o.Is(name) }) }
+		mayFlush, mustFlush = !known || has("flush"), has("flush")
+		if !known || has("info") {
+			result = d.Join(d.True, d.False)
+		}
+		if !known || slices.ContainsFunc(opts, func(o *value.V) bool { return !o.Is("flush") && !o.Is("info") }) {
+			e.badarg()
+		}
+	}
+	for _, v := range e.need(0, value.Refs) {
+		ref := a.classOf(v)
+		if mayFlush {
+			e.flushOrdered(v, result)
+		}
+		if ref == nil || !v.Own {
+			// The monitor stays, which only adds a message.
+			if ref != nil {
+				a.doubtIdentity(ref)
+			}
+			e.returns(result)
+			continue
+		}
+		done := e.fork()
+		done.state = a.disown(e.state, ref)
+		done.after(Step{Tidy: a.counter(armed, ref)}).returns(result)
+		for _, p := range e.class.mailbox.all(a) {
+			if p.watch == ref && mustFlush {
+				done.after(Step{Take: places(p)}).returns(result)
+			} else if p.watch == ref {
+				done.when(p).returns(result)
+			}
+		}
+	}
+}
+
+// flushOrdered lets a flush take any message that may look like the monitor's
+// from a place whose order is kept, where it would stand in the way of later ones.
+func (e *effect) flushOrdered(ref, result *value.V) {
+	a, d := e.w.a, e.w.a.d
+	anything := d.Anything(value.Hidden)
+	pattern := d.Tuple(anything, ref, anything, anything, anything)
+	for _, p := range e.class.mailbox.all(a) {
+		if p.Sender != nil && d.Meet(p.content.get(a), pattern) != nil {
+			done := e.fork()
+			if p.watch != nil {
+				done.state = a.disown(e.state, p.watch)
+			}
+			done.after(Step{Take: places(p)}).returns(result)
+		}
+	}
+}

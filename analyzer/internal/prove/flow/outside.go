@@ -1,0 +1,230 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// outside is what the world around the program has been given.
+//
+// It may send any message or signal to a pid that has escaped, run an escaped fun
+// in any number of processes, and hand any of these back as a value of the class
+// [value.Outside].
+type outside struct {
+	// outsider is the class of the processes that run escaped funs.
+	outsider                *Class
+	escapedValues, searched map[*value.V]bool
+	// escapes is woken, and escapeCount raised, for each class that escapes.
+	escapes     cell
+	escapeCount int
+	// unearthed says that every fun escapes as it is made.
+	unearthed        flag
+	allEscaped       bool
+	hiddenSerialised flag
+	// leaderSet says that a group leader may be a process of the program.
+	leaderSet flag
+	// cause is why things are escaping now.
+	cause         *doubts
+	unknown       map[ir.MFA]string
+	unknownPrims  map[ir.MFA]*primitive
+	userContracts map[string]bool
+	// skipped holds the libraries that a blunt analysis has left to the outside.
+	skipped map[string]bool
+}
+
+func newOutside() outside {
+	return outside{
+		escapedValues: map[*value.V]bool{}, searched: map[*value.V]bool{}, unknown: map[ir.MFA]string{},
+		unknownPrims: map[ir.MFA]*primitive{}, userContracts: map[string]bool{}, skipped: map[string]bool{},
+	}
+}
+
+// Escaped implements [value.Host].
+func (a *analysis) Escaped(c *value.Class) bool { return a.holds(&a.classes[c.ID].escaped) }
+
+// escape gives the pids, references and funs in v to the outside world.
+func (a *analysis) escape(v *value.V) {
+	if !v.Holds(value.Handles) || a.escapedValues[v] {
+		return
+	}
+	a.escapedValues[v] = true
+	for _, leaf := range a.d.Leaves(v) {
+		switch {
+		case leaf.Class != nil && leaf.Class.Foreign():
+		case leaf.Class != nil:
+			a.escapeClass(a.classOf(leaf))
+		case leaf.May(value.Funs):
+			a.escapeFun(leaf)
+		}
+	}
+}
+
+// because runs what lets things escape, with f to blame for it.
+func (a *analysis) because(f ir.MFA, run func()) {
+	a.cause = &doubts{items: []precision.Doubt{{Unknown: f}}}
+	run()
+}
+
+func (a *analysis) escapeClass(c *Class) {
+	if !a.set(&c.escaped) {
+		return
+	}
+	c.Escaped, c.escapedBy = true, a.cause
+	a.escapeCount++
+	a.wake(&a.escapes)
+	switch {
+	case c.table != nil:
+		a.shareTable(c.table)
+	case c.owner != nil:
+		a.escapeClass(c.owner)
+	case !c.isReference:
+		c.stray, _ = a.place(placeKey{Kind: Message, Class: c, name: "outside"})
+		c.stray.content.add(a, a.d.Top, nil)
+		c.mailbox.add(a, c.stray)
+		a.driver(func() {
+			a.current.edges = []*Edge{{Step: Step{Action: Arrive, Give: places(c.stray)}, doubts: c.escapedBy}}
+		})
+	}
+}
+
+// escapeEverything is for code that can name processes and tables without being told of them.
+func (a *analysis) escapeEverything() {
+	a.allEscaped = true
+	for _, c := range a.classes[firstClass:] {
+		a.escapeClass(c)
+	}
+	a.shareNames()
+}
+
+var hiddenUse = ir.MFA{Name: "hidden"}
+
+// use is for a piece that is about to be signalled, called or opened. If it is
+// hidden it may be anything at all, so all that there is escapes, and it can be
+// taken for the outside's.
+func (a *analysis) use(v *value.V) {
+	if v.Class != value.Hidden || !a.set(&a.unearthed) {
+		return
+	}
+	a.unknown[hiddenUse] = "a pid, reference or fun that may come from a stack trace or from process_info is used, and may be any"
+	a.because(hiddenUse, a.escapeEverything)
+	a.driver(func() {
+		for _, m := range a.project.all(a) {
+			for _, f := range a.exports(m) {
+				a.because(hiddenUse, func() { a.escapeFunction(f.MFA()) })
+			}
+		}
+	})
+}
+
+func (a *analysis) escapeFunction(f ir.MFA) { a.escape(a.d.Literal(ir.ExternalFun(f), false)) }
+
+var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
+
+// mayHandle says whether a behaviour may give f a call, a cast or an event.
+func (a *analysis) mayHandle(f ir.MFA) bool {
+	if f.Arity == 3 && f.Name != "terminate" {
+		if m := a.Program.Module(f.Module); m != nil && m.Exports[ir.FuncName{Name: "callback_mode"}] != nil {
+			return true
+		}
+	}
+	return slices.Contains(handlers, f.FuncName().String())
+}
+
+// escapeFun lets any number of processes run a folded fun, with any arguments.
+func (a *analysis) escapeFun(fun *value.V) {
+	marker := a.d.Tuple(fun, fun)
+	if a.escapedValues[marker] {
+		return
+	}
+	a.escapedValues[marker] = true
+	if a.outsider == nil {
+		a.outsider = a.newProcessClass(&Class{Name: "outside", key: "outside"})
+		a.expose(a.outsider)
+	}
+	cause := a.cause
+	a.driver(func() {
+		start := a.outset(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
+		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, doubts: cause}}
+		// The outside may also make a behaviour of the fun's module.
+		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(a.Checks, ir.CheckUnhandled) && a.mayHandle(ir.MFA(f)) {
+			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
+			start = a.node(start.state, dispatch, []*value.V{a.d.Atom(f.Module), a.d.Atom(f.Name), a.anyArguments(f.Arity)})
+			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, doubts: cause})
+		}
+	})
+}
+
+// expose notes that unknown code runs in the processes of c.
+func (a *analysis) expose(c *Class) {
+	a.set(&c.exposed)
+	a.set(&c.traps)
+	a.escapeClass(c)
+}
+
+// unknownFunction may return or raise anything, and do anything to what it can
+// reach: its arguments, its caller, what has a name, and the exports of the
+// project's modules that it is told of.
+func (a *analysis) unknownFunction(name ir.MFA, why string) *primitive {
+	if p := a.unknownPrims[name]; p != nil {
+		return p
+	}
+	a.unknown[name] = why
+	a.unknownPrims[name] = &primitive{name: name, local: func(e *effect) {
+		d := a.d
+		a.because(name, func() {
+			a.expose(e.class)
+			a.escape(e.dictionary)
+			a.shareNames()
+			for _, arg := range e.args {
+				a.escape(arg)
+				a.escapeModules(arg)
+			}
+		})
+		a.doubt(precision.Doubt{Unknown: name})
+		done := e.fork()
+		done.trap = trapEither
+		if done.dictionary != nil {
+			done.dictionary = d.MapOf(d.Top, d.Top)
+		}
+		done.returns(d.Top)
+		done.raises(a.anyClass(), d.Top)
+	}}
+	return a.unknownPrims[name]
+}
+
+func (a *analysis) anyClass() *value.V {
+	return a.d.JoinAll([]*value.V{a.d.Atom("error"), a.d.Atom("exit"), a.d.Atom("throw")})
+}
+
+// tell lets the outside world use the modules, processes and tables that v names.
+func (a *analysis) tell(v *value.V) {
+	a.escapeModules(v)
+	a.shareNamesIn(v)
+}
+
+func (a *analysis) escapeModules(v *value.V) {
+	if a.searched[v] {
+		return
+	}
+	a.searched[v] = true
+	for _, leaf := range a.d.Leaves(v) {
+		if m := a.projectModule(leaf); m != nil {
+			for _, f := range a.exports(m) {
+				a.escapeFunction(f.MFA())
+			}
+		}
+	}
+}
+
+// projectModule returns the module of the project that v names, or nil.
+func (a *analysis) projectModule(v *value.V) *ir.Module {
+	if name, isAtom := v.AtomName(); isAtom {
+		if m := a.Program.Module(name); m != nil && m.Origin == ir.Project {
+			return m
+		}
+	}
+	return nil
+}

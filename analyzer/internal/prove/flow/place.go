@@ -1,0 +1,145 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// PlaceKind says what the tokens of a place stand for.
+type PlaceKind uint8
+
+const (
+	Message     PlaceKind = iota // a message in the mailbox of a member of Class
+	dead                         // a member of Class has ended for this reason; never taken
+	gone                         // a member of Class has ended; never taken
+	linkObit                     // the same as dead, to be taken by the link made at its spawn
+	watchObit                    // the same for the monitor made at its spawn
+	armed                        // a monitor or timer with a reference of Class
+	aliasOpen                    // an alias of Class may be active
+	tied                         // a link by which the end of other reaches Class
+	linkAsked                    // Class has called link/1 on other; never taken
+	untied                       // no link between two classes of one member
+	exitSignal                   // an exit/2 from other on its way to Class
+	nameFree                     // nobody has the name
+	nameTaken                    // a member of Class has the name, and gave it to itself
+	nameGiven                    // a member of Class has the name, and may not know
+	nameStolen                   // a member of Class has lost the name that it gave itself
+	vacancy                      // the role in a family has not been filled
+	noneMade                     // the one member of Class has made none of a family
+	lastOwed                     // it has made some, and not the last
+	promiseKept                  // it has made none, or the last
+	tableUnmade                  // the table has not been created
+	tableMade                    // a table has been created with an identifier of Class; never taken
+	cellEmpty                    // the table has nothing under a key
+	cellFull                     // it has this object there
+	settled                      // the first of a family has registered itself; never taken
+)
+
+type placeKey struct {
+	Kind  PlaceKind
+	Class *Class
+	// Sender is set for a message whose order among those of its sender is kept.
+	Sender *Class
+	other  *Class
+	// watch is the monitor that a 'DOWN' message comes from.
+	watch *Class
+	name  string
+	key   value.Key
+}
+
+// Place is a counter of the system.
+type Place struct {
+	// ID is the index in Graph.Places.
+	ID int
+	placeKey
+	// Initial says that the place starts with a token.
+	Initial bool
+	// content covers the messages or exit reasons that the tokens stand for.
+	content store
+}
+
+// Value covers the messages or exit reasons that the tokens of p stand for.
+func (p *Place) Value() *value.V { return p.content.value }
+
+// place returns the one place for key, and whether it is new.
+func (a *analysis) place(key placeKey) (*Place, bool) {
+	p := a.placeByKey[key]
+	if p != nil {
+		return p, false
+	}
+	p = &Place{ID: len(a.places), placeKey: key}
+	switch key.Kind {
+	case nameFree, untied, noneMade, promiseKept, tableUnmade, cellEmpty:
+		p.Initial = true
+	case vacancy:
+		p.Initial = key.key == 0
+	}
+	a.placeByKey[key], a.places = p, append(a.places, p)
+	return p, true
+}
+
+func (a *analysis) counter(kind PlaceKind, c *Class) *Place {
+	p, _ := a.place(placeKey{Kind: kind, Class: c})
+	return p
+}
+
+// Implied returns a place that has a token whenever p has one and for ever after, or nil.
+func (g *Graph) Implied(p *Place) *Place {
+	if p.watch == nil || p.watch.watch.target == nil {
+		return nil
+	}
+	return g.a.placeByKey[placeKey{Kind: gone, Class: p.watch.watch.target}]
+}
+
+func places(list ...*Place) []*Place { return list }
+
+func (a *analysis) rootSlot(name string) *precision.Slot {
+	return a.Precision.Slot(precision.Position{Kind: precision.Root, Name: name})
+}
+
+const (
+	messageSlot = "a message"
+	objectSlot  = "the objects of a table"
+	reasonSlot  = "an exit reason"
+)
+
+// letter is a message about to be put in a mailbox.
+type letter struct {
+	to *Class
+	// from is nil if the message is not ordered with those of any process.
+	from, watch *Class
+	content     *value.V
+}
+
+// post returns the place for a letter. The receiver matches against the content
+// of the place, so it sees whatever any sender has put there.
+func (a *analysis) post(l letter) *Place {
+	slot, mode := a.rootSlot(messageSlot), a.Precision.Message
+	if len(l.to.mailbox.items) > a.budget.kinds {
+		mode = value.Coarse
+	}
+	key := placeKey{Kind: Message, Class: l.to, watch: l.watch, key: a.d.Key(l.content, slot, mode)}
+	if a.Precision.Order && l.from != nil && l.from.Unique && l.to.Unique && !a.holds(&l.to.exposed) {
+		key.Sender = l.from
+	}
+	p, fresh := a.place(key)
+	p.content.add(a, l.content, slot)
+	if fresh {
+		l.to.mailbox.add(a, p)
+	}
+	if a.holds(&l.to.exposed) {
+		a.escape(l.content)
+	}
+	return p
+}
+
+// tagKey keeps apart atoms, and tuples by their tag.
+func (a *analysis) tagKey(v *value.V) value.Key {
+	switch {
+	case v.Kind == value.Const:
+		return a.d.Compound(value.Key(v.ID))
+	case v.Kind == value.Tuple && len(v.Sub) > 0 && v.Sub[0].Kind == value.Const:
+		return a.d.Compound(value.Key(v.Sub[0].ID), 0)
+	}
+	return 0
+}

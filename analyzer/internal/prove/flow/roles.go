@@ -1,0 +1,85 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+type casting struct {
+	role role
+	step Step
+}
+
+// roles lists the parts that a new member of a family may play. A vacancy lets
+// one process in a run take a role, and any process may leave it to another. The
+// choice changes only what the process is called, so every run is still there,
+// once for each way of choosing.
+func (e *effect) roles(family precision.Family) []casting {
+	a := e.w.a
+	vacant := func(i int) *Place {
+		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
+		return p
+	}
+	switch {
+	case e.class.Nested || e.class.ancestorIn(family) != nil: // so that a line of ancestors needs one witness
+	case a.Precision.Winner[family]:
+		return []casting{{winner, Step{Take: places(vacant(0))}}, {role: loser}}
+	case a.Precision.Focus[family] && !e.class.Shadow:
+		var all []casting
+		for i := range a.Precision.Witnesses {
+			all = append(all, casting{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
+		}
+		return append(all, casting{role: bystander})
+	}
+	return e.recency(family)
+}
+
+// recency lets a single process say of each member of a family that it makes
+// whether that is the last. After the last it can make no more, and until then the
+// run does not count: see [Place.Required]. Every finite run has a last, so it is
+// still there, and counts.
+func (e *effect) recency(family precision.Family) []casting {
+	a := e.w.a
+	if !a.Precision.Latest[family] || !e.class.Unique || e.class.ancestorIn(family) != nil || a.Precision.Blunt {
+		return []casting{{role: whole}}
+	}
+	at := func(kind PlaceKind) *Place {
+		p, _ := a.place(placeKey{Kind: kind, Class: e.class, name: string(family)})
+		return p
+	}
+	none, owed, kept := at(noneMade), at(lastOwed), at(promiseKept)
+	return []casting{
+		{latest, Step{Take: places(none)}},
+		{latest, Step{Take: places(owed), Give: places(kept)}},
+		{earlier, Step{Take: places(none, kept), Give: places(owed)}},
+		{earlier, Step{Read: places(owed)}},
+	}
+}
+
+// Required says that only the runs that end with a token on p count.
+func (p *Place) Required() bool { return p.Kind == promiseKept }
+
+// and returns a step that does what both do. The tokens that t gives come first.
+func (s Step) and(t Step) Step {
+	t.Take, t.Read = slices.Concat(t.Take, s.Take), slices.Concat(t.Read, s.Read)
+	t.Give, t.Creates = slices.Concat(t.Give, s.Give), slices.Concat(t.Creates, s.Creates)
+	return t
+}
+
+// witnessesIn lists the witnesses whose pids a new process is given, so that
+// what serves a witness is not confused with what serves the others.
+func (a *analysis) witnessesIn(vals []*value.V) []value.Key {
+	var found []value.Key
+	for _, v := range vals {
+		switch {
+		case a.Precision.Witnesses == 0 || !v.Holds(value.Pids) && !v.Holds(value.Funs):
+		case v.Kind != value.Pid:
+			found = append(found, a.witnessesIn(value.Children(v))...)
+		case a.classOf(v) != nil && a.classOf(v).role >= witness:
+			found = append(found, value.Key(v.Class.ID))
+		}
+	}
+	return found
+}

@@ -1,0 +1,182 @@
+package flow
+
+import (
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+func init() {
+	plain := primitive{shared: func(e *effect) { e.send(e.args[1]) }}
+	define("erlang", "!", plain, 2)
+	define("erlang", "send", plain, 2)
+	define("erlang", "send", primitive{shared: func(e *effect) { e.sendWithOptions(e.w.a.d.Atom("ok")) }}, 3)
+	define("erlang", "send_nosuspend", primitive{shared: func(e *effect) { e.sendWithOptions(e.w.a.d.Any(value.Atoms)) }}, 2, 3)
+	define("erlang", "make_ref", primitive{shared: func(e *effect) { e.newReference(nil) }}, 0)
+	define("erlang", "alias", primitive{shared: func(e *effect) { e.newReference(e.class) }}, 0, 1)
+	define("erlang", "unalias", primitive{pure: func(c *call) {
+		if c.need(0, value.Refs, "badarg") != nil {
+			c.returns(c.d.True)
+			c.returns(c.d.False)
+		}
+	}}, 1)
+}
+
+func (e *effect) newReference(owner *Class) {
+	a, once := e.w.a, false
+	if len(e.args) > 0 {
+		opts, known := options(e.args[0])
+		once = known && len(opts) == 1 && opts[0].Is("reply")
+		if !once && !(known && len(opts) == 1 && opts[0].Is("explicit_unalias")) {
+			e.badarg()
+		}
+	}
+	for _, ref := range e.references(a.number(owner), flagKey(once)) {
+		a.own(ref.Class, owner)
+		ref.once = once
+		e.after(ref.step.and(Step{Give: a.activity(ref.Class)})).returns(ref.value(a, false))
+	}
+}
+
+// activity returns the place with a token for each alias of c that has yet to let
+// its one message through, if it is of that kind. It may have more.
+func (a *analysis) activity(c *Class) []*Place {
+	if !c.once {
+		return nil
+	}
+	return places(a.counter(aliasOpen, c))
+}
+
+// own makes the references of c aliases of the processes of owner, unless that is nil.
+func (a *analysis) own(c, owner *Class) {
+	if c.owner = owner; owner != nil && c.escaped.on {
+		a.escapeClass(owner)
+	}
+}
+
+func (e *effect) sendWithOptions(result *value.V) {
+	if len(e.args) == 3 {
+		if _, known := options(e.args[2]); !known {
+			e.badarg()
+		}
+		if !e.args[0].Only(value.Pids|value.Atoms|value.Refs) || e.args[0].Holds(value.Pids) && e.w.a.foreign(e.args[0]) {
+			result = e.w.a.d.Any(value.Atoms) // noconnect or nosuspend
+		}
+	}
+	e.send(result)
+}
+
+func (a *analysis) foreign(v *value.V) bool {
+	for _, leaf := range a.d.Leaves(v) {
+		if leaf.Class != nil && leaf.Class.Foreign() {
+			return true
+		}
+	}
+	return false
+}
+
+// send delivers e.args[1] to e.args[0] at once. A real message may take longer,
+// but the receiver need not take it any sooner.
+func (e *effect) send(result *value.V) {
+	a, d := e.w.a, e.w.a.d
+	message := e.args[1]
+	for _, to := range d.Cases(e.args[0]) {
+		switch a.use(to); {
+		case to.Kind == value.Pid:
+			e.deliver(a.classOf(to), Step{}, result)
+		case to.Kind == value.Ref:
+			e.sendToAlias(a.classOf(to), result)
+		case to.May(value.Ports):
+			a.escape(message)
+			e.returns(result)
+		case to.May(value.Atoms):
+			e.sendToName(to, result, func(e *effect) { e.badarg() })
+		default:
+			name, malformed := a.nameAtNode(to)
+			if name != nil {
+				e.deliver(nil, Step{}, result)
+				for _, name := range d.Cases(name) {
+					e.sendToName(name, result, func(e *effect) { e.returns(result) })
+				}
+			}
+			if malformed {
+				e.breaks(ir.CheckBadSend)
+				e.badarg()
+			}
+		}
+	}
+}
+
+// nameAtNode returns the names in a piece that may be {Name, Node}, and whether
+// it may be anything else.
+func (a *analysis) nameAtNode(v *value.V) (name *value.V, other bool) {
+	atom := a.d.Any(value.Atoms)
+	pair := a.d.Tuple(atom, atom)
+	if other = !a.d.Leq(v, pair); other {
+		a.d.Doubt(v)
+	}
+	for _, alt := range value.Alternatives(a.d.Meet(v, pair)) {
+		name = a.d.Join(name, alt.Sub[0])
+	}
+	return name, other
+}
+
+// deliver sends the message to a class, or to the outside if that is nil.
+func (e *effect) deliver(to *Class, needs Step, result *value.V) {
+	a := e.w.a
+	if to == nil {
+		a.escape(e.args[1])
+		if e.inModel() {
+			a.tell(e.args[1])
+		}
+		e.returns(result)
+		return
+	}
+	kinds := value.Alternatives(e.args[1])
+	if len(kinds) > 1 {
+		a.d.Doubt(e.args[1])
+	}
+	for _, message := range kinds {
+		p := a.post(letter{to: to, from: e.class, content: message})
+		e.after(needs.and(Step{Action: Send, Give: places(p)})).returns(result)
+	}
+}
+
+func (e *effect) inModel() bool { return e.at != nil && e.at.Owner.Module.Origin == ir.Model }
+
+// sendToAlias may deliver the message and may drop it, as the alias may be inactive.
+func (e *effect) sendToAlias(ref *Class, result *value.V) {
+	switch {
+	case ref == nil:
+		// It may be a plain reference. The models use send/2 only for the alias in
+		// the tag of a call, which is assumed to be one.
+		if !e.inModel() || e.name.Name != "send" {
+			e.breaks(ir.CheckBadSend)
+		}
+		e.deliver(nil, Step{}, result)
+	case ref.owner == nil:
+		e.breaks(ir.CheckBadSend)
+		e.returns(result)
+	default:
+		if ref.once {
+			e.w.a.doubtIdentity(ref)
+		}
+		e.deliver(ref.owner, Step{Take: e.w.a.activity(ref)}, result)
+		// Where order is not kept, a message that is never taken is as good as dropped.
+		if e.w.a.Precision.Order || ref.once {
+			e.returns(result)
+		}
+	}
+}
+
+func (e *effect) sendToName(name, result *value.V, unregistered func(*effect)) {
+	for _, h := range e.w.a.holders(name) {
+		if h.nobody {
+			unregistered(e.after(Step{Read: h.provided}))
+			continue
+		}
+		if h.class == nil {
+			e.w.a.tell(e.args[1])
+		}
+		e.deliver(h.class, Step{Read: h.provided}, result)
+	}
+}

@@ -1,0 +1,129 @@
+package verify
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
+)
+
+// An advisor raises the precision where runs of the model suggest. It cannot make
+// a verdict wrong, since every precision gives a sound model.
+type advisor struct {
+	p *precision.Map
+	// tried counts the attempts at each refinement, so that there is an end to them.
+	tried map[any]int
+	// undos reverts the latest refinement.
+	undos []func()
+	// wager reverts a refinement that is kept only if it is cheap, and stake is the
+	// number of edges before it.
+	wager []func()
+	stake int
+
+	// What the current runs show.
+	graph      *flow.Graph
+	open       []*inquiry
+	suspicions []*suspicion
+	doubts     []precision.Doubt
+}
+
+func newAdvisor(p *precision.Map) advisor { return advisor{p: p, tried: map[any]int{}} }
+
+// attempt names a kind of refinement, applied to something.
+type attempt struct {
+	kind string
+	what any
+}
+
+// try counts an attempt, and says whether it is among the first few.
+func (v *advisor) try(kind string, what any, times int) bool {
+	key := attempt{kind, what}
+	v.tried[key]++
+	return v.tried[key] <= times
+}
+
+func assign[T any](v *advisor, variable *T, value T) {
+	old := *variable
+	*variable, v.undos = value, append(v.undos, func() { *variable = old })
+}
+
+func put[K comparable, T any](v *advisor, m map[K]T, key K, value T) {
+	old := m[key]
+	m[key], v.undos = value, append(v.undos, func() { m[key] = old })
+}
+
+func (v *advisor) undo() {
+	for _, undo := range slices.Backward(v.undos) {
+		undo()
+	}
+	v.undos = nil
+}
+
+// bet marks the refinement just made, if there is one, as a wager.
+func (v *advisor) bet(change string) string {
+	if change != "" {
+		v.wager, v.stake = v.undos, len(v.graph.Edges)
+	}
+	return change
+}
+
+// dropWager takes back a wager that has not paid, before others multiply its cost.
+func (v *advisor) dropWager() {
+	v.undos, v.wager = v.wager, nil
+	v.undo()
+}
+
+// sharpen makes the cheapest refinement that has not been tried, and says what it
+// is. It returns "" if there is none.
+func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
+	v.graph, v.open, v.undos, v.suspicions = graph, open, nil, nil
+	if 4*len(graph.Edges) <= 5*v.stake {
+		v.wager = nil
+	}
+	var edges []*flow.Edge
+	for _, q := range open {
+		if q.suspicion != nil && q.suspicion.graph == graph {
+			v.suspicions, edges = append(v.suspicions, q.suspicion), append(edges, q.suspicion.run...)
+		}
+	}
+	if len(v.suspicions) == 0 {
+		return ""
+	}
+	v.doubts = flow.Doubts(edges)
+	if change := v.pinBlamed(); change != "" {
+		return change
+	}
+	v.dropWager()
+	for _, refinement := range []func() string{
+		v.findUnique, v.followCells, v.tally, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
+		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
+	} {
+		if change := refinement(); change != "" {
+			return change
+		}
+	}
+	return ""
+}
+
+func position(in *ir.Instr) string { return fmt.Sprintf("%s:%d", in.Pos.File, in.Pos.Line) }
+
+// listing puts the first few distinct names after a prefix, or returns "" if there are none.
+func listing(prefix string, names []string) string {
+	const shown = 4
+	var distinct []string
+	for _, name := range names {
+		if !slices.Contains(distinct, name) {
+			distinct = append(distinct, name)
+		}
+	}
+	switch n := len(distinct); {
+	case n == 0:
+		return ""
+	case n > shown:
+		return fmt.Sprintf("%s%s and %d more", prefix, strings.Join(distinct[:shown], ", "), n-shown)
+	}
+	return prefix + strings.Join(distinct, ", ")
+}

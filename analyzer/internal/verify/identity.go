@@ -1,0 +1,146 @@
+package verify
+
+import (
+	"fmt"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/acs"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
+)
+
+// identifies says whether the user has left all the depths to refinement, as the
+// refinements for order and identity are no part of a fixed depth.
+func (v *advisor) identifies() bool {
+	return v.p.Data == precision.Auto && v.p.Message == precision.Auto && v.p.Context == precision.Auto
+}
+
+func (v *advisor) findUnique() string {
+	if !v.identifies() || !v.try("unique", nil, 1) {
+		return ""
+	}
+	assign(v, &v.p.Unique, true)
+	return "finding the classes that have one member"
+}
+
+// tally applies if a run may depend on a size.
+func (v *advisor) tally() string {
+	if !v.identifies() || !v.waitsWithSize() || !v.try("tally", nil, 1) {
+		return ""
+	}
+	assign(v, &v.p.Tally, true)
+	assign(v, &v.p.Fresh, true)
+	return "following counters, lengths and depths of recursion"
+}
+
+// waitsWithSize says whether a single process that has a part in a run ever waits
+// for a message while it holds a size that is not known.
+func (v *advisor) waitsWithSize() bool {
+	involved := map[*flow.Class]bool{}
+	for _, s := range v.suspicions {
+		for _, e := range s.run {
+			involved[e.Subject()] = e.Subject().Unique
+		}
+	}
+	return slices.ContainsFunc(v.graph.Edges, func(e *flow.Edge) bool {
+		return e.Action == flow.Receive && involved[e.From.Class()] && len(e.From.Registers()) > 0
+	})
+}
+
+func (v *advisor) splitByData() string {
+	var names []string
+	for _, d := range v.doubts {
+		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && !v.p.Sensitive[d.Family] && v.try(fmt.Sprint("sensitive", len(v.p.Focus)), d.Family, 1) {
+			for _, other := range v.graph.Classes() {
+				if other.Family == d.Family || other.Site == c.Site && c.Site.Owner.Module.Origin == ir.Project {
+					put(v, v.p.Sensitive, other.Family, true)
+				}
+			}
+			names = append(names, position(c.Site))
+		}
+	}
+	return v.bet(listing("telling apart by their data the references made at ", names))
+}
+
+func (v *advisor) followCells() string {
+	if !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("cells", nil, 1) {
+		return ""
+	}
+	assign(v, &v.p.Cells, true)
+	return "following the content of tables"
+}
+
+// splitLatest applies to what a single process makes again and again.
+func (v *advisor) splitLatest() string {
+	var names []string
+	for _, d := range v.doubts {
+		repeated := slices.ContainsFunc(v.graph.Classes(), func(c *flow.Class) bool {
+			return d.Family != "" && c.Family == d.Family && !c.Unique && c.Parent.Unique && !v.p.Focus[c.Family]
+		})
+		if repeated && v.identifies() && v.try("latest", d.Family, 1) {
+			put(v, v.p.Latest, d.Family, true)
+			names = append(names, position(v.classOf(d.Family).Site))
+		}
+	}
+	return listing("singling out the last process or reference made at ", names)
+}
+
+func (v *advisor) classOf(family precision.Family) *flow.Class {
+	classes := v.graph.Classes()
+	if i := slices.IndexFunc(classes, func(c *flow.Class) bool { return c.Family == family }); i >= 0 && family != "" {
+		return classes[i]
+	}
+	return nil
+}
+
+func (v *advisor) splitWinner() string {
+	var names []string
+	for _, d := range v.doubts {
+		if c := v.classOf(d.Family); c != nil && c.Registers && v.identifies() && v.try("winner", d.Family, 1) {
+			put(v, v.p.Winner, d.Family, true)
+			names = append(names, c.Name)
+		}
+	}
+	return v.bet(listing("singling out the first to register of ", names))
+}
+
+// maxWitnesses bounds the members that are split off a family.
+const maxWitnesses = 4
+
+// focus singles out the processes that break a goal, or their ancestors.
+func (v *advisor) focus() string {
+	var names []string
+	for _, q := range v.open {
+		if q.suspicion == nil || q.suspicion.graph != v.graph || acs.Witnesses(q.Goal) > maxWitnesses || !v.identifies() {
+			continue
+		}
+		for _, c := range q.suspicion.culprits {
+			var eldest *flow.Class
+			for ; c != nil; c = c.Parent {
+				if !c.Unique && !c.Nested && c.Family != "" {
+					eldest = c
+				}
+			}
+			if need := acs.Witnesses(q.Goal); eldest != nil && v.try(fmt.Sprint("focus", need), eldest.Family, 1) {
+				put(v, v.p.Focus, eldest.Family, true)
+				assign(v, &v.p.Witnesses, max(v.p.Witnesses, need))
+				names = append(names, eldest.Name)
+			}
+		}
+	}
+	return listing("following single processes of ", names)
+}
+
+// keepOrder applies if a run has two messages between one pair of single processes.
+func (v *advisor) keepOrder() string {
+	for _, s := range v.suspicions {
+		for _, e := range s.run {
+			if e.Action == flow.Send && e.From.Class().Unique && e.Give[0].Class.Unique && v.identifies() && v.try("order", nil, 1) {
+				assign(v, &v.p.Order, true)
+				return "keeping the order of messages"
+			}
+		}
+	}
+	return ""
+}

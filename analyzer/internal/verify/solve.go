@@ -1,0 +1,126 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/acs"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/result"
+	"rebar3_soter/coverability"
+)
+
+// solve puts each open goal to the solver.
+func (s *session) solve(ctx context.Context) error {
+	began := time.Now()
+	s.system = acs.New(s.graph)
+	s.report.Phases.Reduce += time.Since(began).Seconds()
+	for _, q := range s.undecided() {
+		if ctx.Err() != nil {
+			break
+		}
+		question, answer, err := s.ask(ctx, q.Goal)
+		if err != nil {
+			return err
+		}
+		q.States, q.Places, q.Transitions = s.system.Size(), len(question.Net.Places), len(question.Net.Transitions)
+		if q.obstacle = answer.Why; s.Nets {
+			if q.Net, err = specOf(question); err != nil {
+				return err
+			}
+		}
+		if answer.Verdict != coverability.Safe && s.Precision.Tally {
+			if owner, err := s.balance(ctx, q.Goal); err != nil {
+				return err
+			} else if owner != nil {
+				s.settle(q, result.Proved)
+				q.Invariant = []string{fmt.Sprintf("a count that %s keeps is in step with the processes and messages that it waits for", owner)}
+				q.Abstraction, q.Contracts, q.Net = s.abstraction(), s.graph.Contracts(), ""
+				continue
+			}
+		}
+		switch answer.Verdict {
+		case coverability.Safe:
+			s.settle(q, result.Proved)
+			q.Invariant, q.Abstraction, q.Contracts = question.Invariant(answer.Invariant), s.abstraction(), s.graph.Contracts()
+			if skipped := s.graph.Skipped(); q.Check != "" && len(skipped) > 0 {
+				q.Assumptions = []string{"the check does not cover what happens inside " + strings.Join(skipped, ", ")}
+			}
+			if q.Warning, err = s.vacuity(ctx, q.Goal.Property); err != nil {
+				return err
+			}
+		case coverability.Unsafe:
+			q.suspicion = suspect(s.graph, question, answer.Run)
+		}
+	}
+	return nil
+}
+
+// ask tries the smaller question first, where there is one.
+func (s *session) ask(ctx context.Context, goal flow.Goal) (question *acs.Question, answer coverability.Result, err error) {
+	for _, pose := range [...]func(flow.Goal, int) *acs.Question{s.system.AskAmongMany, s.system.Ask} {
+		began := time.Now()
+		question = pose(goal, s.Precision.Witnesses)
+		s.report.Phases.Reduce += time.Since(began).Seconds()
+		if question == nil {
+			continue
+		}
+		if answer, err = s.answer(ctx, question); err != nil || answer.Verdict == coverability.Safe {
+			break
+		}
+	}
+	return question, answer, err
+}
+
+func (s *session) answer(ctx context.Context, question *acs.Question) (coverability.Result, error) {
+	began := time.Now()
+	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
+	solver, err := coverability.NewSolver(question.Net)
+	if err != nil {
+		return coverability.Result{}, err
+	}
+	return solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
+}
+
+func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {
+	found := &suspicion{graph: graph}
+	found.run, found.twins = question.Run(transitions)
+	found.culprits = question.Culprits(found.run)
+	for _, e := range found.run {
+		if e.To != nil && e.To.Unsupported() != "" {
+			found.unsupported = e.To
+		}
+	}
+	return found
+}
+
+// vacuity warns of a bound on a label that is never reached even once.
+func (s *session) vacuity(ctx context.Context, p *ir.Property) (string, error) {
+	if p == nil {
+		return "", nil
+	}
+	for _, c := range p.Conditions {
+		if c.AtLeast < 2 {
+			continue
+		}
+		reached := s.system.Names(c.Label)
+		if c.Label.Kind != ir.Mailbox {
+			_, answer, err := s.ask(ctx, flow.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: c.Label, AtLeast: 1}}}})
+			if err != nil {
+				return "", err
+			}
+			reached = answer.Verdict != coverability.Safe
+		}
+		switch {
+		case reached:
+		case c.Label.Name == "":
+			return "no process ever gets here, so the bound says nothing", nil
+		default:
+			return fmt.Sprintf("no process ever reaches the label %s, so the bound says nothing", c.Label.Name), nil
+		}
+	}
+	return "", nil
+}
