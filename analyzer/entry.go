@@ -91,6 +91,7 @@ func (j *job) run(ctx context.Context) error {
 	report, err := verify.Run(prove, search, verify.Task{
 		Program: j.view, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
 		Checks: checks, Timeout: j.Timeout, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
+		VirtualClock: j.VirtualClock, IgnoreTimeoutsFrom: j.IgnoreTimeoutsFrom,
 	})
 	if err != nil {
 		return err

@@ -14,6 +14,13 @@ type Program interface {
 	Module(ctx context.Context, name string) (term.Term, error)
 }
 
+// Host is what a Program may also be. It answers questions about the node that
+// the program runs on, which docs/protocol.md lists. One question always gets
+// the same answer, and one that the host does not know gets the atom unknown.
+type Host interface {
+	Ask(ctx context.Context, question term.Term) (term.Term, error)
+}
+
 // Auto, as a depth, leaves the choice to refinement.
 const Auto = -1
 
@@ -31,11 +38,18 @@ type Entry struct {
 	// Subject, for a derived entry, is the module that it exercises. The results
 	// of checks are filed under it, and its -soter({check, _}) attributes apply.
 	Subject string
+	// VirtualClock lets time pass only when no process can move.
+	VirtualClock bool
+	// IgnoreTimeoutsFrom, unless it is zero, is the least duration of a time-out
+	// or timer that never expires.
+	IgnoreTimeoutsFrom time.Duration
 }
 
 // Options says what to verify.
 type Options struct {
 	Entries []Entry
+	// Release is the major release of OTP that the program runs on. Zero is 25.
+	Release int
 	// Contracts is the content of the user's soter.yaml, and ContractsFile its
 	// name in messages.
 	Contracts     []byte

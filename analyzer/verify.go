@@ -35,6 +35,12 @@ func Verify(ctx context.Context, program Program, options Options) ([]result.Ent
 		options.Memory = DefaultMemory
 	}
 	loader := link.NewLoader(program.Module)
+	if options.Release != 0 {
+		loader.Release = options.Release
+	}
+	if host, ok := program.(Host); ok {
+		loader.Host = host.Ask
+	}
 	results := make([]result.Entry, len(options.Entries))
 	next := make(chan int)
 	var workers sync.WaitGroup

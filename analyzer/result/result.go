@@ -63,6 +63,12 @@ type Result struct {
 	Property string  `json:"property"`
 	Verdict  Verdict `json:"verdict"`
 	Reason   string  `json:"reason"`
+	// Method says how a proof was made: ByFlow, ByNet or ByExhaustion.
+	Method string `json:"method,omitempty"`
+	// Search says what the search for a real run did, if the verdict is Unproven.
+	Search *Search `json:"search,omitempty"`
+	// Cycle lists the processes of a deadlock, each of which waits for the next.
+	Cycle []Wait `json:"cycle,omitempty"`
 	// Stock marks a macro of assert.hrl.
 	Stock bool `json:"stock,omitempty"`
 	// Warning is set on a proof that may be vacuous.
@@ -89,6 +95,39 @@ type Result struct {
 	Invariant []string `json:"invariant,omitempty"`
 	// Net is the property's net in mist's format, if it was asked for.
 	Net string `json:"net,omitempty"`
+}
+
+// The methods of proof.
+const (
+	ByFlow       = "flow"       // no abstract state breaks the property
+	ByNet        = "net"        // no run of the Petri net does
+	ByExhaustion = "exhaustion" // every real run was tried
+)
+
+// Search is what the search for a real run did.
+type Search struct {
+	Runs int `json:"runs"`
+	// CompleteUpTo is the largest size of input for which every run was tried, or -1.
+	CompleteUpTo int `json:"complete_up_to"`
+	// Stopped lists the calls that the search cannot run.
+	Stopped []Stop `json:"stopped"`
+}
+
+// Stop is a call at which a run had to stop.
+type Stop struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+	Call string `json:"call"`
+}
+
+// Wait is a process that is blocked on another.
+type Wait struct {
+	Process string `json:"process"`
+	File    string `json:"file"`
+	Line    int    `json:"line"`
+	// For completes "waits for": "the reply to {get, key}".
+	For  string `json:"for"`
+	Peer string `json:"peer"`
 }
 
 // Step is one line of a trace.

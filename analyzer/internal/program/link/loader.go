@@ -14,11 +14,18 @@ import (
 // A Loader fetches and lowers each module once, for all the entries of a
 // request. It is safe for concurrent use.
 type Loader struct {
+	// Release is the major release of OTP, and Host behaves as analyzer.Host.Ask
+	// or is nil. Both are set before the first view is made.
+	Release int
+	Host    func(ctx context.Context, question term.Term) (term.Term, error)
+
 	fetch func(ctx context.Context, name string) (term.Term, error)
 
 	mu    sync.Mutex
 	slots map[string]*slot
 }
+
+const oldestRelease = 25
 
 // A slot holds a module once it is loaded.
 type slot struct {
@@ -35,7 +42,7 @@ type loaded struct {
 
 // NewLoader returns a loader over fetch, which behaves as analyzer.Program.Module.
 func NewLoader(fetch func(ctx context.Context, name string) (term.Term, error)) *Loader {
-	return &Loader{fetch: fetch, slots: map[string]*slot{}}
+	return &Loader{Release: oldestRelease, fetch: fetch, slots: map[string]*slot{}}
 }
 
 // load does not remember a failure to fetch, which may be that of one entry's context.

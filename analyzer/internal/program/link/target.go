@@ -5,6 +5,7 @@ package link
 import (
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
 )
 
 // Kind says how a call is to be understood.
@@ -32,4 +33,8 @@ type Resolver interface {
 	Resolve(callee ir.MFA) Target
 	// Module returns the named module, or nil if it has no code to analyse.
 	Module(name string) *ir.Module
+	// Release is the major release of OTP that the program runs on.
+	Release() int
+	// Ask returns the host's answer to a question about the node, or nil if it has none.
+	Ask(question term.Term) term.Term
 }

@@ -1,0 +1,143 @@
+// Package verify decides the properties of one entry. Each round builds a model
+// and asks the solver about it. A run of the model is either made real by the
+// concrete machine, or blamed on facts that the next round keeps.
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"rebar3_soter/analyzer/internal/machine"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/prove/acs"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/result"
+)
+
+// Task is an entry and how to verify it.
+type Task struct {
+	Program link.Resolver
+	Entry   *ir.Func
+	// Precision is where refinement starts.
+	Precision *precision.Map
+	Checks    []string
+	Memory    int64
+	// Timeout sets the efforts. The contexts enforce it.
+	Timeout time.Duration
+	// VirtualClock and IgnoreTimeoutsFrom are those of analyzer.Entry.
+	VirtualClock       bool
+	IgnoreTimeoutsFrom time.Duration
+	// Nets and Graph ask for result.Result.Net and Report.Graph.
+	Nets, Graph bool
+	// Round is told of each round as it ends.
+	Round func(line string)
+}
+
+// Finding is what is known of one goal. Only the fields of Result that tell of
+// the verdict are set.
+type Finding struct {
+	flow.Goal
+	result.Result
+	// In and Pos say where a check is broken, or may be.
+	In  *ir.Func
+	Pos ir.Pos
+}
+
+// Report is the outcome of a task.
+type Report struct {
+	Findings []*Finding
+	Limited  bool
+	Phases   result.Phases
+	Graph    *result.Graph
+}
+
+// An inquiry is the work on one goal.
+type inquiry struct {
+	*Finding
+	// suspicion is the latest run of a model that breaks the goal.
+	suspicion *suspicion
+	// obstacle is why the latest question had no answer.
+	obstacle string
+}
+
+type suspicion struct {
+	graph       *flow.Graph
+	run, twins  []*flow.Edge
+	culprits    []*flow.Class
+	unsupported *flow.Node
+}
+
+type session struct {
+	Task
+	report    Report
+	inquiries []*inquiry
+	start     time.Time
+
+	graph    *flow.Graph
+	system   *acs.System
+	searcher *machine.Searcher
+	advisor  advisor
+	rounds   int
+	// prunings counts the graphs that have been searched for impossible ends, and pruned is the last.
+	prunings int
+	pruned   *flow.Graph
+	spent    int64
+	// limit is what ended the attempts at a proof, if anything did.
+	limit error
+}
+
+// Run works on a task. The attempts at a proof end with prove, and the search for
+// a real run with search, which should last longer.
+func Run(prove, search context.Context, task Task) (Report, error) {
+	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision)}
+	if err := s.refine(prove); err != nil {
+		return Report{}, err
+	}
+	if s.graph == nil {
+		s.open(nil)
+	}
+	s.search(search, nil, finalSearch)
+	for _, q := range s.undecided() {
+		s.explain(q)
+	}
+	if s.Graph && s.system != nil {
+		s.report.Graph = s.system.Picture()
+	}
+	s.report.Limited = (s.graph == nil || len(s.undecided()) > 0) && (prove.Err() != nil || errors.Is(s.limit, flow.ErrMemory))
+	return s.report, nil
+}
+
+// open lists the goals, from the first graph or else from the program's text.
+func (s *session) open(graph *flow.Graph) {
+	add := func(goal flow.Goal) {
+		f := &Finding{Goal: goal, Result: result.Result{Verdict: result.Unproven}}
+		s.report.Findings, s.inquiries = append(s.report.Findings, f), append(s.inquiries, &inquiry{Finding: f})
+	}
+	for _, p := range callableProperties(s.Program, s.Entry, graph) {
+		add(flow.Goal{Property: p})
+	}
+	for _, check := range s.Checks {
+		add(flow.Goal{Check: check})
+	}
+}
+
+func (s *session) undecided() []*inquiry {
+	return slices.DeleteFunc(slices.Clone(s.inquiries), func(q *inquiry) bool { return q.Verdict != result.Unproven })
+}
+
+func (s *session) tally() string {
+	n := map[result.Verdict]int{}
+	for _, q := range s.inquiries {
+		n[q.Verdict]++
+	}
+	return fmt.Sprintf("%d proved, %d violated, %d open", n[result.Proved], n[result.Violated], n[result.Unproven])
+}
+
+func (s *session) settle(q *inquiry, verdict result.Verdict) {
+	q.Verdict, q.Seconds = verdict, time.Since(s.start).Seconds()
+}
