@@ -15,8 +15,6 @@ import (
 	"rebar3_soter/analyzer/result"
 )
 
-var builtinChecks = []string{ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived}
-
 // A job is the work on one entry.
 type job struct {
 	Entry
@@ -78,8 +76,8 @@ func (j *job) run(ctx context.Context) error {
 	}
 	checks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(j.Checks, j.subject.Checks))))
 	for _, check := range checks {
-		if !slices.Contains(builtinChecks, check) {
-			return fmt.Errorf("there is no check %s; the checks are %v", check, builtinChecks)
+		if !slices.Contains(ir.Checks, check) {
+			return fmt.Errorf("there is no check %s; the checks are %v", check, ir.Checks)
 		}
 	}
 	// The last quarter of the time is kept for finding a real run.

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,7 +36,7 @@ func (s *session) explain(q *inquiry) {
 			}
 		}
 	}
-	q.Reason = strings.Join(reasons, ". Before that, ")
+	q.Reason = cmp.Or(strings.Join(reasons, ". Before that, "), q.Reason)
 }
 
 func limitText(err error) string {

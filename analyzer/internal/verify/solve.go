@@ -22,6 +22,10 @@ func (s *session) solve(ctx context.Context) error {
 		if ctx.Err() != nil {
 			break
 		}
+		if !netCanBreak(q.Goal) {
+			q.Reason = "the model cannot tell whether this happens, and no real run was found"
+			continue
+		}
 		question, answer, err := s.ask(ctx, q.Goal)
 		if err != nil {
 			return err
@@ -57,6 +61,16 @@ func (s *session) solve(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// netCanBreak says whether the graph has nodes for the failures of a goal. If it has
+// none, that no run of the net gets to one proves nothing.
+func netCanBreak(goal flow.Goal) bool {
+	switch goal.Check {
+	case "", ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived:
+		return true
+	}
+	return false
 }
 
 // ask tries the smaller question first, where there is one.

@@ -9,7 +9,7 @@
 -define(MAX_SECONDS, 1000000).
 -define(MAX_MEGABYTES, 1048576).
 -define(SURVEY_SECONDS, 5).
--define(CHECKS, [bad_send, crash, unhandled, unreceived]).
+-define(CHECKS, [bad_send, crash, deadlock, hang, unhandled, unreceived]).
 %% The options that a module may have of its own.
 -define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks]).
 

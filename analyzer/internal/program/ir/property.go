@@ -49,6 +49,11 @@ type Property struct {
 const (
 	CheckBadSend    = "bad_send"
 	CheckCrash      = "crash"
+	CheckDeadlock   = "deadlock"
+	CheckHang       = "hang"
 	CheckUnhandled  = "unhandled"
 	CheckUnreceived = "unreceived"
 )
+
+// Checks lists the built-in checks in order.
+var Checks = []string{CheckBadSend, CheckCrash, CheckDeadlock, CheckHang, CheckUnhandled, CheckUnreceived}

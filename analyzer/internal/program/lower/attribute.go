@@ -27,8 +27,6 @@ var settings = []setting{
 	{"check", "{check, Name}", 1, (*unit).declareCheck},
 }
 
-var checks = []string{ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived}
-
 func (u *unit) declareSetting(a core.Attribute) {
 	if err := u.setting(a); err != nil {
 		u.errorAt(a.Pos, "-soter(%s): %v", a.Text, err)
@@ -102,8 +100,8 @@ func (u *unit) declareUnreachable(pos ir.Pos, args term.Tuple) error {
 
 func (u *unit) declareCheck(_ ir.Pos, args term.Tuple) error {
 	name, _ := args[0].(term.Atom)
-	if !slices.Contains(checks, string(name)) {
-		return fmt.Errorf("the checks are %s%s", strings.Join(checks, ", "), spell.Hint(string(name), checks))
+	if !slices.Contains(ir.Checks, string(name)) {
+		return fmt.Errorf("the checks are %s%s", strings.Join(ir.Checks, ", "), spell.Hint(string(name), ir.Checks))
 	}
 	if !slices.Contains(u.module.Checks, string(name)) {
 		u.module.Checks = append(u.module.Checks, string(name))
