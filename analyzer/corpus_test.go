@@ -146,7 +146,7 @@ func TestModulesApartProveNoBug(t *testing.T) {
 			t.Fatal(err)
 		}
 		s, setting := subjects[0], prooftest.Coarsest()
-		setting.Blunt, setting.Apart = true, true
+		setting.Monovariant, setting.Modular = true, true
 		goal := flow.Goal{Property: slices.Concat(s.Module.Properties, s.View.Module("lib").Properties)[0]}
 		model, err := s.Model(setting.Map, soakFlowEffort)
 		if err != nil || model == nil || len(s.Violations(nil, []flow.Goal{goal}, soakSearchEffort)) == 0 {

@@ -25,7 +25,7 @@ const (
 type Model struct {
 	Graph     *flow.Graph
 	Witnesses int
-	Tally     bool
+	Sizes     bool
 	system    *acs.System
 }
 
@@ -41,7 +41,7 @@ func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
 	if err = errors.Join(err, s.View.Err()); err != nil {
 		return nil, err
 	}
-	return &Model{Graph: graph, Witnesses: p.Witnesses, Tally: p.Tally, system: acs.New(graph)}, nil
+	return &Model{Graph: graph, Witnesses: p.Witnesses, Sizes: p.Sizes, system: acs.New(graph)}, nil
 }
 
 // EachModel visits the model at a random first setting, and then those at ever
@@ -101,7 +101,7 @@ func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, err error) {
 			return verdict, err
 		}
 	}
-	if !m.Tally {
+	if !m.Sizes {
 		return verdict, nil
 	}
 	owners := m.system.Counters()

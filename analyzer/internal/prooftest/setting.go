@@ -27,17 +27,17 @@ func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precisi
 // Unsplit returns a setting with every refinement that splits no class.
 func Unsplit() *Setting {
 	s := Coarsest()
-	s.Unique, s.Order, s.Tally, s.Cells, s.Fresh = true, true, true, true, true
+	s.Unique, s.Order, s.Sizes, s.Rows, s.Fresh = true, true, true, true, true
 	s.note("unique, order, tally, cells, fresh")
 	return s
 }
 
-// RandomStart returns a blunt setting, or one with most of its depths fixed.
+// RandomStart returns a monovariant setting, or one with most of its depths fixed.
 func RandomStart(rng *rand.Rand) *Setting {
 	if rng.IntN(4) == 0 {
 		s := Coarsest()
-		s.Blunt = true
-		s.note("blunt")
+		s.Monovariant = true
+		s.note("monovariant")
 		return s
 	}
 	return Depths(rng.IntN(5)-1, rng.IntN(6)-1, rng.IntN(4)-1)
@@ -60,8 +60,8 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 		on     *bool
 		chance float64
 	}{
-		{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"tally", &s.Tally, 0.5},
-		{"cells", &s.Cells, 0.6}, {"fresh", &s.Fresh, 0.5},
+		{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"sizes", &s.Sizes, 0.5},
+		{"rows", &s.Rows, 0.6}, {"fresh", &s.Fresh, 0.5},
 	} {
 		if !*flag.on && chance(flag.chance) {
 			*flag.on = true

@@ -98,7 +98,7 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 	}
 	v.dropWager()
 	for _, refinement := range []func() string{
-		v.findUnique, v.followCells, v.tally, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
+		v.findUnique, v.followRows, v.followSizes, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
 		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
 	} {
 		if change := refinement(); change != "" {

@@ -199,10 +199,10 @@ func (s *session) abstraction() []string {
 	if slices.Contains(slices.Collect(maps.Values(p.Latest)), true) {
 		lines = append(lines, "the last process or reference that a single process makes")
 	}
-	if p.Cells {
+	if p.Rows {
 		lines = append(lines, "what tables hold under constant keys")
 	}
-	if p.Tally {
+	if p.Sizes {
 		lines = append(lines, "the counters, list lengths and depths of recursion of single processes")
 	}
 	if p.Order {

@@ -24,12 +24,12 @@ func (v *advisor) findUnique() string {
 	return "finding the classes that have one member"
 }
 
-// tally applies if a run may depend on a size.
-func (v *advisor) tally() string {
-	if !v.identifies() || !v.waitsWithSize() || !v.try("tally", nil, 1) {
+// followSizes applies if a run may depend on a size.
+func (v *advisor) followSizes() string {
+	if !v.identifies() || !v.waitsWithSize() || !v.try("sizes", nil, 1) {
 		return ""
 	}
-	assign(v, &v.p.Tally, true)
+	assign(v, &v.p.Sizes, true)
 	assign(v, &v.p.Fresh, true)
 	return "following counters, lengths and depths of recursion"
 }
@@ -63,11 +63,11 @@ func (v *advisor) splitByData() string {
 	return v.bet(listing("telling apart by their data the references made at ", names))
 }
 
-func (v *advisor) followCells() string {
-	if !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("cells", nil, 1) {
+func (v *advisor) followRows() string {
+	if !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("rows", nil, 1) {
 		return ""
 	}
-	assign(v, &v.p.Cells, true)
+	assign(v, &v.p.Rows, true)
 	return "following the content of tables"
 }
 

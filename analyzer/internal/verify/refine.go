@@ -14,7 +14,7 @@ import (
 const (
 	// A round may take growth times the steps of the last, and at least leastEffort.
 	growth, leastEffort = 30, 400_000
-	bluntEffort         = 300_000
+	monovariantEffort   = 300_000
 	firstEffort         = 150_000
 	// The flow analysis has effortPerSecond for each second of the time limit, in
 	// all its rounds together, and at least leastTotal.
@@ -25,23 +25,23 @@ const (
 )
 
 // refine starts with a model that keeps what patterns commonly look at. If that
-// is too large, a blunt one settles what it can before more is spent on the first.
+// is too large, a monovariant one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
 	const first = "the first model"
 	total := max(leastTotal, int64(s.Timeout.Seconds()*effortPerSecond))
 	built, err := s.round(ctx, first, firstEffort)
 	if !built && s.goesOn(ctx, err) {
-		s.Precision.Blunt = true
-		if built, err = s.round(ctx, "a blunt model", bluntEffort); !built && s.goesOn(ctx, err) {
-			s.Precision.Apart = true
-			_, err = s.round(ctx, "a blunt model of each module", total)
+		s.Precision.Monovariant = true
+		if built, err = s.round(ctx, "a monovariant model", monovariantEffort); !built && s.goesOn(ctx, err) {
+			s.Precision.Modular = true
+			_, err = s.round(ctx, "a monovariant model of each module", total)
 		}
 		if !s.goesOn(ctx, err) {
 			return err
 		}
-		s.Precision.Blunt, s.Precision.Apart = false, false
+		s.Precision.Monovariant, s.Precision.Modular = false, false
 		if built, err = s.round(ctx, first+" again", total/2); !built {
-			s.Precision.Blunt = true
+			s.Precision.Monovariant = true
 			return err
 		}
 	}
@@ -94,7 +94,7 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 		return true, err
 	}
 	s.followSuspicions(ctx)
-	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.tally()))
+	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.progress()))
 	return true, nil
 }
 

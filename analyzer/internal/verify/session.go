@@ -130,7 +130,7 @@ func (s *session) undecided() []*inquiry {
 	return slices.DeleteFunc(slices.Clone(s.inquiries), func(q *inquiry) bool { return q.Verdict != result.Unproven })
 }
 
-func (s *session) tally() string {
+func (s *session) progress() string {
 	n := map[result.Verdict]int{}
 	for _, q := range s.inquiries {
 		n[q.Verdict]++

@@ -36,7 +36,7 @@ func (s *session) solve(ctx context.Context) error {
 				return err
 			}
 		}
-		if answer.Verdict != coverability.Safe && s.Precision.Tally {
+		if answer.Verdict != coverability.Safe && s.Precision.Sizes {
 			if owner, err := s.balance(ctx, q.Goal); err != nil {
 				return err
 			} else if owner != nil {

@@ -112,8 +112,8 @@ func costOfRefinements() error {
 		{"none", nil},
 		{"single members", func(p *precision.Map) *bool { return &p.Unique }},
 		{"order", func(p *precision.Map) *bool { return &p.Order }},
-		{"joins", func(p *precision.Map) *bool { return &p.Tally }},
-		{"table cells", func(p *precision.Map) *bool { return &p.Cells }},
+		{"joins", func(p *precision.Map) *bool { return &p.Sizes }},
+		{"table rows", func(p *precision.Map) *bool { return &p.Rows }},
 	} {
 		used, places, seconds := 0, 0, 0.0
 		err := eachProved(func(k prooftest.Known) error {

@@ -13,7 +13,7 @@ import (
 )
 
 // refined compiles a body, and returns its model with unique classes and order kept.
-func refined(t *testing.T, body string, tally bool) (*prooftest.Subject, *prooftest.Model) {
+func refined(t *testing.T, body string, sizes bool) (*prooftest.Subject, *prooftest.Model) {
 	t.Helper()
 	source := "-module(m). -export([main/0]). -include(\"soter.hrl\").\n" + body
 	subjects, err := prooftest.Open(erltest.Sources(t, map[string]string{"m": source}))
@@ -21,7 +21,7 @@ func refined(t *testing.T, body string, tally bool) (*prooftest.Subject, *prooft
 		t.Fatal(err)
 	}
 	setting := prooftest.Coarsest()
-	setting.Unique, setting.Order, setting.Tally = true, true, tally
+	setting.Unique, setting.Order, setting.Sizes = true, true, sizes
 	model, err := subjects[0].Model(setting.Map, flowEffort)
 	if err != nil || model == nil {
 		t.Fatal(model, err)

@@ -78,7 +78,7 @@ func (p *painter) arrows(from *flow.Node) {
 		for _, e := range p.leaving[work[0]] {
 			text := p.s.graph.EdgeText(e)
 			switch {
-			case e.To != nil && e.To.Doomed():
+			case e.To != nil && e.To.Interrupted():
 			case text == "" && e.To != nil && labelAt(e.To) == nil:
 				if !seen[e.To] {
 					seen[e.To], work = true, append(work, e.To)

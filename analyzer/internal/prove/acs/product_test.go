@@ -226,7 +226,7 @@ func (p *product) match(event machine.Event, e *flow.Edge) (provided []any, matc
 	switch {
 	case event.Kind == machine.Exit:
 		return nil, e.Action == flow.Exit && e.To == nil && p.covers(e.Give[0], event.Message)
-	case e.From.At() != event.Instr || e.To == nil || e.To.Doomed():
+	case e.From.At() != event.Instr || e.To == nil || e.To.Interrupted():
 		return nil, false
 	case event.Kind == machine.Spawn:
 		return nil, e.Action == flow.Spawn && (event.Peer != p.followed || !e.Spawn.Class().Shadow)

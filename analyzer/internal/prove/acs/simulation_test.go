@@ -90,7 +90,7 @@ func (c *coverage) follow(m *prooftest.Model, run []machine.Event, rng *rand.Ran
 	case matched < len(run):
 		return fmt.Errorf("with process %d in focus, the net lacks the last step of\n%s", p.followed, tell(run[:matched+1]))
 	}
-	if c.count(m.Graph, run); m.Tally {
+	if c.count(m.Graph, run); m.Sizes {
 		c.Tallied++
 		for process := range len(p.starts) {
 			if !p.registersAllow(process) {

@@ -16,25 +16,25 @@ type task struct {
 	walks  []*walk
 }
 
-// A cell stands for something that can grow, and lists who has read it since.
-type cell struct{ readers []*task }
+// A dependency stands for something that can grow, and lists who has read it since.
+type dependency struct{ readers []*task }
 
 // A flag is a fact that starts false and may become true.
 type flag struct {
-	cell
+	dependency
 	on bool
 }
 
 // A store is a value that can grow.
 type store struct {
-	cell
+	dependency
 	value *value.V
 	age   int
 }
 
-// A roster is a list that can grow.
-type roster[T any] struct {
-	cell
+// A growingList is a list that can grow.
+type growingList[T any] struct {
+	dependency
 	items []T
 }
 
@@ -55,13 +55,13 @@ func (g *agenda) schedule(t *task) *task {
 	return t
 }
 
-func (g *agenda) read(c *cell) {
+func (g *agenda) read(c *dependency) {
 	if n := len(c.readers); g.current != nil && (n == 0 || c.readers[n-1] != g.current) {
 		c.readers = append(c.readers, g.current)
 	}
 }
 
-func (g *agenda) wake(c *cell) {
+func (g *agenda) wake(c *dependency) {
 	for _, t := range c.readers {
 		g.schedule(t)
 	}
@@ -70,7 +70,7 @@ func (g *agenda) wake(c *cell) {
 
 func (g *agenda) holds(f *flag) bool {
 	if !f.on {
-		g.read(&f.cell)
+		g.read(&f.dependency)
 	}
 	return f.on
 }
@@ -81,22 +81,22 @@ func (g *agenda) set(f *flag) bool {
 		return false
 	}
 	f.on = true
-	g.wake(&f.cell)
+	g.wake(&f.dependency)
 	return true
 }
 
-func (r *roster[T]) all(a *analysis) []T {
-	a.read(&r.cell)
+func (r *growingList[T]) all(a *analysis) []T {
+	a.read(&r.dependency)
 	return r.items
 }
 
-func (r *roster[T]) add(a *analysis, item T) {
+func (r *growingList[T]) add(a *analysis, item T) {
 	r.items = append(r.items, item)
-	a.wake(&r.cell)
+	a.wake(&r.dependency)
 }
 
 func (s *store) get(a *analysis) *value.V {
-	a.read(&s.cell)
+	a.read(&s.dependency)
 	return s.value
 }
 
@@ -111,13 +111,13 @@ func (s *store) add(a *analysis, v *value.V, slot *precision.Slot) {
 			s.age++
 		}
 		s.value = v
-		a.wake(&s.cell)
+		a.wake(&s.dependency)
 	}
 }
 
 // solve runs tasks until nothing grows.
 func (a *analysis) solve() {
-	for !a.misjudged {
+	for !a.restart {
 		a.storeCaptures()
 		switch {
 		case len(a.urgent) > 0:
@@ -154,5 +154,5 @@ func (a *analysis) driver(run func()) {
 
 // spontaneous adds an edge that belongs to no process.
 func (a *analysis) spontaneous(step Step) {
-	a.current.edges = append(a.current.edges, &Edge{Step: step, doubts: a.drain(nil)})
+	a.current.edges = append(a.current.edges, &Edge{Step: step, history: a.guessed()})
 }

@@ -20,13 +20,13 @@ var (
 		keyedNodes: 400, coarseNodes: 4000, exactSummaries: 600, keyedSummaries: 100, outcomes: 32,
 		kinds: 600, segments: 32, classes: 200,
 	}
-	bluntBudget = budget{
+	monovariantBudget = budget{
 		keyedNodes: 2, coarseNodes: 2, exactSummaries: 12, keyedSummaries: 1, outcomes: 8,
 		kinds: 60, segments: 0, classes: 40,
 	}
 )
 
-// dataLibraries are the modules that a blunt analysis still looks into.
+// dataLibraries are the modules that a monovariant analysis still looks into.
 var dataLibraries = map[string]bool{
 	"lists": true, "maps": true, "proplists": true, "queue": true, "sets": true, "ordsets": true, "orddict": true,
 	"dict": true, "gb_sets": true, "gb_trees": true, "array": true, "ets": true, "erlang": true,

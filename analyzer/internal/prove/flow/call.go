@@ -48,8 +48,8 @@ type outcome struct {
 	class, value *value.V
 	callee       *callee
 	// args, if not nil, is what the arguments must have been.
-	args   []*value.V
-	doubts *doubts
+	args    []*value.V
+	history history
 }
 
 // A call collects the outcomes of calling something, as far as they can be
@@ -122,7 +122,7 @@ func (c *call) enter(to callee) {
 
 func (c *call) remote(name ir.MFA) {
 	to := c.a.resolve(name)
-	if c.a.Precision.Apart && to.fn != nil && to.fn.Module.Origin == ir.Project &&
+	if c.a.Precision.Modular && to.fn != nil && to.fn.Module.Origin == ir.Project &&
 		c.at != nil && c.at.Owner.Module.Origin == ir.Project && c.at.Owner.Module != to.fn.Module {
 		// The outside world runs it with any arguments, which covers this call.
 		c.a.because(name, func() { c.a.escapeFunction(name) })
@@ -161,7 +161,7 @@ func (a *analysis) resolve(name ir.MFA) callee {
 func (a *analysis) link(name ir.MFA) callee {
 	switch target := a.Program.Resolve(name); target.Kind {
 	case link.Code:
-		if a.Precision.Blunt && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
+		if a.Precision.Monovariant && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
 			a.skipped[name.Module] = true
 			return callee{prim: a.unknownFunction(name, "the program is too large to look into its libraries")}
 		}

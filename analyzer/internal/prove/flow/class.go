@@ -34,25 +34,25 @@ type Class struct {
 
 	// escaped says that the outside world may know members, and escapedBy why.
 	escaped   flag
-	escapedBy *doubts
+	escapedBy history
 	processFacts
 	referenceFacts
 }
 
 // processFacts is what is known of all the processes of a class.
 type processFacts struct {
-	mailbox roster[*Place]
-	// stray holds the messages from outside, once the class has escaped.
-	stray *Place
+	mailbox growingList[*Place]
+	// fromOutside holds the messages from outside, once the class has escaped.
+	fromOutside *Place
 	// exposed says that members call unknown code, which may read their mailbox.
 	exposed, traps flag
 	// deaths has a dead place for each kind of reason.
-	deaths roster[*Place]
+	deaths growingList[*Place]
 	// bornLinked and bornWatched say that the spawn made a link or a monitor.
 	bornLinked, bornWatched bool
-	ties                    roster[*tie]
-	exits                   roster[*Place]
-	names                   roster[*Place]
+	ties                    growingList[*tie]
+	exits                   growingList[*Place]
+	names                   growingList[*Place]
 }
 
 type referenceFacts struct {
@@ -61,7 +61,7 @@ type referenceFacts struct {
 	// once says that an alias lets one message through.
 	once   bool
 	watch  *watch
-	timers roster[*timer]
+	timers growingList[*timer]
 	table  *table
 }
 
@@ -143,7 +143,7 @@ func (e *effect) family() precision.Family {
 	name.WriteString(e.name.Name + " ")
 	mention(e.at)
 	k := e.w.a.Precision.Context
-	if e.w.a.Precision.Blunt {
+	if e.w.a.Precision.Monovariant {
 		k = 0
 	}
 	for f := e.stack; f != nil && k != 0; f = f.next {
@@ -194,7 +194,7 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 	if ancestor := creator.ancestorIn(b.family); ancestor != nil {
 		key.parent, key.nested = ancestor, true
 	}
-	if a.Precision.Blunt {
+	if a.Precision.Monovariant {
 		key.parent, key.nested = a.classes[firstClass], true
 	}
 	key.detail = a.d.Compound(b.essence, b.shape, e.situation(b.family))

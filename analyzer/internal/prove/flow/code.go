@@ -13,7 +13,7 @@ type code struct {
 	reached      map[*ir.Func]bool
 	reachedOrder []*ir.Func
 	// project lists the modules of the project that have been entered.
-	project  roster[*ir.Module]
+	project  growingList[*ir.Module]
 	records  map[recordKey][]string
 	literals map[*ir.Operand]*value.V
 	saves    map[*ir.Instr][]ir.Reg
@@ -104,13 +104,13 @@ func (a *analysis) captured(fun *value.V) ([]*value.V, bool) {
 
 // A path is one way through a function, up to some instruction.
 type path struct {
-	regs   []*value.V
-	doubts *doubts
+	regs    []*value.V
+	history history
 	// order lists what comparisons have shown of pairs of registers.
 	order []ordering
 }
 
-func (p path) fork() path { return path{slices.Clone(p.regs), p.doubts, p.order} }
+func (p path) fork() path { return path{slices.Clone(p.regs), p.history, p.order} }
 
 type exitKind uint8
 
@@ -160,11 +160,11 @@ func (a *analysis) activate(c *Class, fn *ir.Func) *activation {
 }
 
 // call starts the activation with the arguments and captured values.
-func (x *activation) call(args []*value.V, known *doubts) *activation {
+func (x *activation) call(args []*value.V, known history) *activation {
 	x.a.reach(x.fn)
 	regs := make([]*value.V, len(x.fn.Regs))
 	copy(regs, args)
-	x.goTo(x.fn.Code[0], path{regs: regs, doubts: known})
+	x.goTo(x.fn.Code[0], path{regs: regs, history: known})
 	return x
 }
 
@@ -230,7 +230,7 @@ func (x *activation) merge(in *ir.Instr, paths []path, key func(*value.V, *preci
 			continue
 		}
 		into := &merged[i]
-		into.doubts = into.doubts.or(p.doubts)
+		into.history = into.history.or(p.history)
 		into.order = slices.DeleteFunc(slices.Clone(into.order), func(o ordering) bool { return !slices.Contains(p.order, o) })
 		for _, regs := range [...][]ir.Reg{in.Live, x.keep} {
 			for _, r := range regs {

@@ -14,14 +14,14 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if k.User {
 		a.userContracts[k.Function] = true
 	}
-	p := a.obedient(name, k)
+	p := a.byContract(name, k)
 	if !k.User && callsNamedModules(name) {
 		return a.delegating(p)
 	}
 	return p
 }
 
-func (a *analysis) obedient(name ir.MFA, k *contract.Contract) *primitive {
+func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
 	obey := func(c *call) {
 		if !k.User && c.evaluate() {
 			return

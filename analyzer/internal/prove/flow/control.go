@@ -105,10 +105,10 @@ func (e *effect) tryClauses() {
 			}
 			head := a.activate(e.class, fn)
 			head.headOnly = true
-			exits := head.call(args, a.drain(e.doubts)).run()
+			exits := head.call(args, a.drain(e.history)).run()
 			if i := slices.IndexFunc(exits, func(x exit) bool { return x.kind == exitRaise && x.at.NoClause }); i >= 0 {
 				refused := e.fork()
-				refused.doubts, refused.at = exits[i].doubts, exits[i].at
+				refused.history, refused.at = exits[i].history, exits[i].at
 				refused.breaks(ir.CheckUnhandled)
 			}
 		}

@@ -52,7 +52,7 @@ func (g *Graph) PlaceText(p *Place) string {
 	switch p.Kind {
 	case Message:
 		return fmt.Sprintf("%s on its way to %s", g.Content(p), p.Class)
-	case dead, gone, linkObit, watchObit:
+	case dead, gone, linkNotice, monitorNotice:
 		return fmt.Sprintf("%s has ended", p.Class)
 	case armed:
 		return fmt.Sprintf("a monitor or timer of %s is set", p.Class.Parent)
@@ -68,7 +68,7 @@ func (g *Graph) PlaceText(p *Place) string {
 		return fmt.Sprintf("the name %s is free", p.name)
 	case nameTaken, nameGiven:
 		return fmt.Sprintf("%s has the name %s", p.Class, p.name)
-	case nameStolen:
+	case nameLost:
 		return fmt.Sprintf("%s has lost the name %s", p.Class, p.name)
 	case noneMade, lastOwed, promiseKept:
 		return fmt.Sprintf("%s %s", p.Class, map[PlaceKind]string{
@@ -78,9 +78,9 @@ func (g *Graph) PlaceText(p *Place) string {
 		return "a table is yet to be created"
 	case tableMade:
 		return "a table has been created"
-	case cellEmpty:
+	case rowEmpty:
 		return "a table has nothing under " + p.name
-	case cellFull:
+	case rowFull:
 		return "a table holds " + g.Content(p)
 	case settled:
 		return "a process has been first to register"
@@ -93,7 +93,7 @@ func (g *Graph) NodeText(n *Node) string {
 	switch {
 	case n.kind == standing && n.at.Op == ir.OpLabel && n.at.Label.Name != "":
 		return "in " + n.at.Label.Name
-	case n.kind == ending || n.kind == dying || n.kind == doomed:
+	case n.kind == ending || n.kind == dying || n.kind == interrupted:
 		return "ending"
 	case n.kind == failing:
 		return "breaking " + n.text

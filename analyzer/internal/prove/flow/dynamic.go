@@ -24,12 +24,12 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 		case isExternal || f.Code.Arity != len(args):
 			c.fails(d.Tuple(d.Atom("badarity"), d.Tuple(f, d.Prepend(args, d.Nil, false))))
 		default:
-			c.applyLocal(f, fun.Tally, args)
+			c.applyLocal(f, fun.Symbolic, args)
 		}
 	}
 }
 
-func (c *call) applyLocal(f *value.V, size value.Tally, args []*value.V) {
+func (c *call) applyLocal(f *value.V, size value.Symbolic, args []*value.V) {
 	captured, known := c.a.captured(f)
 	if !known {
 		return
@@ -41,7 +41,7 @@ func (c *call) applyLocal(f *value.V, size value.Tally, args []*value.V) {
 	first := len(c.outcomes)
 	c.with(slices.Concat(args, captured), func(c *call) { c.function(f.Code) })
 	for i := first; i < len(c.outcomes); i++ {
-		c.outcomes[i].doubts = c.outcomes[i].doubts.learn(facts...)
+		c.outcomes[i].history = c.outcomes[i].history.learn(facts...)
 	}
 }
 

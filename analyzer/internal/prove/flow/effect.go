@@ -11,7 +11,7 @@ import (
 // number of ways, each a call of one of its methods.
 type effect struct {
 	w *walk
-	trip
+	cursor
 	at   *ir.Instr
 	name ir.MFA
 	args []*value.V
@@ -19,7 +19,7 @@ type effect struct {
 
 // fork returns a copy of e, whose state may be changed.
 func (e *effect) fork() *effect {
-	e.doubts = e.w.a.drain(e.doubts)
+	e.history = e.w.a.drain(e.history)
 	other := *e
 	return &other
 }
@@ -33,7 +33,7 @@ func (e *effect) after(step Step) *effect {
 			other.dictionary, other.stack = predate(other.dictionary), mapStack(other.stack, predate)
 		}
 	}
-	other.w = e.w.a.walk(e.w.from, step, other.trip)
+	other.w = e.w.a.walk(e.w.from, step, other.cursor)
 	return other
 }
 
@@ -42,11 +42,11 @@ func (e *effect) when(p *Place) *effect { return e.after(Step{Read: places(p)}) 
 
 func (e *effect) returns(v *value.V) {
 	if v != nil {
-		e.w.unwind(e.fork().trip, nil, v)
+		e.w.unwind(e.fork().cursor, nil, v)
 	}
 }
 
-func (e *effect) raises(class, reason *value.V) { e.w.unwind(e.fork().trip, class, reason) }
+func (e *effect) raises(class, reason *value.V) { e.w.unwind(e.fork().cursor, class, reason) }
 
 func (e *effect) fails(reason string) { e.raises(e.w.a.d.Atom("error"), e.w.a.d.Atom(reason)) }
 
@@ -66,8 +66,8 @@ func (e *effect) compute(args []*value.V, run func(*call)) {
 	c := &call{a: e.w.a, d: e.w.a.d, at: e.at, self: e.self(), name: e.name, args: args}
 	run(c)
 	for _, o := range c.outcomes {
-		t := e.fork().trip
-		t.doubts = t.doubts.then(o.doubts)
+		t := e.fork().cursor
+		t.history = t.history.then(o.history)
 		if o.callee != nil {
 			e.w.enter(t, e.at, *o.callee)
 		} else {
@@ -79,11 +79,11 @@ func (e *effect) compute(args []*value.V, run func(*call)) {
 // breaks notes that a check may be broken here. The process goes on by other calls.
 func (e *effect) breaks(check string) {
 	if slices.Contains(e.w.a.Checks, check) {
-		e.w.halt(e.fork().trip, failing, e.at, check)
+		e.w.halt(e.fork().cursor, failing, e.at, check)
 	}
 }
 
-func (e *effect) unsupported(what string) { e.w.halt(e.fork().trip, lost, e.at, what) }
+func (e *effect) unsupported(what string) { e.w.halt(e.fork().cursor, lost, e.at, what) }
 
 // unknown treats a form of a primitive that is not modelled as an unknown function.
 func (e *effect) unknown() {

@@ -9,8 +9,8 @@ import (
 // onTable defines a function of ets whose first argument is a table.
 func onTable(name string, run func(c *call, t *table), arities ...int) {
 	define("ets", name, primitive{pure: func(c *call) {
-		if c.a.Precision.Cells && len(c.args) > 1 && cellOperations[name] != nil {
-			c.leave(callee{prim: c.a.cellPrimitive(c.name, run), args: c.args})
+		if c.a.Precision.Rows && len(c.args) > 1 && rowOperations[name] != nil {
+			c.leave(callee{prim: c.a.rowPrimitive(c.name, run), args: c.args})
 			return
 		}
 		c.badarg()
@@ -23,7 +23,7 @@ func onTable(name string, run func(c *call, t *table), arities ...int) {
 // roughly runs a function of ets without regard to the table's present content.
 func (c *call) roughly(t *table, run func(c *call, t *table)) {
 	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
-	c.a.unsettle(t, c.name, c.args)
+	c.a.unfollow(t, c.name, c.args)
 	run(c, t)
 }
 

@@ -15,7 +15,7 @@ func (e *effect) die() {
 	if !slices.ContainsFunc(a.endsOf(c, reason), func(end precision.End) bool { return !a.Precision.Impossible[end] }) {
 		return
 	}
-	e.noticeTheft()
+	e.noticeUnregistered()
 	expected := d.JoinAll([]*value.V{d.Atom("normal"), d.Atom("shutdown")})
 	if !isShutdown(reason) && !d.Leq(reason, expected) {
 		d.Doubt(reason)
@@ -24,16 +24,16 @@ func (e *effect) die() {
 	if a.holds(&c.escaped) {
 		a.escape(reason)
 	}
-	grave, fresh := a.place(placeKey{Kind: dead, Class: c, key: a.reasonKey(reason)})
-	if grave.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
-		c.deaths.add(a, grave)
+	death, fresh := a.place(placeKey{Kind: dead, Class: c, key: a.reasonKey(reason)})
+	if death.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
+		c.deaths.add(a, death)
 	}
-	step := Step{Action: Exit, Give: places(grave, a.counter(gone, c))}
+	step := Step{Action: Exit, Give: places(death, a.counter(gone, c))}
 	if c.bornLinked {
-		step.Give = append(step.Give, a.obit(linkObit, grave))
+		step.Give = append(step.Give, a.notice(linkNotice, death))
 	}
 	if c.bornWatched {
-		step.Give = append(step.Give, a.obit(watchObit, grave))
+		step.Give = append(step.Give, a.notice(monitorNotice, death))
 	}
 	if e.named {
 		n := a.name(nameKey{name: e.process.name})
@@ -65,7 +65,7 @@ func (g *Graph) Endings() []Ending {
 	watched := map[precision.Family]bool{}
 	for _, e := range g.Edges {
 		for _, p := range slices.Concat(e.Take, e.Read) {
-			if p.Kind == dead || p.Kind == linkObit || p.Kind == watchObit {
+			if p.Kind == dead || p.Kind == linkNotice || p.Kind == monitorNotice {
 				watched[p.Class.Family] = true
 			}
 		}
@@ -86,8 +86,8 @@ func (g *Graph) Endings() []Ending {
 	return slices.DeleteFunc(all, func(e Ending) bool { return g.a.Precision.Impossible[e.End] })
 }
 
-func (a *analysis) obit(kind PlaceKind, grave *Place) *Place {
-	p, _ := a.place(placeKey{Kind: kind, Class: grave.Class, key: grave.key})
+func (a *analysis) notice(kind PlaceKind, death *Place) *Place {
+	p, _ := a.place(placeKey{Kind: kind, Class: death.Class, key: death.key})
 	return p
 }
 
@@ -98,27 +98,27 @@ type signal struct {
 	from   *Class
 	reason *value.V
 	// sent says that it comes from exit/2 and not from a link.
-	sent   bool
-	doubts *doubts
+	sent    bool
+	history history
 }
 
 func (a *analysis) signals(c *Class) []signal {
 	var all []signal
 	for _, t := range c.ties.all(a) {
-		for _, grave := range t.peer.deaths.all(a) {
-			s := signal{Step: Step{Take: places(t.place), Read: places(grave)}, from: t.peer, reason: grave.content.get(a)}
+		for _, death := range t.peer.deaths.all(a) {
+			s := signal{Step: Step{Take: places(t.place), Read: places(death)}, from: t.peer, reason: death.content.get(a)}
 			if t.atBirth {
-				s.Take, s.Read = append(s.Take, a.obit(linkObit, grave)), nil
+				s.Take, s.Read = append(s.Take, a.notice(linkNotice, death)), nil
 			}
 			if t.asked != nil {
-				s.Read, s.reason, s.late = append(s.Read, t.asked), a.d.Atom("noproc"), lateness{t.asked, grave}
+				s.Read, s.reason, s.late = append(s.Read, t.asked), a.d.Atom("noproc"), lateness{t.asked, death}
 			}
 			if t.loose != nil {
 				s.Give = places(t.loose)
 			}
 			a.doubtIdentity(t.peer)
 			a.doubtIdentity(c)
-			s.doubts = a.drain(nil)
+			s.history = a.guessed()
 			all = append(all, s)
 		}
 	}
@@ -126,7 +126,7 @@ func (a *analysis) signals(c *Class) []signal {
 		all = append(all, signal{Step: Step{Take: places(p)}, from: p.other, reason: p.content.get(a), sent: true})
 	}
 	if a.holds(&c.escaped) {
-		all = append(all, signal{reason: a.d.Top, sent: true, doubts: c.escapedBy})
+		all = append(all, signal{reason: a.d.Top, sent: true, history: c.escapedBy})
 	}
 	return all
 }
@@ -147,13 +147,13 @@ func (a *analysis) trapSignals(c *Class) {
 		}
 		p := a.post(letter{to: c, from: s.from, content: d.Tuple(d.Atom("EXIT"), a.pid(s.from), reason)})
 		s.Action, s.Give = Arrive, append(s.Give, p)
-		a.current.edges = append(a.current.edges, &Edge{Step: s.Step, doubts: s.doubts})
+		a.current.edges = append(a.current.edges, &Edge{Step: s.Step, history: s.history})
 	}
 }
 
-// succumb ends a process by a signal. Every node has an edge to the node that
+// dieOfSignal ends a process by a signal. Every node has an edge to the node that
 // runs this; a process that takes it and gets no signal just stands still.
-func (e *effect) succumb() {
+func (e *effect) dieOfSignal() {
 	a, d := e.w.a, e.w.a.d
 	for _, s := range a.signals(e.class) {
 		var fatal []*value.V
@@ -176,10 +176,10 @@ func (e *effect) succumb() {
 				d.Doubt(s.reason)
 				s.Action = Exit
 				hit := e.after(s.Step)
-				hit.doubts = hit.doubts.then(s.doubts)
-				hit.w.perish(hit.trip, reason)
+				hit.history = hit.history.then(s.history)
+				hit.w.exitWith(hit.cursor, reason)
 			}
 		}
-		e.doubts = nil
+		e.history = history{}
 	}
 }

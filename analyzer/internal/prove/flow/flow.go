@@ -9,6 +9,39 @@
 // own data, and the precision map only decides which nodes are merged, so it
 // cannot affect soundness. Code that does not interact has no nodes: see
 // summary.go. docs/analysis.md lists what is exact and what is not.
+//
+// # The result
+//
+//   - A class is the paper's pid class: the processes, or the references, that
+//     one site creates in one context. A family is the classes of one site and
+//     context, and keeps its name from round to round. A role tells apart the
+//     members that refinement has split off a family.
+//   - A node is a control state: a class, a point in the code, a stack, and values.
+//   - A place is a counter: of messages of one kind, or of monitors, links,
+//     timers, names, table rows or deaths.
+//   - An edge is an ACS rule. It moves a process from node to node, and takes,
+//     reads and gives tokens of places.
+//   - The registers of a node are its unknown sizes, such as a counter or the
+//     length of a list.
+//
+// # The interpreter
+//
+//   - An activation runs the body of one function, which has no loops, along
+//     paths. A path has the function's registers and a history.
+//   - A history has blame, the doubts that say where the path had to guess, and
+//     facts, which bound unknown sizes. Only facts bear on soundness.
+//   - A summary lists how a call ends if it needs no process. A function that
+//     does need one is effectful, and is stepped into.
+//   - A walk follows a process from one node to the next ones, through any number
+//     of activations. A cursor is the state of the process on the way.
+//   - A call collects the outcomes of a pure primitive, and an effect those of one
+//     that needs a process.
+//   - A task is a piece of work, such as finding the edges of one node. It is run
+//     again when a dependency that it has read grows: a flag, a store or a list.
+//   - The outside is the world around the program. What it has been given has
+//     escaped. A class is exposed if its members run unknown code.
+//   - A monovariant analysis has about one state for each point in the code, as in
+//     the paper with k = 0. A modular one also takes other modules for the outside.
 package flow
 
 import (
@@ -60,7 +93,7 @@ func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 		a.ownership = ownership
 		a.start()
 		a.solve()
-		if a.misjudged || !a.confirmNames() {
+		if a.restart || !a.confirmNames() {
 			continue
 		}
 		if graph := a.graph(); a.confirmUnique(graph) {
@@ -84,8 +117,8 @@ type analysis struct {
 	// unknowns counts the sizes that the running node has numbered.
 	unknowns  int32
 	unlimited bool
-	// misjudged says that a name was left to the outside and then registered.
-	misjudged bool
+	// restart says that a name was left to the outside and then registered.
+	restart bool
 
 	code
 	summaries
@@ -106,8 +139,8 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 		code: newCode(), summaries: newSummaries(), states: newStates(),
 		population: newPopulation(), registry: newRegistry(), tables: newTables(), outside: newOutside(),
 	}
-	if a.budget = usualBudget; config.Precision.Blunt {
-		a.budget = bluntBudget
+	if a.budget = usualBudget; config.Precision.Monovariant {
+		a.budget = monovariantBudget
 	}
 	a.d = value.NewDomain(config.Precision, a)
 	a.stackTrace = a.d.ListOf(a.d.Restrict(a.d.Anything(value.Hidden), value.Tuples))
@@ -118,15 +151,15 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 func (a *analysis) start() {
 	main := a.newProcessClass(&Class{Name: a.Entry.Name, key: "entry"})
 	main.Unique = true
-	a.initial = a.outset(process{class: main}, a.d.Closure(a.Entry, nil), a.anyArguments(a.Entry.Arity))
+	a.initial = a.startNode(process{class: main}, a.d.Closure(a.Entry, nil), a.anyArguments(a.Entry.Arity))
 }
 
 func (a *analysis) anyArguments(n int) *value.V {
 	return a.d.Prepend(slices.Repeat([]*value.V{a.d.Top}, n), a.d.Nil, true)
 }
 
-// outset is the node of a new process that calls erlang:apply with the given arguments.
-func (a *analysis) outset(p process, args ...*value.V) *Node {
+// startNode is the node of a new process that calls erlang:apply with the given arguments.
+func (a *analysis) startNode(p process, args ...*value.V) *Node {
 	apply := primitives[ir.MFA{Module: "erlang", Name: "apply", Arity: len(args)}]
 	return a.node(state{process: p}, point{kind: entering, prim: apply}, args)
 }

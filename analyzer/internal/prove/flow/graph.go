@@ -76,8 +76,8 @@ func (n *Node) Unsupported() string {
 	return n.text
 }
 
-// Doomed says whether a process at n only waits to be ended by a signal.
-func (n *Node) Doomed() bool { return n.kind == doomed }
+// Interrupted says whether a process at n only waits to be ended by a signal.
+func (n *Node) Interrupted() bool { return n.kind == interrupted }
 
 // Stands says whether n is a receive, a label or an assertion.
 func (n *Node) Stands() bool { return n.kind == standing }
@@ -130,7 +130,7 @@ type Step struct {
 type Edge struct {
 	From, To *Node
 	Step
-	doubts  *doubts
+	history history
 	arrival *arrival
 }
 
@@ -159,8 +159,8 @@ func (a *analysis) graph() *Graph {
 		for _, r := range n.readers {
 			add(r.edges...)
 		}
-		if doom := a.dooms[n.process.mortal()]; n.kind.mortal() && len(doom.main.edges) > 0 {
-			add(&Edge{From: n, To: doom})
+		if interruption := a.interruptions[n.process.mortal()]; n.kind.mortal() && len(interruption.main.edges) > 0 {
+			add(&Edge{From: n, To: interruption})
 		}
 	}
 	return g

@@ -57,13 +57,13 @@ func listOf(c *call) {
 		return
 	}
 	var elems []*value.V
-	var known *doubts
+	var known history
 	for _, o := range inner.outcomes {
-		if known = known.or(o.doubts); o.class != nil {
+		if known = known.or(o.history); o.class != nil {
 			c.outcomes = append(c.outcomes, o)
 		} else {
 			elems = append(elems, o.value)
 		}
 	}
-	c.outcomes = append(c.outcomes, outcome{value: c.d.InputList(elems), doubts: known})
+	c.outcomes = append(c.outcomes, outcome{value: c.d.InputList(elems), history: known})
 }

@@ -11,9 +11,9 @@ import (
 
 // execute takes a path past one instruction. It may change the path's registers.
 func (x *activation) execute(in *ir.Instr, p path) {
-	// Most matches are decided at a glance.
+	// Most matches are decided by the outermost shape.
 	for in.Op == ir.OpMatch {
-		next := x.a.glance(in, p.regs)
+		next := x.a.quickMatch(in, p.regs)
 		if next == nil {
 			break
 		}
@@ -35,7 +35,7 @@ func (x *activation) execute(in *ir.Instr, p path) {
 		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], x.fn.Module.Origin != ir.Library))
 	case ir.OpClosure:
 		fun := d.Closure(in.Func, args)
-		if x.a.holds(&x.a.unearthed) {
+		if x.a.holds(&x.a.funsEscape) {
 			x.a.escape(fun)
 		}
 		x.yield(in, p, fun)
@@ -81,11 +81,11 @@ func (x *activation) narrow(in *ir.Instr, p *path, values []*value.V) {
 			p.regs[o.Reg] = x.a.d.Recount(p.regs[o.Reg], v, &facts)
 		}
 	}
-	p.doubts = p.doubts.learn(facts...)
+	p.history = p.history.learn(facts...)
 }
 
-// glance returns where a match surely goes with nothing bound or learnt, or nil.
-func (a *analysis) glance(in *ir.Instr, regs []*value.V) *ir.Instr {
+// quickMatch returns where a match surely goes with nothing bound or learnt, or nil.
+func (a *analysis) quickMatch(in *ir.Instr, regs []*value.V) *ir.Instr {
 	for i, pattern := range in.Patterns {
 		v := a.operand(&in.Args[i], regs)
 		if value.Excludes(pattern, v) {
@@ -109,7 +109,7 @@ func (x *activation) matcher(p path) value.Matcher {
 
 func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 	rows, rest := x.matcher(p).Row(args, in.Patterns)
-	p.doubts = x.drain(p.doubts)
+	p.history = x.drain(p.history)
 	if in.Else == nil {
 		rest = nil
 	}
@@ -126,7 +126,7 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 			}
 			m.Bind(row[j], pattern, q.regs)
 		}
-		q.doubts = x.drain(q.doubts)
+		q.history = x.drain(q.history)
 		if !slices.ContainsFunc(in.Next.Live, func(r ir.Reg) bool { return q.regs[r] == nil }) {
 			x.goTo(in.Next, q)
 		}
@@ -160,13 +160,13 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 	if x.given != nil {
 		x.grant(c, p.regs)
 	}
-	p.doubts = x.drain(p.doubts)
+	p.history = x.drain(p.history)
 	for i, o := range c.outcomes {
 		q := p
 		if i < len(c.outcomes)-1 {
 			q = p.fork()
 		}
-		q.doubts = q.doubts.then(o.doubts)
+		q.history = q.history.then(o.history)
 		x.narrow(in, &q, o.args)
 		switch {
 		case o.callee != nil:
@@ -292,7 +292,7 @@ func buildBits(c *call, regs []*value.V) {
 	}
 }
 
-func (x *activation) drain(known *doubts) *doubts {
+func (x *activation) drain(known history) history {
 	for i := range x.a.d.Doubts {
 		x.a.d.Doubts[i].Library = x.fn.Module.Origin == ir.Library
 	}

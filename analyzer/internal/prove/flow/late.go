@@ -4,7 +4,7 @@ import "slices"
 
 // A lateness is a link or a monitor whose signal reaches its target after the
 // target's end, and so reports noproc. The calls that send it give to bond.
-type lateness struct{ bond, grave *Place }
+type lateness struct{ bond, death *Place }
 
 // dropLateArrivals removes the late arrivals that the order of signals rules out,
 // or that add no run. docs/refinement.md has the argument.
@@ -12,17 +12,17 @@ func (g *Graph) dropLateArrivals() {
 	var order *signalOrder
 	possible := map[*Place][]*Place{}
 	g.Edges = slices.DeleteFunc(g.Edges, func(e *Edge) bool {
-		bond, grave := e.late.bond, e.late.grave
-		if bond == nil || !grave.Class.Unique {
+		bond, death := e.late.bond, e.late.death
+		if bond == nil || !death.Class.Unique {
 			return false
 		}
 		if order == nil {
 			order = newSignalOrder(g)
 		}
 		if _, known := possible[bond]; !known {
-			possible[bond] = order.overtaking(bond, grave.Class)
+			possible[bond] = order.overtaking(bond, death.Class)
 		}
-		return !slices.Contains(possible[bond], grave)
+		return !slices.Contains(possible[bond], death)
 	})
 }
 
@@ -64,14 +64,14 @@ func (o *signalOrder) overtaking(bond *Place, target *Class) []*Place {
 			return e.From == nil || e.From.class != caller || before[e.From]
 		})
 	}
-	bereft := func(p *Place) bool { return (p.Kind == dead || p.Kind == linkObit) && p.Class == caller }
+	reportsCaller := func(p *Place) bool { return (p.Kind == dead || p.Kind == linkNotice) && p.Class == caller }
 	unaware := o.reach(o.starts[target], func(e *Edge) bool {
-		return !slices.ContainsFunc(e.Take, sentLater) && !slices.ContainsFunc(slices.Concat(e.Take, e.Read), bereft)
+		return !slices.ContainsFunc(e.Take, sentLater) && !slices.ContainsFunc(slices.Concat(e.Take, e.Read), reportsCaller)
 	})
 	var ends []*Place
-	for _, grave := range target.deaths.items {
-		if slices.ContainsFunc(o.givers[grave.ID], func(e *Edge) bool { return unaware[e.From] }) {
-			ends = append(ends, grave)
+	for _, death := range target.deaths.items {
+		if slices.ContainsFunc(o.givers[death.ID], func(e *Edge) bool { return unaware[e.From] }) {
+			ends = append(ends, death)
 		}
 	}
 	return ends

@@ -105,7 +105,7 @@ func subtract(c *call) {
 }
 
 // deleteOne defines a function that takes at most one element out of a list. Its
-// code is followed unless the length is a tally, which that would lose.
+// code is followed unless the length is a symbolic size, which that would lose.
 func deleteOne(list int, found func(c *call, elem, rest *value.V) *value.V, absent func(*call) *value.V) func(*call) {
 	return func(c *call) {
 		d, whole := c.d, c.args[list]

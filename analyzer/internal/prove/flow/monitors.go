@@ -138,13 +138,13 @@ func (a *analysis) fire(ref *Class) {
 	case w.target == nil:
 		a.spontaneous(Step{Action: Arrive, Take: places(token), Give: places(a.down(ref, a.d.Top))})
 	default:
-		for _, grave := range w.target.deaths.all(a) {
-			step := Step{Action: Arrive, Take: places(token), Read: places(grave), Give: places(a.down(ref, grave.content.get(a)))}
+		for _, death := range w.target.deaths.all(a) {
+			step := Step{Action: Arrive, Take: places(token), Read: places(death), Give: places(a.down(ref, death.content.get(a)))}
 			if w.atBirth {
-				step.Take, step.Read = append(step.Take, a.obit(watchObit, grave)), nil
+				step.Take, step.Read = append(step.Take, a.notice(monitorNotice, death)), nil
 			} else {
 				late := step
-				late.Give, late.late = places(a.down(ref, a.d.Atom("noproc"))), lateness{token, grave}
+				late.Give, late.late = places(a.down(ref, a.d.Atom("noproc"))), lateness{token, death}
 				a.doubtIdentity(w.target)
 				a.spontaneous(late)
 			}

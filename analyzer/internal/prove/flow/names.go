@@ -18,9 +18,9 @@ type name struct {
 	// claimed says that the program has been found to take the name.
 	claimed bool
 	shared  flag
-	// held has a place for each class that may have the name, and stolen for each
+	// held has a place for each class that may have the name, and lostBy for each
 	// that may lose it unawares.
-	held, stolen roster[*Place]
+	held, lostBy growingList[*Place]
 	table        *table
 }
 
@@ -39,7 +39,7 @@ func (k nameKey) taken() bool {
 
 type registry struct {
 	names       map[nameKey]*name
-	allNames    roster[*name]
+	allNames    growingList[*name]
 	namesShared flag
 	// ownership says of some names whether they are the program's, from earlier attempts.
 	ownership map[nameKey]bool
@@ -77,7 +77,7 @@ func (a *analysis) isOutsides(key nameKey) bool {
 // claim notes that the program takes a name.
 func (a *analysis) claim(n *name) {
 	if !n.claimed && n.shared.on && !a.namesShared.on && !a.isOutsides(n.nameKey) {
-		a.misjudged, a.ownership[n.nameKey] = true, true
+		a.restart, a.ownership[n.nameKey] = true, true
 	}
 	n.claimed = true
 }
@@ -206,7 +206,7 @@ func (a *analysis) ownName(atom *value.V) *name {
 
 func register(e *effect) {
 	a, d := e.w.a, e.w.a.d
-	e.noticeTheft()
+	e.noticeUnregistered()
 	for _, atom := range e.need(0, value.Atoms) {
 		if text, known := atom.AtomName(); known {
 			a.claim(a.name(nameKey{name: text}))
@@ -296,7 +296,7 @@ func (a *analysis) hold(n *name, kind PlaceKind, c *Class) *Place {
 
 func unregister(e *effect) {
 	a := e.w.a
-	e.noticeTheft()
+	e.noticeUnregistered()
 	for _, atom := range e.need(0, value.Atoms) {
 		n := a.ownName(atom)
 		switch {
@@ -312,9 +312,9 @@ func unregister(e *effect) {
 			for _, p := range n.held.all(a) {
 				step := Step{Take: places(p), Give: places(a.free(n))}
 				if p.Kind == nameTaken {
-					stolen, fresh := a.place(placeKey{Kind: nameStolen, Class: p.Class, name: n.name})
-					if step.Give = append(step.Give, stolen); fresh {
-						n.stolen.add(a, stolen)
+					lostBy, fresh := a.place(placeKey{Kind: nameLost, Class: p.Class, name: n.name})
+					if step.Give = append(step.Give, lostBy); fresh {
+						n.lostBy.add(a, lostBy)
 					}
 				}
 				e.after(step).returns(a.d.True)
@@ -323,9 +323,9 @@ func unregister(e *effect) {
 	}
 }
 
-// noticeTheft lets a process find that it no longer has the name that it gave
+// noticeUnregistered lets a process find that it no longer has the name that it gave
 // itself, before a step that depends on that.
-func (e *effect) noticeTheft() {
+func (e *effect) noticeUnregistered() {
 	if !e.named {
 		return
 	}
@@ -334,11 +334,11 @@ func (e *effect) noticeTheft() {
 	nameless := e.fork()
 	nameless.knowName("", false)
 	if a.holds(&n.shared) {
-		nameless.w.stop(nameless.trip, here.point, here.vals...)
+		nameless.w.stop(nameless.cursor, here.point, here.vals...)
 	}
-	for _, p := range n.stolen.all(a) {
+	for _, p := range n.lostBy.all(a) {
 		if p.Class == e.class {
-			a.walk(here, Step{Take: places(p)}, nameless.trip).stop(nameless.trip, here.point, here.vals...)
+			a.walk(here, Step{Take: places(p)}, nameless.cursor).stop(nameless.cursor, here.point, here.vals...)
 		}
 	}
 }

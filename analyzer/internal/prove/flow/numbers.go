@@ -53,7 +53,7 @@ func arithmetic(op rangeOp, types value.Types) func(*call) {
 	}
 }
 
-// additive defines + or -, which keep a tally when the other operand is a constant.
+// additive defines + or -, which keep a symbolic size when the other operand is a constant.
 func additive(op rangeOp, sign int64) func(*call) {
 	plain := arithmetic(op, value.Numbers)
 	return func(c *call) {
@@ -61,7 +61,7 @@ func additive(op rangeOp, sign int64) func(*call) {
 		if sign > 0 && x.Single() {
 			x, y = y, x
 		}
-		if x.Tally.Base != 0 && x.Kind == value.Int && y.Kind == value.Int && y.Single() {
+		if x.Symbolic.Base != 0 && x.Kind == value.Int && y.Kind == value.Int && y.Single() {
 			c.returns(c.shifted(op(c.d, x, y), x, sign*y.Lo))
 		} else {
 			plain(c)

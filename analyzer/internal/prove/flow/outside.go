@@ -18,20 +18,20 @@ type outside struct {
 	outsider                *Class
 	escapedValues, searched map[*value.V]bool
 	// escapes is woken, and escapeCount raised, for each class that escapes.
-	escapes     cell
+	escapes     dependency
 	escapeCount int
-	// unearthed says that every fun escapes as it is made.
-	unearthed        flag
+	// funsEscape says that every fun escapes as it is made.
+	funsEscape       flag
 	allEscaped       bool
 	hiddenSerialised flag
 	// leaderSet says that a group leader may be a process of the program.
 	leaderSet flag
 	// cause is why things are escaping now.
-	cause         *doubts
+	cause         history
 	unknown       map[ir.MFA]string
 	unknownPrims  map[ir.MFA]*primitive
 	userContracts map[string]bool
-	// skipped holds the libraries that a blunt analysis has left to the outside.
+	// skipped holds the libraries that a monovariant analysis has left to the outside.
 	skipped map[string]bool
 }
 
@@ -64,7 +64,7 @@ func (a *analysis) escape(v *value.V) {
 
 // because runs what lets things escape, with f to blame for it.
 func (a *analysis) because(f ir.MFA, run func()) {
-	a.cause = &doubts{items: []precision.Doubt{{Unknown: f}}}
+	a.cause = history{blame: &blame{items: []precision.Doubt{{Unknown: f}}}}
 	run()
 }
 
@@ -81,11 +81,11 @@ func (a *analysis) escapeClass(c *Class) {
 	case c.owner != nil:
 		a.escapeClass(c.owner)
 	case !c.isReference:
-		c.stray, _ = a.place(placeKey{Kind: Message, Class: c, name: "outside"})
-		c.stray.content.add(a, a.d.Top, nil)
-		c.mailbox.add(a, c.stray)
+		c.fromOutside, _ = a.place(placeKey{Kind: Message, Class: c, name: "outside"})
+		c.fromOutside.content.add(a, a.d.Top, nil)
+		c.mailbox.add(a, c.fromOutside)
 		a.driver(func() {
-			a.current.edges = []*Edge{{Step: Step{Action: Arrive, Give: places(c.stray)}, doubts: c.escapedBy}}
+			a.current.edges = []*Edge{{Step: Step{Action: Arrive, Give: places(c.fromOutside)}, history: c.escapedBy}}
 		})
 	}
 }
@@ -105,7 +105,7 @@ var hiddenUse = ir.MFA{Name: "hidden"}
 // hidden it may be anything at all, so all that there is escapes, and it can be
 // taken for the outside's.
 func (a *analysis) use(v *value.V) {
-	if v.Class != value.Hidden || !a.set(&a.unearthed) {
+	if v.Class != value.Hidden || !a.set(&a.funsEscape) {
 		return
 	}
 	a.unknown[hiddenUse] = "a pid, reference or fun that may come from a stack trace or from process_info is used, and may be any"
@@ -146,13 +146,13 @@ func (a *analysis) escapeFun(fun *value.V) {
 	}
 	cause := a.cause
 	a.driver(func() {
-		start := a.outset(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
-		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, doubts: cause}}
+		start := a.startNode(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
+		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, history: cause}}
 		// The outside may also make a behaviour of the fun's module.
 		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(a.Checks, ir.CheckUnhandled) && a.mayHandle(ir.MFA(f)) {
 			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
 			start = a.node(start.state, dispatch, []*value.V{a.d.Atom(f.Module), a.d.Atom(f.Name), a.anyArguments(f.Arity)})
-			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, doubts: cause})
+			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, history: cause})
 		}
 	})
 }

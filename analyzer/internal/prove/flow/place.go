@@ -9,30 +9,30 @@ import (
 type PlaceKind uint8
 
 const (
-	Message     PlaceKind = iota // a message in the mailbox of a member of Class
-	dead                         // a member of Class has ended for this reason; never taken
-	gone                         // a member of Class has ended; never taken
-	linkObit                     // the same as dead, to be taken by the link made at its spawn
-	watchObit                    // the same for the monitor made at its spawn
-	armed                        // a monitor or timer with a reference of Class
-	aliasOpen                    // an alias of Class may be active
-	tied                         // a link by which the end of other reaches Class
-	linkAsked                    // Class has called link/1 on other; never taken
-	untied                       // no link between two classes of one member
-	exitSignal                   // an exit/2 from other on its way to Class
-	nameFree                     // nobody has the name
-	nameTaken                    // a member of Class has the name, and gave it to itself
-	nameGiven                    // a member of Class has the name, and may not know
-	nameStolen                   // a member of Class has lost the name that it gave itself
-	vacancy                      // the role in a family has not been filled
-	noneMade                     // the one member of Class has made none of a family
-	lastOwed                     // it has made some, and not the last
-	promiseKept                  // it has made none, or the last
-	tableUnmade                  // the table has not been created
-	tableMade                    // a table has been created with an identifier of Class; never taken
-	cellEmpty                    // the table has nothing under a key
-	cellFull                     // it has this object there
-	settled                      // the first of a family has registered itself; never taken
+	Message       PlaceKind = iota // a message in the mailbox of a member of Class
+	dead                           // a member of Class has ended for this reason; never taken
+	gone                           // a member of Class has ended; never taken
+	linkNotice                     // the same as dead, to be taken by the link made at its spawn
+	monitorNotice                  // the same for the monitor made at its spawn
+	armed                          // a monitor or timer with a reference of Class
+	aliasOpen                      // an alias of Class may be active
+	tied                           // a link by which the end of other reaches Class
+	linkAsked                      // Class has called link/1 on other; never taken
+	untied                         // no link between two classes of one member
+	exitSignal                     // an exit/2 from other on its way to Class
+	nameFree                       // nobody has the name
+	nameTaken                      // a member of Class has the name, and gave it to itself
+	nameGiven                      // a member of Class has the name, and may not know
+	nameLost                       // a member of Class has lost the name that it gave itself
+	vacancy                        // the role in a family has not been filled
+	noneMade                       // the one member of Class has made none of a family
+	lastOwed                       // it has made some, and not the last
+	promiseKept                    // it has made none, or the last
+	tableUnmade                    // the table has not been created
+	tableMade                      // a table has been created with an identifier of Class; never taken
+	rowEmpty                       // the table has nothing under a key
+	rowFull                        // it has this object there
+	settled                        // the first of a family has registered itself; never taken
 )
 
 type placeKey struct {
@@ -69,7 +69,7 @@ func (a *analysis) place(key placeKey) (*Place, bool) {
 	}
 	p = &Place{ID: len(a.places), placeKey: key}
 	switch key.Kind {
-	case nameFree, untied, noneMade, promiseKept, tableUnmade, cellEmpty:
+	case nameFree, untied, noneMade, promiseKept, tableUnmade, rowEmpty:
 		p.Initial = true
 	case vacancy:
 		p.Initial = key.key == 0

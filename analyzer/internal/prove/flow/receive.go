@@ -25,7 +25,7 @@ func (n *Node) Skips(p *Place) bool {
 
 // receive takes any message that may match. It may also time out whatever is in
 // the mailbox, since a counter cannot be tested for zero.
-func (w *walk) receive(t trip, regs []*value.V, grown bool) {
+func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 	a, n := w.a, w.from
 	if n.at.Next != nil {
 		for _, p := range n.class.mailbox.all(a)[len(n.readers):] {
@@ -48,13 +48,13 @@ func (w *walk) receive(t trip, regs []*value.V, grown bool) {
 			d.Doubt(timeout)
 		}
 		x := a.activate(n.class, in.Owner)
-		x.goTo(in.Else, path{regs: slices.Clone(regs), doubts: a.drain(nil)})
+		x.goTo(in.Else, path{regs: slices.Clone(regs), history: a.guessed()})
 		a.walk(n, Step{Action: Timeout}, t).follow(t, x)
 	}
 	if !d.Leq(timeout, d.Join(valid, d.Atom("infinity"))) {
 		d.Doubt(timeout)
 		x := a.activate(n.class, in.Owner)
-		x.raise(in, path{regs: regs, doubts: a.drain(nil)}, d.Atom("error"), d.Atom("timeout_value"))
+		x.raise(in, path{regs: regs, history: a.guessed()}, d.Atom("error"), d.Atom("timeout_value"))
 		w.follow(t, x)
 	}
 }
@@ -121,14 +121,14 @@ func (a *analysis) take(n *Node, r *reader) {
 		return
 	}
 	vals, s := a.numbered(n)
-	t := trip{state: s}
+	t := cursor{state: s}
 	if r.place.watch != nil {
 		t.state = a.disown(t.state, r.place.watch)
 	}
 	r.skips = false
 	exits := a.selection(n, vals, content, nil)
 	a.refused[question] = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
-	if r.place == n.class.stray && n.at.Owner.Module.Origin == ir.Model {
+	if r.place == n.class.fromOutside && n.at.Owner.Module.Origin == ir.Model {
 		exits = a.properCalls(n, vals, exits)
 	}
 	for _, e := range exits {
@@ -140,11 +140,11 @@ func (a *analysis) take(n *Node, r *reader) {
 		if r.place.watch != nil {
 			e.regs = a.disownAll(e.regs, &r.place.watch.Class)
 		}
-		if r.place == n.class.stray {
-			e.doubts = e.doubts.then(n.class.escapedBy)
+		if r.place == n.class.fromOutside {
+			e.history = e.history.then(n.class.escapedBy)
 		}
 		w := a.walk(n, Step{Action: Receive, Take: places(r.place)}, t)
-		w.system = r.place == n.class.stray && isTriple(message, "system")
+		w.system = r.place == n.class.fromOutside && isTriple(message, "system")
 		x := a.activate(n.class, n.at.Owner)
 		x.goTo(e.at.Next, e.path)
 		w.follow(t, x)

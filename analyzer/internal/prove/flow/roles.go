@@ -7,7 +7,7 @@ import (
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
-type casting struct {
+type roleChoice struct {
 	role role
 	step Step
 }
@@ -16,7 +16,7 @@ type casting struct {
 // one process in a run take a role, and any process may leave it to another. The
 // choice changes only what the process is called, so every run is still there,
 // once for each way of choosing.
-func (e *effect) roles(family precision.Family) []casting {
+func (e *effect) roles(family precision.Family) []roleChoice {
 	a := e.w.a
 	vacant := func(i int) *Place {
 		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
@@ -25,13 +25,13 @@ func (e *effect) roles(family precision.Family) []casting {
 	switch {
 	case e.class.Nested || e.class.ancestorIn(family) != nil: // so that a line of ancestors needs one witness
 	case a.Precision.Winner[family]:
-		return []casting{{winner, Step{Take: places(vacant(0))}}, {role: loser}}
+		return []roleChoice{{winner, Step{Take: places(vacant(0))}}, {role: loser}}
 	case a.Precision.Focus[family] && !e.class.Shadow:
-		var all []casting
+		var all []roleChoice
 		for i := range a.Precision.Witnesses {
-			all = append(all, casting{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
+			all = append(all, roleChoice{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
 		}
-		return append(all, casting{role: bystander})
+		return append(all, roleChoice{role: bystander})
 	}
 	return e.recency(family)
 }
@@ -40,17 +40,17 @@ func (e *effect) roles(family precision.Family) []casting {
 // whether that is the last. After the last it can make no more, and until then the
 // run does not count: see [Place.Required]. Every finite run has a last, so it is
 // still there, and counts.
-func (e *effect) recency(family precision.Family) []casting {
+func (e *effect) recency(family precision.Family) []roleChoice {
 	a := e.w.a
-	if !a.Precision.Latest[family] || !e.class.Unique || e.class.ancestorIn(family) != nil || a.Precision.Blunt {
-		return []casting{{role: whole}}
+	if !a.Precision.Latest[family] || !e.class.Unique || e.class.ancestorIn(family) != nil || a.Precision.Monovariant {
+		return []roleChoice{{role: whole}}
 	}
 	at := func(kind PlaceKind) *Place {
 		p, _ := a.place(placeKey{Kind: kind, Class: e.class, name: string(family)})
 		return p
 	}
 	none, owed, kept := at(noneMade), at(lastOwed), at(promiseKept)
-	return []casting{
+	return []roleChoice{
 		{latest, Step{Take: places(none)}},
 		{latest, Step{Take: places(owed), Give: places(kept)}},
 		{earlier, Step{Take: places(none, kept), Give: places(owed)}},

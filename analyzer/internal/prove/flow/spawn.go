@@ -77,7 +77,7 @@ func (e *effect) spawn(what []*value.V, how spawnOptions) {
 func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 	a, d := e.w.a, e.w.a.d
 	b := birth{family: e.family(), essence: d.Compound(flagKey(how.link), flagKey(how.monitor))}
-	if a.Precision.Blunt {
+	if a.Precision.Monovariant {
 		b.shape = a.number(a.nameOf(body))
 	} else if a.Precision.Context == precision.Auto {
 		whole := d.Tuple(body...)
@@ -94,7 +94,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 		}
 		step := r.step
 		step.Action, step.Creates = Spawn, []*Class{child}
-		step.Spawn = a.outset(process{class: child}, body...)
+		step.Spawn = a.startNode(process{class: child}, body...)
 		result := a.newest(a.pid(child))
 		if how.link {
 			take, give := a.tieUp(e.class, child, true)

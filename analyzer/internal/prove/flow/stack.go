@@ -22,7 +22,7 @@ type frame struct {
 	region    *ir.Label
 	recursion *recursion
 	// depth is the number of segments that a marker stands for, if that is followed.
-	depth *value.Tally
+	depth *value.Symbolic
 	next  *frame
 
 	shape, key value.Key // cached, or 0
@@ -36,7 +36,7 @@ type recursionKey struct {
 }
 
 type recursion struct {
-	cell
+	dependency
 	// call is nil if the segments are whole stacks.
 	call     *ir.Instr
 	segments []*segment
@@ -98,7 +98,7 @@ func (a *analysis) push(s state, call *ir.Instr, regs []*value.V) *frame {
 	}
 	marker := earlier.next
 	if marker == nil || marker.recursion == nil || marker.recursion.call != call {
-		marker = &frame{recursion: a.recursionAt(s.class, call, earlier.next), depth: &value.Tally{}, next: earlier.next}
+		marker = &frame{recursion: a.recursionAt(s.class, call, earlier.next), depth: &value.Symbolic{}, next: earlier.next}
 	}
 	marker = marker.deeper(1)
 	a.storeSegment(marker.recursion, a.disownStack(graft(s.stack, earlier.next, nil), nil))
@@ -145,29 +145,29 @@ func (a *analysis) storeSegment(r *recursion, top *frame) {
 			if wider := a.widenStack(old.top, top, old.age); wider != old.top {
 				old.top = wider
 				old.age++
-				a.wake(&r.cell)
+				a.wake(&r.dependency)
 			}
 			return
 		}
 	}
 	r.segments = append(r.segments, fresh)
-	a.wake(&r.cell)
+	a.wake(&r.dependency)
 }
 
-// unfold returns the ways in which a trip goes on from the marker on top of its
+// unfold returns the ways in which a cursor goes on from the marker on top of its
 // stack, each with a segment there.
-func (a *analysis) unfold(t trip) []trip {
+func (a *analysis) unfold(t cursor) []cursor {
 	marker := t.stack
-	a.read(&marker.recursion.cell)
+	a.read(&marker.recursion.dependency)
 	if marker.recursion.call != nil {
 		a.doubt(precision.Doubt{Call: marker.recursion.call})
 	}
-	t.doubts = a.drain(t.doubts)
-	var ways []trip
+	t.history = a.drain(t.history)
+	var ways []cursor
 	add := func(stack *frame, lo, hi int64) {
 		way := t
 		if way.stack = stack; marker.depth != nil && marker.depth.Base != 0 {
-			way.doubts = t.doubts.learn(marker.depth.Within(lo, hi))
+			way.history = t.history.learn(marker.depth.Within(lo, hi))
 		}
 		ways = append(ways, way)
 	}

@@ -13,16 +13,16 @@ type pointKind uint8
 
 // What a node stands before, and what its values are.
 const (
-	entering  pointKind = iota // fn or prim, with the arguments
-	standing                   // the instruction at, with its live registers
-	returning                  // to the top frame, with the result
-	raising                    // to the top frame, with the class and reason
-	idle                       // nothing: the process computes or waits for ever
-	ending                     // the end of the process, with the reason
-	dying                      // the same, after a signal
-	doomed                     // an exit signal
-	failing                    // nothing: the check named by text is broken
-	lost                       // nothing: text is not supported
+	entering    pointKind = iota // fn or prim, with the arguments
+	standing                     // the instruction at, with its live registers
+	returning                    // to the top frame, with the result
+	raising                      // to the top frame, with the class and reason
+	idle                         // nothing: the process computes or waits for ever
+	ending                       // the end of the process, with the reason
+	dying                        // the same, after a signal
+	interrupted                  // an exit signal
+	failing                      // nothing: the check named by text is broken
+	lost                         // nothing: text is not supported
 )
 
 // mortal says whether a signal can end a process at such a point.
@@ -93,21 +93,21 @@ type nodeKey struct {
 }
 
 type states struct {
-	nodes      map[nodeKey]*Node
-	crowd      map[site]int
-	dooms      map[process]*Node
-	regionSets map[regions]*regions
-	recursions map[recursionKey]*recursion
-	numbers    map[any]value.Key
-	funcSlots  map[*ir.Func][]*precision.Slot
-	pointSlots map[point][]*precision.Slot
-	places     []*Place
-	placeByKey map[placeKey]*Place
+	nodes         map[nodeKey]*Node
+	nodesAt       map[site]int
+	interruptions map[process]*Node
+	regionSets    map[regions]*regions
+	recursions    map[recursionKey]*recursion
+	numbers       map[any]value.Key
+	funcSlots     map[*ir.Func][]*precision.Slot
+	pointSlots    map[point][]*precision.Slot
+	places        []*Place
+	placeByKey    map[placeKey]*Place
 }
 
 func newStates() states {
 	return states{
-		nodes: map[nodeKey]*Node{}, crowd: map[site]int{}, dooms: map[process]*Node{},
+		nodes: map[nodeKey]*Node{}, nodesAt: map[site]int{}, interruptions: map[process]*Node{},
 		regionSets: map[regions]*regions{}, recursions: map[recursionKey]*recursion{}, numbers: map[any]value.Key{},
 		funcSlots: map[*ir.Func][]*precision.Slot{}, pointSlots: map[point][]*precision.Slot{},
 		placeByKey: map[placeKey]*Place{},
@@ -177,8 +177,8 @@ func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 	slots := a.slotsAt(p, len(vals))
 	key.data = a.dataKey(s, p, vals, slots, a.Precision.Data)
 	n := a.nodes[key]
-	if n == nil && a.crowd[key.site] > a.budget.keyedNodes {
-		if key.data = 0; a.crowd[key.site] <= a.budget.coarseNodes {
+	if n == nil && a.nodesAt[key.site] > a.budget.keyedNodes {
+		if key.data = 0; a.nodesAt[key.site] <= a.budget.coarseNodes {
 			key.data = a.dataKey(s, p, vals, slots, value.Coarse)
 		}
 		n = a.nodes[key]
@@ -187,8 +187,8 @@ func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 		n = &Node{ID: -1, point: p, state: s, vals: vals, fresh: true}
 		n.main = a.schedule(&task{run: func() { a.runNode(n) }})
 		a.nodes[key] = n
-		a.crowd[key.site]++
-		a.foresee(s.process)
+		a.nodesAt[key.site]++
+		a.addInterruption(s.process)
 		return n
 	}
 	wider, grew := a.widenAll(n.vals, vals, slots, n.age)
@@ -207,12 +207,12 @@ func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 	return n
 }
 
-// foresee makes sure that there is a node in which p can be ended by a signal.
-func (a *analysis) foresee(p process) {
+// addInterruption makes sure that there is a node in which p can be ended by a signal.
+func (a *analysis) addInterruption(p process) {
 	p = p.mortal()
-	if _, known := a.dooms[p]; !known {
-		a.dooms[p] = nil
-		a.dooms[p] = a.node(state{process: p}, point{kind: doomed}, nil)
+	if _, known := a.interruptions[p]; !known {
+		a.interruptions[p] = nil
+		a.interruptions[p] = a.node(state{process: p}, point{kind: interrupted}, nil)
 	}
 }
 

@@ -10,15 +10,15 @@ import (
 
 // A summary lists the ways in which a function may end for some arguments. It
 // holds for as long as no path needs a process. If one does, the summary becomes
-// loud, and its callers are run again and step into the function instead.
+// effectful, and its callers are run again and step into the function instead.
 type summary struct {
 	task
-	cell
-	fn       *ir.Func
-	args     []*value.V
-	outcomes []keyedOutcome
-	loud     bool
-	age      int
+	dependency
+	fn        *ir.Func
+	args      []*value.V
+	outcomes  []keyedOutcome
+	effectful bool
+	age       int
 	// caller is the summary that first asked for this one, if any.
 	caller *summary
 }
@@ -39,7 +39,7 @@ type summaries struct {
 	summaryByKey map[summaryKey]*summary
 	summaryCount map[summaryKey]int // by function and exactness
 	evaluations  map[*ir.Func]int
-	loud         map[*ir.Func]bool
+	effectful    map[*ir.Func]bool
 	active       *summary
 	nesting      int
 }
@@ -47,7 +47,7 @@ type summaries struct {
 func newSummaries() summaries {
 	return summaries{
 		summaryByKey: map[summaryKey]*summary{}, summaryCount: map[summaryKey]int{},
-		evaluations: map[*ir.Func]int{}, loud: map[*ir.Func]bool{},
+		evaluations: map[*ir.Func]int{}, effectful: map[*ir.Func]bool{},
 	}
 }
 
@@ -57,22 +57,22 @@ const (
 	maxNesting   = 300
 )
 
-// isLoud says whether calls of fn are stepped into without trying a summary.
-func (a *analysis) isLoud(fn *ir.Func) bool {
-	loud, known := a.loud[fn]
+// isEffectful says whether calls of fn are stepped into without trying a summary.
+func (a *analysis) isEffectful(fn *ir.Func) bool {
+	effectful, known := a.effectful[fn]
 	if !known {
-		loud = fn.Region != nil || slices.ContainsFunc(fn.Code, func(in *ir.Instr) bool {
+		effectful = fn.Region != nil || slices.ContainsFunc(fn.Code, func(in *ir.Instr) bool {
 			return in.Op == ir.OpReceive || in.Op == ir.OpLabel || in.Op == ir.OpLabelMail ||
 				in.Op == ir.OpCall && primitives[in.Callee] != nil && primitives[in.Callee].shared != nil
 		})
-		a.loud[fn] = loud
+		a.effectful[fn] = effectful
 	}
-	return loud
+	return effectful
 }
 
 // summarise returns a summary that covers a call, or nil if it needs a process.
 func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
-	if a.isLoud(fn) {
+	if a.isEffectful(fn) {
 		return nil
 	}
 	key := a.summaryKey(fn, args)
@@ -90,7 +90,7 @@ func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
 			a.perform(&s.task)
 			a.nesting--
 		}
-	} else if wider, grew := a.widenAll(s.args, args, a.slotsOf(fn), s.age); grew && !s.loud {
+	} else if wider, grew := a.widenAll(s.args, args, a.slotsOf(fn), s.age); grew && !s.effectful {
 		s.args = wider
 		s.age++
 		a.schedule(&s.task)
@@ -98,10 +98,10 @@ func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
 	if a.active == nil {
 		a.settleSummaries()
 	}
-	if s.loud {
+	if s.effectful {
 		return nil
 	}
-	a.read(&s.cell)
+	a.read(&s.dependency)
 	return s
 }
 
@@ -182,15 +182,15 @@ func (a *analysis) evaluate(s *summary) {
 		x.keep = append(x.keep, ir.Reg(i))
 	}
 	args := s.args
-	for _, e := range x.call(args, nil).run() {
+	for _, e := range x.call(args, history{}).run() {
 		if e.kind == exitCall || e.kind == exitStand {
-			s.loud = true
-			// A function that is given no fun is likely to be loud for other arguments too.
-			a.loud[s.fn] = a.loud[s.fn] || !slices.ContainsFunc(args, func(v *value.V) bool { return v.Holds(value.Funs) })
-			a.wake(&s.cell)
+			s.effectful = true
+			// A function that is given no fun is likely to be effectful for other arguments too.
+			a.effectful[s.fn] = a.effectful[s.fn] || !slices.ContainsFunc(args, func(v *value.V) bool { return v.Holds(value.Funs) })
+			a.wake(&s.dependency)
 			break
 		}
-		a.record(s, outcome{class: e.class, value: e.value, args: e.regs[:s.fn.Arity], doubts: e.doubts})
+		a.record(s, outcome{class: e.class, value: e.value, args: e.regs[:s.fn.Arity], history: e.history})
 	}
 	a.active = outer
 }
@@ -219,7 +219,7 @@ func (a *analysis) record(s *summary, o outcome) {
 	i := slices.IndexFunc(s.outcomes, func(old keyedOutcome) bool { return old.key == key && old.class == o.class })
 	if i < 0 {
 		s.outcomes = append(s.outcomes, keyedOutcome{outcome: o, key: key})
-		a.wake(&s.cell)
+		a.wake(&s.dependency)
 		return
 	}
 	old := &s.outcomes[i]
@@ -229,15 +229,15 @@ func (a *analysis) record(s *summary, o outcome) {
 	} else if old.args != nil {
 		old.args, grew = a.widenAll(old.args, o.args, a.slotsOf(s.fn), old.age)
 	}
-	before := old.doubts.known()
-	old.doubts = old.doubts.or(o.doubts)
-	grew = grew || !slices.Equal(before, old.doubts.known())
+	before := old.history.known()
+	old.history = old.history.or(o.history)
+	grew = grew || !slices.Equal(before, old.history.known())
 	if grew || wider != old.value {
 		old.value = wider
 		if len(s.readers) > 0 {
 			old.age++
 		}
-		a.wake(&s.cell)
+		a.wake(&s.dependency)
 	}
 }
 

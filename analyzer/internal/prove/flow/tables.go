@@ -15,19 +15,19 @@ type table struct {
 	// bag says that a key may have several objects; keyed that the key may not
 	// be the first element, or is compared with ==.
 	bag, keyed flag
-	cells
+	rows
 }
 
 type tables struct {
 	// outsideTable stands for all the tables that the program has not made.
 	outsideTable *table
 	// terms holds the keys and values of persistent_term, as pairs.
-	terms          *table
-	cellPrimitives map[ir.MFA]*primitive
+	terms         *table
+	rowPrimitives map[ir.MFA]*primitive
 }
 
 func newTables() tables {
-	return tables{outsideTable: &table{}, terms: &table{}, cellPrimitives: map[ir.MFA]*primitive{}}
+	return tables{outsideTable: &table{}, terms: &table{}, rowPrimitives: map[ir.MFA]*primitive{}}
 }
 
 func (a *analysis) shareTable(t *table) {
@@ -123,7 +123,7 @@ func newTable(e *effect) {
 		switch t := ref.table; {
 		case !kind.named:
 			e.after(made).returns(ref.value(a, false))
-		case !a.Precision.Cells || a.holds(&t.shared):
+		case !a.Precision.Rows || a.holds(&t.shared):
 			e.after(made).returns(e.args[0])
 			e.badarg()
 		default:

@@ -15,7 +15,7 @@ type walk struct {
 	from *Node
 	step Step
 	// start is the state just after the step.
-	start trip
+	start cursor
 	// fuel is the number of activations that may still be run before the walk
 	// stops at nodes, where its branches merge.
 	fuel  int
@@ -31,10 +31,10 @@ const (
 	maxFan = 8
 )
 
-// A trip is a state on a walk.
-type trip struct {
+// A cursor is a state on a walk.
+type cursor struct {
 	state
-	doubts *doubts
+	history history
 	// entered lists the functions entered on the walk, which has to stop at a loop.
 	entered *entered
 }
@@ -46,7 +46,7 @@ type entered struct {
 
 func (e *entered) has(fn *ir.Func) bool { return e != nil && (e.fn == fn || e.before.has(fn)) }
 
-func (a *analysis) walk(from *Node, step Step, start trip) *walk {
+func (a *analysis) walk(from *Node, step Step, start cursor) *walk {
 	w := &walk{a: a, from: from, step: step, start: start, fuel: walkFuel}
 	a.current.walks = append(a.current.walks, w)
 	return w
@@ -56,30 +56,30 @@ func (a *analysis) walk(from *Node, step Step, start trip) *walk {
 func (w *walk) finish() {
 	changed := w.step.Action != Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
 	if changed && !slices.ContainsFunc(w.edges, func(e *Edge) bool { return e.To.kind != failing && e.To.kind != lost }) {
-		w.stop(trip{state: state{process: w.start.process}}, point{kind: idle})
+		w.stop(cursor{state: state{process: w.start.process}}, point{kind: idle})
 	}
 }
 
-func (w *walk) stop(t trip, p point, vals ...*value.V) {
+func (w *walk) stop(t cursor, p point, vals ...*value.V) {
 	a := w.a
-	if facts := t.doubts.known(); len(facts) > 0 {
+	if facts := t.history.known(); len(facts) > 0 {
 		apply := func(v *value.V) *value.V { return a.d.Apply(v, facts) }
 		vals, t.stack = mapValues(vals, apply), mapStack(t.stack, apply)
 	}
 	plain := t.state
 	plain.stack, plain.dictionary = a.uncountStack(t.stack), a.d.Uncount(t.dictionary)
-	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, doubts: a.drain(t.doubts)}
+	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, history: a.drain(t.history)}
 	if a.counts(t.class) {
 		edge.arrival = &arrival{vals, t.stack}
 	} else if i := slices.IndexFunc(w.edges, func(e *Edge) bool { return e.To == edge.To }); i >= 0 {
-		w.edges[i].doubts = w.edges[i].doubts.or(edge.doubts)
+		w.edges[i].history = w.edges[i].history.or(edge.history)
 		return
 	}
 	w.edges, a.current.edges = append(w.edges, edge), append(a.current.edges, edge)
 }
 
 // halt stops at a node that has no successor.
-func (w *walk) halt(t trip, kind pointKind, at *ir.Instr, text string) {
+func (w *walk) halt(t cursor, kind pointKind, at *ir.Instr, text string) {
 	if source := (&Node{point: point{at: at}, state: t.state}).Source(); source != nil {
 		at = source
 	}
@@ -92,7 +92,7 @@ func (a *analysis) runNode(n *Node) {
 	grown := n.fresh
 	n.fresh = false
 	vals, s := a.numbered(n)
-	t := trip{state: s}
+	t := cursor{state: s}
 	w := a.walk(n, Step{}, t)
 	switch n.kind {
 	case entering:
@@ -104,15 +104,15 @@ func (a *analysis) runNode(n *Node) {
 	case raising:
 		w.pop(t, vals[0], vals[1])
 	case ending, dying:
-		(&effect{w: w, trip: t, args: vals}).die()
-	case doomed:
-		(&effect{w: w, trip: t}).succumb()
+		(&effect{w: w, cursor: t, args: vals}).die()
+	case interrupted:
+		(&effect{w: w, cursor: t}).dieOfSignal()
 	}
 }
 
 // enter calls something, or stops before it.
-func (w *walk) enter(t trip, at *ir.Instr, to callee) {
-	if w.a.Precision.Blunt && to.fn != nil && to.fn.Module.Origin != ir.Model {
+func (w *walk) enter(t cursor, at *ir.Instr, to callee) {
+	if w.a.Precision.Monovariant && to.fn != nil && to.fn.Module.Origin != ir.Model {
 		if t.stack != nil && (t.stack.next != nil || t.stack.recursion == nil) {
 			t.stack = w.a.shareStack(t.state, to.fn)
 		}
@@ -132,17 +132,17 @@ func (w *walk) enter(t trip, at *ir.Instr, to callee) {
 	}
 }
 
-func (w *walk) run(t trip, at *ir.Instr, to callee) {
+func (w *walk) run(t cursor, at *ir.Instr, to callee) {
 	if to.fn != nil {
 		t.entered = &entered{to.fn, t.entered}
 		before := len(w.edges)
-		w.follow(t, w.a.activate(t.class, to.fn).call(to.args, t.doubts))
+		w.follow(t, w.a.activate(t.class, to.fn).call(to.args, t.history))
 		if len(w.edges)-before > maxFan && to.fn.Module.Origin != ir.Model {
 			w.a.wide[to.fn] = true
 		}
 		return
 	}
-	e := &effect{w: w, trip: t, at: at, name: to.prim.name, args: to.args}
+	e := &effect{w: w, cursor: t, at: at, name: to.prim.name, args: to.args}
 	switch {
 	case to.prim.local != nil:
 		to.prim.local(e)
@@ -154,11 +154,11 @@ func (w *walk) run(t trip, at *ir.Instr, to callee) {
 }
 
 // follow runs an activation and goes on from each of its exits.
-func (w *walk) follow(t trip, x *activation) {
+func (w *walk) follow(t cursor, x *activation) {
 	w.fuel--
 	for _, e := range x.run() {
 		next := t
-		next.doubts = e.doubts
+		next.history = e.history
 		switch {
 		case e.kind == exitCall:
 			next.stack = w.a.push(t.state, e.at, e.regs)
@@ -176,7 +176,7 @@ func (w *walk) follow(t trip, x *activation) {
 // unwind hands a result, or with class an exception, to the top frame, or stops
 // before that. A region is left in a step of its own, since the process is
 // still inside it for a while after whatever it did last.
-func (w *walk) unwind(t trip, class, v *value.V) {
+func (w *walk) unwind(t cursor, class, v *value.V) {
 	for class != nil && t.stack != nil && t.stack.call != nil && t.stack.call.Catch == nil {
 		t.stack = t.stack.next
 	}
@@ -190,7 +190,7 @@ func (w *walk) unwind(t trip, class, v *value.V) {
 	}
 }
 
-func (w *walk) pop(t trip, class, v *value.V) {
+func (w *walk) pop(t cursor, class, v *value.V) {
 	switch f := t.stack; {
 	case f == nil:
 		w.end(t, class, v)
@@ -206,7 +206,7 @@ func (w *walk) pop(t trip, class, v *value.V) {
 		}
 	default:
 		x := w.a.activate(t.class, f.call.Owner)
-		p := path{regs: scatter(x.fn, w.a.saved(f.call), f.vals), doubts: t.doubts}
+		p := path{regs: scatter(x.fn, w.a.saved(f.call), f.vals), history: t.history}
 		if t.stack = f.next; class == nil {
 			x.yield(f.call, p, v)
 		} else {
@@ -217,31 +217,31 @@ func (w *walk) pop(t trip, class, v *value.V) {
 }
 
 // end takes a process that has returned or raised out of its first function.
-func (w *walk) end(t trip, class, v *value.V) {
+func (w *walk) end(t cursor, class, v *value.V) {
 	a, d := w.a, w.a.d
 	if t.class == a.outsider {
 		a.escape(v)
-		w.perish(t, d.Top) // the process that called the fun goes on, to any end
+		w.exitWith(t, d.Top) // the process that called the fun goes on, to any end
 	}
 	if class == nil {
-		w.perish(t, d.Atom("normal"))
+		w.exitWith(t, d.Atom("normal"))
 		return
 	}
 	if d.Meet(class, d.Atom("exit")) != nil {
-		w.perish(t, v)
+		w.exitWith(t, v)
 	}
 	if d.Meet(class, d.Atom("error")) != nil {
-		w.perish(t, d.Tuple(v, a.stackTrace))
+		w.exitWith(t, d.Tuple(v, a.stackTrace))
 	}
 	if d.Meet(class, d.Atom("throw")) != nil {
-		w.perish(t, d.Tuple(d.Tuple(d.Atom("nocatch"), v), a.stackTrace))
+		w.exitWith(t, d.Tuple(d.Tuple(d.Atom("nocatch"), v), a.stackTrace))
 	}
 }
 
-func (w *walk) perish(t trip, reason *value.V) {
+func (w *walk) exitWith(t cursor, reason *value.V) {
 	t.state = state{process: t.mortal()}
 	kind := ending
-	if w.from.kind == doomed {
+	if w.from.kind == interrupted {
 		kind, t.trap = dying, trapOff
 	}
 	for _, r := range w.a.reasons(reason) {
@@ -250,7 +250,7 @@ func (w *walk) perish(t trip, reason *value.V) {
 }
 
 // pass runs the instruction that the walk's node stands at.
-func (w *walk) pass(t trip, vals []*value.V, grown bool) {
+func (w *walk) pass(t cursor, vals []*value.V, grown bool) {
 	n, in := w.from, w.from.at
 	regs := scatter(in.Owner, in.Live, vals)
 	switch in.Op {
@@ -272,6 +272,6 @@ func (w *walk) pass(t trip, vals []*value.V, grown bool) {
 		}
 	}
 	x := w.a.activate(t.class, in.Owner)
-	x.goTo(in.Next, path{regs: regs, doubts: w.a.drain(nil)})
+	x.goTo(in.Next, path{regs: regs, history: w.a.guessed()})
 	w.follow(t, x)
 }

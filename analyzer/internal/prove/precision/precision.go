@@ -100,11 +100,11 @@ type End struct {
 type Map struct {
 	// Data, Message and Context are fixed depths, or Auto.
 	Data, Message, Context int
-	// Blunt is for programs that are too large for anything else: few states are kept
+	// Monovariant is for programs that are too large for anything else: few states are kept
 	// apart, callers share continuations, and most libraries count as unknown.
-	Blunt bool
-	// Apart goes further: each module is analysed as if the others were the outside.
-	Apart bool
+	Monovariant bool
+	// Modular goes further: each module is analysed as if the others were the outside.
+	Modular bool
 	// Floor is the depth to which every slot counts as pinned.
 	Floor int
 	// Unroll gives the times that a call may repeat on the exact stack.
@@ -118,14 +118,14 @@ type Map struct {
 	Witnesses int
 	// Latest families have the last member that a single process creates split off.
 	Latest map[Family]bool
-	// Cells follows what a table holds under each constant key.
-	Cells bool
+	// Rows follows what a table holds under each constant key.
+	Rows bool
 	// Winner families have the first member to register itself split off.
 	Winner map[Family]bool
 	// Fresh notes that a new pid or reference is not yet a key of its creator's maps.
 	Fresh bool
-	// Tally follows how the steps of single processes change their sizes.
-	Tally bool
+	// Sizes follows how the steps of single processes change their sizes.
+	Sizes bool
 	// Order keeps the order of signals between classes of one member.
 	Order bool
 

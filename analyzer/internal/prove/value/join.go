@@ -42,11 +42,11 @@ func (d *Domain) JoinAll(values []*V) *V {
 func (d *Domain) Widen(old, next *V, slot *precision.Slot, age int) *V {
 	room := maxRoom
 	switch {
-	case age > 400 || d.Precision.Blunt && age > 12:
+	case age > 400 || d.Precision.Monovariant && age > 12:
 		room = 1
-	case d.Precision.Blunt && age > 2:
+	case d.Precision.Monovariant && age > 2:
 		room = 3
-	case d.Precision.Blunt:
+	case d.Precision.Monovariant:
 		room = 5
 	case age > 40:
 		room = 3

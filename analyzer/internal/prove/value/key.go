@@ -30,8 +30,8 @@ const (
 	uniformBound, uniformLength = 5, 2
 )
 
-// asideTag is how a model marks data that is not worth keeping states apart for.
-const asideTag = "$soter_aside"
+// unkeyedTag is how a model marks data that is not worth keeping states apart for.
+const unkeyedTag = "$soter_aside"
 
 type keyQuery struct {
 	value, slot uint32
@@ -182,7 +182,7 @@ func (p *projection) of(v *V) Key {
 		p.kept = p.kept || p.mode >= 0
 		return p.children(v, p.d.codeID(v.Code))
 	case Tuple:
-		if len(v.Sub) == 2 && v.Sub[0].Is(asideTag) {
+		if len(v.Sub) == 2 && v.Sub[0].Is(unkeyedTag) {
 			return 0
 		}
 		return p.children(v, uint32(len(v.Sub)))

@@ -89,7 +89,7 @@ func (d *Domain) uncons(v *V) (head, tail *V) {
 	case Cons:
 		return v.Sub[0], v.Sub[1]
 	case List:
-		return v.Sub[0], d.join(v.Sub[1], d.withTally(v, Tally{}), v.Origin, maxRoom, false)
+		return v.Sub[0], d.join(v.Sub[1], d.withSymbolic(v, Symbolic{}), v.Origin, maxRoom, false)
 	}
 	part := d.inside(v)
 	return part, part

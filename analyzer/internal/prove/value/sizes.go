@@ -65,14 +65,14 @@ func (d *Domain) presence(m, key *V) (has, lacks bool) {
 func (d *Domain) Update(m, key, value *V) []*V {
 	updated := d.Put(m, key, value)
 	lo, hi, _ := mapBounds(m)
-	if updated.Sub[0] == nil || m.Kind != Map || m.Tally.Base == 0 && (lo != hi || !d.Precision.Fresh) {
+	if updated.Sub[0] == nil || m.Kind != Map || m.Symbolic.Base == 0 && (lo != hi || !d.Precision.Fresh) {
 		return []*V{updated}
 	}
 	var results []*V
 	for _, change := range d.changes(m, key, value) {
 		result := d.closeMap(d.openMap(updated).resize(m, change, change), false)
-		if m.Tally.Base != 0 {
-			result = d.Count(result, m.Tally.Plus(int32(change)), new([]Fact))
+		if m.Symbolic.Base != 0 {
+			result = d.Count(result, m.Symbolic.Plus(int32(change)), new([]Fact))
 		}
 		results = append(results, result)
 	}
@@ -119,7 +119,7 @@ func (d *Domain) Predate(v *V, c *Class) *V {
 	if v.Kind == Map && slices.ContainsFunc(Alternatives(v.Sub[0]), func(key *V) bool { return key.Class == c }) {
 		w.Class = c
 	}
-	if v.Kind == Union && v.Tally.Base == 0 {
+	if v.Kind == Union && v.Symbolic.Base == 0 {
 		return d.union(w.Sub, v.Origin)
 	}
 	return d.intern(w)

@@ -71,14 +71,14 @@ type V struct {
 	// There are finitely many, so keys can afford to keep them whole.
 	Written bool
 	// Folded marks a Fun whose captured values are with the [Host].
-	Folded bool
-	Tally  Tally
-	ID     uint32
-	Lit    term.Term
-	Lo, Hi int64
-	Sub    []*V
-	Class  *Class
-	Code   *ir.Func
+	Folded   bool
+	Symbolic Symbolic
+	ID       uint32
+	Lit      term.Term
+	Lo, Hi   int64
+	Sub      []*V
+	Class    *Class
+	Code     *ir.Func
 	// Origin is the slot where merging made this value imprecise, if any.
 	Origin *precision.Slot
 
@@ -90,7 +90,7 @@ type V struct {
 	depth   uint8
 	single  bool // stands for exactly one term in any run
 	marked  bool // holds an Own pid or reference
-	counted bool // holds a tally
+	counted bool // holds a symbolic size
 	slots   []*precision.Slot
 	pieces  []*V
 }
@@ -203,9 +203,9 @@ func (d *Domain) intern(v V) *V {
 	le := binary.LittleEndian
 	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3)|bit(v.Newest, 5))
 	b = le.AppendUint32(b, slotID(v.Origin))
-	if v.Tally.Base != 0 {
+	if v.Symbolic.Base != 0 {
 		b[1] |= bit(true, 4)
-		b = le.AppendUint32(le.AppendUint32(b, uint32(v.Tally.Base)), uint32(v.Tally.Offset))
+		b = le.AppendUint32(le.AppendUint32(b, uint32(v.Symbolic.Base)), uint32(v.Symbolic.Offset))
 	}
 	switch v.Kind {
 	case Int, Map:
@@ -227,7 +227,7 @@ func (d *Domain) intern(v V) *V {
 	}
 	fresh := new(V)
 	*fresh = V{
-		Kind: v.Kind, Own: v.Own, Newest: v.Newest, Written: v.Written, Folded: v.Folded, Tally: v.Tally, Lo: v.Lo, Hi: v.Hi,
+		Kind: v.Kind, Own: v.Own, Newest: v.Newest, Written: v.Written, Folded: v.Folded, Symbolic: v.Symbolic, Lo: v.Lo, Hi: v.Hi,
 		Sub: append([]*V(nil), v.Sub...), Class: v.Class, Code: v.Code, Origin: v.Origin,
 		top: v.top, inner: v.inner, anyAtom: v.anyAtom,
 	}
@@ -240,7 +240,7 @@ func (d *Domain) finish(v *V) *V {
 	d.count++
 	v.ID = d.count
 	v.types = outerTypes(v)
-	v.within, v.marked, v.counted = v.types|v.inner, v.Own || v.Newest || v.Kind == Map && v.Class != nil, v.Tally.Base != 0
+	v.within, v.marked, v.counted = v.types|v.inner, v.Own || v.Newest || v.Kind == Map && v.Class != nil, v.Symbolic.Base != 0
 	switch v.Kind {
 	case Const, Tuple, Cons, Absent:
 		v.single = true
@@ -316,7 +316,7 @@ func (v *V) Single() bool { return v.single }
 // Flat says whether v holds no compound term within another.
 func (v *V) Flat() bool { return v.depth <= 1 }
 
-// Marked says whether v holds an Own pid or reference, or a tally.
+// Marked says whether v holds an Own pid or reference, or a symbolic size.
 func (v *V) Marked() bool { return v.marked || v.counted }
 
 // AtomName returns the atom that v is, if it is one.

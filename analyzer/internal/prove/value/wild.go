@@ -228,7 +228,7 @@ func (d *Domain) Cases(v *V) []*V {
 	return all
 }
 
-// Disown drops the Own marks of class c in v, or all marks and tallies if c is nil.
+// Disown drops the Own marks of class c in v, or all marks and symbolic sizes if c is nil.
 func (d *Domain) Disown(v *V, c *Class) *V {
 	if c == nil {
 		v = d.Uncount(v)

@@ -17,7 +17,7 @@ func (s *System) Counters() []*flow.Class {
 		if e.From == nil || !e.From.Class().Unique || slices.Contains(classes, e.From.Class()) {
 			continue
 		}
-		if slices.ContainsFunc(e.Move().Sizes, func(size *value.Tally) bool { return size != nil && size.Base != 0 && size.Offset != 0 }) {
+		if slices.ContainsFunc(e.Move().Sizes, func(size *value.Symbolic) bool { return size != nil && size.Base != 0 && size.Offset != 0 }) {
 			classes = append(classes, e.From.Class())
 		}
 	}

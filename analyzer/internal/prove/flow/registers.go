@@ -4,10 +4,10 @@ import (
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
-// With precision.Map.Tally, the unknown sizes in a node of a single process are
+// With precision.Map.Sizes, the unknown sizes in a node of a single process are
 // its registers: its integers, list lengths, chains of funs and depths of
 // recursion. They are numbered before the node is run, so that the values in which
-// each edge arrives say how it changes them. The nodes themselves hold no tallies,
+// each edge arrives say how it changes them. The nodes themselves hold no symbolic sizes,
 // and the graph simulates the program as it does without them.
 
 // Move says what an edge does to the registers of its process.
@@ -16,16 +16,16 @@ type Move struct {
 	// further ones are sizes that came up on the way.
 	Facts []value.Fact
 	// Sizes has an element for each register of To: its size, or nil if that is not known.
-	Sizes []*value.Tally
+	Sizes []*value.Symbolic
 }
 
-// arrival is the data in which an edge reaches its node, with its tallies.
+// arrival is the data in which an edge reaches its node, with its symbolic sizes.
 type arrival struct {
 	vals  []*value.V
 	stack *frame
 }
 
-func (a *analysis) counts(c *Class) bool { return a.Precision.Tally && c.Unique }
+func (a *analysis) counts(c *Class) bool { return a.Precision.Sizes && c.Unique }
 
 // numbered returns the values and the state of a node, to be run from.
 func (a *analysis) numbered(n *Node) ([]*value.V, state) {
@@ -56,31 +56,31 @@ func (a *analysis) numbered(n *Node) ([]*value.V, state) {
 	return vals, s
 }
 
-func (a *analysis) newUnknown() value.Tally {
+func (a *analysis) newUnknown() value.Symbolic {
 	a.unknowns++
-	return value.Tally{Base: a.unknowns}
+	return value.Symbolic{Base: a.unknowns}
 }
 
 // countNew gives a result whose size is not known an unknown of its own.
 func (x *activation) countNew(p *path, v *value.V) *value.V {
-	if !x.counting || v.Tally.Base != 0 || !v.Countable() {
+	if !x.counting || v.Symbolic.Base != 0 || !v.Countable() {
 		return v
 	}
 	var facts []value.Fact
 	v = x.a.d.Count(v, x.a.newUnknown(), &facts)
-	p.doubts = p.doubts.learn(facts...)
+	p.history = p.history.learn(facts...)
 	return v
 }
 
 func (a *analysis) uncountAll(vals []*value.V) []*value.V {
-	if !a.Precision.Tally {
+	if !a.Precision.Sizes {
 		return vals
 	}
 	return mapValues(vals, a.d.Uncount)
 }
 
 func (a *analysis) uncountStack(f *frame) *frame {
-	if f == nil || !a.Precision.Tally {
+	if f == nil || !a.Precision.Sizes {
 		return f
 	}
 	plain := f.with(a.uncountAll(f.vals), a.uncountStack(f.next))
@@ -99,7 +99,7 @@ func (c *call) shifted(result, v *value.V, by int64) *value.V {
 
 // registers calls visit for each register of n, in order, with its bounds and
 // with its size in an arrival, if there is one and that is known.
-func registers(n *Node, in *arrival, visit func(lo, hi int64, size *value.Tally)) {
+func registers(n *Node, in *arrival, visit func(lo, hi int64, size *value.Symbolic)) {
 	var parts func(v, actual *value.V)
 	parts = func(v, actual *value.V) {
 		switch {
@@ -149,7 +149,7 @@ func registers(n *Node, in *arrival, visit func(lo, hi int64, size *value.Tally)
 // Registers bounds the registers of n, numbered from 1.
 func (n *Node) Registers() []value.Fact {
 	var all []value.Fact
-	registers(n, nil, func(lo, hi int64, _ *value.Tally) {
+	registers(n, nil, func(lo, hi int64, _ *value.Symbolic) {
 		all = append(all, value.Fact{Base: int32(len(all) + 1), Lo: lo, Hi: hi})
 	})
 	return all
@@ -157,12 +157,9 @@ func (n *Node) Registers() []value.Fact {
 
 // Move returns what e does to the registers of its process.
 func (e *Edge) Move() Move {
-	var m Move
-	if e.doubts != nil {
-		m.Facts = e.doubts.facts
-	}
+	m := Move{Facts: e.history.known()}
 	if e.To != nil {
-		registers(e.To, e.arrival, func(_, _ int64, size *value.Tally) { m.Sizes = append(m.Sizes, size) })
+		registers(e.To, e.arrival, func(_, _ int64, size *value.Symbolic) { m.Sizes = append(m.Sizes, size) })
 	}
 	return m
 }

@@ -7,8 +7,8 @@ import (
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
-// Stranded is a kind of message that its receiver may be unable to match.
-type Stranded struct {
+// Unmatched is a kind of message that its receiver may be unable to match.
+type Unmatched struct {
 	*Place
 	// At, if not nil, says that this is so only for a receiver at one of these nodes.
 	At []*Node
@@ -17,20 +17,20 @@ type Stranded struct {
 // Unmatched lists the places that may hold a message which its receiver has passed
 // no receive for, and can come to none for. A pid or reference that is bound
 // before a receive is taken to be the one that the message needs, if it may be.
-func (g *Graph) Unmatched() []Stranded {
-	var unmatched []Stranded
+func (g *Graph) Unmatched() []Unmatched {
+	var unmatched []Unmatched
 	paths := newPaths(g)
 	g.query(func(a *analysis) {
 		for _, p := range g.Places {
 			if p.Kind != Message || p.Class == a.outsider {
 				continue
 			}
-			s := &sieve{a: a, paths: paths, place: p, left: map[passage]*value.V{}}
+			s := &matching{a: a, paths: paths, place: p, left: map[passage]*value.V{}}
 			whole := p.content.value
 			if s.through(paths.members[p.Class], whole) != nil {
-				unmatched = append(unmatched, Stranded{Place: p})
-			} else if at := s.stranding(whole); len(at) > 0 {
-				unmatched = append(unmatched, Stranded{p, at})
+				unmatched = append(unmatched, Unmatched{Place: p})
+			} else if at := s.deadEnds(whole); len(at) > 0 {
+				unmatched = append(unmatched, Unmatched{p, at})
 			}
 		}
 	})
@@ -84,8 +84,8 @@ type passage struct {
 	messages *value.V
 }
 
-// A sieve finds which messages of one place each node leaves unmatched.
-type sieve struct {
+// A matching finds which messages of one place each node leaves unmatched.
+type matching struct {
 	a *analysis
 	*paths
 	place *Place
@@ -96,7 +96,7 @@ type sieve struct {
 
 const maxNarrowed = 200
 
-func (s *sieve) pass(at passage) *value.V {
+func (s *matching) pass(at passage) *value.V {
 	if at.surelyFlushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(&s.place.watch.Class, false)) != nil {
 		return nil
 	}
@@ -122,7 +122,7 @@ func (s *sieve) pass(at passage) *value.V {
 }
 
 // through returns the messages that none of some nodes matches.
-func (s *sieve) through(nodes []*Node, messages *value.V) *value.V {
+func (s *matching) through(nodes []*Node, messages *value.V) *value.V {
 	for _, n := range nodes {
 		if messages == nil {
 			break
@@ -132,9 +132,9 @@ func (s *sieve) through(nodes []*Node, messages *value.V) *value.V {
 	return messages
 }
 
-// stranding lists the resting nodes that a process may come to past no receive for
+// deadEnds lists the resting nodes that a process may come to past no receive for
 // one of the messages, and from which it can come to none.
-func (s *sieve) stranding(messages *value.V) []*Node {
+func (s *matching) deadEnds(messages *value.V) []*Node {
 	class := s.place.Class
 	hopeful := map[*Node]bool{}
 	takers := slices.DeleteFunc(slices.Clone(s.members[class]), func(n *Node) bool { return s.pass(passage{n, messages}) != nil })
@@ -149,7 +149,7 @@ func (s *sieve) stranding(messages *value.V) []*Node {
 	for _, n := range s.starts[class] {
 		work = append(work, passage{n, messages})
 	}
-	var stranded []*Node
+	var stuck []*Node
 	for seen := map[passage]bool{}; len(work) > 0; work = work[1:] {
 		at := work[0]
 		if seen[at] {
@@ -160,15 +160,15 @@ func (s *sieve) stranding(messages *value.V) []*Node {
 		if rest == nil {
 			continue
 		}
-		if s.resting[at.ID] && !hopeful[at.Node] && !slices.Contains(stranded, at.Node) &&
+		if s.resting[at.ID] && !hopeful[at.Node] && !slices.Contains(stuck, at.Node) &&
 			(s.narrowed == 0 || s.through(spread([]*Node{at.Node}, s.next), rest) != nil) {
-			stranded = append(stranded, at.Node)
+			stuck = append(stuck, at.Node)
 		}
 		for _, n := range s.next[at.ID] {
 			work = append(work, passage{n, rest})
 		}
 	}
-	return stranded
+	return stuck
 }
 
 // spread lists the nodes that can be reached from some, given each node's neighbours.

@@ -6,15 +6,15 @@ import "slices"
 // list or of its keys for a map, and for a fun the length of the chain of funs that each hold the next as
 // their first captured fun.
 //
-// A tally on a value says that its size is an unknown, fixed by whoever set the
-// tally, plus a constant. Like any other part of a value, it is lost in a join
-// unless both sides have it.
+// A value with a symbolic size has the size of an unknown, fixed by whoever set it,
+// plus a constant. Like any other part of a value, that is lost in a join unless
+// both sides have it.
 
-// Tally is Base + Offset. Base numbers an unknown from 1, or is 0 for none.
-type Tally struct{ Base, Offset int32 }
+// Symbolic is Base + Offset. Base numbers an unknown from 1, or is 0 for none.
+type Symbolic struct{ Base, Offset int32 }
 
 // Plus returns t + n.
-func (t Tally) Plus(n int32) Tally { return Tally{t.Base, t.Offset + n} }
+func (t Symbolic) Plus(n int32) Symbolic { return Symbolic{t.Base, t.Offset + n} }
 
 // Fact bounds an unknown.
 type Fact struct {
@@ -23,7 +23,7 @@ type Fact struct {
 }
 
 // Within says that t is from lo to hi.
-func (t Tally) Within(lo, hi int64) Fact {
+func (t Symbolic) Within(lo, hi int64) Fact {
 	if lo != NegInf {
 		lo -= int64(t.Offset)
 	}
@@ -70,15 +70,15 @@ func Rest(v *V, children []*V) (index int, known bool) {
 const maxOffset = 1 << 20
 
 // Size returns the size of v, with a Base of 0 if it is a constant.
-func Size(v *V) (size Tally, known bool) {
+func Size(v *V) (size Symbolic, known bool) {
 	switch {
-	case v.Tally.Base != 0:
-		return v.Tally, true
+	case v.Symbolic.Base != 0:
+		return v.Symbolic, true
 	case v.Kind == Int:
-		return Tally{Offset: int32(v.Lo)}, v.single && v.magnitude() < maxOffset
+		return Symbolic{Offset: int32(v.Lo)}, v.single && v.magnitude() < maxOffset
 	case v.Kind == Map:
 		lo, hi, _ := mapBounds(v)
-		return Tally{Offset: int32(lo)}, lo == hi && lo < maxOffset
+		return Symbolic{Offset: int32(lo)}, lo == hi && lo < maxOffset
 	case v.Folded:
 		return size, false
 	}
@@ -106,7 +106,7 @@ func SizeRange(v *V) (lo, hi int64) {
 
 // Count returns v with the knowledge that its size is t, and adds to facts what
 // v says of t. The types of v are integers, lists, maps or funs alone.
-func (d *Domain) Count(v *V, t Tally, facts *[]Fact) *V {
+func (d *Domain) Count(v *V, t Symbolic, facts *[]Fact) *V {
 	switch {
 	case t.Offset > maxOffset || t.Offset < -maxOffset:
 		return v
@@ -115,7 +115,7 @@ func (d *Domain) Count(v *V, t Tally, facts *[]Fact) *V {
 		return v
 	case v.Countable():
 		*facts = append(*facts, t.Within(SizeRange(v)))
-		return d.withTally(v, t)
+		return d.withSymbolic(v, t)
 	}
 	rest, known := Rest(v, v.Sub)
 	switch {
@@ -130,12 +130,12 @@ func (d *Domain) Count(v *V, t Tally, facts *[]Fact) *V {
 	return d.with(v, sub)
 }
 
-func (d *Domain) withTally(v *V, t Tally) *V {
-	if v.Tally == t {
+func (d *Domain) withSymbolic(v *V, t Symbolic) *V {
+	if v.Symbolic == t {
 		return v
 	}
 	w := *v
-	w.Tally = t
+	w.Symbolic = t
 	return d.intern(w)
 }
 
@@ -160,13 +160,13 @@ func Aligned(a, b *V) bool {
 	return true
 }
 
-// Recount carries the tallies in old over to a narrower value for the same term.
+// Recount carries the symbolic sizes in old over to a narrower value for the same term.
 func (d *Domain) Recount(old, narrowed *V, facts *[]Fact) *V {
 	switch {
 	case old == nil || narrowed == nil || !old.counted || old == narrowed:
 		return narrowed
-	case old.Tally.Base != 0:
-		return d.Count(narrowed, old.Tally, facts)
+	case old.Symbolic.Base != 0:
+		return d.Count(narrowed, old.Symbolic, facts)
 	case !Aligned(old, narrowed) || len(Children(old)) == 0:
 		return narrowed
 	}
@@ -194,7 +194,7 @@ func (d *Domain) Rewrite(v *V, replace func(*V) *V) *V {
 	return d.with(v, sub)
 }
 
-// Uncount drops all the tallies in v.
+// Uncount drops all the symbolic sizes in v.
 func (d *Domain) Uncount(v *V) *V {
 	if v == nil || !v.counted {
 		return v
@@ -206,23 +206,23 @@ func (d *Domain) Uncount(v *V) *V {
 	if v.Kind == Union {
 		return d.union(sub, v.Origin)
 	}
-	return d.with(d.withTally(v, Tally{}), sub)
+	return d.with(d.withSymbolic(v, Symbolic{}), sub)
 }
 
-// Apply narrows the countable parts of v by what is known of their tallies. A test
+// Apply narrows the countable parts of v by what is known of their symbolic sizes. A test
 // of one copy of a size thus narrows the others.
 func (d *Domain) Apply(v *V, facts []Fact) *V {
 	if v == nil || !v.counted {
 		return v
 	}
 	return d.Rewrite(v, func(part *V) *V {
-		i := slices.IndexFunc(facts, func(f Fact) bool { return f.Base == part.Tally.Base })
+		i := slices.IndexFunc(facts, func(f Fact) bool { return f.Base == part.Symbolic.Base })
 		if i < 0 {
 			return part
 		}
-		size := Tally{Offset: -part.Tally.Offset}.Within(facts[i].Lo, facts[i].Hi)
+		size := Symbolic{Offset: -part.Symbolic.Offset}.Within(facts[i].Lo, facts[i].Hi)
 		if narrowed := d.ofSize(part, size.Lo, size.Hi); narrowed != nil {
-			return d.Count(narrowed, part.Tally, new([]Fact))
+			return d.Count(narrowed, part.Symbolic, new([]Fact))
 		}
 		return part
 	})

@@ -9,16 +9,16 @@ import (
 	"rebar3_soter/term"
 )
 
-// cells is what precision.Map.Cells follows of a set that is created once and
+// rows is what precision.Map.Rows follows of a set that is created once and
 // that only the program can reach. Each constant key has one token, on the place
 // that says what is stored under it, and each call is one step, as it is atomic.
 // A key that some other kind of call may change is not followed.
-type cells struct {
-	creations        roster[tableCreation]
+type rows struct {
+	creations        growingList[tableCreation]
 	several, deleted flag
-	// unsettled covers the keys that are changed by calls that are not followed.
-	unsettled store
-	full      map[*value.V]*roster[*Place]
+	// unfollowed covers the keys that are changed by calls that are not followed.
+	unfollowed store
+	full       map[*value.V]*growingList[*Place]
 }
 
 type tableCreation struct {
@@ -29,12 +29,12 @@ type tableCreation struct {
 }
 
 func (a *analysis) followed(t *table) bool {
-	return a.Precision.Cells && len(t.creations.all(a)) > 0 &&
+	return a.Precision.Rows && len(t.creations.all(a)) > 0 &&
 		!a.holds(&t.several) && !a.holds(&t.shared) && !a.holds(&t.bag) && !a.holds(&t.keyed)
 }
 
-// unsettle notes the keys that a call changes without moving their tokens.
-func (a *analysis) unsettle(t *table, f ir.MFA, args []*value.V) {
+// unfollow notes the keys that a call changes without moving their tokens.
+func (a *analysis) unfollow(t *table, f ir.MFA, args []*value.V) {
 	d := a.d
 	var keys *value.V
 	switch f.Name {
@@ -54,13 +54,13 @@ func (a *analysis) unsettle(t *table, f ir.MFA, args []*value.V) {
 		keys = d.Anything(value.Hidden)
 	}
 	if keys != nil {
-		t.unsettled.add(a, keys, nil)
+		t.unfollowed.add(a, keys, nil)
 	}
 }
 
-// A cellCall is a call about one key, in the case that the table holds old there,
+// A rowCall is a call about one key, in the case that the table holds old there,
 // or nothing if that is nil.
-type cellCall struct {
+type rowCall struct {
 	*effect
 	t     *table
 	key   *value.V
@@ -68,12 +68,12 @@ type cellCall struct {
 	old   *value.V
 }
 
-// cellOperation is a function of ets that is about one key.
-type cellOperation struct {
+// rowOperation is a function of ets that is about one key.
+type rowOperation struct {
 	writes bool
 	// key returns the key, or nil if this form of the function is not followed.
 	key func(args []*value.V) *value.V
-	run func(cellCall)
+	run func(rowCall)
 }
 
 func secondArgument(args []*value.V) *value.V { return args[1] }
@@ -85,13 +85,13 @@ func objectKey(args []*value.V) *value.V {
 	return nil
 }
 
-var cellOperations = map[string]*cellOperation{
-	"lookup": {false, secondArgument, func(c cellCall) { c.leaves(c.old).returns(c.found()) }},
-	"member": {false, secondArgument, func(c cellCall) { c.leaves(c.old).returns(c.w.a.d.Bool(c.old != nil)) }},
-	"take":   {true, secondArgument, func(c cellCall) { c.leaves(nil).returns(c.found()) }},
-	"delete": {true, secondArgument, func(c cellCall) { c.leaves(nil).returns(c.w.a.d.True) }},
-	"insert": {true, objectKey, func(c cellCall) { c.leaves(c.args[1]).returns(c.w.a.d.True) }},
-	"insert_new": {true, objectKey, func(c cellCall) {
+var rowOperations = map[string]*rowOperation{
+	"lookup": {false, secondArgument, func(c rowCall) { c.leaves(c.old).returns(c.found()) }},
+	"member": {false, secondArgument, func(c rowCall) { c.leaves(c.old).returns(c.w.a.d.Bool(c.old != nil)) }},
+	"take":   {true, secondArgument, func(c rowCall) { c.leaves(nil).returns(c.found()) }},
+	"delete": {true, secondArgument, func(c rowCall) { c.leaves(nil).returns(c.w.a.d.True) }},
+	"insert": {true, objectKey, func(c rowCall) { c.leaves(c.args[1]).returns(c.w.a.d.True) }},
+	"insert_new": {true, objectKey, func(c rowCall) {
 		if c.old == nil {
 			c.leaves(c.args[1]).returns(c.w.a.d.True)
 		} else {
@@ -103,23 +103,23 @@ var cellOperations = map[string]*cellOperation{
 			return nil
 		}
 		return args[1]
-	}, cellCall.lookupElement},
+	}, rowCall.lookupElement},
 	"update_counter": {true, func(args []*value.V) *value.V {
 		if len(args) > 3 || args[2].Kind != value.Int {
 			return nil
 		}
 		return args[1]
-	}, cellCall.updateCounter},
+	}, rowCall.updateCounter},
 }
 
-func (c cellCall) found() *value.V {
+func (c rowCall) found() *value.V {
 	if c.old == nil {
 		return c.w.a.d.Nil
 	}
 	return c.w.a.d.Cons(c.old, c.w.a.d.Nil)
 }
 
-func (c cellCall) lookupElement() {
+func (c rowCall) lookupElement() {
 	var field *value.V
 	outside := true
 	if c.old != nil {
@@ -130,7 +130,7 @@ func (c cellCall) lookupElement() {
 	}
 }
 
-func (c cellCall) updateCounter() {
+func (c rowCall) updateCounter() {
 	d := c.w.a.d
 	if c.old == nil || len(c.old.Sub) < 2 || !c.old.Sub[1].Only(value.Ints) {
 		c.when(c.place).badarg()
@@ -142,54 +142,54 @@ func (c cellCall) updateCounter() {
 }
 
 // leaves returns the call after a step that leaves an object under the key, or nothing.
-func (c cellCall) leaves(object *value.V) *effect {
+func (c rowCall) leaves(object *value.V) *effect {
 	if object == c.old {
 		return c.when(c.place)
 	}
 	return c.store(object)
 }
 
-func (c cellCall) store(object *value.V) *effect {
+func (c rowCall) store(object *value.V) *effect {
 	c.w.a.put(c.t, object)
-	return c.after(Step{Take: places(c.place), Give: places(c.w.a.cell(c.t, c.key, object))})
+	return c.after(Step{Take: places(c.place), Give: places(c.w.a.row(c.t, c.key, object))})
 }
 
-// cell returns the place that says that a table has an object under key, or nothing.
-func (a *analysis) cell(t *table, key, object *value.V) *Place {
+// row returns the place that says that a table has an object under key, or nothing.
+func (a *analysis) row(t *table, key, object *value.V) *Place {
 	text, _ := value.Concrete(key)
-	id := placeKey{Kind: cellEmpty, Class: t.creations.items[0].ref, name: term.Format(text), key: value.Key(key.ID)}
+	id := placeKey{Kind: rowEmpty, Class: t.creations.items[0].ref, name: term.Format(text), key: value.Key(key.ID)}
 	if object == nil {
 		p, _ := a.place(id)
 		return p
 	}
 	slot := a.rootSlot(objectSlot)
-	id.Kind, id.key = cellFull, a.d.Compound(id.key, a.d.Key(object, slot, precision.Auto))
+	id.Kind, id.key = rowFull, a.d.Compound(id.key, a.d.Key(object, slot, precision.Auto))
 	p, fresh := a.place(id)
 	if p.content.add(a, object, slot); fresh {
-		t.fullCells(key).add(a, p)
+		t.fullRows(key).add(a, p)
 	}
 	return p
 }
 
-func (t *table) fullCells(key *value.V) *roster[*Place] {
+func (t *table) fullRows(key *value.V) *growingList[*Place] {
 	if t.full == nil {
-		t.full = map[*value.V]*roster[*Place]{}
+		t.full = map[*value.V]*growingList[*Place]{}
 	}
 	if t.full[key] == nil {
-		t.full[key] = &roster[*Place]{}
+		t.full[key] = &growingList[*Place]{}
 	}
 	return t.full[key]
 }
 
-// cellPrimitive follows a function of ets where it can, and otherwise runs rough.
-func (a *analysis) cellPrimitive(name ir.MFA, rough func(*call, *table)) *primitive {
-	if a.cellPrimitives[name] == nil {
-		a.cellPrimitives[name] = &primitive{name: name, shared: func(e *effect) { e.onCell(cellOperations[name.Name], rough) }}
+// rowPrimitive follows a function of ets where it can, and otherwise runs rough.
+func (a *analysis) rowPrimitive(name ir.MFA, rough func(*call, *table)) *primitive {
+	if a.rowPrimitives[name] == nil {
+		a.rowPrimitives[name] = &primitive{name: name, shared: func(e *effect) { e.onRow(rowOperations[name.Name], rough) }}
 	}
-	return a.cellPrimitives[name]
+	return a.rowPrimitives[name]
 }
 
-func (e *effect) onCell(op *cellOperation, rough func(*call, *table)) {
+func (e *effect) onRow(op *rowOperation, rough func(*call, *table)) {
 	a, d := e.w.a, e.w.a.d
 	tables := a.tablesOf(e.args[0])
 	if !e.args[0].Only(value.Atoms|value.Refs) || len(tables) != len(value.Alternatives(e.args[0])) {
@@ -201,7 +201,7 @@ func (e *effect) onCell(op *cellOperation, rough func(*call, *table)) {
 			e.badarg()
 			continue
 		}
-		if e.refusals(t, op.writes); key == nil || !a.followed(t) || !isPlain(key) || d.Meet(key, t.unsettled.get(a)) != nil {
+		if e.refusals(t, op.writes); key == nil || !a.followed(t) || !isPlain(key) || d.Meet(key, t.unfollowed.get(a)) != nil {
 			e.compute(e.args, func(c *call) {
 				if key == nil || e.name.Arity > 2 {
 					c.badarg()
@@ -210,10 +210,10 @@ func (e *effect) onCell(op *cellOperation, rough func(*call, *table)) {
 			})
 			continue
 		}
-		op.run(cellCall{e, t, key, a.cell(t, key, nil), nil})
-		for _, p := range t.fullCells(key).all(a) {
+		op.run(rowCall{e, t, key, a.row(t, key, nil), nil})
+		for _, p := range t.fullRows(key).all(a) {
 			for _, old := range value.Alternatives(p.content.get(a)) {
-				op.run(cellCall{e, t, key, p, old})
+				op.run(rowCall{e, t, key, p, old})
 			}
 		}
 	}

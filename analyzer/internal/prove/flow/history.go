@@ -1,0 +1,132 @@
+package flow
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// A history is what a path carries beside its values. The zero value is that of a
+// path which has guessed nothing and learnt nothing.
+type history struct {
+	// blame only guides refinement: to lose some costs no soundness.
+	blame *blame
+	// facts must hold in every real run along the path.
+	facts *facts
+}
+
+// blame is a set of doubts, as an immutable graph that paths share.
+type blame struct {
+	items       []precision.Doubt
+	left, right *blame
+}
+
+func (x *blame) union(y *blame) *blame {
+	switch {
+	case x == nil:
+		return y
+	case y == nil || x == y:
+		return x
+	}
+	return &blame{left: x, right: y}
+}
+
+// facts is the path condition: at most one range for each unknown size. It is immutable.
+type facts struct{ ranges []value.Fact }
+
+func (f *facts) all() []value.Fact {
+	if f == nil {
+		return nil
+	}
+	return f.ranges
+}
+
+// and is the conjunction.
+func (f *facts) and(more []value.Fact) *facts {
+	if len(more) == 0 {
+		return f
+	}
+	all := slices.Clone(f.all())
+	for _, m := range more {
+		if i := indexOf(all, m.Base); i >= 0 {
+			all[i].Lo, all[i].Hi = max(all[i].Lo, m.Lo), min(all[i].Hi, m.Hi)
+		} else if m.Base != 0 {
+			all = append(all, m)
+		}
+	}
+	return &facts{all}
+}
+
+// or covers the disjunction.
+func (f *facts) or(g *facts) *facts {
+	if f == g {
+		return f
+	}
+	var either []value.Fact
+	for _, x := range f.all() {
+		if i := indexOf(g.all(), x.Base); i >= 0 {
+			either = append(either, value.Fact{Base: x.Base, Lo: min(x.Lo, g.ranges[i].Lo), Hi: max(x.Hi, g.ranges[i].Hi)})
+		}
+	}
+	if either == nil {
+		return nil
+	}
+	return &facts{either}
+}
+
+func indexOf(facts []value.Fact, base int32) int {
+	return slices.IndexFunc(facts, func(f value.Fact) bool { return f.Base == base })
+}
+
+func (h history) known() []value.Fact { return h.facts.all() }
+
+func (h history) learn(facts ...value.Fact) history { return history{h.blame, h.facts.and(facts)} }
+
+// then is for a path that has h and goes on to have next.
+func (h history) then(next history) history {
+	return history{h.blame.union(next.blame), h.facts.and(next.known())}
+}
+
+// or is for a path that has either history.
+func (h history) or(other history) history {
+	return history{h.blame.union(other.blame), h.facts.or(other.facts)}
+}
+
+// drain returns before with what the domain has had to guess since the last call.
+func (a *analysis) drain(before history) history {
+	if len(a.d.Doubts) > 0 {
+		before.blame, a.d.Doubts = &blame{items: a.d.Doubts, left: before.blame}, nil
+	}
+	return before
+}
+
+// guessed is the history of a path that starts with what the domain has had to guess.
+func (a *analysis) guessed() history { return a.drain(history{}) }
+
+func (a *analysis) doubt(d precision.Doubt) { a.d.Doubts = append(a.d.Doubts, d) }
+
+// Doubts lists, without repeats, what had to be guessed to find the edges.
+func Doubts(edges []*Edge) []precision.Doubt {
+	var all []precision.Doubt
+	var work []*blame
+	seen, listed := map[*blame]bool{nil: true}, map[precision.Doubt]bool{}
+	for _, e := range edges {
+		work = append(work, e.history.blame)
+	}
+	for len(work) > 0 {
+		x := work[len(work)-1]
+		if work = work[:len(work)-1]; seen[x] {
+			continue
+		}
+		seen[x] = true
+		work = append(work, x.left, x.right)
+		for _, d := range x.items {
+			if !listed[d] {
+				listed[d] = true
+				all = append(all, d)
+			}
+		}
+	}
+	return all
+}
