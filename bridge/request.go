@@ -21,6 +21,8 @@ type request struct {
 	Memory        int64          `json:"memory"`
 	Graph         bool           `json:"graph"`
 	Nets          bool           `json:"nets"`
+	Release       int            `json:"release"`
+	Questions     bool           `json:"questions"`
 }
 
 type requestEntry struct {
@@ -33,28 +35,35 @@ type requestEntry struct {
 	Timeout      term.Term `json:"timeout"`
 	Checks       []string  `json:"checks"`
 	Subject      string    `json:"subject"`
+
+	Clock              string    `json:"clock"`
+	IgnoreTimeoutsFrom term.Term `json:"ignore_timeouts_from"`
 }
 
-func parseRequest(t term.Term) (analyzer.Options, error) {
+// parseRequest also says whether the client answers questions.
+func parseRequest(t term.Term) (options analyzer.Options, answers bool, err error) {
 	var r request
 	if err := wire.Unmarshal("request", t, &r); err != nil {
-		return analyzer.Options{}, err
+		return analyzer.Options{}, false, err
 	}
 	if r.Memory < 0 {
-		return analyzer.Options{}, errors.New("request.memory must not be negative")
+		return analyzer.Options{}, false, errors.New("request.memory must not be negative")
 	}
-	options := analyzer.Options{
+	if r.Release < 0 {
+		return analyzer.Options{}, false, errors.New("request.release must not be negative")
+	}
+	options = analyzer.Options{
 		Contracts: []byte(r.Contracts), ContractsFile: r.ContractsFile,
-		Memory: r.Memory, Graph: r.Graph, Nets: r.Nets,
+		Memory: r.Memory, Graph: r.Graph, Nets: r.Nets, Release: r.Release,
 	}
 	for i, e := range r.Entries {
 		entry, err := e.parse()
 		if err != nil {
-			return analyzer.Options{}, fmt.Errorf("request.entries[%d].%w", i+1, err)
+			return analyzer.Options{}, false, fmt.Errorf("request.entries[%d].%w", i+1, err)
 		}
 		options.Entries = append(options.Entries, entry)
 	}
-	return options, nil
+	return options, r.Questions, nil
 }
 
 func (e requestEntry) parse() (entry analyzer.Entry, err error) {
@@ -74,6 +83,12 @@ func (e requestEntry) parse() (entry analyzer.Entry, err error) {
 	if entry.ContextDepth, err = parseDepth("context_depth", e.ContextDepth); err != nil {
 		return entry, err
 	}
+	if entry.VirtualClock = e.Clock == "virtual"; !entry.VirtualClock && e.Clock != "free" && e.Clock != "" {
+		return entry, errors.New("clock must be free or virtual")
+	}
+	if entry.IgnoreTimeoutsFrom, err = parseIgnoredTimeouts(e.IgnoreTimeoutsFrom); err != nil {
+		return entry, err
+	}
 	entry.Timeout, err = parseTimeout(e.Timeout)
 	return entry, err
 }
@@ -86,6 +101,16 @@ func parseDepth(name string, t term.Term) (int, error) {
 		return int(depth), nil
 	}
 	return 0, fmt.Errorf("%s must be auto or an integer from 0 up", name)
+}
+
+func parseIgnoredTimeouts(t term.Term) (time.Duration, error) {
+	if t == nil || t == term.Atom("infinity") {
+		return 0, nil
+	}
+	if ms, ok := t.(term.Int); ok && ms > 0 && ms <= longestTimeout*1000 {
+		return time.Duration(ms) * time.Millisecond, nil
+	}
+	return 0, errors.New("ignore_timeouts_from must be infinity or a number of milliseconds from 1 up to a century")
 }
 
 func parseTimeout(t term.Term) (time.Duration, error) {

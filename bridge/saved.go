@@ -14,12 +14,12 @@ import (
 )
 
 // savedVersion is the version of the file that soter_node:dump/3 writes, which
-// holds the term {soter_request, Version, Request, #{Module => Code}}.
+// holds the term {soter_request, Version, Request, #{Module => Code, Question => Answer}}.
 const savedVersion = 1
 
 var errNotSaved = errors.New("not a request saved by rebar3 soter --dump")
 
-// Saved is a request with the modules that it needs.
+// Saved is a request with the modules and the answers that it needs.
 type Saved struct {
 	Options analyzer.Options
 	modules *term.Map
@@ -61,7 +61,7 @@ func parseSaved(data []byte) (*Saved, error) {
 	if len(fields) != 4 || fields[1] != term.Int(savedVersion) || fields[3].Type() != term.TypeMap {
 		return nil, errNotSaved
 	}
-	options, err := parseRequest(fields[2])
+	options, _, err := parseRequest(fields[2])
 	if err != nil {
 		return nil, err
 	}
@@ -84,25 +84,31 @@ type savedProgram struct {
 	fail    context.CancelCauseFunc
 }
 
+// Module gives one that was not saved as a module without code, of which the
+// analysis assumes nothing. Another version of the analyzer, or a search that gets
+// further, asks for more than was saved.
 func (p savedProgram) Module(_ context.Context, name string) (term.Term, error) {
-	module, err := p.decode(name)
-	if err != nil {
-		p.fail(err)
-	}
-	return module, err
+	return p.find(term.Atom(name), term.Tuple{term.Atom("missing"), term.Binary("the saved request lacks it")})
 }
 
-// decode takes a module that was not saved for an error and not for a missing
-// module, since its code may well exist.
-func (p savedProgram) decode(name string) (term.Term, error) {
-	value, _ := p.modules.Get(term.Atom(name))
-	code, ok := value.(term.Bits)
+func (p savedProgram) Ask(_ context.Context, question term.Term) (term.Term, error) {
+	key, ok := encodeQuestion(question)
 	if !ok {
-		return nil, fmt.Errorf("the saved request lacks module %s: save it again with this release", name)
+		return unknown, nil
 	}
-	module, err := etf.Decode([]byte(code.Data))
+	return p.find(key, unknown)
+}
+
+func (p savedProgram) find(key, otherwise term.Term) (term.Term, error) {
+	value, present := p.modules.Get(key)
+	if !present {
+		return otherwise, nil
+	}
+	code, _ := value.(term.Bits)
+	found, err := etf.Decode([]byte(code.Data))
 	if err != nil {
-		return nil, fmt.Errorf("saved module %s: %w", name, err)
+		err = fmt.Errorf("in the saved request, %s: %w", subject(key), err)
+		p.fail(err)
 	}
-	return module, nil
+	return found, err
 }

@@ -1,12 +1,14 @@
 package bridge
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"rebar3_soter/analyzer"
+	"rebar3_soter/analyzer/result"
 	"rebar3_soter/bridge/etf"
 	"rebar3_soter/bridge/internal/wire"
 	"rebar3_soter/term"
@@ -36,6 +38,7 @@ func encode(t testing.TB, value term.Term) string {
 func savedFile(t testing.TB, version term.Int, request term.Term) string {
 	modules := term.NewMap(
 		term.Pair{Key: term.Atom("good"), Value: term.Binary(encode(t, term.Atom("code")))},
+		term.Pair{Key: term.Binary(encode(t, term.Atom("sys_config"))), Value: term.Binary(encode(t, term.Nil{}))},
 		term.Pair{Key: term.Atom("cut"), Value: term.Binary("\x83h")})
 	return encode(t, term.Tuple{term.Atom("soter_request"), version, request, modules})
 }
@@ -54,10 +57,24 @@ func TestSavedModules(t *testing.T) {
 	if err := verify("good"); err != nil {
 		t.Error(err)
 	}
-	for name, want := range map[string]string{"cut": "saved module cut: truncated", "absent": "lacks module absent"} {
-		if err := verify(name); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %s", err, want)
-		}
+	if err := verify("cut"); err == nil || !strings.Contains(err.Error(), "module cut: truncated") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestWhatWasNotSavedIsUnknown(t *testing.T) {
+	saved, err := ReadSaved(writeFile(t, savedFile(t, savedVersion, term.NewMap()), 0o644))
+	if err != nil {
+		t.Fatal(err)
+	}
+	entries, err := saved.Verify(t.Context(), func(ctx context.Context, p analyzer.Program, _ analyzer.Options) ([]result.Entry, error) {
+		kept, _ := p.(analyzer.Host).Ask(ctx, term.Atom("sys_config"))
+		other, _ := p.(analyzer.Host).Ask(ctx, term.Atom("good"))
+		module, err := p.Module(ctx, "absent")
+		return []result.Entry{{Entry: term.Format(term.Tuple{kept, other, module})}}, err
+	})
+	if want := `{[], unknown, {missing, <<"the saved request lacks it">>}}`; err != nil || entries[0].Entry != want {
+		t.Errorf("got %v, %v", entries, err)
 	}
 }
 
@@ -81,6 +98,7 @@ func FuzzSaved(f *testing.F) {
 	entry := requestEntry{
 		Module: "m", Function: "f", Arity: 1, Checks: []string{"crash"},
 		DataDepth: term.Int(1), MessageDepth: term.Atom("auto"), ContextDepth: term.Int(0), Timeout: term.Float(1.5),
+		IgnoreTimeoutsFrom: term.Int(5000),
 	}
 	f.Add([]byte(savedFile(f, savedVersion, wire.Marshal(request{Entries: []requestEntry{entry}, Memory: 1 << 30}))))
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -120,7 +120,7 @@ func (s *Server) verifyTask(peer dist.Peer, argument term.Term) (task, error) {
 		return task{}, badRequestf("verify takes {Pid, Request}")
 	}
 	client := fields[0]
-	options, err := parseRequest(fields[1])
+	options, answers, err := parseRequest(fields[1])
 	if err != nil {
 		return task{}, badRequest{err}
 	}
@@ -128,7 +128,7 @@ func (s *Server) verifyTask(peer dist.Peer, argument term.Term) (task, error) {
 		_ = notify(peer, client, "round", wire.Marshal(entry), wire.Marshal(line))
 	}
 	return task{client, func(ctx context.Context) (term.Term, error) {
-		job := s.jobs.open(ctx, peer, client, s.config.MaxRequest)
+		job := s.jobs.open(ctx, peer, client, s.config.MaxRequest, answers)
 		defer s.jobs.close(job)
 		entries, err := job.verify(s.config.Verify, options)
 		return wire.Marshal(entries), err

@@ -31,6 +31,9 @@ Await = fun Await(Request, Load, Events) ->
         {soter, {load, Id, Module}} ->
             gen_server:cast(Server, {module, Id, Module, Load(Module)}),
             Await(Request, Load, Events ++ [{load, Module}]);
+        {soter, {ask, Id, Question}} ->
+            gen_server:cast(Server, {answer, Id, Question, Load(binary_to_term(Question))}),
+            Await(Request, Load, Events ++ [{ask, binary_to_term(Question)}]);
         {soter, Event} ->
             Await(Request, Load, Events ++ [Event]);
         Message ->
@@ -93,16 +96,18 @@ func TestHelloAndMalformedCalls(t *testing.T) {
 	erl.Run("Server ! stray, gen_server:cast(Server, stray), gen_server:cast(Server, {module, 9, m, <<>>})")
 	entry := func(fields string) string { return "{1, verify, {self(), #{entries => [#{" + fields + "}]}}}" }
 	for call, want := range map[string]string{
-		"what":                                   "the calls are hello",
-		"{1, {}, x}":                             "the calls are hello",
-		"{1, verify, x}":                         "verify takes {Pid, Request}",
-		"{1, verify, {self(), []}}":              "request must be a map",
-		"{1, verify, {self(), #{memory => -1}}}": "request.memory must not be negative",
-		entry(""):                                "request.entries[1].module is missing",
-		entry("module => m, arity => 256"):       "request.entries[1].arity must be",
-		entry("module => m, data_depth => -1"):   "request.entries[1].data_depth must be auto or",
-		entry("module => m, timeout => soon"):    "request.entries[1].timeout must be",
-		"{1, render, {json, #{results => [1]}}}": "report.results[1] must be a map",
+		"what":                                          "the calls are hello",
+		"{1, {}, x}":                                    "the calls are hello",
+		"{1, verify, x}":                                "verify takes {Pid, Request}",
+		"{1, verify, {self(), []}}":                     "request must be a map",
+		"{1, verify, {self(), #{memory => -1}}}":        "request.memory must not be negative",
+		entry(""):                                       "request.entries[1].module is missing",
+		entry("module => m, arity => 256"):              "request.entries[1].arity must be",
+		entry("module => m, data_depth => -1"):          "request.entries[1].data_depth must be auto or",
+		entry("module => m, clock => fast"):             "request.entries[1].clock must be",
+		entry("module => m, ignore_timeouts_from => 0"): "request.entries[1].ignore_timeouts_from must be",
+		entry("module => m, timeout => soon"):           "request.entries[1].timeout must be",
+		"{1, render, {json, #{results => [1]}}}":        "report.results[1] must be a map",
 	} {
 		if got := erl.Eval("Call(" + call + ")"); !strings.HasPrefix(got, `{error,{bad_request,<<"`+want) {
 			t.Errorf("%s: got %s, want %s", call, got, want)
@@ -119,16 +124,18 @@ func TestRequestBecomesOptions(t *testing.T) {
 	}})
 	erl.Run(`{ok, [_, _]} = Call({1, verify, {self(), #{
 		entries => [#{module => m, function => f, arity => 2, data_depth => 1, message_depth => auto,
-		              context_depth => 0, timeout => 1.5, checks => [crash], subject => s},
+		              context_depth => 0, timeout => 1.5, checks => [crash], subject => s,
+		              clock => virtual, ignore_timeouts_from => 5000},
 		            #{module => n, function => ''}],
-		contracts => <<"text">>, contracts_file => <<"soter.yaml">>, memory => 99, graph => true, nets => true}}})`)
+		contracts => <<"text">>, contracts_file => <<"soter.yaml">>, memory => 99, release => 27, graph => true, nets => true}}})`)
 	const auto = analyzer.Auto
 	want := analyzer.Options{
 		Entries: []analyzer.Entry{
-			{Module: "m", Function: "f", Arity: 2, DataDepth: 1, MessageDepth: auto, Timeout: 1500 * time.Millisecond, Checks: []string{"crash"}, Subject: "s"},
+			{Module: "m", Function: "f", Arity: 2, DataDepth: 1, MessageDepth: auto, Timeout: 1500 * time.Millisecond, Checks: []string{"crash"}, Subject: "s",
+				VirtualClock: true, IgnoreTimeoutsFrom: 5 * time.Second},
 			{Module: "n", DataDepth: auto, MessageDepth: auto, ContextDepth: auto},
 		},
-		Contracts: []byte("text"), ContractsFile: "soter.yaml", Memory: 99, Graph: true, Nets: true,
+		Contracts: []byte("text"), ContractsFile: "soter.yaml", Memory: 99, Release: 27, Graph: true, Nets: true,
 	}
 	if got := <-received; !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
@@ -153,6 +160,22 @@ func TestModulesAreFetchedOnceAndOnDemand(t *testing.T) {
 	erl.Expect(`{Events, {ok, [#{results := [#{verdict := V, reason := Why, trace := []}]}]}} =
 		Verify(a, fun(M) -> Encode({code, M}) end), {Events, V, Why}`,
 		`{[{load,a},{round,<<"a:main/0">>,<<"round 1">>},{load,b}],<<"proved">>,<<"{code, b}">>}`)
+}
+
+func TestQuestionsAreAskedOnceAndOnlyOfAClientThatAnswers(t *testing.T) {
+	erl := startAndConnect(t, Config{Verify: func(ctx context.Context, p analyzer.Program, _ analyzer.Options) ([]result.Entry, error) {
+		question := term.Tuple{term.Atom("module"), term.Atom("m")}
+		first, _ := p.(analyzer.Host).Ask(ctx, question)
+		second, err := p.(analyzer.Host).Ask(ctx, question)
+		return []result.Entry{{Entry: term.Format(term.List(first, second))}}, err
+	}})
+	erl.Run(`Try = fun(More) ->
+		Request = gen_server:send_request(Server, {1, verify, {self(), More#{entries => [#{module => m}]}}}),
+		{Events, {ok, [#{entry := Answers}]}} = Await(Request, fun(_) -> Encode(error) end, []),
+		{Events, Answers}
+	end`)
+	erl.Expect("Try(#{questions => true})", `{[{ask,{module,m}}],<<"[error, error]">>}`)
+	erl.Expect("Try(#{})", `{[],<<"[unknown, unknown]">>}`)
 }
 
 func TestFaultsFailOnlyTheirRequest(t *testing.T) {

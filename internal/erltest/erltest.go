@@ -20,7 +20,7 @@ import (
 )
 
 // A Program is some project modules, with the plugin's models and OTP. It
-// implements analyzer.Program.
+// implements analyzer.Program and analyzer.Host.
 type Program struct {
 	// Names lists the project's modules, in the order of their files.
 	Names []string
@@ -29,6 +29,10 @@ type Program struct {
 	sources []source
 	mu      sync.Mutex
 	terms   map[string]term.Term
+
+	settings []term.Term // the terms of the .app files and the sys.config
+	derived  []string
+	answers  sync.Map
 }
 
 // A source is a file: on disk at path, or else held as text under that name.
@@ -58,7 +62,7 @@ func Sources(t testing.TB, sources map[string]string) *Program {
 }
 
 // LoadFiles compiles Erlang files, which can include soter.hrl. Positions name
-// each file without its directory.
+// each file without its directory. Among them may be .app files and a sys.config.
 func LoadFiles(paths ...string) (*Program, error) {
 	var sources []source
 	for _, path := range paths {
@@ -72,11 +76,15 @@ func LoadFiles(paths ...string) (*Program, error) {
 }
 
 // LoadSources compiles modules, given as their names (with or without .erl) and texts.
+// A name that ends in .app or .app.src is an application, and one in .config a sys.config.
 func LoadSources(texts map[string]string) (*Program, error) {
 	var sources []source
 	for _, name := range slices.Sorted(maps.Keys(texts)) {
 		text := texts[name]
-		sources = append(sources, source{strings.TrimSuffix(name, ".erl") + ".erl", &text})
+		if !isSetting(name) {
+			name = strings.TrimSuffix(name, ".erl") + ".erl"
+		}
+		sources = append(sources, source{name, &text})
 	}
 	return load(sources)
 }
@@ -86,10 +94,19 @@ func load(sources []source) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{vm: v, sources: sources, terms: map[string]term.Term{}}
+	p := &Program{vm: v, terms: map[string]term.Term{}}
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for _, s := range sources {
+		if isSetting(s.path) {
+			setting, err := s.with(func(file, _ term.Term) (term.Term, error) { return v.call("consult", file) })
+			if err != nil {
+				return nil, err
+			}
+			p.settings = append(p.settings, setting)
+			continue
+		}
+		p.sources = append(p.sources, s)
 		reply, err := s.with(func(file, dir term.Term) (term.Term, error) { return v.call("project", file, dir) })
 		if err != nil {
 			return nil, err
@@ -189,7 +206,7 @@ func (p *Program) Derive(name string) (*Derived, error) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.terms[d.Module] = field("term")
+	p.terms[d.Module], p.derived = field("term"), append(p.derived, d.Module)
 	return d, nil
 }
 

@@ -61,8 +61,29 @@ handle({install, File}, Dirs) ->
         {error, Errors, _} ->
             compile_failure(Errors)
     end;
+handle({consult, File}, _) ->
+    case file:consult(path(File)) of
+        {ok, [Term]} -> {ok, Term};
+        Other -> failure("~ts must hold one term: ~tp", [File, Other])
+    end;
+handle({ask, Question, Modules, Added, Settings, File}, Dirs) ->
+    Compile = fun(_) when File =:= none -> error;
+                 (_) -> {ok, element(3, compile:file(path(File), [binary, return, {d, 'SOTER'} | includes(Dirs)]))}
+              end,
+    {ok, soter_host:answer(Question, (world(Modules, Settings))#{added => Added, beam => Compile})};
+handle({release}, _) ->
+    {ok, list_to_binary(erlang:system_info(otp_release))};
 handle({eval, Module, Function, Args, Timeout}, _) ->
     eval(Module, Function, Args, Timeout).
+
+world(Modules, Settings) ->
+    Owned = [{Name, Properties, case proplists:get_value(modules, Properties, []) of [] -> Modules; Own -> Own end}
+             || {application, Name, Properties} <- Settings],
+    #{modules => maps:from_list([{M, undefined} || M <- Modules] ++ [{M, App} || {App, _, Own} <- Owned, M <- Own]),
+      applications => maps:from_list([{App, soter_host:application(App, Props, Own)} || {App, Props, Own} <- Owned]),
+      sys_config => lists:append([Config || Config <- Settings, is_list(Config)]),
+      dependency_dirs => [],
+      otp_dirs => code:get_path() -- ["."]}.
 
 library(Beam, Cache) ->
     {ok, Code} = file:read_file(Beam),

@@ -20,8 +20,10 @@ type plugin struct {
 	cache     string
 	libraries string // the terms of OTP's modules, under cache
 
-	server               module
-	core, derive, models []module
+	server             module
+	core, derive, host []module
+	// models are the modules that the analyzer reads and that are no part of OTP.
+	models []module
 }
 
 // A module is an Erlang source file and the place of its beam file.
@@ -46,6 +48,7 @@ func findPlugin() (*plugin, error) {
 	src := filepath.Join(p.dir, "src")
 	servers := modules(filepath.Dir(here))
 	p.core, p.derive, p.models = modules(filepath.Join(src, "core")), modules(filepath.Join(src, "derive")), modules(filepath.Join(src, "models"))
+	p.host, p.models = modules(filepath.Join(src, "host")), append(p.models, modules(filepath.Join(src, "runtime"))...)
 	if h.err != nil || len(servers) != 1 {
 		return nil, errors.Join(fmt.Errorf("erltest needs erl, and the sources under %s", root), h.err)
 	}
