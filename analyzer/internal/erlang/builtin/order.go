@@ -1,0 +1,65 @@
+package builtin
+
+import (
+	"math"
+
+	"rebar3_soter/term"
+)
+
+// OrderIsOpen reports whether the order of a and b may rest on the order of two
+// pids, references, ports or funs, which Erlang does not fix.
+func OrderIsOpen(a, b term.Term) bool {
+	open, _ := firstDifference(a, b)
+	return open
+}
+
+// firstDifference reports whether a and b differ, and if so whether they first do in opaque terms.
+func firstDifference(a, b term.Term) (opaque, differ bool) {
+	for {
+		x, okA := a.(*term.Cons)
+		y, okB := b.(*term.Cons)
+		if !okA || !okB {
+			break
+		}
+		if x == y {
+			return false, false
+		}
+		if opaque, differ = firstDifference(x.Head, y.Head); differ {
+			return opaque, true
+		}
+		a, b = x.Tail, y.Tail
+	}
+	if x, ok := a.(term.Tuple); ok {
+		if y, ok := b.(term.Tuple); ok && len(x) == len(y) {
+			for i := 0; i < len(x) && !differ; i++ {
+				opaque, differ = firstDifference(x[i], y[i])
+			}
+			return opaque, differ
+		}
+	}
+	if term.Compare(a, b) == 0 {
+		return false, false
+	}
+	_, isOpaque := a.(term.Opaque)
+	return a.Type() == b.Type() && (isOpaque || a.Type() == term.TypeMap && HoldsOpaque(a) && HoldsOpaque(b)), true
+}
+
+// HoldsOpaque reports whether some part of t is a pid, reference, port or fun.
+func HoldsOpaque(t term.Term) bool {
+	return !term.Walk(t, func(part term.Term) bool {
+		_, opaque := part.(term.Opaque)
+		return !opaque
+	})
+}
+
+// signedZeroRelease is the first release on which 0.0 =/= -0.0.
+const signedZeroRelease = 27
+
+// HoldsSignedZero reports whether t holds a -0.0 that the release tells from
+// 0.0, which [term.Equal] does not.
+func HoldsSignedZero(release int, t term.Term) bool {
+	return release >= signedZeroRelease && !term.Walk(t, func(part term.Term) bool {
+		f, ok := part.(term.Float)
+		return !ok || f != 0 || !math.Signbit(float64(f))
+	})
+}

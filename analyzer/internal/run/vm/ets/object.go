@@ -1,0 +1,164 @@
+package ets
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/tree"
+	"rebar3_soter/term"
+)
+
+// given returns the objects of an argument that is one or a list of them.
+func (t *table) given(arg term.Term) ([]term.Term, error) {
+	objects, proper := []term.Term{arg}, true
+	if arg.Type() != term.TypeTuple {
+		objects, proper = term.Slice(arg)
+	}
+	if !proper || slices.ContainsFunc(objects, func(o term.Term) bool { return !t.admits(o) }) {
+		return nil, builtin.ErrBadarg
+	}
+	return objects, nil
+}
+
+func insert(c *call, t *table, args []term.Term) (term.Term, error) {
+	objects, err := t.given(args[1])
+	if err != nil {
+		return nil, err
+	}
+	c.addAll(t, objects)
+	return term.True, nil
+}
+
+func insertNew(c *call, t *table, args []term.Term) (term.Term, error) {
+	objects, err := t.given(args[1])
+	if err != nil {
+		return nil, err
+	}
+	for _, o := range objects {
+		if t.objects(t.key(o)) != nil {
+			c.accessKey(t, t.key(o), false)
+			return term.False, nil
+		}
+	}
+	c.addAll(t, objects)
+	return term.True, nil
+}
+
+func (c *call) addAll(t *table, objects []term.Term) {
+	// Before 25.3, the objects of one key may go in from last to first.
+	mayReverse := c.Release == 25 && !t.unique() && len(objects) > 1
+	var seen *tree.Tree[term.Term, term.Term]
+	for _, o := range objects {
+		if mayReverse {
+			other, twice := seen.Get(t.key(o), term.CompareExact)
+			c.Inexact = c.Inexact || twice && !term.Equal(other, o)
+			seen = seen.Put(t.key(o), o, term.CompareExact)
+		}
+		c.add(t, o)
+	}
+	c.save(t)
+}
+
+func (c *call) add(t *table, object term.Term) {
+	key := t.key(object)
+	key.Type() // a key must be known even in an empty table
+	c.accessKey(t, key, true)
+	var old row
+	if !t.unique() {
+		old, _ = t.rows.Get(key, term.CompareExact)
+	}
+	if t.Type == "bag" && slices.ContainsFunc(old.objects, equalTo(object)) {
+		return
+	}
+	c.putRow(t, key, row{append(slices.Clip(old.objects), object), Mix(old.hash+1, c.Hash(object))})
+}
+
+func equalTo(a term.Term) func(term.Term) bool {
+	return func(b term.Term) bool { return term.Equal(a, b) }
+}
+
+func (c *call) read(t *table, key term.Term) []term.Term {
+	c.accessKey(t, key, false)
+	return t.objects(key)
+}
+
+func lookup(c *call, t *table, args []term.Term) (term.Term, error) {
+	return term.List(c.read(t, args[1])...), nil
+}
+
+func member(c *call, t *table, args []term.Term) (term.Term, error) {
+	return term.Bool(c.read(t, args[1]) != nil), nil
+}
+
+func lookupElement(c *call, t *table, args []term.Term) (term.Term, error) {
+	position, ok := asInt(args[2])
+	if !ok || position < 1 {
+		return nil, builtin.ErrBadarg
+	}
+	var elements []term.Term
+	for _, o := range c.read(t, args[1]) {
+		if position > len(o.(term.Tuple)) {
+			return nil, builtin.ErrBadarg
+		}
+		elements = append(elements, o.(term.Tuple)[position-1])
+	}
+	switch {
+	case elements == nil && len(args) == 4:
+		return args[3], nil
+	case elements == nil:
+		return nil, builtin.ErrBadarg
+	case t.unique():
+		return elements[0], nil
+	}
+	return term.List(elements...), nil
+}
+
+// removeWhere removes and returns some objects of a key. To remove none is only to read.
+func (c *call) removeWhere(t *table, key term.Term, unwanted func(term.Term) bool) (removed []term.Term) {
+	var kept []term.Term
+	for _, o := range t.objects(key) {
+		if unwanted(o) {
+			removed = append(removed, o)
+		} else {
+			kept = append(kept, o)
+		}
+	}
+	c.accessKey(t, key, removed != nil)
+	if removed != nil {
+		c.setRow(t, key, kept)
+		c.save(t)
+	}
+	return removed
+}
+
+func every(term.Term) bool { return true }
+
+func deleteKey(c *call, t *table, args []term.Term) (term.Term, error) {
+	c.removeWhere(t, args[1], every)
+	return term.True, nil
+}
+
+func take(c *call, t *table, args []term.Term) (term.Term, error) {
+	return term.List(c.removeWhere(t, args[1], every)...), nil
+}
+
+func deleteObject(c *call, t *table, args []term.Term) (term.Term, error) {
+	if !t.admits(args[1]) {
+		return nil, builtin.ErrBadarg
+	}
+	c.removeWhere(t, t.key(args[1]), equalTo(args[1]))
+	return term.True, nil
+}
+
+func deleteAll(c *call, t *table, _ []term.Term) (term.Term, error) {
+	count := t.size
+	c.access(t.object, 0, true)
+	if t.fixers != nil {
+		for key := range t.rows.All() {
+			c.setRow(t, key, nil)
+		}
+	}
+	t.rows, t.size, t.rowsHash = nil, 0, 0
+	c.save(t)
+	return term.Int(count), nil
+}
