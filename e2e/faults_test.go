@@ -38,7 +38,7 @@ func TestBadInputGetsOneMessage(t *testing.T) {
 		want          string
 	}{
 		"unknown option":   {config: "{soter, [{depth, 1}]}.", want: "unknown option depth for soter; the options are data_depth, "},
-		"bad flag":         {flags: "--fail-on always", want: "for --fail-on; expected one of unproven, violated, never"},
+		"bad flag":         {flags: "--fail-on always", want: "for --fail-on; expected one of unproven, unexplored, violated, never"},
 		"unknown flag":     {flags: "--depth 1", want: "--depth"},
 		"stray word":       {flags: "--verbose lock", want: "unexpected argument lock"},
 		"unknown module":   {flags: "--module lokc", want: "lokc, which is not in the project; did you mean lock?"},

@@ -34,6 +34,8 @@ func TestMain(m *testing.M) {
 	dir, err := os.MkdirTemp("", "soter-e2e-")
 	if err == nil {
 		defer os.RemoveAll(dir)
+		// The projects have homes of their own, and would each convert OTP again.
+		os.Setenv("SOTER_CACHE_DIR", filepath.Join(dir, "cache"))
 		plugin, err = sandbox.Install(dir)
 	}
 	if err != nil {

@@ -40,7 +40,7 @@ locate(Module, Sources, _) when is_map_key(Module, Sources) ->
     {maps:get(files, rebar3_soter_inputs:scan(Source)), fun() -> rebar3_soter_inputs:forms(Source) end};
 locate(Module, _, Dirs) ->
     {Absent, Rest} = lists:splitwith(fun(Beam) -> not filelib:is_regular(Beam) end,
-                                     rebar3_soter_loader:beams(Module, Dirs)),
+                                     soter_host:beams(Module, Dirs)),
     Found = lists:sublist(Rest, 1),
     {Absent ++ Found, fun() -> lists:flatmap(fun soter_derive:beam_forms/1, Found) end}.
 

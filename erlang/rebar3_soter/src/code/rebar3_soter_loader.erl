@@ -1,62 +1,100 @@
-%% @doc Finds the code of a module for the analyzer: in the project, then among
-%% the plugin's models, then in the dependencies and OTP.
+%% @doc Gives the analyzer what it asks for. The code of a module is looked for in the
+%% project, then among the plugin's models, then in the dependencies and OTP.
+%% Questions about the node go to soter_host.
 -module(rebar3_soter_loader).
 
--export([new/3, add/2, load/2, fingerprints/2, beams/2]).
+-export([new/4, add/2, supply/2, fingerprints/2]).
 
--export_type([t/0]).
+-export_type([t/0, supplied/0]).
 
 -opaque t() :: #{units := rebar3_soter_units:t(),
                  context := rebar3_soter_units:context(),
-                 plugin := rebar3_soter_project:plugin()}.
+                 project := rebar3_soter_project:t(),
+                 libraries := rebar3_soter_libraries:t()}.
+%% A fingerprint changes whenever what is supplied does. It is `constant' for what
+%% depends only on the release of OTP.
+-type supplied() :: {Fingerprint :: term(), binary()}.
 
--spec new(rebar3_soter_units:t(), rebar3_soter_units:context(), rebar3_soter_project:plugin()) -> t().
-new(Units, Context, Plugin) -> #{units => Units, context => Context, plugin => Plugin}.
+-spec new(rebar3_soter_units:t(), rebar3_soter_units:context(), rebar3_soter_project:t(), rebar3_soter_libraries:t()) -> t().
+new(Units, Context, Project, Libraries) ->
+    #{units => Units, context => Context, project => Project, libraries => Libraries}.
 
 %% @doc Adds generated modules, by their own names.
 -spec add(t(), rebar3_soter_units:t()) -> t().
 add(#{units := Units} = Loader, More) -> Loader#{units := maps:merge(Units, More)}.
 
-%% @doc The encoded term of a module, or of `{missing, Why}'.
--spec load(t(), module()) -> binary().
-load(#{context := #{cache := Cache} = Context} = Loader, Module) ->
+%% @doc An encoded module or answer. Work that is slow, and that any process may do,
+%% is returned as a fun.
+-spec supply(t(), soter_node:need()) -> supplied() | fun(() -> supplied()).
+supply(Loader, {ask, Encoded}) ->
+    case question(Encoded) of
+        {native, Module, Function, Args} ->
+            fun() -> {constant, term_to_binary(soter_host_native:call(Module, Function, Args))} end;
+        Question ->
+            Answer = soter_host:answer(Question, world(Loader)),
+            {rebar3_soter_cache:digest(Answer), term_to_binary(Answer)}
+    end;
+supply(#{context := Context, libraries := Libraries} = Loader, Module) ->
     case locate(Loader, Module) of
-        {unit, Unit} ->
-            rebar3_soter_units:code(Unit, Context);
-        {Origin, Beam} = Place when Origin =:= model; Origin =:= library ->
-            rebar3_soter_cache:memo(Cache, {beam, Module}, fingerprint(Place),
-                                    fun() -> term_to_binary(soter_core:from_beam(Beam, Origin)) end);
+        {unit, #{digest := Digest} = Unit} ->
+            {Digest, rebar3_soter_units:code(Unit, Context)};
         {missing, _} = Missing ->
-            term_to_binary(Missing)
+            {Missing, term_to_binary(Missing)};
+        Beam ->
+            Companions = companions(Module),
+            Own = Loader#{units := maps:with(Companions, maps:get(units, Loader)), context := #{}},
+            Next = fun() -> [B || M <- Companions, {Origin, _} = B <- [locate(Own, M)], Origin =:= library orelse Origin =:= model] end,
+            fun() -> rebar3_soter_libraries:code(Libraries, Beam, Next) end
     end.
 
-%% @doc For each module, a value that changes whenever the result of `load/2' does.
--spec fingerprints(t(), [module()]) -> #{module() => term()}.
-fingerprints(Loader, Modules) ->
-    maps:from_list([{Module, fingerprint(locate(Loader, Module))} || Module <- lists:usort(Modules)]).
+%% @doc The fingerprints that `supply/2' would give now.
+-spec fingerprints(t(), [soter_node:need()]) -> #{soter_node:need() => term()}.
+fingerprints(Loader, Needs) -> maps:from_list([{Need, fingerprint(Loader, Need)} || Need <- lists:usort(Needs)]).
 
-fingerprint({unit, #{digest := Digest}}) -> Digest;
-fingerprint({missing, _} = Missing) -> Missing;
-fingerprint({Origin, Beam}) -> {Origin, rebar3_soter_cache:file_digest(Beam)}.
+fingerprint(Loader, {ask, Encoded}) ->
+    rebar3_soter_cache:digest(soter_host:answer(question(Encoded), world(Loader)));
+fingerprint(Loader, Module) ->
+    case locate(Loader, Module) of
+        {unit, #{digest := Digest}} -> Digest;
+        {missing, _} = Missing -> Missing;
+        Beam -> rebar3_soter_libraries:fingerprint(Beam)
+    end.
 
-%% @doc The files that may hold a library's module, the first one first.
--spec beams(module(), [file:filename()]) -> [file:filename()].
-beams(Module, Dirs) ->
-    Beam = atom_to_list(Module) ++ ".beam",
-    [filename:join(Dir, Beam) || filename:basename(Beam) =:= Beam, Dir <- Dirs].
+question(Encoded) -> try binary_to_term(Encoded) catch error:badarg -> malformed end.
 
-locate(#{units := Units, plugin := #{models := Models, ebin := Ebin}, context := #{library_dirs := Dirs}}, Module) ->
+locate(#{units := Units, project := #{plugin := #{models := Models, ebin := Ebin}, library_dirs := Dirs}}, Module) ->
     case {Units, lists:member(Module, Models)} of
         {#{Module := #{errors := _}}, _} -> {missing, <<"it does not compile">>};
         {#{Module := Unit}, _} -> {unit, Unit};
-        {_, true} -> {model, hd(beams(Module, [Ebin]))};
-        {_, false} -> search(beams(Module, Dirs))
+        {_, true} -> {model, hd(soter_host:beams(Module, [Ebin]))};
+        {_, false} -> library(soter_host:find_beam(Module, Dirs))
     end.
 
-search([]) ->
-    {missing, <<"it is not in the project, its dependencies or OTP">>};
-search([Beam | Beams]) ->
-    case file:read_file_info(Beam, [raw, {time, posix}]) of
-        {ok, _} -> {library, Beam};
-        {error, _} -> search(Beams)
+library({ok, Beam}) -> {library, Beam};
+library(error) -> {missing, <<"it is not in the project, its dependencies or OTP">>}.
+
+%% The modules that a program cannot use a module without.
+companions(Module) when Module =:= gen_server; Module =:= gen_statem; Module =:= gen_event -> [gen, proc_lib, sys, lists];
+companions(supervisor) -> [gen_server | companions(gen_server)];
+companions(application) -> [application_controller, application_master | companions(supervisor)];
+companions(Module) when Module =:= soter_gen_server; Module =:= soter_gen_statem; Module =:= soter_gen_event ->
+    [soter_gen, soter_proc_lib];
+companions(soter_supervisor) -> [soter_supervisor_spec, soter_supervisor_child, soter_gen_server | companions(soter_gen_server)];
+companions(_) -> [].
+
+world(#{units := Units, context := #{sources := Sources}, project := Project} = Loader) ->
+    #{plugin := #{models := Models}, library_dirs := Dirs, dependency_dirs := Dependencies} = Project,
+    #{modules => maps:map(fun(_, #{app := '$umbrella'}) -> undefined; (_, #{app := App}) -> App end, Sources),
+      added => Models ++ maps:keys(Units),
+      beam => fun(Module) -> beam(Module, Loader) end,
+      applications => rebar3_soter_sources:applications(Project, Sources),
+      sys_config => maps:get(sys_config, Project),
+      dependency_dirs => Dependencies,
+      otp_dirs => Dirs -- Dependencies}.
+
+beam(Module, #{context := #{sources := Sources} = Context} = Loader) ->
+    case {rebar3_soter_units:refresh(beam, [Module || is_map_key(Module, Sources)], Context), locate(Loader, Module)} of
+        {#{Module := #{digest := _} = Unit}, _} -> {ok, binary_to_term(rebar3_soter_units:code(Unit, Context))};
+        {_, {model, File}} -> {ok, _} = file:read_file(File);
+        _ -> error
     end.

@@ -6,7 +6,8 @@
 
 -export_type([t/0, unit/0, context/0]).
 
--type kind() :: core | derived.
+%% A `beam' is the module compiled in full, which only its module_info needs.
+-type kind() :: core | derived | beam.
 %% `digest' names the encoded term, and `code' is that term if this run made it.
 %% `about' is the summary of a module, or what soter_derive says of an entry.
 -type unit() :: #{key := {kind(), module()},
@@ -108,11 +109,28 @@ make({core, Module}, #{file := File, options := Options}, Root, _) ->
         {ok, Other, _} -> {error, errors([{File, [{none, compile, {module_name, Other, atom_to_list(Module)}}]}], Root)};
         {error, Errors, _} -> {error, errors(Errors, Root)}
     end;
+make({beam, _}, #{file := File, options := Options}, _, _) ->
+    case soter_core:forms(File, Options) of
+        {ok, Forms} -> assemble([without_transforms(Form) || Form <- Forms], File);
+        {error, _, _} -> none
+    end;
 make({derived, _}, #{file := File, options := Options}, _, Lookup) ->
     case soter_derive:entry(File, Options, Lookup) of
         {ok, #{term := Term} = Entry} -> {ok, maps:remove(term, Entry), Term};
         none -> none
     end.
+
+assemble(Forms, File) ->
+    case compile:noenv_forms(Forms, [binary, return_errors, {source, File}]) of
+        {ok, _, Beam} -> {ok, #{}, Beam};
+        _ -> none
+    end.
+
+%% The forms have been transformed already.
+without_transforms({attribute, Anno, compile, Options}) ->
+    {attribute, Anno, compile, proplists:delete(parse_transform, lists:flatten([Options]))};
+without_transforms(Form) ->
+    Form.
 
 store(Key, {ok, About, Term}, Cache) ->
     Code = term_to_binary(Term, [deterministic]),

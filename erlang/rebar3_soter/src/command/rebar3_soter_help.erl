@@ -34,7 +34,7 @@ first_property() ->
     "    -soter({unreachable, panic/1}).  % panic/1 is never called".
 
 option_lines(#{key := Key, type := Type, default := Default, help := Help}) ->
-    io_lib:format("  ~-15s~ts~ts:~n~17c~ts~n",
+    io_lib:format("  ~-21s~ts~ts:~n~23c~ts~n",
                   [Key, Help, default(Default), $\s, rebar3_soter_options:expected(Type)]).
 
 default(Nothing) when Nothing =:= none; Nothing =:= [] -> "";

@@ -7,13 +7,15 @@
 
 -define(MAX_DEPTH, 100).
 -define(MAX_SECONDS, 1000000).
+%% The longest time-out that a receive may have.
+-define(MAX_MILLISECONDS, 4294967295).
 -define(MAX_MEGABYTES, 1048576).
 -define(SURVEY_SECONDS, 5).
 -define(CHECKS, [bad_send, crash, deadlock, hang, unhandled, unreceived]).
 %% The options that a module may have of its own.
--define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks]).
+-define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks, clock, ignore_timeouts_from]).
 
--type type() :: depth | seconds | megabytes | boolean | path | name | entry | node | per_module
+-type type() :: depth | seconds | milliseconds | megabytes | boolean | path | optional_path | name | entry | node | per_module
               | {one_of, [atom()]} | {list, type()}.
 %% An option with no flag is only for rebar.config, and one with `config => false'
 %% only for the command line.
@@ -24,7 +26,8 @@
 -type t() :: #{atom() => term()}.
 -type depth() :: auto | non_neg_integer().
 -type settings() :: #{data_depth := depth(), message_depth := depth(), context_depth := depth(),
-                      timeout := number(), checks := [atom()] | none}.
+                      timeout := number(), checks := [atom()] | none, clock := free | virtual,
+                      ignore_timeouts_from := pos_integer() | infinity}.
 
 -spec table() -> [option()].
 table() ->
@@ -38,14 +41,20 @@ table() ->
        help => "The time limit of one entry; unless set, " ++ integer_to_list(?SURVEY_SECONDS) ++ " where nothing is stated"},
      #{key => memory, flag => "memory", type => megabytes, default => auto,
        help => "The memory limit of one entry"},
-     #{key => fail_on, flag => "fail-on", type => {one_of, [unproven, violated, never]}, default => unproven,
-       help => "The best verdict that fails the run"},
+     #{key => fail_on, flag => "fail-on", type => {one_of, [unproven, unexplored, violated, never]},
+       default => unproven, help => "The best verdict that fails the run"},
+     #{key => clock, flag => "clock", type => {one_of, [free, virtual]}, default => free,
+       help => "Whether a timer may fire at any moment, or only when no process can move"},
+     #{key => ignore_timeouts_from, flag => "ignore-timeouts-from", type => milliseconds, default => infinity,
+       help => "Time-outs and timers this long never expire"},
+     #{key => sys_config, flag => "sys-config", type => optional_path, default => auto,
+       help => "The applications' environment; unless set, the file that relx or shell names"},
      #{key => entries, flag => "entry", type => {list, entry}, default => [],
        help => "An entry point, which may be an EUnit test"},
      #{key => checks, flag => "check", type => {list, {one_of, ?CHECKS}}, default => none,
        help => "A built-in check to run on every entry"},
      #{key => modules, type => per_module, default => [],
-       help => "Depths, timeout and checks for single modules"},
+       help => "Depths, timeout, clock, ignore_timeouts_from and checks for single modules"},
      #{key => only_modules, flag => "module", config => false, type => {list, name}, default => [],
        help => "Verify only this module"},
      #{key => apps, flag => "app", type => {list, name}, default => [],
@@ -69,7 +78,7 @@ table() ->
      #{key => verbose, flag => "verbose", type => boolean, default => false,
        help => "Show every verdict and each round of refinement"},
      #{key => cache, flag => "cache", type => boolean, default => true,
-       help => "Reuse the results of earlier runs; --cache=false verifies afresh"},
+       help => "Reuse the work of earlier runs; --cache=false reuses nothing"},
      #{key => analyzer, flag => "analyzer", type => path, default => none,
        help => "A prebuilt soter-rebar, so that Go is not needed"},
      #{key => nodes, type => {list, node}, default => [],
@@ -116,9 +125,11 @@ flag_name(#{flag := Flag}) -> "--" ++ Flag.
 -spec expected(type()) -> iolist().
 expected(depth) -> io_lib:format("auto or an integer from 0 to ~b", [?MAX_DEPTH]);
 expected(seconds) -> io_lib:format("a number of seconds above 0, up to ~b", [?MAX_SECONDS]);
+expected(milliseconds) -> io_lib:format("infinity or a number of milliseconds from 1 to ~b", [?MAX_MILLISECONDS]);
 expected(megabytes) -> io_lib:format("auto or a number of megabytes from 1 to ~b", [?MAX_MEGABYTES]);
 expected(boolean) -> "true or false";
 expected(path) -> "a path";
+expected(optional_path) -> "a path, none or auto";
 expected(name) -> "a name";
 expected(entry) -> "{Module, Function, Arity}, or Module:Function/Arity as a flag";
 expected(node) -> "'name@host' or {'name@host', Port}";
@@ -152,7 +163,7 @@ normalise(per_module, Modules) ->
     [{Module, from_config(lists:append(proplists:get_all_values(Module, Modules)), Table,
                           io_lib:format("module ~tw", [Module]))}
      || Module <- lists:usort(proplists:get_keys(Modules))];
-normalise(path, Path) ->
+normalise(Type, Path) when Type =:= path; Type =:= optional_path, not is_atom(Path) ->
     unicode:characters_to_list(Path);
 normalise(_, Value) ->
     Value.
@@ -172,7 +183,9 @@ flag_value(#{type := Type} = Option, Given) ->
     Value.
 
 %% Text that does not parse stays a string, which only a path may be.
-parse(Type, Given) when Type =:= boolean; Type =:= path ->
+parse(optional_path, Word) when Word =:= "none"; Word =:= "auto" ->
+    list_to_atom(Word);
+parse(Type, Given) when Type =:= boolean; Type =:= path; Type =:= optional_path ->
     Given;
 parse(name, Text) when length(Text) > 0, length(Text) < 256 ->
     list_to_atom(Text);
@@ -185,10 +198,12 @@ parse(_, Text) ->
 
 is_valid(depth, Value) -> Value =:= auto orelse is_within(Value, 0, ?MAX_DEPTH);
 is_valid(seconds, Value) -> is_number(Value) andalso Value > 0 andalso Value =< ?MAX_SECONDS;
+is_valid(milliseconds, Value) -> Value =:= infinity orelse is_within(Value, 1, ?MAX_MILLISECONDS);
 is_valid(megabytes, Value) -> Value =:= auto orelse is_within(Value, 1, ?MAX_MEGABYTES);
 is_valid(boolean, Value) -> is_boolean(Value);
 is_valid(path, Value) when is_binary(Value) -> is_valid(path, unicode:characters_to_list(Value));
 is_valid(path, Value) -> Value =/= [] andalso io_lib:char_list(Value);
+is_valid(optional_path, Value) -> Value =:= none orelse Value =:= auto orelse is_valid(path, Value);
 is_valid(name, Value) -> is_atom(Value);
 is_valid(entry, {M, F, A}) -> is_atom(M) andalso is_atom(F) andalso F =/= '' andalso is_within(A, 0, 255);
 is_valid(node, {Node, Port}) when is_atom(Node) -> is_valid(node, Node) andalso is_within(Port, 1, 65535);

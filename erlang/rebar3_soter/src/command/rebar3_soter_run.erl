@@ -5,9 +5,10 @@
 
 %% @doc Returns if the project passes, and raises a fault if not.
 -spec run(rebar3_soter_project:t(), rebar3_soter_options:t()) -> ok.
-run(Project, Options) ->
+run(Described, Options) ->
     Start = erlang:monotonic_time(millisecond),
-    rebar3_soter_output:clear(Project, Options),
+    rebar3_soter_output:clear(Described, Options),
+    Project = rebar3_soter_project:with_sys_config(Described, Options),
     Scopes = rebar3_soter_scope:find(Project, Options),
     Baseline = read_baseline(Options),
     Findings = rebar3_soter_analyzer:with(
@@ -15,9 +16,14 @@ run(Project, Options) ->
     conclude(Findings, (erlang:monotonic_time(millisecond) - Start) / 1000, Options).
 
 report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Project,
-       #{exclude := Excluded, verbose := Verbose} = Options, Analyzer) ->
-    Cache = rebar3_soter_cache:open(filename:join(WorkDir, "cache"), Ebin),
-    Runs = [verify(Scope, Scopes, Project, Options, Analyzer, Cache) || Scope <- Scopes],
+       #{exclude := Excluded, verbose := Verbose, cache := Reuse} = Options, Analyzer) ->
+    Cache = rebar3_soter_cache:open(filename:join(WorkDir, "cache"), Ebin, Reuse),
+    Runs = rebar3_soter_libraries:with(
+             Cache,
+             fun(Libraries) ->
+                 Tools = #{analyzer => Analyzer, libraries => Libraries, cache => Cache, options => Options},
+                 [verify(Scope, Scopes, Project, Tools) || Scope <- Scopes]
+             end),
     {Findings, Stale} = apply_baseline(rebar3_soter_findings:merge(Runs, Excluded), Baseline, Options),
     rebar3_soter_terminal:findings(Findings, Project, Verbose),
     _ = [rebar3_soter_terminal:warn("~ts: stale entry ~ts: nothing is found there any more",
@@ -26,10 +32,9 @@ report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Pro
     rebar3_soter_output:write(Findings, Project, Options, Analyzer, Cache),
     Findings.
 
-verify(#{build := Build} = Scope, Scopes, #{root := Root} = Project, Options, Analyzer, Cache) ->
+verify(#{build := Build} = Scope, Scopes, #{root := Root} = Project, #{options := Options, cache := Cache} = Tools) ->
     Request = rebar3_soter_verify:request(Root, Options),
-    Context = #{analyzer => Analyzer, request => Request, options => Options,
-                cache => rebar3_soter_cache:within(Cache, atom_to_list(Build))},
+    Context = Tools#{request => Request, cache := rebar3_soter_cache:within(Cache, atom_to_list(Build))},
     rebar3_soter_dump:with(dump_file(Build, Scopes, Options), Request,
                            fun(Dump) -> rebar3_soter_waves:run(Scope, Project, Context#{dump => Dump}) end).
 

@@ -64,7 +64,7 @@ forms(File, Options) ->
     run_compiler(File, [to_pp | ?IN_MEMORY], Options).
 
 %% @doc Reads a compiled module from its debug_info.
--spec from_beam(file:filename(), library | model) -> module_term() | {missing, binary()}.
+-spec from_beam(file:filename() | binary(), library | model) -> module_term() | {missing, binary()}.
 from_beam(Beam, Origin) ->
     case beam_lib:chunks(Beam, [debug_info]) of
         {ok, {Module, [{debug_info, {debug_info_v1, Backend, Data}}]}} ->

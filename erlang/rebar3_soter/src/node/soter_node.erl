@@ -8,7 +8,7 @@
 
 -export([start/1, stop/1, verify/4, render/3, dump/3, format_error/1]).
 
--export_type([options/0, session/0, request/0, entry/0, loader/0, progress/0, on_progress/0]).
+-export_type([options/0, session/0, request/0, entry/0, need/0, loader/0, progress/0, on_progress/0]).
 
 -define(DUMP_VERSION, 1).
 
@@ -25,7 +25,9 @@
 %% Requests and entries are described in docs/protocol.md.
 -type request() :: #{entries := [map()], atom() => term()}.
 -type entry() :: #{atom() => term()}.
--type loader() :: fun((module()) -> binary()).
+%% The analyzer needs the code of modules, and the answers to encoded questions.
+-type need() :: module() | {ask, binary()}.
+-type loader() :: fun((need()) -> binary() | fun(() -> binary())).
 -type progress() :: {round, Entry :: binary(), Line :: binary()} | {notice, binary()}.
 -type on_progress() :: fun((progress()) -> term()).
 
@@ -51,7 +53,8 @@ stop(#{peer := Peer, local := Local}) ->
     soter_node_peer:stop(Peer).
 
 %% @doc Verifies the request's entries, and returns their results in the same
-%% order. Both funs run in the calling process, `Loader' once for each module.
+%% order. Both funs run in the calling process, `Loader' once for each need. If it
+%% returns a fun, that runs in a process of its own while other needs are met.
 -spec verify(session(), request(), loader(), on_progress()) ->
     {ok, [entry()]} | {error, soter_node_error:reason()}.
 verify(Session, #{entries := Entries} = Request, Loader, OnProgress) ->
@@ -73,10 +76,11 @@ render(Session, Format, Report) ->
     end.
 
 %% @doc Saves a request, and what the loader gave for it, for `soter-rebar check'.
--spec dump(file:filename_all(), request(), [{module(), binary()}]) ->
+-spec dump(file:filename_all(), request(), [{need(), binary()}]) ->
     ok | {error, soter_node_error:reason()}.
-dump(File, Request, Modules) ->
-    Saved = {soter_request, ?DUMP_VERSION, Request, maps:from_list(Modules)},
+dump(File, Request, Supplied) ->
+    Keyed = [{case Need of {ask, Question} -> Question; Module -> Module end, Code} || {Need, Code} <- Supplied],
+    Saved = {soter_request, ?DUMP_VERSION, Request, maps:from_list(Keyed)},
     case file:write_file(File, term_to_binary(Saved, [compressed])) of
         ok -> ok;
         {error, Why} -> {error, {dump, File, Why}}

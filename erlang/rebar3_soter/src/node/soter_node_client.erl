@@ -19,6 +19,7 @@
 -type call() :: {verify, soter_node:request()} | {render, {atom(), map()}}.
 -type event() ::
     {load, Id :: integer(), module()}
+    | {ask, Id :: integer(), Question :: binary()}
     | {round, Entry :: binary(), Line :: binary()}
     | {queued, Place :: pos_integer()}
     | {done, {ok, term()} | {error, failure()}}.
@@ -66,10 +67,10 @@ next(Job) ->
         {'DOWN', Monitor, process, Job, _} -> soter_node_pack:term({done, {error, disconnected}})
     end.
 
-%% @doc Answers a `load' event.
--spec supply(pid(), integer(), module(), binary()) -> ok.
-supply(Job, Id, Module, Code) ->
-    Job ! {supply, Id, Module, Code},
+%% @doc Answers a `load' or `ask' event.
+-spec supply(pid(), integer(), soter_node:need(), binary()) -> ok.
+supply(Job, Id, Need, Code) ->
+    Job ! {supply, Id, Need, Code},
     ok.
 
 -spec run(target(), call()) -> ok.
@@ -97,6 +98,10 @@ body(render, FormatAndReport) -> FormatAndReport.
 -spec relay(#job{}, Reader :: reference() | none) -> ok.
 relay(#job{server = Server, limit = Limit} = Job, Reader) ->
     receive
+        {supply, Id, {ask, Question}, Answer} ->
+            Fits = byte_size(Question) + byte_size(Answer) =< Limit,
+            gen_server:cast(Server, {answer, Id, Question, case Fits of true -> Answer; false -> term_to_binary(unknown) end}),
+            relay(Job, Reader);
         {supply, _Id, Module, Code} when byte_size(Code) > Limit ->
             finish({error, {too_large, {module, Module}, Limit}}, Reader);
         {supply, Id, Module, Code} ->

@@ -32,7 +32,8 @@
     waiting :: [{index(), soter_node_client:call()}],
     running = #{} :: #{index() => #task{}},
     replies = #{} :: #{index() => term()},
-    loaded = #{} :: #{module() => binary()}
+    %% What is still being made has its maker, and the jobs that wait for it.
+    loaded = #{} :: #{soter_node:need() => binary() | {pid(), [{soter_node_job:job(), integer()}]}}
 }).
 
 -type step() :: #run{} | {error, soter_node_error:reason()}.
@@ -86,6 +87,8 @@ step(#run{idle = [], running = Running, local = Local} = Run) when map_size(Runn
     end;
 step(#run{alias = Alias, running = Running} = Run) ->
     receive
+        {Alias, {made, Need}, {ok, Code}} -> deliver(Need, Code, element(2, map_get(Need, Run#run.loaded)), Run);
+        {Alias, {made, _}, {Class, Reason, Stack}} -> erlang:raise(Class, Reason, Stack);
         {Alias, Index, Event} -> handle(Event, Index, map_get(Index, Running), Run)
     end.
 
@@ -97,14 +100,10 @@ submit(Index, #task{analyzer = {_, Target}, call = Call} = Task, Run) ->
     end.
 
 -spec handle(soter_node_job:event() | retry, index(), #task{}, #run{}) -> step().
-handle({load, Id, Module}, _Index, #task{job = Job}, #run{loaded = Loaded} = Run) ->
-    Code =
-        case Loaded of
-            #{Module := Known} -> Known;
-            #{} -> soter_node_pack:encoded((Run#run.loader)(Module))
-        end,
-    soter_node_job:supply(Job, Id, Module, Code),
-    Run#run{loaded = Loaded#{Module => Code}};
+handle({load, Id, Module}, _Index, #task{job = Job}, Run) ->
+    supply(Module, {Job, Id}, Run);
+handle({ask, Id, Question}, _Index, #task{job = Job}, Run) ->
+    supply({ask, Question}, {Job, Id}, Run);
 handle({round, _Entry, _Line} = Round, _Index, _Task, Run) ->
     tell(Round, Run);
 handle({queued, Place}, _Index, Task, Run) ->
@@ -121,6 +120,27 @@ handle({done, {error, Failure}}, Index, Task, Run) ->
     fail(Failure, Index, Task, Run);
 handle({peer_down, Why}, _Index, _Task, _Run) ->
     {error, {peer, Why}}.
+
+-spec supply(soter_node:need(), {soter_node_job:job(), integer()}, #run{}) -> #run{}.
+supply(Need, Asker, #run{loaded = Loaded, loader = Loader} = Run) ->
+    case Loaded of
+        #{Need := {Maker, Askers}} -> Run#run{loaded = Loaded#{Need := {Maker, [Asker | Askers]}}};
+        #{Need := Code} -> deliver(Need, Code, [Asker], Run);
+        #{} -> make(Need, Loader(Need), Asker, Run)
+    end.
+
+-spec make(soter_node:need(), binary() | fun(() -> binary()), {soter_node_job:job(), integer()}, #run{}) -> #run{}.
+make(Need, Code, Asker, Run) when is_binary(Code) ->
+    deliver(Need, Code, [Asker], Run);
+make(Need, Later, Asker, #run{alias = Alias, loaded = Loaded} = Run) ->
+    Attempt = fun() -> try {ok, Later()} catch Class:Reason:Stack -> {Class, Reason, Stack} end end,
+    Run#run{loaded = Loaded#{Need => {spawn(fun() -> Alias ! {Alias, {made, Need}, Attempt()} end), [Asker]}}}.
+
+-spec deliver(soter_node:need(), binary(), [{soter_node_job:job(), integer()}], #run{}) -> #run{}.
+deliver(Need, Code, Askers, #run{loaded = Loaded} = Run) ->
+    Packed = soter_node_pack:encoded(Code),
+    _ = [soter_node_job:supply(Job, Id, Need, Packed) || {Job, Id} <- Askers],
+    Run#run{loaded = Loaded#{Need => Packed}}.
 
 -spec fail(soter_node_client:failure(), index(), #task{}, #run{}) -> step().
 fail(Failure, _Index, #task{analyzer = {local, _}}, Run) ->
@@ -160,7 +180,8 @@ tell(Progress, #run{on_progress = OnProgress} = Run) ->
 
 %% Cancels what is still running, and leaves nothing in the caller's mailbox.
 -spec close(#run{}) -> ok.
-close(#run{alias = Alias, running = Running}) ->
+close(#run{alias = Alias, running = Running, loaded = Loaded}) ->
+    _ = [exit(Maker, kill) || {Maker, _} <- maps:values(Loaded)],
     _ = [soter_node_job:cancel(Job) || #task{job = Job} <- maps:values(Running), Job =/= none],
     _ = unalias(Alias),
     flush(Alias).

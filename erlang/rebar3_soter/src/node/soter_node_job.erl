@@ -22,10 +22,10 @@ start(Peer, Target, Call, Alias, Id) ->
         exit:{Why, _Call} -> {error, {peer, Why}}
     end.
 
-%% @doc Answers a `load' event.
--spec supply(job(), integer(), module(), binary()) -> ok.
-supply({Peer, Remote, _Follower}, Id, Module, Code) ->
-    peer:cast(Peer, soter_node_client, supply, [Remote, Id, Module, Code]).
+%% @doc Answers a `load' or `ask' event.
+-spec supply(job(), integer(), soter_node:need(), binary()) -> ok.
+supply({Peer, Remote, _Follower}, Id, Need, Code) ->
+    peer:cast(Peer, soter_node_client, supply, [Remote, Id, Need, Code]).
 
 %% @doc Ends the job. The analyzer monitors it, and so stops its work.
 -spec cancel(job()) -> ok.

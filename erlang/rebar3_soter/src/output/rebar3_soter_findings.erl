@@ -35,9 +35,10 @@ merge(Runs, Excluded) ->
       survey => lists:any(fun(#{survey := Survey}) -> Survey end, Runs)}.
 
 %% @doc Whether a result fails the run.
--spec is_failure(result(), FailOn :: unproven | violated | never, Survey :: boolean()) -> boolean().
+-spec is_failure(result(), FailOn :: unproven | unexplored | violated | never, Survey :: boolean()) -> boolean().
 is_failure(#{accepted := true}, _, _) -> false;
 is_failure(#{verdict := <<"violated">>}, FailOn, _) -> FailOn =/= never;
+is_failure(#{verdict := <<"unproven">>, search := #{stopped := [_ | _]}}, unexplored, _) -> true;
 is_failure(#{verdict := <<"unproven">>}, FailOn, Survey) -> FailOn =:= unproven andalso not Survey;
 is_failure(#{verdict := <<"proved">>}, _, _) -> false.
 

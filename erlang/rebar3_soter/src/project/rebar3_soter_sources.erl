@@ -1,7 +1,7 @@
 %% @doc Finds the project's modules and the options that each is compiled with.
 -module(rebar3_soter_sources).
 
--export([find/2, is_test_build/1]).
+-export([find/2, applications/2, is_test_build/1]).
 
 -export_type([t/0, source/0, build/0]).
 
@@ -16,6 +16,13 @@ find(#{root := Root, apps := Apps} = Project, Build) ->
     Shared = [link_apps(Project), filename:join(maps:get(dir, maps:get(plugin, Project)), "include")],
     Sources = lists:append([app_sources(for_build(App, Build), Shared) || App <- Apps]),
     lists:foldl(fun(Source, Found) -> add(Source, Found, Root) end, #{}, Sources).
+
+%% @doc The project's applications, as their .app files would have them.
+-spec applications(rebar3_soter_project:t(), t()) -> #{atom() => soter_host:application()}.
+applications(#{apps := Apps}, Sources) ->
+    maps:from_list([{Name, soter_host:application(Name, Properties,
+                                                  [M || {M, #{app := App}} <- maps:to_list(Sources), App =:= Name])}
+                    || #{name := Name, properties := Properties} <- Apps]).
 
 %% @doc Whether the current profile is one for tests already.
 -spec is_test_build(rebar3_soter_project:t()) -> boolean().

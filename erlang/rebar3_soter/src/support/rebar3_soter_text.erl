@@ -1,7 +1,7 @@
 %% @doc Text, paths and the user's files.
 -module(rebar3_soter_text).
 
--export([utf8/1, decode/2, printable/1, count/3, nearest/2, source/2, read_file/1, write_file/2]).
+-export([utf8/1, decode/2, decode_source/1, printable/1, count/3, nearest/2, source/2, read_file/1, write_file/2]).
 
 -define(MAX_FILE_MEGABYTES, 16).
 
@@ -15,6 +15,11 @@ decode(Bytes, Encoding) ->
         Chars when is_list(Chars) -> Chars;
         _ -> binary_to_list(Bytes)
     end.
+
+%% @doc Decodes Erlang text, which may name its encoding in a comment.
+-spec decode_source(binary()) -> string().
+decode_source(Bytes) ->
+    decode(Bytes, case epp:read_encoding_from_binary(Bytes) of none -> utf8; Declared -> Declared end).
 
 %% @doc Spells out the control characters but tab and newline, so that the user's
 %% text cannot steer a terminal.
@@ -52,11 +57,8 @@ next_row(Char, [Other | Rest], [Diagonal, Above | Row], Left) ->
 -spec source(binary(), file:filename()) -> {ok, binary()} | error.
 source(File, Root) ->
     case file:read_file(filename:absname(decode(File, utf8), Root)) of
-        {ok, Bytes} ->
-            Encoding = case epp:read_encoding_from_binary(Bytes) of none -> utf8; Declared -> Declared end,
-            {ok, utf8(decode(Bytes, Encoding))};
-        {error, _} ->
-            error
+        {ok, Bytes} -> {ok, utf8(decode_source(Bytes))};
+        {error, _} -> error
     end.
 
 -spec read_file(file:filename()) -> {ok, binary()} | absent.

@@ -1,7 +1,7 @@
 %% @doc Saves what the analyzer was given, for `soter-rebar check'.
 -module(rebar3_soter_dump).
 
--export([with/3, record/3]).
+-export([with/3, add_entries/2, add_supplied/3]).
 
 -export_type([t/0]).
 
@@ -13,25 +13,20 @@
 with(none, _, Fun) ->
     Fun(none);
 with(File, Request, Fun) ->
-    Log = ets:new(?MODULE, [ordered_set]),
+    Log = ets:new(?MODULE, [ordered_set, public]),
     try
         Fun(Log)
     after
         Entries = [Entry || [Entry] <- ets:match(Log, {{entry, '$1'}})],
-        Modules = [{Module, Code} || [Module, Code] <- ets:match(Log, {{module, '$1'}, '$2'})],
+        Supplied = [{Need, Code} || [Need, Code] <- ets:match(Log, {{supplied, '$1'}, '$2'})],
         ets:delete(Log),
         _ = filelib:ensure_dir(File),
-        rebar3_soter_analyzer:unwrap(soter_node:dump(File, Request#{entries => Entries}, Modules))
+        rebar3_soter_analyzer:unwrap(soter_node:dump(File, Request#{entries => Entries}, Supplied))
     end.
 
-%% @doc Records entries, and gives a loader that records what `Load' gives.
--spec record(t(), [rebar3_soter_entries:entry()], Load) -> Load when Load :: fun((module()) -> binary()).
-record(none, _, Load) ->
-    Load;
-record(Log, Entries, Load) ->
-    ets:insert(Log, [{{entry, Entry}} || Entry <- Entries]),
-    fun(Module) ->
-        Code = Load(Module),
-        ets:insert(Log, {{module, Module}, Code}),
-        Code
-    end.
+-spec add_entries(t(), [rebar3_soter_entries:entry()]) -> true.
+add_entries(Log, Entries) -> Log =:= none orelse ets:insert(Log, [{{entry, Entry}} || Entry <- Entries]).
+
+%% @doc Records a module or an answer. Any process may call it.
+-spec add_supplied(t(), soter_node:need(), binary()) -> true.
+add_supplied(Log, Need, Code) -> Log =:= none orelse ets:insert(Log, {{supplied, Need}, Code}).

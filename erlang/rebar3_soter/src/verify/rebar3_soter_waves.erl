@@ -16,12 +16,12 @@
 -spec run(rebar3_soter_scope:t(), rebar3_soter_project:t(), rebar3_soter_verify:context()) -> t().
 run(#{modules := []}, _, _) ->
     #{outcomes => [], errors => [], modules => [], idle => [], survey => false};
-run(#{sources := Sources, modules := Modules, named := Named} = Scope, #{plugin := Plugin} = Project,
-    #{analyzer := Analyzer, cache := Cache, options := Options} = Context) ->
+run(#{sources := Sources, modules := Modules, named := Named} = Scope, Project,
+    #{analyzer := Analyzer, libraries := Libraries, cache := Cache, options := Options} = Context) ->
     Compiling = (maps:with([root, library_dirs], Project))#{
                   sources => Sources, cache => Cache, on_work => fun() -> rebar3_soter_analyzer:warm_up(Analyzer) end},
     Units = rebar3_soter_units:refresh(core, maps:keys(Sources), Compiling),
-    Loader = rebar3_soter_loader:new(Units, Compiling, Plugin),
+    Loader = rebar3_soter_loader:new(Units, Compiling, Project, Libraries),
     Summaries = summaries(Scope, Units),
 
     Stated = rebar3_soter_entries:stated(Summaries, Named, Options),
