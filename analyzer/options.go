@@ -15,7 +15,7 @@ type Program interface {
 }
 
 // Host is what a Program may also be. It answers questions about the node that
-// the program runs on, which docs/protocol.md lists. One question always gets
+// the program runs on, which docs/internals/protocol.md lists. One question always gets
 // the same answer, and one that the host does not know gets the atom unknown.
 type Host interface {
 	Ask(ctx context.Context, question term.Term) (term.Term, error)

@@ -3,7 +3,7 @@
 // A [Server] is the registered process soter, and answers as a gen_server does.
 // It queues each request, asks the client for modules as the analysis needs
 // them, and cancels the work when the client goes away. It knows nothing of how
-// verdicts are reached. docs/protocol.md defines the messages.
+// verdicts are reached. docs/internals/protocol.md defines the messages.
 package bridge
 
 import (

@@ -18,7 +18,7 @@ import (
 	"rebar3_soter/term"
 )
 
-// client is the protocol as docs/protocol.md tells it. Verify(Module, Load)
+// client is the protocol as docs/internals/protocol.md tells it. Verify(Module, Load)
 // returns the events that the client got and the reply.
 const client = `
 Server = {soter, 'soter@127.0.0.1'},

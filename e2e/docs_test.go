@@ -32,7 +32,7 @@ func readCheckout(t *testing.T, name string) string {
 // manual returns the pages by their paths in the checkout.
 func manual(t *testing.T) map[string]string {
 	pages := map[string]string{}
-	for _, pattern := range []string{"*.md", "docs/*.md", "examples/*.md"} {
+	for _, pattern := range []string{"*.md", "docs/*.md", "docs/internals/*.md", "examples/*.md"} {
 		names, err := fs.Glob(os.DirFS(sandbox.Checkout()), pattern)
 		if err != nil {
 			t.Fatal(err)

@@ -1,4 +1,4 @@
-// Bench measures the analyzer and prints the tables of docs/benchmarks.md. It
+// Bench measures the analyzer and prints the tables of docs/internals/benchmarks.md. It
 // fails if a verdict is not the known one; a missed target is only reported.
 package main
 

@@ -7,7 +7,7 @@ import "slices"
 type lateness struct{ bond, death *Place }
 
 // dropLateArrivals removes the late arrivals that the order of signals rules out,
-// or that add no run. docs/refinement.md has the argument.
+// or that add no run. docs/internals/refinement.md has the argument.
 func (g *Graph) dropLateArrivals() {
 	var order *signalOrder
 	possible := map[*Place][]*Place{}

@@ -1,6 +1,6 @@
 %% @doc Answers the analyzer's questions about the node that a program runs on.
 %%
-%% The questions are listed in docs/protocol.md. Nothing here knows of rebar3, and
+%% The questions are listed in docs/internals/protocol.md. Nothing here knows of rebar3, and
 %% nothing loads a module of the program.
 -module(soter_host).
 

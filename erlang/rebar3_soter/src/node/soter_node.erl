@@ -22,7 +22,7 @@
     local := pid(),
     shared := soter_node_shared:t()
 }.
-%% Requests and entries are described in docs/protocol.md.
+%% Requests and entries are described in docs/internals/protocol.md.
 -type request() :: #{entries := [map()], atom() => term()}.
 -type entry() :: #{atom() => term()}.
 %% The analyzer needs the code of modules, and the answers to encoded questions.

@@ -1,4 +1,4 @@
-%% @doc The client side of docs/protocol.md. It runs in the hidden VM.
+%% @doc The client side of docs/internals/protocol.md. It runs in the hidden VM.
 %%
 %% A job is a process that makes one call to one analyzer. What the analyzer
 %% sends meanwhile waits in the job's mailbox until {@link next/1} asks for it.
