@@ -25,6 +25,7 @@ type Heir struct {
 func ParseTableOptions(release int, list term.Term) (TableOptions, error) {
 	o := TableOptions{Type: "set", Protection: "protected", Keypos: 1, WriteConcurrency: term.False}
 	var decentralized term.Term
+	byDefault := false // the VM decides this after each option, and never takes it back
 	err := eachOption(release, list, func(name term.Atom, values []term.Term) (err error) {
 		switch (option{name, len(values)}) {
 		case option{"set", 0}: // the default, which does not undo an earlier type
@@ -53,12 +54,13 @@ func ParseTableOptions(release int, list term.Term) (TableOptions, error) {
 		default:
 			return errNoSuchOption
 		}
+		byDefault = byDefault || o.Type == "ordered_set" && o.WriteConcurrency == term.True
 		return err
 	})
 	if o.Protection == "private" {
 		o.WriteConcurrency, o.ReadConcurrency = term.False, false
 	}
-	byDefault := o.Type == "ordered_set" || o.WriteConcurrency == "auto"
+	byDefault = byDefault || o.WriteConcurrency == "auto"
 	o.DecentralizedCounters = o.WriteConcurrency != term.False && (decentralized == term.True || decentralized == nil && byDefault)
 	return o, err
 }
@@ -78,9 +80,15 @@ func ParseTableChanges(release int, options term.Term) (TableChanges, error) {
 	err := eachOption(release, options, func(name term.Atom, values []term.Term) (err error) {
 		switch (option{name, len(values)}) {
 		case option{"heir", 1}, option{"heir", 2}:
+			if o.Heir != nil {
+				return ErrBadarg
+			}
 			o.Heir = new(Heir)
 			*o.Heir, err = parseHeir(release, values)
 		case option{"protection", 1}:
+			if o.Protection != "" {
+				return ErrBadarg
+			}
 			o.Protection, err = oneOf(values[0], "public", "protected", "private")
 		default:
 			return errNoSuchOption

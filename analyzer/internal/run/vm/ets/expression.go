@@ -182,8 +182,9 @@ func (k *compiler) guardCall(name string, args []term.Term) expression {
 	return k.apply(args, func(e *environment, values []term.Term) term.Term {
 		e.Inexact = e.Inexact || orders && builtin.OrderIsOpen(values[0], values[1])
 		value, err := f(values)
-		if err != nil && !raises(err) {
-			e.err = err
+		// What is_record does with a bad tag or size differs between releases.
+		if err != nil && (!raises(err) || name == "is_record") {
+			e.err = builtin.ErrUnsupported
 		}
 		if err == nil && builtin.HoldsSignedZero(e.Release, value) {
 			e.err = builtin.ErrUnsupported
@@ -220,8 +221,8 @@ func connective(decisive term.Atom) func(*environment, []term.Term) term.Term {
 func (k *compiler) shortCircuit(args []term.Term, decisive term.Atom) expression {
 	operands, failure := k.expressions(args), k.failure()
 	return func(e *environment) (value term.Term) {
-		for _, operand := range operands {
-			if value = operand(e); value == nil || !boolean(value) {
+		for i, operand := range operands {
+			if value = operand(e); value == nil || i < len(operands)-1 && !boolean(value) {
 				return failure
 			}
 			if value == decisive {

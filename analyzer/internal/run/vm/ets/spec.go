@@ -91,16 +91,13 @@ func compileSpec(c *call, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(s.clauses) == 0 && c.Release < emptySpecRelease {
+	if len(s.clauses) == 0 {
 		return nil, builtin.ErrBadarg
 	}
 	ref := c.NewRef()
 	c.addHandle(ref, s)
 	return ref, nil
 }
-
-// emptySpecRelease is the first release that compiles a specification without clauses.
-const emptySpecRelease = 27
 
 func (c *call) compiled(ref term.Term) *spec {
 	if ref.Type() != term.TypeRef {
@@ -140,14 +137,14 @@ func (cl *clause) keepsKey(keypos int) bool {
 		return true
 	}
 	object, constant := built(cl.results[0])
-	if len(object) < keypos {
+	if len(object) < keypos || len(head) < keypos {
 		return false
 	}
 	key := object[keypos-1]
 	if !constant && term.Equal(key, term.Tuple{term.Atom("element"), term.Int(keypos), term.Atom("$_")}) {
 		return true
 	}
-	return len(head) >= keypos && rebuilds(key, constant, head[keypos-1])
+	return rebuilds(key, constant, head[keypos-1])
 }
 
 // built returns the elements of the tuple that {{...}} or {const, {...}} builds.

@@ -59,6 +59,8 @@ func slot(c *call, t *table, args []term.Term) (term.Term, error) {
 		slots, c.Inexact = max(slots, fewestBuckets), true
 	}
 	switch found := t.rows.At(i); {
+	case slots == 0 && t.WriteConcurrency != term.False:
+		return nil, builtin.ErrUnsupported // it depends on how the VM has split the tree
 	case i > slots:
 		return nil, builtin.ErrBadarg
 	case i == slots:
