@@ -94,7 +94,7 @@ func TestGeneratedCallsAgreeWithTheVM(t *testing.T) {
 		}
 		reply, err := vm.Eval("ets_oracle", "run", term.List(term.List(actions...)))
 		if err != nil {
-			t.Fatalf("seed %d: %v in %s", seed, err, term.Format(term.List(actions...)))
+			t.Fatalf("seed %d: %v", seed, err)
 		}
 		answers, _ := term.Slice(reply.(*term.Cons).Head)
 		for i, s := range steps {

@@ -28,6 +28,9 @@ func (s step) run(c *call, t *table, args []term.Term) (term.Term, error) {
 	if len(args) == 2 {
 		_, present := t.rows.Get(args[1], t.order())
 		if _, deleted := t.deleted.Get(args[1], term.CompareExact); !present && !deleted && !t.ordered() {
+			if t.fixers != nil {
+				return nil, builtin.ErrUnsupported // some releases go on from where the key would be
+			}
 			return nil, builtin.ErrBadarg
 		}
 		if !present {

@@ -1,6 +1,7 @@
 package ets
 
 import (
+	"cmp"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
@@ -14,14 +15,14 @@ func (c *call) editable(t *table, args []term.Term) (term.Tuple, error) {
 	if !t.unique() || len(args) == 4 && args[3].Type() != term.TypeTuple {
 		return nil, builtin.ErrBadarg
 	}
+	if len(args) == 4 && !t.admits(args[3]) {
+		return nil, builtin.ErrUnsupported // later releases refuse it, and OTP 25 may crash
+	}
 	if objects := c.read(t, args[1]); objects != nil {
 		return slices.Clone(objects[0].(term.Tuple)), nil
 	}
 	if len(args) < 4 {
 		return nil, nil
-	}
-	if !t.admits(args[3]) {
-		return nil, builtin.ErrBadarg
 	}
 	object := slices.Clone(args[3].(term.Tuple))
 	object[t.Keypos-1] = args[1]
@@ -72,8 +73,8 @@ func updateElement(c *call, t *table, args []term.Term) (term.Term, error) {
 
 func updateCounter(c *call, t *table, args []term.Term) (term.Term, error) {
 	object, err := c.editable(t, args)
-	if err != nil || object == nil {
-		return nil, builtin.ErrBadarg
+	if object == nil {
+		return nil, cmp.Or(err, builtin.ErrBadarg)
 	}
 	each, isList, err := changes(args[2])
 	if err != nil {
