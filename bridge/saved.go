@@ -70,6 +70,11 @@ func parseSaved(data []byte) (*Saved, error) {
 
 // Verify runs the analysis. As on a node, a fault in a module fails the whole request.
 func (s *Saved) Verify(ctx context.Context, verify VerifyFunc) ([]result.Entry, error) {
+	for _, entry := range s.Options.Entries {
+		if _, present := s.modules.Get(term.Atom(entry.Module)); !present {
+			return nil, fmt.Errorf("the saved request lacks module %s: save it again", entry.Module)
+		}
+	}
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	entries, err := verify(ctx, savedProgram{s.modules, fail}, s.Options)

@@ -82,7 +82,7 @@ func startExampleNode(t testing.TB, bin, dir string) *node {
 func exampleClient(t testing.TB, n *node, dir string) (*stockerl.Erl, string) {
 	erl := stockerl.StartNodeAt(t, n.port, "replaced")
 	erl.Run(fmt.Sprintf("ok = file:set_cwd(%q)", dir))
-	return erl, strings.TrimSuffix(example(t, "protocol.md", "A client", "erlang"), ".\n")
+	return erl, strings.TrimSuffix(example(t, "internals/protocol.md", "A client", "erlang"), ".\n")
 }
 
 func TestServe(t *testing.T) {
