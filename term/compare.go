@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/big"
 	"slices"
+	"strings"
 )
 
 // Equal is Erlang's =:=, as of OTP 25: 0.0 and -0.0 are equal.
@@ -16,6 +17,16 @@ func Compare(a, b Term) int { return compare(a, b, false) }
 func CompareExact(a, b Term) int { return compare(a, b, true) }
 
 func compare(a, b Term, exact bool) int {
+	switch x := a.(type) {
+	case Atom:
+		if y, ok := b.(Atom); ok {
+			return strings.Compare(string(x), string(y))
+		}
+	case Int:
+		if y, ok := b.(Int); ok {
+			return cmp.Compare(x, y)
+		}
+	}
 	for {
 		x, okA := a.(*Cons)
 		y, okB := b.(*Cons)
@@ -50,17 +61,18 @@ func compare(a, b Term, exact bool) int {
 		}
 		return slices.CompareFunc(x, y, func(p, q Term) int { return compare(p, q, exact) })
 	case *Map:
-		return compareMaps(x.pairs, b.(*Map).pairs, exact)
+		return compareMaps(x, b.(*Map), exact)
 	case Opaque:
 		return x.Order(b)
 	}
 	return 0
 }
 
-func compareMaps(x, y []Pair, exact bool) int {
-	if len(x) != len(y) {
-		return cmp.Compare(len(x), len(y))
+func compareMaps(a, b *Map, exact bool) int {
+	if a.Len() != b.Len() || a == b {
+		return cmp.Compare(a.Len(), b.Len())
 	}
+	x, y := a.Pairs(), b.Pairs()
 	if c := slices.CompareFunc(x, y, func(p, q Pair) int { return CompareExact(p.Key, q.Key) }); c != 0 {
 		return c
 	}

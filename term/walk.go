@@ -19,7 +19,7 @@ func Walk(t Term, visit func(Term) bool) bool {
 				}
 			}
 		case *Map:
-			for _, p := range x.pairs {
+			for _, p := range x.Pairs() {
 				if !Walk(p.Key, visit) || !Walk(p.Value, visit) {
 					return false
 				}

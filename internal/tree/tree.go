@@ -2,7 +2,10 @@
 // which an update copies one path and shares the rest.
 package tree
 
-import "iter"
+import (
+	"iter"
+	"sync/atomic"
+)
 
 // Tree is an immutable map. The nil *Tree is the empty one. The operations on
 // one tree must all be given the same order.
@@ -11,6 +14,19 @@ type Tree[K, V any] struct {
 	Value       V
 	left, right *Tree[K, V]
 	size        int
+	memo        atomic.Pointer[memo[K, V]]
+}
+
+// FromSorted returns the tree of n keys, which at gives in ascending order.
+func FromSorted[K, V any](n int, at func(i int) (K, V)) *Tree[K, V] { return build(0, n, at) }
+
+func build[K, V any](low, high int, at func(i int) (K, V)) *Tree[K, V] {
+	if low == high {
+		return nil
+	}
+	middle := (low + high) / 2
+	key, value := at(middle)
+	return &Tree[K, V]{Key: key, Value: value, left: build(low, middle, at), right: build(middle+1, high, at), size: high - low}
 }
 
 // Len is the number of keys.
@@ -47,7 +63,7 @@ func (t *Tree[K, V]) Put(key K, value V, order func(a, b K) int) *Tree[K, V] {
 	case c > 0:
 		return t.balanced(t.left, t.right.Put(key, value, order))
 	}
-	return &Tree[K, V]{key, value, t.left, t.right, t.size}
+	return &Tree[K, V]{Key: key, Value: value, left: t.left, right: t.right, size: t.size}
 }
 
 // Remove returns the tree without key.
@@ -75,7 +91,7 @@ func (t *Tree[K, V]) withoutFirst() *Tree[K, V] {
 
 // over returns t's key and value with other subtrees.
 func (t *Tree[K, V]) over(left, right *Tree[K, V]) *Tree[K, V] {
-	return &Tree[K, V]{t.Key, t.Value, left, right, left.Len() + right.Len() + 1}
+	return &Tree[K, V]{Key: t.Key, Value: t.Value, left: left, right: right, size: left.Len() + right.Len() + 1}
 }
 
 // balanced is over for subtrees that were in balance until one gained or lost a key.
@@ -141,4 +157,24 @@ func (t *Tree[K, V]) visit(low, high int, backward bool, yield func(K, V) bool) 
 		return t.right.visit(low-here-1, high-here-1, true, yield) && (skipped || yield(t.Key, t.Value)) && t.left.visit(low, high, true, yield)
 	}
 	return t.left.visit(low, high, false, yield) && (skipped || yield(t.Key, t.Value)) && t.right.visit(low-here-1, high-here-1, false, yield)
+}
+
+// memo is the sum over a subtree that was last asked for.
+type memo[K, V any] struct {
+	of  *func(K, V) uint64
+	sum uint64
+}
+
+// Sum adds up *f over all keys. Each subtree remembers its sum for the last f, so
+// after an update only the new path is computed. It is safe for concurrent use.
+func (t *Tree[K, V]) Sum(f *func(K, V) uint64) uint64 {
+	if t == nil {
+		return 0
+	}
+	if m := t.memo.Load(); m != nil && m.of == f {
+		return m.sum
+	}
+	sum := t.left.Sum(f) + (*f)(t.Key, t.Value) + t.right.Sum(f)
+	t.memo.Store(&memo[K, V]{f, sum})
+	return sum
 }

@@ -8,7 +8,7 @@ import (
 )
 
 var erlangMaps = table{
-	{"map_size", 1, onMap(0, func(m *term.Map, _ []term.Term) (term.Term, error) { return term.Int(len(m.Pairs())), nil })},
+	{"map_size", 1, onMap(0, func(m *term.Map, _ []term.Term) (term.Term, error) { return term.Int(m.Len()), nil })},
 	{"map_get", 2, onMap(1, mapGet)},
 	{"is_map_key", 2, onMap(1, mapIsKey)},
 }
@@ -48,7 +48,7 @@ func onEveryRelease(mfa ir.MFA, f Func) Func {
 	}
 	return func(args []term.Term) (term.Term, error) {
 		m, ok := args[position].(*term.Map)
-		if ok && len(m.Pairs()) > 1 && slices.ContainsFunc(m.Pairs(), func(p term.Pair) bool { return holds(p.Key, term.TypeAtom) }) {
+		if ok && m.Len() > 1 && slices.ContainsFunc(m.Pairs(), func(p term.Pair) bool { return holds(p.Key, term.TypeAtom) }) {
 			return nil, ErrUnsupported
 		}
 		return f(args)
@@ -61,7 +61,7 @@ func Put(m, key, value term.Term, existing bool) (term.Term, error) {
 	if !ok {
 		return nil, raise("badmap", m)
 	}
-	if !Small(key) || len(old.Pairs()) >= MaxSize {
+	if !Small(key) || old.Len() >= MaxSize {
 		return nil, ErrUnsupported
 	}
 	if existing {

@@ -30,6 +30,8 @@ type table struct {
 	object uint64 // names the table in accesses
 	name   term.Atom
 	owner  term.Term
+	// firstProtection is the protection that the table was made with.
+	firstProtection term.Atom
 
 	rows *tree.Tree[term.Term, row]
 	size int // objects
@@ -165,7 +167,7 @@ func (c *call) save(t *table) {
 func (c *call) saveHeader(t *table) {
 	h := t.object
 	for _, field := range [...]term.Term{
-		t.name, t.owner, t.Type, t.Protection, term.Bool(t.Named), term.Int(t.Keypos), t.Heir.Pid, t.Heir.Data,
+		t.name, t.owner, t.Type, t.Protection, t.firstProtection, term.Bool(t.Named), term.Int(t.Keypos), t.Heir.Pid, t.Heir.Data,
 		t.WriteConcurrency, term.Bool(t.ReadConcurrency), term.Bool(t.DecentralizedCounters), term.Bool(t.Compressed),
 	} {
 		if h = Mix(h, 0); field != nil {

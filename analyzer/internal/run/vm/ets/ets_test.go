@@ -30,7 +30,7 @@ func script(seed, release int) (steps []prediction) {
 		before := *w
 		a := g.action()
 		answer, out := w.do(a)
-		if answer == nil || out.Inexact && w.Hash() != before.Hash() {
+		if answer == nil || out.Inexact && slices.ContainsFunc(out.Accesses, func(a Access) bool { return a.Write }) {
 			*w = before
 			continue
 		}
@@ -129,7 +129,7 @@ func replay(steps []prediction, release int) string {
 func dump(db DB) string {
 	var out strings.Builder
 	for id, t := range db.tables.All() {
-		fmt.Fprint(&out, id, t.name, t.owner, t.TableOptions)
+		fmt.Fprint(&out, id, t.name, t.owner, t.firstProtection, t.TableOptions)
 		for _, r := range t.rows.All() {
 			out.WriteString(term.Format(term.List(r.objects...)))
 		}

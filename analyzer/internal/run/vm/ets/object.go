@@ -44,9 +44,16 @@ func insertNew(c *call, t *table, args []term.Term) (term.Term, error) {
 	return term.True, nil
 }
 
+// noteBulkWrite marks a write that the VM may interrupt. It then gives the table
+// its first protection again, undoing ets:setopts/2.
+func (c *call) noteBulkWrite(t *table) { c.Inexact = c.Inexact || t.Protection != t.firstProtection }
+
 func (c *call) addAll(t *table, objects []term.Term) {
 	// Before 25.3, the objects of one key may go in from last to first.
 	mayReverse := c.Release == 25 && !t.unique() && len(objects) > 1
+	if len(objects) > 1 {
+		c.noteBulkWrite(t)
+	}
 	var seen *tree.Tree[term.Term, term.Term]
 	for _, o := range objects {
 		if mayReverse {
@@ -63,6 +70,8 @@ func (c *call) add(t *table, object term.Term) {
 	key := t.key(object)
 	key.Type() // a key must be known even in an empty table
 	c.accessKey(t, key, true)
+	// The VM miscounts a fixed bag that gets back an object that it lost.
+	c.Inexact = c.Inexact || t.Type == "bag" && t.fixers != nil
 	var old row
 	if !t.unique() {
 		old, _ = t.rows.Get(key, term.CompareExact)
@@ -152,6 +161,7 @@ func deleteObject(c *call, t *table, args []term.Term) (term.Term, error) {
 
 func deleteAll(c *call, t *table, _ []term.Term) (term.Term, error) {
 	count := t.size
+	c.noteBulkWrite(t)
 	c.access(t.object, 0, true)
 	if t.fixers != nil {
 		for key := range t.rows.All() {

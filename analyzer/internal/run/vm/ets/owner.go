@@ -16,7 +16,7 @@ func create(c *call, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{TableOptions: options, name: args[0].(term.Atom), owner: c.Pid}
+	t := &table{TableOptions: options, name: args[0].(term.Atom), owner: c.Pid, firstProtection: options.Protection}
 	if t.Named && c.taken(t.name) {
 		return nil, builtin.ErrBadarg
 	}
