@@ -31,6 +31,8 @@ type Target struct {
 // concrete machine ask it only about functions that are not their primitives.
 type Resolver interface {
 	Resolve(callee ir.MFA) Target
+	// ResolveCode is Resolve without the models and the built-in contracts.
+	ResolveCode(callee ir.MFA) Target
 	// Module returns the named module, or nil if it has no code to analyse.
 	Module(name string) *ir.Module
 	// Release is the major release of OTP that the program runs on.

@@ -47,6 +47,16 @@ func (v *View) Resolve(callee ir.MFA) Target {
 	return target
 }
 
+// ResolveCode takes the user's contract, and else the code itself.
+func (v *View) ResolveCode(callee ir.MFA) Target {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if c := v.contracts.User(callee); c != nil && !v.reachesAnnotation(callee) && v.err == nil {
+		return contracted(callee, c)
+	}
+	return v.code(callee)
+}
+
 // Module returns the named module itself, never its model. One that cannot be
 // lowered has no functions, and the cause among its Errors.
 func (v *View) Module(name string) *ir.Module {

@@ -1,0 +1,199 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+// A fresh node is booted lazily. A run that uses one of its names finds the name
+// missing, and the caller starts again with a Config that has it among the
+// Services. The boot itself is soter_rt:boot/1, in one fixed schedule.
+
+func init() {
+	define(runtimeModule, private, library{
+		{"ask", 1, askHost},
+		{"original", 3, original},
+		{"booted", 1, isBooted},
+		{"need", 1, need},
+		{"guess", 1, noteGuess},
+		{"stop", 1, stopAt},
+		{"is_platform", 1, isPlatform},
+		{"exports", 1, exportsOf},
+	})
+}
+
+var freshProcesses, freshTables = contract.ProcessNames, contract.TableNames
+
+const (
+	bootID    = 6
+	bootSteps = 50_000_000
+)
+
+// boot makes the state of the fresh node. If that fails, the node is left incomplete.
+func (m *Machine) boot() {
+	observer, steps := m.Observer, m.Steps
+	m.Observer, m.booting = nil, true
+	m.Resume(&State{names: noEntries, persistent: noEntries, madeUp: noEntries})
+	if m.prog.real() {
+		m.runBoot()
+	}
+	m.booted, m.Observer, m.booting, m.Steps = m.Snapshot(), observer, false, steps
+}
+
+func (m *Machine) runBoot() {
+	var services []term.Term
+	for _, name := range m.config.Services {
+		services = append(services, term.Atom(name))
+	}
+	start := m.remote(ir.MFA{Module: runtimeModule, Name: "boot", Arity: 1})
+	if start.code == nil {
+		m.incomplete = true
+		return
+	}
+	pid := &Pid{id: bootID}
+	first := m.newProcess(pid, start.code.fn.Code[0], pid)
+	first.args = []term.Term{term.Atom(runtimeModule), term.Atom("boot"), term.List(term.List(services...))}
+	m.settle()
+	var moves []Move
+	for limit := m.Steps + bootSteps; m.Steps < limit; {
+		if moves = m.Moves(moves[:0]); len(moves) == 0 {
+			break
+		}
+		mv := moves[0]
+		if mv.Kind == Choose && m.procs[mv.Pid.n].domain.Options == nil {
+			mv.Input.Value = map[bool]term.Term{false: term.Int(1), true: term.Float(0.5)}[mv.Sort == Fractions]
+		}
+		m.Play(mv)
+	}
+	m.flushSignals()
+	// The boot leaves {User, Absent} in the dictionary of its first process.
+	result, _ := m.procs[0].dictionary.Get(term.Atom(runtimeModule))
+	if pair, _ := result.(term.Tuple); len(pair) == 2 && !m.incomplete {
+		m.user = pair[0].(*Pid)
+		m.absent, _ = term.Slice(pair[1])
+	} else {
+		m.absent, m.incomplete = services, true
+		noteGap(&m.Stops, Gap{What: "the boot of the node"})
+	}
+	// What the boot has left waiting waits for good.
+	for _, p := range m.procs {
+		m.edit(p.pid).armed = false
+	}
+	m.settle()
+}
+
+// needProcess is asked before a step relies on no process having the name.
+func (m *Machine) needProcess(name term.Atom) error {
+	if !slices.Contains(freshProcesses, string(name)) {
+		return nil
+	}
+	return m.needService(name)
+}
+
+// needTable is asked before a step uses what may be the name of a table.
+func (m *Machine) needTable(t term.Term) error {
+	name, isAtom := t.(term.Atom)
+	if !isAtom || !slices.Contains(freshTables, string(name)) {
+		return nil
+	}
+	return m.needService(name)
+}
+
+func (m *Machine) needService(name term.Atom) error {
+	switch {
+	case m.booting:
+		return nil
+	case !m.prog.real() || slices.Contains(m.absent, term.Term(name)):
+		return errUnknown
+	case slices.Contains(m.config.Services, string(name)):
+		return nil
+	}
+	m.Missing, _ = m.Missing.With(Needs{Services: []string{string(name)}})
+	return errMissing{}
+}
+
+func need(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	name, _ := as[term.Atom](args[0])
+	return atomOK, m.needService(name)
+}
+
+// isBooted takes a list of names, and reports whether any is among the services.
+func isBooted(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	names, err := m.elements(args[0])
+	return term.Bool(slices.ContainsFunc(m.config.Services, func(s string) bool { return slices.Contains(names, term.Term(term.Atom(s))) })), err
+}
+
+func askHost(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	if m.isPlain(args[0]) {
+		if answer := m.prog.ask(args[0]); answer != nil {
+			return answer, nil
+		}
+	}
+	return term.Atom("unknown"), nil
+}
+
+func original(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	list, err := m.elements(args[2])
+	name, named := functionName(args[0], args[1], len(list))
+	if err != nil || !named {
+		return nil, builtin.ErrBadarg
+	}
+	return m.callOriginal(p, name.Module, name.Name, list)
+}
+
+// callOriginal calls the code of a function, exported or not, whatever replaces it.
+func (m *Machine) callOriginal(p *Process, module, function string, args []term.Term) (term.Term, error) {
+	key := ir.MFA{Module: module, Name: function, Arity: ^len(args)}
+	if m.callees[key] == nil {
+		found := m.prog.resolver.Module(module)
+		if found == nil {
+			return nil, errUnknown
+		}
+		i := slices.IndexFunc(found.Funcs, func(f *ir.Func) bool { return f.Parent == nil && f.Name == function && f.Arity == len(args) })
+		if i < 0 || found.Funcs[i].Native {
+			return nil, errUnknown
+		}
+		m.callees[key] = m.prog.local(found.Funcs[i])
+	}
+	m.call(p, m.callees[key], args)
+	return nil, nil
+}
+
+func noteGuess(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	what, err := builtin.Text(args[0])
+	m.guess(p, what)
+	return atomOK, err
+}
+
+func stopAt(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	what, err := builtin.Text(args[0])
+	if err == nil {
+		m.stop(p, what)
+	}
+	return nil, err
+}
+
+func isPlatform(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	name, _ := as[term.Atom](args[0])
+	return term.Bool(m.prog.inPlatform(string(name))), nil
+}
+
+// exportsOf lists the exports of a module in order.
+func exportsOf(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	name, _ := as[term.Atom](args[0])
+	module := m.prog.resolver.Module(string(name))
+	if module == nil {
+		return nil, errUnknown
+	}
+	var exports []term.Term
+	for _, f := range module.Funcs {
+		if module.Exports[f.FuncName()] == f {
+			exports = append(exports, term.Tuple{term.Atom(f.Name), term.Int(f.Arity)})
+		}
+	}
+	return term.List(exports...), nil
+}

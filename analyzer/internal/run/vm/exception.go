@@ -1,0 +1,187 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+func init() {
+	define("erlang", private, library{
+		{"error", 1, raiser(classError)},
+		{"error", 2, raiser(classError)},
+		{"error", 3, raiser(classError)},
+		{"exit", 1, raiser(classExit)},
+		{"throw", 1, raiser(classThrow)},
+		{"raise", 3, raiseWithStack},
+	})
+	define("soter", private, library{{"stacktrace", 0, func(m *Machine, p *Process, _ []term.Term) (term.Term, error) { return m.stacktrace(p.raised), nil }}})
+}
+
+// An exception says where the latest one of a process was raised. Its stack trace is made on demand.
+type exception struct {
+	at      *ir.Instr // the user's instruction behind it
+	culprit *culprit
+	pc      *ir.Instr // or nil if its function had made a tail call
+	stack   *frame
+	given   term.Term // the trace that was passed to erlang:raise/3
+}
+
+// A culprit is the call that heads a stack trace with its arguments.
+type culprit struct {
+	name            ir.MFA
+	args            []term.Term
+	native, missing bool
+}
+
+func raiser(class term.Atom) implementation {
+	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+		var blamed *culprit
+		if len(args) > 1 {
+			if given, proper := term.Slice(args[1]); proper {
+				blamed = &culprit{name: p.pc.Owner.MFA(), args: given}
+			}
+		}
+		m.raise(p, class, args[0], blamed)
+		return nil, nil
+	}
+}
+
+func (m *Machine) executeRaise(p *Process, in *ir.Instr) {
+	class, _ := p.operand(in.Args[0]).(term.Atom)
+	reason := p.operand(in.Args[1])
+	switch {
+	case in.Args[0].Lit == nil:
+		m.reraise(p, class, reason)
+	case in.NoClause:
+		args := slices.Clone(p.regs[:in.Owner.Arity])
+		if p.dispatched {
+			m.noClause(p, in.Owner.MFA(), args)
+		}
+		m.raise(p, class, reason, &culprit{name: in.Owner.MFA(), args: args})
+	default:
+		m.raise(p, class, reason, nil)
+	}
+}
+
+// raiseWithStack is erlang:raise/3, which returns badarg where others raise it.
+func raiseWithStack(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	class, _ := as[term.Atom](args[0])
+	if !ir.IsClass(class) {
+		return term.Atom("badarg"), nil
+	}
+	for rest := args[2]; rest != term.Term(aStacktrace) && rest.Type() != term.TypeNil; {
+		cell, ok := rest.(*term.Cons)
+		if !ok {
+			return term.Atom("badarg"), nil
+		}
+		if item, _ := as[term.Tuple](cell.Head); len(item) != 4 {
+			return nil, errUnknown
+		}
+		rest = cell.Tail
+	}
+	at := p.Where()
+	if p.raised != nil && p.raised.at != nil {
+		at = p.raised.at
+	}
+	p.raised = &exception{at: at, given: args[2]}
+	m.reraise(p, class, args[1])
+	return nil, nil
+}
+
+func (m *Machine) raise(p *Process, class term.Atom, reason term.Term, blamed *culprit) {
+	if m.Observer != nil {
+		m.Observer.Raising(p, reason, false)
+	}
+	p.raised = &exception{at: p.Where(), culprit: blamed, pc: p.pc, stack: p.stack}
+	if p.code == nil || blamed != nil && blamed.missing && p.tail {
+		p.raised.pc = nil
+	}
+	m.throw(p, outcome{class, reason})
+}
+
+// reraise raises an exception that keeps the position of the one before.
+func (m *Machine) reraise(p *Process, class term.Atom, reason term.Term) {
+	if m.Observer != nil {
+		m.Observer.Raising(p, reason, true)
+	}
+	m.throw(p, outcome{class, reason})
+}
+
+func (m *Machine) throw(p *Process, o outcome) {
+	if p.tail || !m.catch(p, o) {
+		m.unwind(p, o)
+	}
+}
+
+// RaisedAt is the user's instruction behind the latest exception of p, or nil.
+func (p *Process) RaisedAt() *ir.Instr {
+	if p.raised == nil {
+		return nil
+	}
+	return p.raised.at
+}
+
+// catch passes an exception to the handler of the instruction in hand, if it has one.
+func (m *Machine) catch(p *Process, o outcome) bool {
+	landing := p.pc.Catch
+	if landing == nil {
+		return false
+	}
+	if m.Observer != nil && p.code.users {
+		m.record(p, Event{Kind: Catch, Class: o.class, Value: o.value, At: p.RaisedAt()})
+	}
+	p.regs[landing.Dst[0]], p.regs[landing.Dst[1]] = o.class, o.value
+	p.pc = landing.Next
+	return true
+}
+
+// traceDepth is the VM's default for backtrace_depth.
+const traceDepth = 8
+
+// stacktrace builds the trace of e. The compiler may merge or move calls, so a
+// symbolic machine gives only the function at its head.
+func (m *Machine) stacktrace(e *exception) term.Term {
+	switch {
+	case e == nil:
+		return aStacktrace
+	case e.given != nil:
+		return e.given
+	}
+	var items []term.Term
+	pc := e.pc
+	if c := e.culprit; c != nil {
+		var location term.Term = term.Nil{}
+		if !c.native && pc != nil {
+			location, pc = locationOf(pc), nil
+		}
+		items = append(items, term.Tuple{term.Atom(c.name.Module), term.Atom(c.name.Name), term.List(c.args...), location})
+	}
+	if pc != nil {
+		items = append(items, traceItem(pc))
+	}
+	for f := e.stack; f != nil && len(items) < traceDepth && f.depth > e.stack.depth-traceDepth; f = f.below {
+		if f.region == nil && f.collection == nil {
+			items = append(items, traceItem(f.pc))
+		}
+	}
+	m.Steps += 4 * len(items)
+	if m.config.Symbolic && len(items) > 0 {
+		head := items[0].(term.Tuple)
+		if e.culprit == nil || !e.culprit.missing {
+			head[3] = aStacktrace
+		}
+		return &term.Cons{Head: head, Tail: aStacktrace}
+	}
+	return term.List(items...)
+}
+
+func traceItem(in *ir.Instr) term.Term {
+	f := in.Owner
+	return term.Tuple{term.Atom(f.Module.Name), term.Atom(f.Name), term.Int(f.Arity + f.Free), locationOf(in)}
+}
+
+func locationOf(in *ir.Instr) term.Term {
+	return term.List(term.Tuple{term.Atom("file"), term.String(in.Pos.File)}, term.Tuple{term.Atom("line"), term.Int(in.Pos.Line)})
+}

@@ -1,0 +1,224 @@
+package vm
+
+import (
+	"slices"
+	"time"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/term"
+)
+
+func init() {
+	define("soter", private, library{
+		{"choice", 1, choice},
+		{"any", 1, anyOf},
+		{"list_of", 1, listOfInputs},
+		{"maybe_clock", 0, maybeClock},
+		{"unsupported", 1, notKnown},
+		{"unknown", 1, notKnown},
+	})
+	define("rand", private, library{
+		{"uniform", 0, unlessSeeded(func([]term.Term) *Domain { return &Domain{Sort: Fractions} })},
+		{"uniform", 1, unlessSeeded(dice)},
+	})
+}
+
+// A Domain is the set of values that an input may take.
+type Domain struct {
+	Sort    Sort
+	Options []term.Term // of Listed and Durations
+	Limit   term.Int    // of Dice
+	// unspecified marks terms that stand in for values of which nothing is known.
+	unspecified bool
+	// speculative marks the outcome of a test of a placeholder.
+	speculative bool
+	// clock, if set, gives the result from the clock, once that has moved on.
+	clock func(now int64) term.Term
+}
+
+// Sort is a kind of domain.
+type Sort uint8
+
+// The sorts.
+const (
+	Listed    Sort = iota
+	Durations      // true if little time has passed, and false if much has
+	Naturals
+	Lengths // naturals, for a list
+	Dice    // from 1 to Limit
+	Integers
+	Floats
+	Fractions
+	Atoms
+	Binaries
+	Pids
+	References
+	Terms
+)
+
+var sorts = map[term.Atom]Sort{
+	"nat": Naturals, "integer": Integers, "float": Floats, "atom": Atoms,
+	"binary": Binaries, "pid": Pids, "reference": References, "term": Terms,
+}
+
+// A Choice is what a process takes as an input: a value, or else the index of an option.
+type Choice struct {
+	Value term.Term
+	Index int
+}
+
+// MaxInputsInARow is where [Process.Inputs] stops counting.
+const MaxInputsInARow = 32
+
+// Inputs is the number of inputs that p has taken since its last other move.
+func (p *Process) Inputs() int { return p.inputs }
+
+// Admits reports whether d has the input, which was made for a domain of its sort.
+func (d *Domain) Admits(in Choice) bool {
+	if n, ok := in.Value.(term.Int); ok && d.Sort == Dice {
+		return n <= d.Limit
+	}
+	return (in.Value == nil) == (d.Options != nil) && in.Index < max(len(d.Options), 1)
+}
+
+func (p *Process) ask(d *Domain) (term.Term, error) {
+	p.status, p.domain = choosing, d
+	return nil, nil
+}
+
+func (m *Machine) takeInput(p *Process, in Choice) {
+	d, value := p.domain, in.Value
+	if value == nil {
+		value = d.Options[in.Index]
+	}
+	if p.domain = nil; d.unspecified {
+		term.Walk(value, func(part term.Term) bool {
+			m.Steps += 2
+			m.madeUp = m.madeUp.Put(part, term.True)
+			return true
+		})
+	}
+	m.speculated = m.speculated || d.speculative
+	m.record(p, Event{Kind: Input, Value: value, Domain: d})
+	if d.clock != nil {
+		if m.clock += int64(time.Microsecond); in.Index > 0 {
+			m.clock += int64(longPause)
+		}
+		value = d.clock(m.clock)
+	}
+	m.conclude(p, nil, nil, value, nil)
+}
+
+// isMadeUp reports whether t may be no more than a stand-in for an argument that
+// has no spec. That such a value breaks a check says nothing of the program.
+func (m *Machine) isMadeUp(p *Process, t term.Term) bool {
+	if m.madeUp == noEntries || !m.usable(t) {
+		return false
+	}
+	_, found := m.madeUp.Get(t)
+	if found {
+		m.guess(p, "an argument that has no spec")
+	}
+	return found
+}
+
+func choice(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	options, err := m.elements(args[0])
+	if err != nil || len(options) == 0 {
+		return nil, errUnknown
+	}
+	return p.ask(&Domain{Sort: Listed, Options: options})
+}
+
+func maybeClock(_ *Machine, p *Process, _ []term.Term) (term.Term, error) {
+	return p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}})
+}
+
+func anyOf(_ *Machine, p *Process, args []term.Term) (term.Term, error) {
+	kind, _ := as[term.Atom](args[0])
+	if kind == "unspecified" {
+		return p.ask(&Domain{Sort: Terms, unspecified: true})
+	}
+	s, ok := sorts[kind]
+	if !ok {
+		return nil, errUnknown
+	}
+	return p.ask(&Domain{Sort: s})
+}
+
+func dice(args []term.Term) *Domain {
+	if n, _ := as[term.Int](args[0]); n >= 1 {
+		return &Domain{Sort: Dice, Limit: n}
+	}
+	return nil
+}
+
+// unlessSeeded makes a random number an input, as every number is the first that
+// some seed gives. A process that has set its seed runs the code of rand.
+func unlessSeeded(domain func(args []term.Term) *Domain) implementation {
+	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+		if _, seeded := p.dictionary.Get(term.Atom("rand_seed")); !seeded {
+			if d := domain(args); d != nil {
+				return p.ask(d)
+			}
+		}
+		return m.callOriginal(p, "rand", "uniform", args)
+	}
+}
+
+// A collection calls a fun a number of times and makes a list of the results.
+// Without a fun it gathers the arguments of the entry.
+type collection struct {
+	fun   term.Term
+	entry *callee
+	left  int       // calls to come, or -1 until their number is chosen
+	taken term.Term // the results so far, last first
+	since int       // the event at its start
+}
+
+// adding returns c after it has been given the value that it waited for.
+func (c collection) adding(value term.Term) *collection {
+	if c.left < 0 {
+		c.left = int(value.(term.Int))
+	} else {
+		c.left, c.taken = c.left-1, &term.Cons{Head: value, Tail: c.taken}
+	}
+	return &c
+}
+
+func listOfInputs(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	m.suspend(p)
+	m.collect(p, &collection{fun: args[0], left: -1, taken: term.Nil{}, since: m.record(p, Event{Kind: Inputs})})
+	return nil, nil
+}
+
+func (m *Machine) collectArguments(p *Process, entry *callee) {
+	m.collect(p, &collection{entry: entry, left: entry.name.Arity, taken: term.Nil{}})
+}
+
+func (m *Machine) collect(p *Process, c *collection) {
+	m.Steps++
+	if c.left == 0 {
+		values, _ := term.Slice(c.taken)
+		slices.Reverse(values)
+		if c.entry != nil {
+			m.call(p, c.entry, values)
+		} else {
+			list := term.List(values...)
+			m.record(p, Event{Kind: Inputs, Value: list, Cause: c.since})
+			m.unwind(p, outcome{value: list})
+		}
+		return
+	}
+	m.push(p, &frame{activation: p.activation, collection: c})
+	switch {
+	case c.left < 0:
+		p.status, p.domain = choosing, &Domain{Sort: Lengths}
+	case c.entry != nil:
+		p.status, p.domain = choosing, &Domain{Sort: Terms}
+	case c.left > builtin.MaxSize:
+		m.stop(p, string(tooLarge))
+	default:
+		m.apply(p, c.fun, nil)
+	}
+}

@@ -1,0 +1,68 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+func (m *Machine) reachLabel(p *Process, in *ir.Instr) {
+	m.record(p, Event{Kind: Label, Label: in.Label})
+	if m.config.EveryLabel || isNamed(in.Owner.Module, in.Label) {
+		p.status, m.Risen = standing, true
+	} else {
+		p.pc = in.Next
+	}
+}
+
+func (m *Machine) enterRegion(p *Process, region *ir.Label) {
+	p.labels, m.Risen = with(p.labels, region), true
+	m.record(p, Event{Kind: Enter, Label: region, At: region.Sites[0].Code[0]})
+}
+
+// leaveRegion is the move of a process that is leaving.
+func (m *Machine) leaveRegion(p *Process) {
+	p.labels, p.stack = without(p.labels, p.stack.region), p.stack.below
+	m.unwind(p, p.outcome)
+}
+
+// labelMailbox is private: the name holds for the whole life of the mailbox, whenever it is given.
+func (m *Machine) labelMailbox(p *Process, in *ir.Instr) {
+	pid, ok := as[*Pid](p.operand(in.Args[0]))
+	if ok && !pid.Outside() && isNamed(in.Owner.Module, in.Label) && !slices.Contains(m.procs[pid.n].labels, in.Label) {
+		owner := m.touch(pid)
+		owner.labels, m.Risen = with(owner.labels, in.Label), true
+		m.record(p, Event{Kind: NameMailbox, Label: in.Label, Peer: pid})
+	}
+	p.pc = in.Next
+}
+
+// Count returns the count of a label of the property.
+func (m *Machine) Count(property *ir.Property, label *ir.Label) int {
+	m.Steps += len(m.procs) / 8
+	total := 0
+	for _, p := range m.procs {
+		if n := p.Share(property, label); label.Kind == ir.Mailbox {
+			total = max(total, n)
+		} else {
+			total += n
+		}
+	}
+	return total
+}
+
+// Share is what p adds to the count of label. A mailbox counts from before it
+// was named, unless other conditions must hold at the same time.
+func (p *Process) Share(property *ir.Property, label *ir.Label) int {
+	switch {
+	case p.status == standing && p.pc.Label == label:
+		return 1
+	case !slices.Contains(p.labels, label):
+		return 0
+	case label.Kind == ir.Region:
+		return 1
+	case len(property.Conditions) == 1:
+		return p.peak
+	}
+	return len(p.mailbox)
+}

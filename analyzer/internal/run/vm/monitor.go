@@ -1,0 +1,210 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/term"
+)
+
+func init() {
+	// A monitor of a pid is private: its signal may stay in flight until any later moment.
+	byName := func(_ *Process, args []term.Term) bool { _, isPid := args[1].(*Pid); return !isPid }
+	define("erlang", primitive{shared: byName}, library{{"monitor", 2, monitorProcess}, {"monitor", 3, monitorProcess}})
+	define("erlang", primitive{shared: always, observes: demonitorObserves}, library{{"demonitor", 1, demonitor}, {"demonitor", 2, demonitor}})
+	define("erlang", primitive{shared: always, observes: isThrough}, library{{"unalias", 1, unalias}})
+	define("erlang", private, library{{"alias", 0, makeAlias}, {"alias", 1, makeAlias}})
+}
+
+// aliasMode says what, besides unalias/1, ends an alias.
+type aliasMode uint8
+
+const (
+	isAlias aliasMode = 1 << iota
+	untilDemonitor
+	untilReply
+)
+
+var aliasModes = map[term.Atom]aliasMode{
+	"explicit_unalias": isAlias,
+	"demonitor":        isAlias | untilDemonitor,
+	"reply_demonitor":  isAlias | untilDemonitor | untilReply,
+}
+
+type monitor struct {
+	target *Pid // nil if the name was not registered
+	item   term.Term
+	tag    term.Term
+}
+
+func down(ref *Ref, reason term.Term) term.Term {
+	return term.Tuple{ref.monitor.tag, ref, atomProcess, ref.monitor.item, reason}
+}
+
+func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	if !is(args[0], atomProcess) {
+		return nil, errUnknown
+	}
+	options, err := builtin.ParseMonitorOptions(m.prog.release, optional(args, 2))
+	if err != nil {
+		return nil, err
+	}
+	target, item, err := m.monitored(args[1])
+	if err != nil {
+		return nil, err
+	}
+	if target == p.pid && options.Alias != "" {
+		return nil, errUnknown // OTP 25 makes no alias then
+	}
+	ref := m.newMonitor(p, target, item, options)
+	switch {
+	case target == nil:
+		m.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
+	case target != p.pid:
+		m.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref})
+	}
+	if m.Observer != nil && !m.moving {
+		m.recordEffect(p, p.pc.Callee, slices.Clone(args), ref, nil)
+	}
+	return ref, nil
+}
+
+// monitored returns the process that t names, or nil, and what a 'DOWN' calls it.
+func (m *Machine) monitored(t term.Term) (target *Pid, item term.Term, err error) {
+	switch x := t.(type) {
+	case *Pid:
+		return x, x, nil
+	case term.Atom:
+		t = term.Tuple{x, thisNode}
+	}
+	name, node, ok := nameAtNode(t)
+	switch {
+	case !ok, node != thisNode && m.prog.release == builtin.OldestRelease:
+		return nil, nil, builtin.ErrBadarg
+	case node != thisNode:
+		return nil, nil, errUnknown
+	}
+	target, err = m.holder(name)
+	return target, t, err
+}
+
+func (m *Machine) newMonitor(p *Process, target *Pid, item term.Term, options builtin.MonitorOptions) *Ref {
+	ref := m.newRef(p)
+	ref.alias, ref.monitor = aliasModes[options.Alias], &monitor{target, item, atomDown}
+	if options.Tag != nil {
+		ref.monitor.tag = options.Tag
+	}
+	ref.id = Mix(Mix(ref.id, uint64(ref.alias)), Mix(m.hashTerm(item), m.hashTerm(ref.monitor.tag)))
+	if target != nil {
+		ref.id = Mix(ref.id, target.id)
+	}
+	if ref.alias != 0 {
+		p.aliases = with(p.aliases, ref)
+	}
+	m.Steps += len(p.monitors) / 8
+	p.monitors = with(p.monitors, ref)
+	return ref
+}
+
+// trigger sends the 'DOWN' of a monitor whose target is gone.
+func (m *Machine) trigger(gone *Pid, ref *Ref, reason term.Term) {
+	if slices.Contains(m.procs[ref.owner.n].monitors, ref) {
+		m.notify(gone, ref.owner, &Signal{ref: ref, value: down(ref, reason)})
+	}
+}
+
+// endMonitor reports whether a monitor of p was still active. All traces of it go at
+// once, since what is still on its way could no longer have an effect.
+func (m *Machine) endMonitor(p *Process, ref *Ref) bool {
+	if !slices.Contains(p.monitors, ref) {
+		return false
+	}
+	m.Steps += len(p.monitors) / 8
+	if p.monitors = without(p.monitors, ref); ref.alias&untilDemonitor != 0 {
+		m.endAlias(p, ref)
+	}
+	isOfRef := func(s *Signal) bool { return s.ref == ref }
+	m.recall(p.pid, isOfRef)
+	if target := ref.monitor.target; target != nil && !target.Outside() {
+		if m.recall(target, isOfRef); slices.Contains(m.procs[target.n].watchers, ref) {
+			q := m.touch(target)
+			m.Steps += len(q.watchers) / 8
+			q.watchers = without(q.watchers, ref)
+		}
+	}
+	return true
+}
+
+// isThrough holds of a message to the alias args[0].
+func isThrough(_ *Process, args []term.Term, s *Signal) bool {
+	ref, _ := args[0].(*Ref)
+	return ref != nil && s.alias != nil && s.alias.id == ref.id
+}
+
+func demonitorObserves(p *Process, args []term.Term, s *Signal) bool {
+	ref, _ := args[0].(*Ref)
+	if ref == nil || s.kind != message || s.ref == nil || s.ref.id != ref.id {
+		return isThrough(p, args, s) && p.isMessage(s)
+	}
+	flush, info, _ := builtin.ParseDemonitorOptions(builtin.OldestRelease, optional(args, 1))
+	return !flush || info
+}
+
+func demonitor(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	ref, isRef := as[*Ref](args[0])
+	flush, info, err := builtin.ParseDemonitorOptions(m.prog.release, optional(args, 1))
+	switch {
+	case err != nil:
+		return nil, err
+	case !isRef:
+		return nil, builtin.ErrBadarg
+	}
+	active := m.endMonitor(p, ref) && ref.monitor.target != p.pid // the VM sets none on the process itself
+	if !active && flush {
+		m.flush(p, ref)
+	}
+	return term.Bool(active || !info), nil
+}
+
+// flush removes the oldest message of the form {_, Ref, _, _, _}.
+func (m *Machine) flush(p *Process, ref *Ref) {
+	m.Steps += len(p.mailbox) / 4
+	i := slices.IndexFunc(p.mailbox, func(queued *Signal) bool {
+		tuple, _ := queued.value.(term.Tuple)
+		return len(tuple) == 5 && tuple[1] == term.Term(ref)
+	})
+	if i >= 0 {
+		m.remove(p, i)
+	}
+}
+
+func makeAlias(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	reply, err := builtin.ParseAliasOptions(m.prog.release, optional(args, 0))
+	if err != nil {
+		return nil, err
+	}
+	ref := m.newRef(p)
+	if ref.alias = isAlias; reply {
+		ref.alias |= untilReply
+	}
+	ref.id = Mix(ref.id, uint64(ref.alias))
+	p.aliases = with(p.aliases, ref)
+	return ref, nil
+}
+
+func unalias(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	ref, ok := as[*Ref](args[0])
+	if !ok {
+		return nil, builtin.ErrBadarg
+	}
+	return term.Bool(m.endAlias(p, ref)), nil
+}
+
+// endAlias reports whether the alias was p's and still active.
+func (m *Machine) endAlias(p *Process, ref *Ref) bool {
+	active := slices.Contains(p.aliases, ref)
+	m.Steps += len(p.aliases) / 8
+	p.aliases = without(p.aliases, ref)
+	m.recall(p.pid, func(s *Signal) bool { return s.alias == ref })
+	return active
+}

@@ -1,0 +1,61 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/term"
+)
+
+// Runs take place on a node that is not distributed.
+func init() {
+	define("erlang", private, library{
+		{"node", 0, constant(thisNode)},
+		{"node", 1, nodeOf},
+		{"nodes", 0, constant(term.Nil{})},
+		{"nodes", 1, nodes},
+		{"is_alive", 0, constant(term.False)},
+		{"unique_integer", 0, guessing("the value of erlang:unique_integer", uniqueInteger)},
+		{"unique_integer", 1, guessing("the value of erlang:unique_integer", uniqueInteger)},
+		{"garbage_collect", 0, constant(term.True)},
+		{"yield", 0, constant(term.True)},
+		{"bump_reductions", 1, constant(term.True)},
+	})
+}
+
+func nodeOf(_ *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	if kind := args[0].Type(); kind != term.TypePid && kind != term.TypeRef {
+		return nil, builtin.ErrBadarg
+	}
+	return thisNode, nil
+}
+
+func nodes(_ *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	kinds, listed := term.Slice(args[0])
+	if !listed {
+		kinds = args[:1]
+	}
+	var found term.Term = term.Nil{}
+	for _, kind := range kinds {
+		switch atom, _ := as[term.Atom](kind); atom {
+		case "this", "known":
+			found = term.List(thisNode)
+		case "visible", "hidden", "connected":
+		default:
+			return nil, builtin.ErrBadarg
+		}
+	}
+	return found, nil
+}
+
+func uniqueInteger(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	options, err := m.elements(optional(args, 0))
+	if err != nil || slices.ContainsFunc(options, func(o term.Term) bool { return !is(o, "positive") && !is(o, "monotonic") }) {
+		return nil, builtin.ErrBadarg
+	}
+	m.refs++
+	if slices.Contains(options, term.Term(term.Atom("positive"))) {
+		return term.Int(m.refs), nil
+	}
+	return term.Int(m.refs - 1<<59), nil
+}

@@ -1,0 +1,309 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/run/vm/atomics"
+	"rebar3_soter/analyzer/internal/run/vm/ets"
+	"rebar3_soter/term"
+)
+
+// A State is a configuration of the whole node. States share their parts: a
+// process or frame may be changed in place only if it has the state's epoch, and
+// every other slice but procs is replaced, never changed.
+type State struct {
+	epoch uint64
+	procs []*Process
+	entry int  // in procs; those before it were booted
+	user  *Pid // the group leader of the entry
+	// absent lists the names of a fresh node that the boot cannot provide.
+	absent []term.Term
+
+	names          *term.Map // from atoms to pids
+	persistent     *term.Map
+	persistentHash uint64
+	tables         ets.DB
+	arrays         atomics.Store
+	timers         []*Ref
+	// madeUp has a key for each unspecified input, and for each part of one.
+	madeUp *term.Map
+
+	refs, signals int   // how many were made
+	clock         int64 // nanoseconds since the start
+	readings      int   // of a virtual clock, since it last moved
+
+	crashed    bool // some process has crashed
+	speculated bool // some branch was taken on a placeholder
+	// incomplete says that a process was stopped, or one of the outside world was asked.
+	incomplete bool
+}
+
+func (s *State) fork(epoch uint64) *State {
+	t := *s
+	t.epoch, t.procs = epoch, slices.Clone(s.procs)
+	return &t
+}
+
+// Processes lists all processes by age, dead ones too. The caller must not change it.
+func (s *State) Processes() []*Process { return s.procs }
+
+// Process returns the process of a pid that is not the outside world's.
+func (s *State) Process(pid *Pid) *Process { return s.procs[pid.n] }
+
+// Entry is the process that runs the entry.
+func (s *State) Entry() *Process { return s.procs[s.entry] }
+
+// Speculated reports that the run has branched on a placeholder, and so may not be real.
+func (s *State) Speculated() bool { return s.speculated }
+
+// Incomplete reports that on the VM some process might move that cannot move here.
+func (s *State) Incomplete() bool { return s.incomplete }
+
+// status says what a process is about to do.
+type status uint8
+
+const (
+	running     status = iota // private work, from pc
+	starting                  // its first call, of callee or else of args
+	calling                   // the shared primitive callee, with args
+	choosing                  // an input from domain
+	standing                  // at the label pc
+	accepting                 // the message at scanned, while mailboxes are watched
+	waiting                   // in the receive pc, where no message matches
+	asking                    // for the answer to its query of another process
+	hibernating               // until there is a message
+	leaving                   // a region, with outcome
+	ending                    // with outcome
+	stopped
+	exiting // it has ended, and still holds a table or its name
+	dead
+)
+
+// A Process is the paper's process state and mailbox.
+type Process struct {
+	pid *Pid
+	// epoch is that of the struct and its queues, and regsEpoch that of its registers.
+	epoch, regsEpoch uint64
+	// control is the digest of what only the process itself changes, and whole that
+	// of everything. Each is zero until it is asked for.
+	control, whole Digest
+	status         status
+	edited         bool // it is in Machine.edited
+
+	activation
+	// tail says that the result of the call in hand goes to the top of the stack,
+	// and that only the position of the activation still means anything.
+	tail  bool
+	stack *frame
+	last  *ir.Instr // where it last left the user's code
+
+	callee  *callee
+	args    []term.Term
+	domain  *Domain
+	outcome outcome
+	raised  *exception // the latest
+	inputs  int        // taken since the last other move
+
+	mailbox  []*Signal
+	inbound  []flight // in the order of their sending
+	wants    int      // how many of those are wanted
+	receive  *ir.Instr
+	scanned  int // messages that the selection has rejected
+	armed    bool
+	deadline int64 // of the receive in hand, once it is armed
+	peak     int   // the greatest length of the mailbox
+
+	// labels holds the regions that it is in and the names of its mailbox.
+	labels      []*ir.Label
+	dictionary  *term.Map
+	name        term.Atom // the latest that it was registered as
+	named       bool      // it still is
+	trapsExits  bool
+	flags       *term.Map // the others that process_flag has set
+	leader      *Pid
+	initialCall ir.MFA
+	links       []*Pid
+	watchers    []*Ref // the monitors of others that have reached it
+	monitors    []*Ref // its own that are active
+	aliases     []*Ref
+	// own says that it has run code other than the platform's.
+	own bool
+
+	children, refs int // how many it has made
+}
+
+// An activation is one call of a function.
+type activation struct {
+	code *code
+	pc   *ir.Instr
+	regs []term.Term
+	// site is, in code that is not the user's, the user's call that led there.
+	site *ir.Instr
+	// dispatched marks a callback that a behaviour called to handle an event.
+	dispatched bool
+}
+
+// A frame is a continuation: a caller that waits at its pc, the end of a
+// region, or a collection.
+type frame struct {
+	activation
+	region     *ir.Label
+	collection *collection
+
+	below *frame
+	depth int
+	epoch uint64
+	hash  uint64 // of it and all below, or zero
+}
+
+// An outcome is a value returned or, if it has a class, the reason of an exception.
+type outcome struct {
+	class term.Atom
+	value term.Term
+}
+
+// Pid identifies p.
+func (p *Process) Pid() *Pid { return p.pid }
+
+// Instr is the instruction that p stands at, or last stood at.
+func (p *Process) Instr() *ir.Instr { return p.pc }
+
+// Name is the latest name that p was registered as, or "".
+func (p *Process) Name() term.Atom { return p.name }
+
+// Alive reports whether p has not begun to exit.
+func (p *Process) Alive() bool { return p.status < exiting }
+
+// Waiting reports whether p is in a receive that no message in its mailbox matches.
+func (p *Process) Waiting() bool { return p.status == waiting || p.status == hibernating }
+
+// Domain is the set from which p is about to take an input, or nil.
+func (p *Process) Domain() *Domain { return p.domain }
+
+// Mailbox lists the messages that have arrived. The caller must not change it.
+func (p *Process) Mailbox() []*Signal { return p.mailbox }
+
+// Peak is the greatest length that the mailbox has had.
+func (p *Process) Peak() int { return p.peak }
+
+// Site is the user's call that p is in, if it is running other code, or else nil.
+func (p *Process) Site() *ir.Instr { return p.site }
+
+// ForGood reports that the call which p is making will not return to any code.
+func (p *Process) ForGood() bool { return p.tail && (p.stack == nil || p.stack.region != nil) }
+
+// Callers lists the calls that wait on p's stack, the latest first.
+func (p *Process) Callers() []*ir.Instr {
+	var calls []*ir.Instr
+	for f := p.stack; f != nil; f = f.below {
+		if f.region == nil && f.collection == nil {
+			calls = append(calls, f.pc)
+		}
+	}
+	return calls
+}
+
+// Outcome returns the result of a process whose first call is over, with the
+// class of its exception if it raised one.
+func (p *Process) Outcome() (class term.Atom, value term.Term, over bool) {
+	return p.outcome.class, p.outcome.value, p.status == ending
+}
+
+func isUsers(in *ir.Instr) bool { return in.Owner.Module.Origin == ir.Project }
+
+// Where is the user's instruction that best says where p is, or nil.
+func (p *Process) Where() *ir.Instr {
+	switch {
+	case isUsers(p.pc):
+		return p.pc
+	case p.site != nil:
+		return p.site
+	}
+	return p.last
+}
+
+func (m *Machine) newProcess(pid *Pid, at *ir.Instr, leader *Pid) *Process {
+	pid.n, pid.booted = len(m.procs), m.booting
+	p := &Process{pid: pid, epoch: m.epoch, regsEpoch: m.epoch, status: starting, tail: true, dictionary: noEntries, flags: noEntries, leader: leader}
+	p.pc = at
+	m.procs = append(m.procs, p)
+	m.wake(p)
+	return p
+}
+
+// touch returns the process of pid, ready for a change of what others can change.
+func (m *Machine) touch(pid *Pid) *Process {
+	p := m.procs[pid.n]
+	if p.epoch != m.epoch {
+		own := *p
+		own.epoch, own.mailbox, own.inbound = m.epoch, slices.Clone(p.mailbox), slices.Clone(p.inbound)
+		m.Steps += 4 + (len(p.mailbox)+len(p.inbound))/8
+		p, m.procs[pid.n] = &own, &own
+	}
+	if p.whole = (Digest{}); !p.edited {
+		p.edited, m.edited = true, append(m.edited, pid)
+	}
+	return p
+}
+
+// edit returns the process of pid, ready for any change.
+func (m *Machine) edit(pid *Pid) *Process {
+	p := m.touch(pid)
+	if p.regsEpoch != m.epoch {
+		p.regsEpoch, p.regs = m.epoch, m.copyRegs(p.regs)
+	}
+	p.control = Digest{}
+	p.reconsider()
+	return p
+}
+
+func (m *Machine) alive(pid *Pid) bool { return pid.Outside() || m.procs[pid.n].Alive() }
+
+func (m *Machine) newRef(p *Process) *Ref {
+	m.refs++
+	p.refs++
+	return &Ref{n: m.refs, id: Mix(Mix(p.pid.id, ^uint64(p.refs)), instrID(p.pc)), owner: p.pid, site: p.pc}
+}
+
+func (m *Machine) newRegs(n int) []term.Term {
+	if top := len(m.spare) - 1; top >= 0 {
+		regs := m.spare[top]
+		m.spare = m.spare[:top]
+		if cap(regs) >= n {
+			return regs[:n]
+		}
+	}
+	m.Steps += n / 16
+	return make([]term.Term, n, max(n, 16))
+}
+
+func (m *Machine) copyRegs(regs []term.Term) []term.Term {
+	if regs == nil {
+		return nil
+	}
+	own := m.newRegs(len(regs))
+	copy(own, regs)
+	return own
+}
+
+// release gives up the registers of p's activation.
+func (m *Machine) release(p *Process) {
+	const maxSpare = 64
+	if p.regs != nil && len(m.spare) < maxSpare {
+		m.spare = append(m.spare, p.regs)
+	}
+	p.regs = nil
+}
+
+// with returns a copy of list that ends with x.
+func with[T any](list []T, x T) []T { return append(slices.Clip(list), x) }
+
+// without returns a list like list that lacks x.
+func without[T comparable](list []T, x T) []T {
+	i := slices.Index(list, x)
+	if i < 0 {
+		return list
+	}
+	return slices.Concat(list[:i], list[i+1:])
+}

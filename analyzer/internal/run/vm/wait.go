@@ -1,0 +1,174 @@
+package vm
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/otp"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+// A Wait is that of a process in a receive which only certain others can end.
+type Wait struct {
+	// On lists the processes that it waits for. The end of each would end the wait.
+	On []*Pid
+	// All says that it will go on to wait for the rest when one has ended.
+	All bool
+	// Tokens lists the references of the request. Whoever has one may answer.
+	Tokens []*Ref
+	// Loose says that the receive also takes messages that anyone may send.
+	Loose bool
+	// Reply says that it takes more than the news of an end.
+	Reply bool
+}
+
+// WaitOf says whom p waits for, if it is in a receive that names a process whose
+// end it would hear of, and nothing that it wants is on its way.
+func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
+	if p.status != waiting || p.wants > 0 || p.pc.Next == nil || len(p.monitors)+len(p.links) == 0 {
+		return w, false
+	}
+	var named []*Pid
+	anyEnd := false
+	for _, c := range m.prog.clausesOf(p.pc) {
+		specific := false
+		for _, r := range c.reads {
+			term.Walk(p.regs[r], func(part term.Term) bool {
+				switch x := part.(type) {
+				case *Pid:
+					specific, named = true, append(named, x)
+				case *Ref:
+					if specific = true; x.monitor != nil && x.monitor.target != nil {
+						named = append(named, x.monitor.target)
+					}
+					if c.tag != atomDown && c.tag != atomExit {
+						w.Tokens = append(w.Tokens, x)
+					}
+				}
+				m.Steps++
+				return len(named) < maxNamed
+			})
+		}
+		isEnd := c.tag == atomDown || c.tag == atomExit
+		anyEnd = anyEnd || isEnd && !specific
+		w.Loose = w.Loose || !isEnd && !specific
+		w.Reply = w.Reply || !isEnd && specific
+	}
+	const someReason unknown = "a reason"
+	add := func(pid *Pid, news term.Term) {
+		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && m.selects(p, news) {
+			w.On = append(w.On, pid)
+		}
+	}
+	for _, ref := range p.monitors {
+		add(ref.monitor.target, down(ref, someReason))
+	}
+	for _, pid := range p.links {
+		if p.trapsExits || slices.Contains(named, pid) {
+			add(pid, term.Tuple{atomExit, pid, someReason})
+		}
+	}
+	w.All = anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
+	return w, len(w.On) > 0
+}
+
+const maxNamed = 64
+
+// A clause is a way through the selection of a receive that accepts the message.
+type clause struct {
+	// tag is the atom that its message begins with, if it says.
+	tag term.Atom
+	// reads lists the variables from before the receive that it tests.
+	reads []ir.Reg
+}
+
+func (pr *Program) clausesOf(receive *ir.Instr) []clause {
+	if known, ok := pr.clauses.Load(receive); ok {
+		return known.([]clause)
+	}
+	var clauses []clause
+	left := 1 << 12 // of the steps through the selection
+	var follow func(in *ir.Instr, c clause)
+	tried := map[*ir.Instr]bool{}
+	follow = func(in *ir.Instr, c clause) {
+		for ; in != nil && in.Op != ir.OpReject; in = in.Next {
+			if left--; in.Op == ir.OpAccept || left < 0 {
+				clauses = append(clauses, c)
+				return
+			}
+			for _, other := range [...]*ir.Instr{in.Else, in.Catch} {
+				switch {
+				case other == nil:
+				case !beginsClause(other, receive) && other.Op != ir.OpAccept:
+					follow(other, c)
+				case !tried[other]:
+					tried[other] = true
+					follow(other, clause{})
+				}
+			}
+			for _, r := range in.AppendReads(nil) {
+				if slices.Contains(receive.Live, r) && !slices.Contains(c.reads, r) {
+					c.reads = with(c.reads, r)
+				}
+			}
+			if beginsClause(in, receive) {
+				c.tag = tagOf(in.Patterns[0])
+			}
+		}
+	}
+	follow(receive.Next, clause{})
+	pr.clauses.Store(receive, clauses)
+	return clauses
+}
+
+// beginsClause reports whether in matches the whole message.
+func beginsClause(in, receive *ir.Instr) bool {
+	return in.Op == ir.OpMatch && len(in.Args) == 1 && in.Args[0].Lit == nil && in.Args[0].Reg == receive.Dst[0]
+}
+
+func tagOf(pattern *ir.Pattern) term.Atom {
+	for pattern.Kind == ir.PatBind && len(pattern.Sub) > 0 {
+		pattern = pattern.Sub[0]
+	}
+	if pattern.Kind != ir.PatTuple || len(pattern.Sub) == 0 {
+		return ""
+	}
+	tag, _ := pattern.Sub[0].Lit.(term.Atom)
+	return tag
+}
+
+// Holds reports whether p has one of the references, or is about to be sent it.
+func (m *Machine) Holds(p *Process, refs []*Ref) bool {
+	var has func(t term.Term) bool
+	has = func(t term.Term) bool {
+		return t != nil && !term.Walk(t, func(part term.Term) bool {
+			m.Steps++
+			switch x := part.(type) {
+			case *Ref:
+				return !hasRef(refs, x)
+			case *Closure:
+				return !has(term.Tuple(x.captured))
+			}
+			return true
+		})
+	}
+	inRegisters := func(a *activation) bool {
+		return a.regs != nil && slices.ContainsFunc(a.pc.Live, func(r ir.Reg) bool { return has(a.regs[r]) })
+	}
+	if !p.tail && inRegisters(&p.activation) || has(term.Tuple(p.args)) || has(p.dictionary) || has(p.outcome.value) ||
+		slices.ContainsFunc(p.mailbox, func(s *Signal) bool { return has(s.value) }) ||
+		slices.ContainsFunc(p.inbound, func(f flight) bool { return has(f.value) }) {
+		return true
+	}
+	for f := p.stack; f != nil; f = f.below {
+		if f.region == nil && f.collection == nil && inRegisters(&f.activation) {
+			return true
+		}
+	}
+	return false
+}
+
+// Stores reports whether the node keeps terms outside of processes, where a reference may lie.
+func (m *Machine) Stores() bool {
+	return m.tables.Hash() != m.booted.tables.Hash() || m.persistentHash != m.booted.persistentHash || len(m.timers) > len(m.booted.timers)
+}
