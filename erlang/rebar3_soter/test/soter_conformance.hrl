@@ -5,7 +5,9 @@
 -define(supervisor, (soter_conformance:module(supervisor))).
 -define(proc_lib, (soter_conformance:module(proc_lib))).
 -define(timer, (soter_conformance:module(timer))).
--define(sys, (soter_conformance:module(sys))).
+
+%% Scenarios use `catch' where OTP does.
+-compile(nowarn_deprecated_catch).
 
 %% The callback module with every callback, and the one with only those that are required.
 -define(FULL, soter_conformance_full).

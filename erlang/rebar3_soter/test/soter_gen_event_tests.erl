@@ -135,3 +135,13 @@ random_request(Pid, N) ->
             Kind = pick([notify, sync_notify, info, call, check_response, wait_response, receive_response]),
             deliver(Kind, Pid, Key, pick([N, pick(scripts())]))
     end.
+
+id_false_is_no_id_test_() ->
+    agree(fun({Added, Asked}) ->
+              Pid = start(),
+              ?step(?gen_event:add_sup_handler(Pid, Added, handler(first))),
+              probe(Pid),
+              ?step(?gen_event:call(Pid, Asked, state)),
+              ?step(?gen_event:delete_handler(Pid, Asked, bye))
+          end,
+          [{{?FULL, false}, ?FULL}, {?FULL, {?FULL, false}}]).

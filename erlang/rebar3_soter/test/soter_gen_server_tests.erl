@@ -6,7 +6,13 @@
 
 -import(soter_conformance, [agree/1, agree/2, await/1]).
 
-nexts() -> [infinity, ?HOUR, 0, hibernate, {continue, step}, -1, nonsense].
+nexts() -> [infinity, ?HOUR, 0, hibernate, {continue, step}, -1, nonsense | actions()].
+
+%% These are results from OTP 28, and bad ones before.
+actions() ->
+    [{timeout, 0, tick}, {hibernate, 0, tick}, {timeout, ?HOUR, tick}, {hibernate, infinity, tick},
+     {timeout, -1, tick}, {timeout, 0, {'$gen_cast', tick}}, {timeout, 0, tick, {abs, false}},
+     {timeout, 1 bsl 40, tick, [{abs, false}, {abs, true}]}, {timeout, 0, tick, [nonsense]}].
 
 %% Those of handle_call/3, which the other callbacks may not all return.
 results() ->
@@ -63,11 +69,31 @@ timeout_expires_test_() ->
               ?step(begin Pid ! ?script({noreply, idle, 1}), await({Pid, {handle_info, timeout, idle}}) end)
           end).
 
+-if(?OTP_RELEASE >= 28).
+timer_expires_test_() ->
+    agree(fun(Action) ->
+              Pid = start(?FULL),
+              ?step(begin Pid ! ?script({noreply, idle, Action}), await({Pid, {handle_info, tick, idle}}) end)
+          end,
+          [{timeout, 1, tick}, {hibernate, 1, tick}, {timeout, erlang:monotonic_time(millisecond), tick, {abs, true}}]).
+
+%% The timer expires while the server is suspended. Its message counts only if it comes first.
+timer_and_message_queue_up_test_() ->
+    agree(fun(First) ->
+              Pid = start(?FULL),
+              Tell = fun() -> self() ! {system, {nobody, tag}, suspend}, First andalso (self() ! early) end,
+              Pid ! ?script(begin Tell(), {noreply, idle, {timeout, 1, tick}} end),
+              ?step(begin timer:sleep(30), Pid ! late end),
+              ?step(sys:resume(Pid))
+          end,
+          [true, false]).
+-endif.
+
 queued_message_comes_after_continue_and_before_timeout_test_() ->
     agree(fun(Next) ->
               ?step(start(?FULL) ! ?script(begin self() ! queued, {noreply, new, Next} end))
           end,
-          [0, {continue, step}]).
+          [0, {continue, step}, {timeout, 0, tick}]).
 
 abcast_test_() ->
     agree(fun() ->

@@ -69,7 +69,12 @@ start_options_test_() ->
              ?step(Gen:stop(server, shutdown, infinity))
          end,
          [[{timeout, ?HOUR}], [{hibernate_after, ?HOUR}], [{debug, [log, statistics]}],
-          [{spawn_opt, [link]}], [{spawn_opt, [{min_heap_size, 500}]}], [{spawn_opt, [monitor]}]]).
+          [{spawn_opt, [link]}], [{spawn_opt, [{min_heap_size, 500}]}], [{spawn_opt, [monitor]}],
+          [{spawn_opt, [{priority, highest}]}], [{spawn_opt, nonsense}], nonsense]).
+
+bad_start_arguments_test_() ->
+    both(fun(Gen, _, Args) -> ?step(apply(Gen, start, Args)) end,
+         [[server, ?FULL, none, []], [{nonsense, server}, ?FULL, none, []], ["module", none, []]]).
 
 exit_of_the_starter_test_() ->
     both(fun(Gen, Behaviour, Start) ->
@@ -133,7 +138,7 @@ requests_test_() ->
              ?step(Gen:Wait(Gen:send_request(Pid, answer(Gen, Behaviour, 1)), infinity)),
              ?step(Gen:Wait(Gen:send_request(Pid, ?script(exit(why))), infinity))
          end,
-         [{Wait, Time} || Wait <- [wait_response, receive_response], Time <- [0, abs, nonsense]]).
+         [{Wait, Time} || Wait <- [wait_response, receive_response], Time <- [0, abs, nonsense, 1 bsl 32]]).
 
 check_response_test_() ->
     both(fun(Gen, Behaviour) ->
@@ -166,9 +171,9 @@ stop_times_out_test_() ->
 sys_terminate_test_() ->
     both(fun(Gen, Behaviour) ->
              Pid = start(Gen, Behaviour),
-             ?step(?sys:terminate(Pid, shutdown)),
-             ?step(?sys:terminate(Pid, shutdown)),
-             ?step(?sys:terminate(Pid, shutdown, ?HOUR))
+             ?step(sys:terminate(Pid, shutdown)),
+             ?step(sys:terminate(Pid, shutdown)),
+             ?step(sys:terminate(Pid, shutdown, ?HOUR))
          end).
 
 enter_loop_test_() ->

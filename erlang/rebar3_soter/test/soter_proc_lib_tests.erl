@@ -1,4 +1,4 @@
-%% Conformance of the models of proc_lib and sys.
+%% Conformance of the model of proc_lib.
 -module(soter_proc_lib_tests).
 
 -include_lib("eunit/include/eunit.hrl").
@@ -42,9 +42,9 @@ hibernate_test_() ->
 special_process_test_() ->
     Body = fun() ->
                register(special, self()),
-               Debug = ?sys:handle_debug(?sys:debug_options([]), fun(_, _, _) -> ok end, name, event),
+               Debug = sys:handle_debug(sys:debug_options([]), fun(_, _, _) -> ok end, name, event),
                receive
-                   {system, From, Request} -> ?sys:handle_system_msg(Request, From, self(), ?FULL, Debug, state)
+                   {system, From, Request} -> sys:handle_system_msg(Request, From, self(), ?FULL, Debug, state)
                end
            end,
     agree(fun(Args) ->
@@ -52,3 +52,19 @@ special_process_test_() ->
               [?step(apply(?proc_lib, stop, Args)) || _ <- [running, stopped]]
           end,
           [[special], [special, why, ?HOUR], [{special, node()}]]).
+
+named_parent_test_() ->
+    agree(fun(Call) ->
+              register(parent, self()),
+              Pid = ?step(?proc_lib:spawn_link(fun() -> exit({ended, Call()}) end)),
+              ?step(is_process_alive(Pid))
+          end,
+          [?script(?proc_lib:init_ack(ready)), ?script((soter_conformance:module(gen)):get_parent())]).
+
+%% The process ends by itself, with the same reason, while the request to stop waits.
+stop_of_an_ending_process_test_() ->
+    agree(fun(Reason) ->
+              Pid = ?step(?proc_lib:spawn(fun() -> receive {system, _, _} -> exit(normal) end end)),
+              ?step(?proc_lib:stop(Pid, Reason, infinity))
+          end,
+          [normal, why]).

@@ -55,7 +55,8 @@ spec(Id, Plan, Fields) -> Fields#{id => Id, start => {?MODULE, start_child, [Id,
 
 template(Fields) -> Fields#{id => template, start => {?MODULE, start_child, []}}.
 
-plans() -> [ok, info, ignore, {error, why}, nonsense, {raise, exit}, {raise, error}, {raise, throw}].
+plans() -> [ok, info, ignore, {error, why}, {error, {already_started, none}}, nonsense,
+            {raise, exit}, {raise, error}, {raise, throw}].
 
 %%% Scenarios
 
@@ -82,7 +83,9 @@ stop() -> ?step(exit(whereis(sup), shutdown)).
 
 init_results_test_() ->
     Flags = [#{}, {one_for_all, 0, 1}, nonsense, #{strategy => nonsense}, #{intensity => -1}, #{period => 0},
-             #{auto_shutdown => nonsense}, #{strategy => simple_one_for_one}],
+             #{auto_shutdown => nonsense}, #{strategy => simple_one_for_one},
+             #{hibernate_after => never}, #{hibernate_after => 0}, #{hibernate_after => -1, period => 0},
+             #{strategy => simple_one_for_one, auto_shutdown => any_significant}],
     agree(fun(Init) -> ?step(?supervisor:start_link(?FULL, Init)) end,
           [?script(ignore), ?script(nonsense), ?script(exit(why)), ?script(error(why)),
            ?script(throw(ignore)), ?script(throw({stop, why})), ?script(throw(nonsense))
@@ -96,6 +99,7 @@ child_specs_test_() ->
     agree(fun(Spec) ->
               ?step(?supervisor:check_childspecs(Spec)),
               ?step(?supervisor:check_childspecs([Spec, Spec])),
+              ?step(?supervisor:check_childspecs([spec(a), Spec, spec(a)])),
               [?step(?supervisor:check_childspecs([Spec], Auto)) || Auto <- [never, any_significant, nonsense]],
               start(#{}, [Spec]),
               ?step(?supervisor:get_childspec(sup, a)),
@@ -232,6 +236,26 @@ simple_requests_test_() ->
               probe_simple()
           end,
           [terminate_child, restart_child, delete_child, get_childspec]).
+
+simple_restart_is_ignored_test_() ->
+    agree(fun() ->
+              start(patient(simple_one_for_one), [template(#{})]),
+              ?step(?supervisor:start_child(sup, [x, [ok, ignore]])),
+              ?step(x ! {exit, why}),
+              probe(),
+              stop()
+          end).
+
+%% The clients that the model lacks are OTP's own.
+-if(?OTP_RELEASE >= 28).
+which_child_test_() ->
+    agree(fun({Strategy, Specs, Child}) ->
+              start(patient(Strategy), Specs),
+              {ok, Pid} = ?step(?supervisor:start_child(sup, Child)),
+              [?step(supervisor:which_child(sup, Id)) || Id <- [a, b, Pid, self()]]
+          end,
+          [{one_for_one, [], spec(a)}, {simple_one_for_one, [template(#{})], [a]}]).
+-endif.
 
 unknown_request_test_() ->
     agree(fun({Strategy, Send, Request}) ->

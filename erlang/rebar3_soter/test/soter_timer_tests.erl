@@ -11,16 +11,20 @@ once() ->
     [{send_after, [ring]}, {send_after, [self, ring]}, {send_after, [target, ring]},
      {send_after, [{target, node()}, ring]},
      {apply_after, [erlang, send, [target, ring]]}, {apply_after, [erlang, exit, [target, why]]},
-     {exit_after, [why]}, {exit_after, [self, why]}, {exit_after, [target, why]}].
+     {apply_after, [timer, send, [target, ring]]}, {exit_after, [why]}, {exit_after, [self, why]}, {exit_after, [target, why]}].
 
 repeated() ->
     [{send_interval, [ring]}, {send_interval, [self, ring]}, {send_interval, [target, ring]},
      {send_interval, [{target, node()}, ring]},
-     {apply_interval, [erlang, send, [target, ring]]}].
+     {apply_interval, [erlang, send, [target, ring]]}]
+    ++ [{apply_repeatedly, [erlang, send, [target, ring]]} || is_since(26)]
+    ++ [{Apply, [fun() -> target ! ring end]} || is_since(27), Apply <- [apply_interval, apply_repeatedly]].
 
 set({Function, Args}, Time) ->
     register(target, self()),
     apply(?timer, Function, [Time | [case Arg of self -> self(); _ -> Arg end || Arg <- Args]]).
+
+is_since(Release) -> ?OTP_RELEASE >= Release.
 
 next() -> receive Message -> Message end.
 
@@ -60,6 +64,10 @@ bad_arguments_test_() ->
           ++ [{{Send, [1, ring]}, 1} || Send <- [send_after, send_interval]]
           ++ [{{Apply, [1, 2, 3]}, 1} || Apply <- [apply_after, apply_interval]]
           ++ [{{cancel, []}, nonsense}]).
+
+long_times_test_() ->
+    agree(fun({Call, Time}) -> ?step(case set(Call, Time) of {ok, Timer} -> ?timer:cancel(Timer); Error -> Error end) end,
+          [{Call, Time} || Call <- once() ++ repeated(), Time <- [1 bsl 33, 1 bsl 60]]).
 
 long_sleep_test_() ->
     agree(fun() -> ?step(spawn_link(?timer, sleep, [1 bsl 40])) end).

@@ -250,13 +250,10 @@ contracts:
   global:unregister_name/1: {returns: any()}
   global:send/2: {returns: pid(), keeps: all}
 
-  # What the models of the behaviours do not follow.
-  ? soter:unknown/1 gen_server:multi_call/* send_request/4 wait_response/3 receive_response/3
-    check_response/3 reqids_new/0 reqids_size/1 reqids_add/3 reqids_to_list/1
-    gen_statem:send_request/4 wait_response/3 receive_response/3 check_response/3 reqids_new/0
-    reqids_size/1 reqids_add/3 reqids_to_list/1 gen_event:send_request/5 wait_response/3
-    receive_response/3 check_response/3 reqids_new/0 reqids_size/1 reqids_add/3 reqids_to_list/1
-  : unknown
+  # Primitives of the models, for an engine that gives them no meaning of its own.
+  soter:unknown/1: unknown
+  soter:perhaps/0: {returns: boolean(), raises: false}
+  soter:name_of/1: {returns: "atom() | []", raises: false}
 
   # The code server.
   code:ensure_loaded/1: {returns: "{module, atom()} | {error, atom()}"}

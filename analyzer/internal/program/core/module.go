@@ -15,17 +15,22 @@ const Version = 1
 var origins = map[string]ir.Origin{"project": ir.Project, "library": ir.Library, "model": ir.Model, "derived": ir.Derived}
 
 // Missing reports whether t is {missing, Why}, which stands for a module without code.
-func Missing(t term.Term) (why string, missing bool) {
+func Missing(t term.Term) (why string, missing bool) { return reason(t, "missing") }
+
+func reason(t term.Term, tag term.Atom) (why string, tagged bool) {
 	tuple, ok := t.(term.Tuple)
-	if !ok || len(tuple) != 2 || tuple[0] != term.Atom("missing") {
+	if !ok || len(tuple) != 2 || tuple[0] != tag {
 		return "", false
 	}
 	text, ok := tuple[1].(term.Bits)
 	return text.Data, ok
 }
 
-// Decode reads a module's term.
+// Decode reads a module's term. {unreadable, Why} is the error Why.
 func Decode(t term.Term) (*Module, error) {
+	if why, refused := reason(t, "unreadable"); refused {
+		return nil, errors.New(why)
+	}
 	tuple, ok := t.(term.Tuple)
 	if !ok || len(tuple) != 3 || tuple[0] != term.Atom("soter_core") {
 		return nil, errors.New("malformed term: not a module from soter_core")

@@ -131,6 +131,9 @@ func (v *View) resolve(callee ir.MFA) Target {
 		return Target{Kind: Unsupported, Why: model.why}
 	}
 	isModelled := model.module != nil && model.module.Origin == ir.Model
+	if why := v.untested(callee, isModelled); why != "" {
+		return Target{Kind: Unsupported, Why: why}
+	}
 	if isModelled {
 		if f := model.module.Exports[callee.FuncName()]; f != nil {
 			return Target{Kind: Code, Func: f}

@@ -154,6 +154,7 @@ func (a *analysis) resolve(name ir.MFA) callee {
 			to = a.link(name)
 		}
 		a.targets[name] = to
+		a.noteSystemCall(name)
 	}
 	return to
 }

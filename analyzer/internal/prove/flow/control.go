@@ -20,7 +20,7 @@ func init() {
 	define("soter", "unsupported", primitive{local: func(e *effect) {
 		if text, isAtom := e.args[0].AtomName(); isAtom && !e.inModel() {
 			e.unsupported(text)
-		} else if !e.w.system || text != "sys" { // nothing outside makes sys calls, by assumption
+		} else {
 			e.unsupported(value.Format(e.args[0], nil) + ", which the models of OTP leave out")
 		}
 	}}, 1)
@@ -66,9 +66,9 @@ func functionExported(c *call) {
 		yes, no := true, true
 		name, known := c.args[1].AtomName()
 		if text, fixed := m.AtomName(); fixed && known && arity.Kind == value.Int && arity.Single() {
-			if module := c.a.Program.Module(text); module != nil && module.Origin == ir.Project {
+			if module := c.a.Program.Module(text); module != nil && (module.Origin == ir.Project || module.Origin == ir.Model) {
 				yes = module.Exports[ir.FuncName{Name: name, Arity: int(arity.Lo)}] != nil || name == "module_info"
-				no = !yes || c.at == nil || c.at.Owner.Module.Origin != ir.Model
+				no = !yes || module.Origin != ir.Model && (c.at == nil || c.at.Owner.Module.Origin != ir.Model)
 			}
 		}
 		if yes {

@@ -11,10 +11,12 @@ func init() {
 	define("soter", "choice", primitive{pure: choice}, 1)
 	define("soter", "any", primitive{pure: anyOfKind}, 1)
 	define("soter", "list_of", primitive{pure: listOf}, 1)
-	define("soter", "maybe_clock", primitive{pure: func(c *call) {
+	either := primitive{pure: func(c *call) {
 		c.returns(c.d.True)
 		c.returns(c.d.False)
-	}}, 0)
+	}}
+	define("soter", "maybe_clock", either, 0)
+	define("soter", "perhaps", either, 0)
 }
 
 func choice(c *call) {

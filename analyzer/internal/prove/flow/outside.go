@@ -26,6 +26,8 @@ type outside struct {
 	hiddenSerialised flag
 	// leaderSet says that a group leader may be a process of the program.
 	leaderSet flag
+	// systemCalls says that the program inspects or changes a process through sys.
+	systemCalls flag
 	// cause is why things are escaping now.
 	cause         history
 	unknown       map[ir.MFA]string

@@ -112,6 +112,9 @@ func (a *analysis) runNode(n *Node) {
 
 // enter calls something, or stops before it.
 func (w *walk) enter(t cursor, at *ir.Instr, to callee) {
+	if w.system && !w.a.admitSystemMessage(&to) {
+		return
+	}
 	if w.a.Precision.Monovariant && to.fn != nil && to.fn.Module.Origin != ir.Model {
 		if t.stack != nil && (t.stack.next != nil || t.stack.recursion == nil) {
 			t.stack = w.a.shareStack(t.state, to.fn)

@@ -64,7 +64,8 @@ forms(File, Options) ->
     run_compiler(File, [to_pp | ?IN_MEMORY], Options).
 
 %% @doc Reads a compiled module from its debug_info.
--spec from_beam(file:filename() | binary(), library | model) -> module_term() | {missing, binary()}.
+-spec from_beam(file:filename() | binary(), library | model) ->
+          module_term() | {missing | unreadable, binary()}.
 from_beam(Beam, Origin) ->
     case beam_lib:chunks(Beam, [debug_info]) of
         {ok, {Module, [{debug_info, {debug_info_v1, Backend, Data}}]}} ->
@@ -124,15 +125,25 @@ from_debug_info(Module, Backend, Data, Origin) ->
                         {error, _} -> #{}
                     end,
             Path = fun(Name) -> text(filename:basename(Name)) end,
-            module_term(Core, Origin, source_name(Module), Notes, Path);
+            Running = list_to_integer(erlang:system_info(otp_release)),
+            case lists:keyfind(soter_release, 1, attributes(Core)) of
+                {_, [Release]} when Origin =:= model, Release =/= Running -> stale(Release, Running);
+                _ -> module_term(Core, Origin, source_name(Module), Notes, Path)
+            end;
         {error, missing} ->
             {missing, <<"it was compiled without debug_info">>};
         {error, _} ->
             {missing, <<"its debug_info does not compile on this release of OTP">>}
     catch
         error:undef ->
-            {missing, text(io_lib:format("its debug_info needs the module ~tw", [Backend]))}
+            {missing, text(io_lib:format("its debug_info needs the module ~tw", [Backend]))};
+        error:_ ->
+            {missing, <<"its debug_info cannot be read on this release of OTP">>}
     end.
+
+stale(Release, Running) ->
+    {unreadable, text(io_lib:format("the plugin was compiled on OTP ~b and this is OTP ~b: delete it from "
+                                    "_build, so that rebar3 compiles it again", [Release, Running]))}.
 
 module_term(Core, Origin, File, Notes, Path) ->
     Locate = fun({Name, Line, Column}) -> {Path(Name), Line, Column} end,

@@ -115,7 +115,8 @@ segment(S) ->
     {cerl:concrete(cerl:bitstr_type(S)), tree(cerl:bitstr_val(S)), tree(cerl:bitstr_size(S)),
      Unit, lists:member(signed, Flags), Little}.
 
-%% A literal that holds funs is taken apart, so that all others are plain data.
+%% A literal that holds funs is taken apart, so that all others are plain data. So
+%% is a map with a float zero in a key, as releases differ on whether 0.0 is -0.0.
 literal(Value) ->
     case is_data(Value) of
         true -> {literal, Value};
@@ -136,8 +137,13 @@ construction(Other) ->
 
 is_data([Head | Tail]) -> is_data(Head) andalso is_data(Tail);
 is_data(Tuple) when is_tuple(Tuple) -> is_data(tuple_to_list(Tuple));
-is_data(Map) when is_map(Map) -> is_data(maps:to_list(Map));
+is_data(Map) when is_map(Map) -> is_data(maps:to_list(Map)) andalso not has_zero(maps:keys(Map));
 is_data(Leaf) -> is_atom(Leaf) orelse is_number(Leaf) orelse is_bitstring(Leaf) orelse Leaf =:= [].
+
+has_zero([Head | Tail]) -> has_zero(Head) orelse has_zero(Tail);
+has_zero(Tuple) when is_tuple(Tuple) -> has_zero(tuple_to_list(Tuple));
+has_zero(Map) when is_map(Map) -> has_zero(maps:to_list(Map));
+has_zero(Leaf) -> is_float(Leaf) andalso Leaf == 0.
 
 pos(T) -> first_pos(cerl:get_ann(T)).
 

@@ -216,7 +216,7 @@ with_field({type, _, Kind, [Key, Value]}, Map, Values) ->
 
 %% The type may come from a module that does not compile.
 integer(Constant) ->
-    case catch erl_eval:expr(Constant, erl_eval:new_bindings()) of
+    case try erl_eval:expr(Constant, erl_eval:new_bindings()) catch error:_ -> error end of
         {value, N, _} when is_integer(N) -> N;
         _ -> unfit("a bound that is no integer", [])
     end.

@@ -6,7 +6,7 @@
 
 %% Primitives.
 -export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
-         maybe_clock/0]).
+         maybe_clock/0, perhaps/0, name_of/1]).
 %% Inputs, which are analysed as written.
 -export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
          choice/2, choice/3, choice/4, choice/5, choice/6]).
@@ -63,6 +63,20 @@ unsupported(What) -> error({soter_unsupported, What}).
 %% @doc A boolean that depends on durations alone, so that either value is real.
 -spec maybe_clock() -> boolean().
 maybe_clock() -> choice([true, false]).
+
+%% @doc False on the VM, and either boolean in the analysis. It guards what OTP
+%% does only in circumstances that a model does not follow.
+-spec perhaps() -> boolean().
+perhaps() -> get('$soter_perhaps') =:= true.
+
+%% @doc The name of a process, or `[]'. In the analysis it is `[]' or any name
+%% that the process ever has.
+-spec name_of(pid()) -> atom() | [].
+name_of(Pid) ->
+    case process_info(Pid, registered_name) of
+        {registered_name, Name} -> Name;
+        _ -> []
+    end.
 
 -spec any_nat() -> non_neg_integer().
 any_nat() -> soter:any(nat).

@@ -5,6 +5,8 @@
 %% an entry names the module itself.
 -module(soter_application).
 
+-include("soter_model.hrl").
+
 -export([start_callback/2, stop_callback/1]).
 
 %% @doc Runs `Mod:start(normal, Args)' in a process that then watches the top

@@ -2,13 +2,18 @@
 %% stopping a process.
 %%
 %% By its name this is also the model of OTP's internal module `gen', so an
-%% export that `gen' has too means what it means there.
+%% export that `gen' has too means what it means there. The rest of `gen',
+%% with which hand-written behaviours start, is analysed as it is.
 -module(soter_gen).
 
+-include("soter_model.hrl").
+
+-soter_model(partial).
+
 -export([call/3, call/4, reply/2, stop/1, stop/3,
-         send_request/3, wait_response/2, receive_response/2, check_response/2]).
--export([launch/4, acknowledge/1, refuse/3, decline/2, adopt/2, cast/2, send_via/3,
-         after_bad_result/1, stop_reason/2, terminate/4, report_abnormal/4, report/4]).
+         send_request/3, wait_response/2, receive_response/2, check_response/2, get_parent/0]).
+-export([launch/5, named/1, acknowledge/1, refuse/3, abort/3, decline/2, after_bad_result/1,
+         adopt/2, enter/1, cast/2, send_via/3, terminate/4, report_abnormal/4, report/4]).
 
 -export_type([name/0, server/0, from/0, start/0, started/0, response/0, wait/0]).
 
@@ -24,17 +29,17 @@
 %% A start that is not yet answered: who waits for it, and the name taken.
 -opaque start() :: {pid(), name()}.
 
--define(is_timeout(T), (T =:= infinity orelse (is_integer(T) andalso T >= 0))).
-
 %%% Starting
 
 %% @doc Starts a process that takes `Name' and then runs `Init(Start, Parent)',
 %% which must answer `Start' with `acknowledge', `refuse' or `decline'.
--spec launch(soter_proc_lib:tie(), name(), list(), fun((start(), pid()) -> term())) -> started().
-launch(Tie, Name, Options, Init) ->
+-spec launch(soter_proc_lib:tie(), name(), module(), list(), fun((start(), pid()) -> term())) ->
+          started().
+launch(Tie, Name, Mod, Options, Init) ->
+    check_module(Mod),
     case holder(Name) of
         undefined ->
-            check_debug(Options),
+            check_options(Options),
             Starter = self(),
             Body = fun() -> take_name({Starter, Name}, parent(Tie, Starter), Init) end,
             Timeout = option(timeout, Options, infinity),
@@ -42,6 +47,27 @@ launch(Tie, Name, Options, Init) ->
             started(Tie, soter_proc_lib:start_fun(Tie, Body, Timeout, SpawnOptions));
         Pid ->
             {error, {already_started, Pid}}
+    end.
+
+%% Before OTP 26.1 a module that is no atom fails only in the new process.
+-spec check_module(term()) -> ok.
+check_module(Mod) when is_atom(Mod) ->
+    ok;
+check_module(_) ->
+    case ?OTP_RELEASE >= 26 andalso not soter:perhaps() of
+        true -> error(badarg);
+        false -> ok
+    end.
+
+%% @doc Checks a name that the program gives.
+-spec named(term()) -> name().
+named({local, _} = Name) -> Name;
+named({global, _} = Name) -> Name;
+named({via, _, _} = Name) -> Name;
+named(_) ->
+    case ?OTP_RELEASE >= 26 andalso not soter:perhaps() of
+        true -> error(badarg);
+        false -> error(function_clause)
     end.
 
 -spec holder(name()) -> pid() | port() | undefined.
@@ -78,14 +104,22 @@ started(_, Return) -> Return.
 -spec option(atom(), list(), term()) -> term().
 option(Key, [{Key, Value} | _], _) -> Value;
 option(Key, [_ | Options], Default) -> option(Key, Options, Default);
-option(_, [], Default) -> Default.
+option(_, [], Default) -> Default;
+option(_, _, _) -> error(badarg).
 
--spec check_debug(list()) -> [].
-check_debug(Options) ->
-    case option(debug, Options, []) of
-        [_ | _] = Debug -> soter_sys:debug_options(Debug);
-        _ -> []
+%% Tracing, logging and statistics are not observable. An installed fun is.
+-spec check_options(list()) -> ok.
+check_options(Options) ->
+    check_debug(option(debug, Options, [])),
+    case option(hibernate_after, Options, infinity) of
+        Time when ?is_timeout(Time) -> ok;
+        _ -> soter:unsupported(invalid_hibernate_after)
     end.
+
+-spec check_debug(term()) -> ok.
+check_debug([{install, _} | _]) -> soter:unsupported(sys_install);
+check_debug([_ | Debug]) -> check_debug(Debug);
+check_debug(_) -> ok.
 
 -spec acknowledge(start()) -> ok.
 acknowledge({Starter, _}) -> soter_proc_lib:init_ack(Starter, {ok, self()}).
@@ -95,6 +129,17 @@ acknowledge({Starter, _}) -> soter_proc_lib:init_ack(Starter, {ok, self()}).
 refuse({Starter, Name}, Return, Exception) ->
     _ = release(Name),
     soter_proc_lib:refuse_start(Starter, Return, Exception).
+
+%% @doc Like `refuse', where the reason in `Return' is that of the process's end.
+%% From OTP 26 the starter learns it from that end alone.
+-spec abort(start(), {error, term()}, soter_proc_lib:exception()) -> no_return().
+-if(?OTP_RELEASE >= 26).
+abort({_, Name}, _, Exception) ->
+    _ = release(Name),
+    soter_proc_lib:raise(Exception).
+-else.
+abort(Start, Return, Exception) -> refuse(Start, Return, Exception).
+-endif.
 
 -spec release(name()) -> term().
 release({local, Name}) -> try unregister(Name) catch error:_ -> true end;
@@ -114,7 +159,7 @@ after_bad_result({Starter, _}) -> {Starter, anonymous}.
 %% @doc Ends the start if `Result' is one by which `init' declines it.
 -spec decline(start(), term()) -> ok.
 decline(Start, ignore) -> refuse(Start, ignore, {exit, normal});
-decline(Start, {stop, Reason}) -> refuse(Start, {error, Reason}, {exit, Reason});
+decline(Start, {stop, Reason}) -> abort(Start, {error, Reason}, {exit, Reason});
 decline(Start, Result) -> decline_with_error(Start, Result).
 
 -spec decline_with_error(start(), term()) -> ok.
@@ -129,11 +174,39 @@ decline_with_error(_, _) -> ok.
 %% returns its parent.
 -spec adopt(name() | pid(), list()) -> pid().
 adopt(Name, Options) ->
-    check_debug(Options),
+    check_options(Options),
     case is_pid(Name) orelse holder(Name) =:= self() of
-        true -> soter_proc_lib:parent();
+        true -> get_parent();
         false -> exit(not_registered(Name))
     end.
+
+%% @doc A parent that had a name when it spawned the caller is looked up by that name.
+-spec get_parent() -> pid().
+get_parent() ->
+    case soter_proc_lib:parent() of
+        none ->
+            exit(process_was_not_started_by_proc_lib);
+        Name when is_atom(Name) ->
+            case whereis(Name) of
+                undefined -> exit(could_not_find_registered_name);
+                Pid -> Pid
+            end;
+        Pid ->
+            Pid
+    end.
+
+%% @doc Runs the loop of `enter_loop'. Before OTP 28 a behaviour that hibernates
+%% loses its stack, and with it any handler around the call.
+-spec enter(fun(() -> no_return())) -> no_return().
+-if(?OTP_RELEASE >= 28).
+enter(Loop) -> Loop().
+-else.
+enter(Loop) ->
+    case soter:perhaps() of
+        true -> erlang:hibernate(erlang, apply, [Loop, []]);
+        false -> Loop()
+    end.
+-endif.
 
 -spec not_registered(name()) -> term().
 not_registered({global, _}) -> process_not_registered_globally;
@@ -195,6 +268,9 @@ locate({_, Node} = Remote) when is_atom(Node) -> Remote.
 %% The analysis takes what a model gives to erlang:send/2 for an alias.
 -spec reply(from(), term()) -> ok.
 reply({_, [alias | Alias] = Tag}, Reply) when is_reference(Alias) ->
+    _ = erlang:send(Alias, {Tag, Reply}),
+    ok;
+reply({_, [[alias | Alias] | _] = Tag}, Reply) when is_reference(Alias) ->
     _ = erlang:send(Alias, {Tag, Reply}),
     ok;
 reply({To, Tag}, Reply) ->
@@ -276,8 +352,9 @@ replied(Ref, Reply) ->
     {reply, Reply}.
 
 -spec timeout(wait()) -> timeout().
-timeout(Timeout) when ?is_timeout(Timeout) -> Timeout;
-timeout({abs, Time}) when is_integer(Time) -> max(0, Time - erlang:monotonic_time(millisecond));
+timeout(infinity) -> infinity;
+timeout(Time) when is_integer(Time), Time >= 0, Time =< 16#ffffffff -> Time;
+timeout({abs, Time}) when is_integer(Time) -> timeout(max(0, Time - erlang:monotonic_time(millisecond)));
 timeout(_) -> error(badarg).
 
 %%% Stopping
@@ -291,14 +368,6 @@ stop(Server, Reason, Timeout) when ?is_timeout(Timeout) ->
         undefined -> exit(noproc);
         Pid -> soter_proc_lib:stop(Pid, Reason, Timeout)
     end.
-
-%% @doc Accepts the system message that asks to stop, the only one modelled.
--spec stop_reason(from(), term()) -> term().
-stop_reason(From, {terminate, Reason}) ->
-    reply(From, ok),
-    Reason;
-stop_reason(_, _) ->
-    soter:unsupported(sys).
 
 %% @doc Runs the callback `terminate', if there is one, and reports an abnormal end.
 -spec terminate(module(), term(), map(), list()) -> ok.

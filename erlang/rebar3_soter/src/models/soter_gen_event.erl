@@ -1,12 +1,18 @@
 %% @doc Model of `gen_event'. Hibernation is waiting.
 -module(soter_gen_event).
 
+-include("soter_model.hrl").
+
+-soter_model(partial).
+
 -export([start/0, start/1, start/2, start_link/0, start_link/1, start_link/2,
          start_monitor/0, start_monitor/1, start_monitor/2, stop/1, stop/3,
          notify/2, sync_notify/2, call/3, call/4,
          send_request/3, wait_response/2, receive_response/2, check_response/2,
          add_handler/3, add_sup_handler/3, delete_handler/3, swap_handler/3, swap_sup_handler/3,
          which_handlers/1]).
+%% For soter_gen_sys.
+-export([system_continue/3, system_terminate/4, system_get_state/1, system_replace_state/2]).
 
 -type key() :: module() | {module(), term()}.
 -type owner() :: pid() | false.
@@ -26,7 +32,7 @@ start() -> launch(nolink, []).
 start(NameOrOptions) -> launch(nolink, NameOrOptions).
 
 -spec start(soter_gen:name(), list()) -> soter_gen:started().
-start(Name, Options) when is_tuple(Name) -> launch(nolink, Name, Options).
+start(Name, Options) -> launch(nolink, soter_gen:named(Name), Options).
 
 -spec start_link() -> soter_gen:started().
 start_link() -> launch(link, []).
@@ -35,7 +41,7 @@ start_link() -> launch(link, []).
 start_link(NameOrOptions) -> launch(link, NameOrOptions).
 
 -spec start_link(soter_gen:name(), list()) -> soter_gen:started().
-start_link(Name, Options) when is_tuple(Name) -> launch(link, Name, Options).
+start_link(Name, Options) -> launch(link, soter_gen:named(Name), Options).
 
 -spec start_monitor() -> soter_gen:started().
 start_monitor() -> launch(monitor, []).
@@ -44,14 +50,14 @@ start_monitor() -> launch(monitor, []).
 start_monitor(NameOrOptions) -> launch(monitor, NameOrOptions).
 
 -spec start_monitor(soter_gen:name(), list()) -> soter_gen:started().
-start_monitor(Name, Options) when is_tuple(Name) -> launch(monitor, Name, Options).
+start_monitor(Name, Options) -> launch(monitor, soter_gen:named(Name), Options).
 
 -spec launch(soter_proc_lib:tie(), soter_gen:name() | list()) -> soter_gen:started().
-launch(Tie, Name) when is_tuple(Name) -> launch(Tie, Name, []);
-launch(Tie, Options) when is_list(Options) -> launch(Tie, anonymous, Options).
+launch(Tie, Options) when is_list(Options) -> launch(Tie, anonymous, Options);
+launch(Tie, Name) -> launch(Tie, soter_gen:named(Name), []).
 
 -spec launch(soter_proc_lib:tie(), soter_gen:name(), list()) -> soter_gen:started().
-launch(Tie, Name, Options) -> soter_gen:launch(Tie, Name, Options, fun init/2).
+launch(Tie, Name, Options) -> soter_gen:launch(Tie, Name, ?MODULE, Options, fun init/2).
 
 -spec stop(soter_gen:server()) -> ok.
 stop(Manager) -> soter_gen:stop(Manager).
@@ -144,7 +150,7 @@ loop(Parent, Handlers) ->
         {notify, Event} ->
             loop(Parent, broadcast(handle_event, Event, Handlers, []));
         {system, From, Request} ->
-            stop_with(soter_gen:stop_reason(From, Request), Parent, Handlers);
+            soter_gen_sys:handle_system_msg(Request, From, Parent, ?MODULE, Handlers);
         {'EXIT', Parent, Reason} ->
             stop_with(Reason, Parent, Handlers);
         {'EXIT', Pid, Reason} = Exit ->
@@ -165,7 +171,7 @@ loop(Parent, Handlers) ->
 request({sync_notify, Event}, Handlers) ->
     {ok, broadcast(handle_event, Event, Handlers, [])};
 request({call, Key, Request}, Handlers) ->
-    case split(Key, Handlers, []) of
+    case split(key(Key), Handlers, []) of
         {Before, Handler, After} ->
             {Reply, Outcome} = handle_call(Request, Handler),
             {Reply, rejoin(Before, keep(Outcome, After))};
@@ -177,7 +183,7 @@ request({add_handler, Key, Args}, Handlers) ->
 request({add_sup_handler, Key, Args, Owner}, Handlers) ->
     add(Key, Args, Owner, Handlers);
 request({delete_handler, Key, Args}, Handlers) ->
-    case split(Key, Handlers, []) of
+    case split(key(Key), Handlers, []) of
         {Before, Handler, After} -> {remove(Handler, Args, normal), rejoin(Before, After)};
         none -> {{error, module_not_found}, Handlers}
     end;
@@ -193,7 +199,7 @@ request(_, _) ->
 -spec add(key(), term(), owner(), handlers()) -> {term(), handlers()}.
 add(Key, Args, Owner, Handlers) ->
     _ = is_pid(Owner) andalso link(Owner),
-    Handler = #handler{key = Key, owner = Owner},
+    Handler = #handler{key = key(Key), owner = Owner},
     case catch (module(Handler)):init(Args) of
         {ok, State} -> {ok, [Handler#handler{state = State} | Handlers]};
         {ok, State, hibernate} -> {ok, [Handler#handler{state = State} | Handlers]};
@@ -202,7 +208,7 @@ add(Key, Args, Owner, Handlers) ->
 
 -spec swap(key(), term(), key(), term(), owner(), handlers()) -> {term(), handlers()}.
 swap(Old, OldArgs, New, NewArgs, Caller, Handlers) ->
-    case split(Old, Handlers, []) of
+    case split(key(Old), Handlers, []) of
         {Before, #handler{owner = OldOwner} = Handler, After} ->
             Owner = case Caller of false -> OldOwner; _ -> Caller end,
             Left = remove(Handler, OldArgs, {swapped, New, Owner}),
@@ -245,6 +251,36 @@ unlink_owners([#handler{owner = Owner} | Handlers], Parent) ->
 unlink_owners([], _) ->
     ok.
 
+%%% System messages
+
+-spec system_continue(pid(), list(), handlers()) -> no_return().
+system_continue(Parent, _, Handlers) -> loop(Parent, Handlers).
+
+-spec system_terminate(term(), pid(), list(), handlers()) -> no_return().
+system_terminate(Reason, Parent, _, Handlers) -> stop_with(Reason, Parent, Handlers).
+
+-spec system_get_state(handlers()) -> {ok, [{module(), term(), term()}]}.
+system_get_state(Handlers) -> {ok, [shown(Handler) || Handler <- Handlers]}.
+
+-spec system_replace_state(fun((term()) -> term()), handlers()) -> {ok, list(), handlers()}.
+system_replace_state(Replace, Old) ->
+    Handlers = [replaced(Replace, Handler) || Handler <- Old],
+    {ok, [shown(Handler) || Handler <- Handlers], Handlers}.
+
+-spec replaced(fun((term()) -> term()), #handler{}) -> #handler{}.
+replaced(Replace, Handler) ->
+    {Mod, Id, _} = Shown = shown(Handler),
+    try Replace(Shown) of
+        {Mod, Id, State} -> Handler#handler{state = State};
+        _ -> Handler
+    catch
+        _:_ -> Handler
+    end.
+
+-spec shown(#handler{}) -> {module(), term(), term()}.
+shown(#handler{key = {Mod, Id}, state = State}) -> {Mod, Id, State};
+shown(#handler{key = Mod, state = State}) -> {Mod, false, State}.
+
 %%% Handlers
 
 -spec broadcast(handle_event | handle_info, term(), handlers(), handlers()) -> handlers().
@@ -282,7 +318,7 @@ outcome(remove_handler, Handler) ->
     removed;
 outcome({swap_handler, Args, State, Key, NewArgs}, #handler{owner = Owner} = Handler) ->
     Left = remove(Handler#handler{state = State}, Args, {swapped, Key, Owner}),
-    New = #handler{key = Key, owner = Owner},
+    New = #handler{key = key(Key), owner = Owner},
     case catch (module(New)):init({NewArgs, Left}) of
         {ok, NewState} ->
             New#handler{state = NewState};
@@ -322,6 +358,11 @@ tell_owner(#handler{owner = false}, _) ->
 tell_owner(#handler{key = Key, owner = Owner}, Why) ->
     Owner ! {gen_event_EXIT, Key, Why},
     ok.
+
+%% To OTP the id false is no id.
+-spec key(key()) -> key().
+key({Mod, false}) -> Mod;
+key(Key) -> Key.
 
 -spec module(#handler{}) -> module().
 module(#handler{key = {Mod, _}}) -> Mod;

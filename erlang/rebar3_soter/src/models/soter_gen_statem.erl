@@ -5,16 +5,21 @@
 %% purpose, and builds a new list only where two have to be joined.
 -module(soter_gen_statem).
 
+-include("soter_model.hrl").
+
+-soter_model(partial).
+
 -export([start/3, start/4, start_link/3, start_link/4, start_monitor/3, start_monitor/4,
          enter_loop/4, enter_loop/5, enter_loop/6, stop/1, stop/3,
          call/2, call/3, cast/2, reply/1, reply/2,
          send_request/2, wait_response/1, wait_response/2,
          receive_response/1, receive_response/2, check_response/2]).
+%% For soter_gen_sys.
+-export([system_continue/3, system_terminate/4, system_get_state/1, system_replace_state/2]).
 
-%% What held before a transition. The data is needed only if a callback fails, and
-%% the analysis does not tell processes apart by what is under this tag.
--type before() :: {State :: term(), {'$soter_aside', Data :: term()}}.
--define(before(State, Data), {State, {'$soter_aside', Data}}).
+%% What held before a transition. The data is needed only if a callback fails.
+-type before() :: {State :: term(), ?aside(term())}.
+-define(before(State, Data), {State, ?aside(Data)}).
 
 -type event() :: {next_event, Type :: term(), Content :: term()}.
 -type mode() :: state_functions | handle_event_function.
@@ -40,25 +45,24 @@
 start(Mod, Args, Options) -> launch(nolink, anonymous, Mod, Args, Options).
 
 -spec start(soter_gen:name(), module(), term(), list()) -> soter_gen:started().
-start(Name, Mod, Args, Options) when is_tuple(Name) -> launch(nolink, Name, Mod, Args, Options).
+start(Name, Mod, Args, Options) -> launch(nolink, soter_gen:named(Name), Mod, Args, Options).
 
 -spec start_link(module(), term(), list()) -> soter_gen:started().
 start_link(Mod, Args, Options) -> launch(link, anonymous, Mod, Args, Options).
 
 -spec start_link(soter_gen:name(), module(), term(), list()) -> soter_gen:started().
-start_link(Name, Mod, Args, Options) when is_tuple(Name) -> launch(link, Name, Mod, Args, Options).
+start_link(Name, Mod, Args, Options) -> launch(link, soter_gen:named(Name), Mod, Args, Options).
 
 -spec start_monitor(module(), term(), list()) -> soter_gen:started().
 start_monitor(Mod, Args, Options) -> launch(monitor, anonymous, Mod, Args, Options).
 
 -spec start_monitor(soter_gen:name(), module(), term(), list()) -> soter_gen:started().
-start_monitor(Name, Mod, Args, Options) when is_tuple(Name) ->
-    launch(monitor, Name, Mod, Args, Options).
+start_monitor(Name, Mod, Args, Options) -> launch(monitor, soter_gen:named(Name), Mod, Args, Options).
 
 -spec launch(soter_proc_lib:tie(), soter_gen:name(), module(), term(), list()) ->
           soter_gen:started().
 launch(Tie, Name, Mod, Args, Options) ->
-    soter_gen:launch(Tie, Name, Options, fun(Start, Parent) -> init(Start, Parent, Mod, Args) end).
+    soter_gen:launch(Tie, Name, Mod, Options, fun(Start, Parent) -> init(Start, Parent, Mod, Args) end).
 
 -spec enter_loop(module(), list(), term(), term()) -> no_return().
 enter_loop(Mod, Options, State, Data) -> enter_loop(Mod, Options, State, Data, self(), []).
@@ -72,7 +76,10 @@ enter_loop(Mod, Options, State, Data, Name) ->
 
 -spec enter_loop(module(), list(), term(), term(), soter_gen:name() | pid(), term()) -> no_return().
 enter_loop(Mod, Options, State, Data, Name, Actions) when is_atom(Mod) ->
-    run(soter_gen:adopt(Name, Options), Mod, State, Data, Actions).
+    Parent = soter_gen:adopt(Name, Options),
+    soter_gen:enter(fun() -> run(Parent, Mod, State, Data, Actions) end);
+enter_loop(Mod, _, _, _, _, _) ->
+    error({atom, Mod}).
 
 -spec stop(soter_gen:server()) -> ok.
 stop(Server) -> soter_gen:stop(Server).
@@ -172,7 +179,11 @@ init(Start, Parent, Mod, Args) ->
                  throw:Thrown ->
                      Thrown;
                  Class:Reason:Stack ->
-                     refuse(Start, Mod, Reason, {Class, Reason, Stack})
+                     try
+                         soter_gen:refuse(Start, {error, Reason}, {Class, Reason, Stack})
+                     after
+                         report_start(Mod, Reason)
+                     end
              end,
     case Result of
         {ok, State, Data} ->
@@ -184,16 +195,12 @@ init(Start, Parent, Mod, Args) ->
         _ ->
             soter_gen:decline(Start, Result),
             Bad = {bad_return_from_init, Result},
-            refuse(Start, Mod, Bad, {exit, Bad})
+            try soter_gen:abort(Start, {error, Bad}, {exit, Bad}) after report_start(Mod, Bad) end
     end.
 
--spec refuse(soter_gen:start(), module(), term(), soter_proc_lib:exception()) -> no_return().
-refuse(Start, Mod, Reason, Exception) ->
-    try
-        soter_gen:refuse(Start, {error, Reason}, Exception)
-    after
-        soter_gen:report(Mod, Reason, #{state => undefined, data => undefined}, [undefined, undefined])
-    end.
+-spec report_start(module(), term()) -> ok.
+report_start(Mod, Reason) ->
+    soter_gen:report(Mod, Reason, #{state => undefined, data => undefined}, [undefined, undefined]).
 
 %% The initial state is entered from itself, and there is no event to postpone.
 -spec run(pid(), module(), term(), term(), term()) -> no_return().
@@ -248,7 +255,7 @@ wait(#machine{parent = Parent, timers = Timers} = Machine) ->
                 none -> wait(Machine)
             end;
         {system, From, Request} ->
-            stop_with(soter_gen:stop_reason(From, Request), Machine);
+            soter_gen_sys:handle_system_msg(Request, From, Parent, ?MODULE, Machine);
         {'EXIT', Parent, Reason} ->
             stop_with(Reason, Machine);
         Info ->
@@ -330,8 +337,17 @@ act(Action, Call, #machine{pushed = Pushed} = Machine) ->
         {any, _} -> Machine;
         {event, event} -> Machine;
         {event, enter} -> fail({bad_state_enter_action_from_state_function, Action}, Machine);
-        {none, _} -> fail({bad_action_from_state_function, Action}, Machine)
+        {none, _} -> refuse_action(Action, Machine)
     end.
+
+%% From OTP 28 a bad time with no options crashes the machine without terminate/3.
+-spec refuse_action(term(), #machine{}) -> no_return().
+refuse_action(Action, Machine) ->
+    case Action of
+        {Type, _, _, []} -> ?OTP_RELEASE >= 28 andalso soter_gen_statem_timers:is_type(Type);
+        _ -> false
+    end andalso error({case_clause, false}),
+    fail({bad_action_from_state_function, Action}, Machine).
 
 %% The kind of call that may return the action.
 -spec allowed_in(term(), [module()]) -> any | event | none.
@@ -406,6 +422,25 @@ finish(Actions, EnterActions, #machine{inserted = Inserted, timers = Old} = Mach
     Running = soter_gen_statem_timers:cancel(timeout, Old),
     Timers = soter_gen_statem_timers:set(Actions, EnterActions, Running),
     loop(Machine#machine{inserted = join(from_next_event(Actions), Inserted), timers = Timers}).
+
+%%% System messages
+
+-spec system_continue(pid(), list(), #machine{}) -> no_return().
+system_continue(_, _, Machine) -> wait(Machine).
+
+-spec system_terminate(term(), pid(), list(), #machine{}) -> no_return().
+system_terminate(Reason, _, _, Machine) -> stop_with(Reason, Machine).
+
+-spec system_get_state(#machine{}) -> {ok, {term(), term()}}.
+system_get_state(#machine{state = State, data = Data}) -> {ok, {State, Data}}.
+
+%% OTP accepts what is no pair, and fails at the next event.
+-spec system_replace_state(fun((term()) -> term()), #machine{}) -> {ok, term(), #machine{}}.
+system_replace_state(Replace, #machine{state = OldState, data = OldData} = Machine) ->
+    case Replace({OldState, OldData}) of
+        {State, Data} = Both -> {ok, Both, Machine#machine{state = State, data = Data}};
+        _ -> soter:unsupported(invalid_gen_statem_state)
+    end.
 
 %%% Termination
 

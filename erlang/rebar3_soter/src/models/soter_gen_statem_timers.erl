@@ -7,6 +7,8 @@
 %% no more than expire a running timer, which may happen at any moment anyway.
 -module(soter_gen_statem_timers).
 
+-include("soter_model.hrl").
+
 -export([is_type/1, setting/1, set/3, cancel/2, take/2]).
 
 -export_type([timers/0]).
@@ -102,7 +104,8 @@ update(Type, Content, [Timer | Timers]) ->
 update(Type, Content, []) ->
     [#timer{type = Type, clock = due, content = Content}].
 
-%% @doc Stops a time-out, and removes its message if that has been sent.
+%% @doc Stops a time-out. A message that it has sent is removed at once or, from
+%% OTP 28, dropped in its turn.
 -spec cancel(type(), timers()) -> timers().
 cancel(Type, Timers) ->
     stop(clock_of(Type, Timers)),
@@ -110,9 +113,9 @@ cancel(Type, Timers) ->
 
 -spec stop(clock() | none) -> ok.
 stop(Ref) when is_reference(Ref) ->
-    case erlang:cancel_timer(Ref) of
-        false -> receive {timeout, Ref, _} -> ok end;
-        _ -> ok
+    case erlang:cancel_timer(Ref) =:= false andalso ?OTP_RELEASE < 28 of
+        true -> receive {timeout, Ref, _} -> ok end;
+        false -> ok
     end;
 stop(_) ->
     ok.

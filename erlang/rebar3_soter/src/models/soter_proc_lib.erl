@@ -6,6 +6,10 @@
 %% `enter_loop'.
 -module(soter_proc_lib).
 
+-include("soter_model.hrl").
+
+-soter_model(partial).
+
 -compile({no_auto_import, [spawn/1, spawn/3, spawn_link/1, spawn_link/3,
                            spawn_opt/2, spawn_opt/4]}).
 
@@ -14,15 +18,12 @@
          start_monitor/3, start_monitor/4, start_monitor/5,
          init_ack/1, init_ack/2, hibernate/3, stop/1, stop/3]).
 %% For the other models.
--export([start_fun/4, refuse_start/3, parent/0]).
+-export([start_fun/4, refuse_start/3, raise/1, parent/0]).
 
 -export_type([tie/0, exception/0]).
 
 -if(?OTP_RELEASE >= 26).
 -export([init_fail/2, init_fail/3]).
--endif.
--if(?OTP_RELEASE >= 27).
--export([set_label/1]).
 -endif.
 
 -type tie() :: nolink | link | monitor.
@@ -61,21 +62,23 @@ child(Fun) ->
         Fun()
     end.
 
-%% @doc The process that spawned the caller.
--spec parent() -> pid().
+%% @doc The process that spawned the caller, by name if it had one then.
+-spec parent() -> pid() | atom() | none.
 parent() ->
     case get('$ancestors') of
-        [Parent | _] -> Parent;
-        _ -> exit(process_was_not_started_by_proc_lib)
+        [Parent | _] when is_pid(Parent) ->
+            case soter:name_of(Parent) of
+                [] -> Parent;
+                Name -> Name
+            end;
+        [Name | _] when is_atom(Name) ->
+            Name;
+        _ ->
+            none
     end.
 
 -spec hibernate(module(), atom(), list()) -> no_return().
-hibernate(M, F, A) -> erlang:hibernate(M, F, A).
-
--if(?OTP_RELEASE >= 27).
--spec set_label(term()) -> ok.
-set_label(_Label) -> ok.
--endif.
+hibernate(M, F, A) when is_atom(M), is_atom(F), is_list(A) -> erlang:hibernate(M, F, A).
 
 %%% Synchronous starts
 
@@ -109,26 +112,31 @@ start_monitor(M, F, A, Timeout, Options) -> start_fun(monitor, body(M, F, A), Ti
 %% @doc Runs `Fun' in a new process and waits for its acknowledgement.
 -spec start_fun(tie(), fun(() -> term()), timeout(), list()) -> term().
 start_fun(Tie, Fun, Timeout, Options) ->
-    Linked = linked(Options, Tie =:= link),
-    start_child(Tie, Linked, child(Fun), Timeout).
+    refuse_monitor(Options),
+    start_child(Tie, Options, child(Fun), Timeout).
 
-%% Spawn options other than links and monitors only tune the use of resources.
--spec linked(list(), boolean()) -> boolean().
-linked([], Linked) -> Linked;
-linked([link | Options], _) -> linked(Options, true);
-linked([{Key, _} | Options], Linked) when Key =/= monitor -> linked(Options, Linked);
-linked(_, _) -> error(badarg).
+-spec refuse_monitor(term()) -> ok.
+refuse_monitor([]) -> ok;
+refuse_monitor([monitor | _]) -> error(badarg);
+refuse_monitor([{monitor, _} | _]) -> error(badarg);
+refuse_monitor([_ | Options]) -> refuse_monitor(Options);
+refuse_monitor(_) -> error(badarg).
 
--spec spawn_monitored(boolean(), fun(() -> term())) -> {pid(), reference()}.
-spawn_monitored(false, Fun) -> spawn_monitor(Fun);
-spawn_monitored(true, Fun) -> erlang:spawn_opt(Fun, [link, monitor]).
+-spec spawn_monitored(tie(), list(), fun(() -> term())) -> {pid(), reference()}.
+spawn_monitored(link, Options, Fun) -> erlang:spawn_opt(Fun, [link, monitor | Options]);
+spawn_monitored(_, Options, Fun) -> erlang:spawn_opt(Fun, [monitor | Options]).
 
 -spec init_ack(term()) -> ok.
-init_ack(Return) ->
-    [Parent | _] = get('$ancestors'),
-    init_ack(Parent, Return).
+init_ack(Return) -> init_ack(starter(), Return).
 
--spec init_ack(pid(), term()) -> ok.
+-spec starter() -> pid() | atom().
+starter() ->
+    case parent() of
+        none -> error({badmatch, undefined});
+        Parent -> Parent
+    end.
+
+-spec init_ack(pid() | atom(), term()) -> ok.
 init_ack(Parent, Return) ->
     Parent ! {ack, self(), Return},
     ok.
@@ -136,9 +144,9 @@ init_ack(Parent, Return) ->
 -if(?OTP_RELEASE >= 26).
 
 %% A start that fails returns only once the process is gone, and leaves no 'EXIT'.
--spec start_child(tie(), boolean(), fun(() -> term()), timeout()) -> term().
-start_child(Tie, Linked, Fun, Timeout) ->
-    {Pid, Ref} = spawn_monitored(Linked, Fun),
+-spec start_child(tie(), list(), fun(() -> term()), timeout()) -> term().
+start_child(Tie, Options, Fun, Timeout) ->
+    {Pid, Ref} = spawn_monitored(Tie, Options, Fun),
     receive
         {ack, Pid, Return} when Tie =:= monitor ->
             {Return, Ref};
@@ -168,7 +176,7 @@ failed(_, Return, _) ->
     Return.
 
 -spec init_fail(term(), exception()) -> no_return().
-init_fail(Return, Exception) -> refuse_start(parent(), Return, Exception).
+init_fail(Return, Exception) -> refuse_start(starter(), Return, Exception).
 
 -spec init_fail(pid(), term(), exception()) -> no_return().
 init_fail(Parent, Return, Exception) -> refuse_start(Parent, Return, Exception).
@@ -178,9 +186,9 @@ init_fail(Parent, Return, Exception) -> refuse_start(Parent, Return, Exception).
 -else.
 
 %% A start that fails may return while the process is still alive.
--spec start_child(tie(), boolean(), fun(() -> term()), timeout()) -> term().
-start_child(link, _, Fun, Timeout) ->
-    Pid = erlang:spawn_link(Fun),
+-spec start_child(tie(), list(), fun(() -> term()), timeout()) -> term().
+start_child(link, Options, Fun, Timeout) ->
+    Pid = erlang:spawn_opt(Fun, [link | Options]),
     receive
         {ack, Pid, Return} -> Return;
         {'EXIT', Pid, Reason} -> {error, Reason}
@@ -188,8 +196,8 @@ start_child(link, _, Fun, Timeout) ->
         kill(Pid),
         {error, timeout}
     end;
-start_child(nolink, Linked, Fun, Timeout) ->
-    {Pid, Ref} = spawn_monitored(Linked, Fun),
+start_child(nolink, Options, Fun, Timeout) ->
+    {Pid, Ref} = spawn_monitored(nolink, Options, Fun),
     receive
         {ack, Pid, Return} ->
             demonitor(Ref, [flush]),
@@ -201,8 +209,8 @@ start_child(nolink, Linked, Fun, Timeout) ->
         kill(Pid),
         {error, timeout}
     end;
-start_child(monitor, Linked, Fun, Timeout) ->
-    {Pid, Ref} = spawn_monitored(Linked, Fun),
+start_child(monitor, Options, Fun, Timeout) ->
+    {Pid, Ref} = spawn_monitored(monitor, Options, Fun),
     receive
         {ack, Pid, Return} ->
             {Return, Ref};
@@ -219,15 +227,17 @@ start_child(monitor, Linked, Fun, Timeout) ->
 -endif.
 
 %% @doc Makes the parent's start call return `Return', and raises `Exception'.
--spec refuse_start(pid(), term(), exception()) -> no_return().
+-spec refuse_start(pid() | atom(), term(), exception()) -> no_return().
 refuse_start(Parent, Return, Exception) ->
     Parent ! {?REFUSAL, self(), Return},
-    case Exception of
-        {exit, Reason} -> exit(Reason);
-        {error, Reason} -> error(Reason);
-        {throw, Value} -> throw(Value);
-        {Class, Reason, Stack} -> erlang:raise(Class, Reason, Stack)
-    end.
+    raise(Exception).
+
+-spec raise(exception()) -> no_return().
+raise({exit, Reason}) -> exit(Reason);
+raise({error, Reason}) -> error(Reason);
+raise({throw, Value}) -> throw(Value);
+raise({Class, Reason, Stack}) -> error(erlang:raise(Class, Reason, Stack));
+raise(Other) -> error({case_clause, Other}).
 
 -spec kill(pid()) -> ok.
 kill(Pid) ->
@@ -254,6 +264,8 @@ stop(Process, Reason, Timeout) ->
         exit:Why when Why =:= noproc; Why =:= timeout ->
             demonitor(Ref, [flush]),
             exit(Why);
+        exit:Reason when ?OTP_RELEASE >= 28 ->
+            await_stop(Ref, Reason, Timeout);
         exit:Why ->
             demonitor(Ref, [flush]),
             exit({Why, {sys, terminate, [Process, Reason, Timeout]}})
@@ -265,6 +277,8 @@ await_stop(Ref, Reason, Timeout) ->
         {'DOWN', Ref, _, _, Reason} -> ok;
         {'DOWN', Ref, _, _, Other} -> exit(Other)
     after Timeout ->
+        %% OTP waits for what is left of the time, which may be less than none.
+        soter:perhaps() andalso error(timeout_value),
         demonitor(Ref, [flush]),
         exit(timeout)
     end.

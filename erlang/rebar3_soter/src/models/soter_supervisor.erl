@@ -3,9 +3,15 @@
 %% `soter_supervisor_ordered' under the other strategies.
 -module(soter_supervisor).
 
+-include("soter_model.hrl").
+
+-soter_model(partial).
+
 -export([start_link/2, start_link/3, start_child/2, restart_child/2, delete_child/2,
          terminate_child/2, get_childspec/2, which_children/1, count_children/1,
          check_childspecs/1, check_childspecs/2]).
+%% For soter_gen_sys.
+-export([system_continue/3, system_terminate/4, system_get_state/1, system_replace_state/2]).
 
 -record(supervisor,
         {parent :: pid(),
@@ -21,11 +27,11 @@
 start_link(Mod, Args) -> launch(anonymous, Mod, Args).
 
 -spec start_link(soter_gen:name(), module(), term()) -> soter_gen:started().
-start_link(Name, Mod, Args) when is_tuple(Name) -> launch(Name, Mod, Args).
+start_link(Name, Mod, Args) -> launch(soter_gen:named(Name), Mod, Args).
 
 -spec launch(soter_gen:name(), module(), term()) -> soter_gen:started().
 launch(Name, Mod, Args) ->
-    soter_gen:launch(link, Name, [], fun(Start, Parent) -> init(Start, Parent, Mod, Args) end).
+    soter_gen:launch(link, Name, ?MODULE, [], fun(Start, Parent) -> init(Start, Parent, Mod, Args) end).
 
 -spec start_child(soter_gen:server(), term()) -> term().
 start_child(Supervisor, Child) -> call(Supervisor, {start_child, Child}).
@@ -75,7 +81,7 @@ init(Start, Parent, Mod, Args) ->
     catch
         throw:Thrown -> thrown(Start, Thrown);
         exit:Reason -> refuse(Start, Reason);
-        error:Reason:Stack -> soter_gen:refuse(Start, {error, {Reason, Stack}}, {error, Reason, Stack})
+        error:Reason:Stack -> soter_gen:abort(Start, {error, {Reason, Stack}}, {error, Reason, Stack})
     end.
 
 %% OTP takes a thrown value for the result of its own gen_server's init/1. With
@@ -112,7 +118,7 @@ restarts(0) -> never;
 restarts(Intensity) -> Intensity.
 
 -spec refuse(soter_gen:start(), term()) -> no_return().
-refuse(Start, Reason) -> soter_gen:refuse(Start, {error, Reason}, {exit, Reason}).
+refuse(Start, Reason) -> soter_gen:abort(Start, {error, Reason}, {exit, Reason}).
 
 %%% Supervision
 
@@ -135,7 +141,7 @@ loop(#supervisor{parent = Parent, keeper = Keeper} = Supervisor, Children) ->
         {'$gen_cast', _} ->
             stop({function_clause, soter:stacktrace()}, Supervisor, Children);
         {system, From, Request} ->
-            stop(soter_gen:stop_reason(From, Request), Supervisor, Children);
+            soter_gen_sys:handle_system_msg(Request, From, Parent, ?MODULE, {Supervisor, Children});
         {'EXIT', Parent, Reason} ->
             stop(Reason, Supervisor, Children);
         {'EXIT', Pid, Reason} ->
@@ -195,3 +201,18 @@ spend(Restarts) ->
 stop(Reason, #supervisor{keeper = Keeper}, Children) ->
     Keeper:terminate(Children),
     exit(Reason).
+
+%%% System messages
+
+-spec system_continue(pid(), list(), {#supervisor{}, term()}) -> no_return().
+system_continue(_, _, {Supervisor, Children}) -> loop(Supervisor, Children).
+
+-spec system_terminate(term(), pid(), list(), {#supervisor{}, term()}) -> no_return().
+system_terminate(Reason, _, _, {Supervisor, Children}) -> stop(Reason, Supervisor, Children).
+
+%% OTP's own record is any tuple, and may hold any process, as a stack trace may.
+-spec system_get_state({#supervisor{}, term()}) -> {ok, tuple()}.
+system_get_state(_) -> {ok, hd(soter:stacktrace())}.
+
+-spec system_replace_state(function(), {#supervisor{}, term()}) -> no_return().
+system_replace_state(_, _) -> soter:unsupported(replace_state_of_supervisor).

@@ -1,6 +1,8 @@
 %% @doc How the model of `supervisor' starts and stops one child.
 -module(soter_supervisor_child).
 
+-include("soter_model.hrl").
+
 -export([start/1, pid/1, retry/1, stop/2, signal/2, await/2, forget/1]).
 
 -export_type([started/0]).

@@ -6,6 +6,8 @@
 %% in a map. A child whose id is not in the map has been deleted.
 -module(soter_supervisor_ordered).
 
+-include("soter_model.hrl").
+
 -export([init/2, request/3, find/2, is_restarting/2, has_significant/1, retire/2, restart/3,
          terminate/1]).
 
@@ -134,7 +136,7 @@ request({start_child, Spec}, Auto, #children{statuses = Statuses} = Children) ->
     end;
 request({Request, Id}, _, #children{specs = Specs, statuses = Statuses} = Children)
   when Request =:= terminate_child; Request =:= restart_child; Request =:= delete_child;
-       Request =:= get_childspec ->
+       Request =:= get_childspec; Request =:= which_child, ?OTP_RELEASE >= 28 ->
     case status(Id, Statuses) of
         deleted ->
             {{error, not_found}, Children};
@@ -158,7 +160,7 @@ request(_, _, _) ->
 add(deleted, Spec, #children{specs = Specs, statuses = Statuses} = Children) ->
     case start(Spec, Statuses) of
         {{error, Reason}, _} ->
-            {{error, {Reason, child_record(Spec)}}, Children};
+            {{error, refusal(Reason, Spec)}, Children};
         {Started, Changed} ->
             Others = [Other || Other <- Specs, id(Other) =/= id(Spec)],
             {Started, #children{specs = Others ++ [saved(Spec)], statuses = Changed}}
@@ -167,6 +169,16 @@ add(Pid, _, Children) when is_pid(Pid) ->
     {{error, {already_started, Pid}}, Children};
 add(_, _, Children) ->
     {{error, already_present}, Children}.
+
+%% Since a patch of OTP 26, a child that is already started is not shown.
+-spec refusal(term(), spec()) -> term().
+refusal({already_started, _} = Reason, Spec) ->
+    case ?OTP_RELEASE < 26 orelse ?OTP_RELEASE =:= 26 andalso soter:perhaps() of
+        true -> {Reason, child_record(Spec)};
+        false -> Reason
+    end;
+refusal(Reason, Spec) ->
+    {Reason, child_record(Spec)}.
 
 %% The arguments of a temporary child are never needed again.
 -spec saved(spec()) -> spec().
@@ -186,6 +198,7 @@ child_record(Spec) ->
 -spec manage(term(), status(), spec(), statuses()) -> {term(), statuses()}.
 manage(terminate_child, _, Spec, Statuses) -> {ok, stop(Spec, Statuses)};
 manage(get_childspec, _, Spec, Statuses) -> {{ok, soter_supervisor_spec:complete(Spec)}, Statuses};
+manage(which_child, Status, Spec, Statuses) -> {{ok, row(Spec, Status)}, Statuses};
 manage(restart_child, undefined, Spec, Statuses) -> start(Spec, Statuses);
 manage(delete_child, undefined, Spec, Statuses) -> {ok, maps:remove(id(Spec), Statuses)};
 manage(_, restarting, _, Statuses) -> {{error, restarting}, Statuses};
@@ -195,15 +208,14 @@ manage(_, _, _, Statuses) -> {{error, running}, Statuses}.
 -spec describe([spec()], statuses(), [tuple()]) -> [tuple()].
 describe([Spec | Specs], Statuses, Earlier) ->
     case status(id(Spec), Statuses) of
-        deleted ->
-            describe(Specs, Statuses, Earlier);
-        Status ->
-            Type = soter_supervisor_spec:type(Spec),
-            Child = {id(Spec), Status, Type, soter_supervisor_spec:modules(Spec)},
-            describe(Specs, Statuses, [Child | Earlier])
+        deleted -> describe(Specs, Statuses, Earlier);
+        Status -> describe(Specs, Statuses, [row(Spec, Status) | Earlier])
     end;
 describe([], _, All) ->
     All.
+
+-spec row(spec(), status()) -> tuple().
+row(Spec, Status) -> {id(Spec), Status, soter_supervisor_spec:type(Spec), soter_supervisor_spec:modules(Spec)}.
 
 %%% The table
 

@@ -3,11 +3,13 @@
 %% that failed waits to be tried again.
 -module(soter_supervisor_simple).
 
+-include("soter_model.hrl").
+
 -export([init/2, request/3, find/2, is_restarting/2, has_significant/1, retire/2, restart/3,
          terminate/1]).
 
 -type spec() :: soter_supervisor_spec:spec().
--type key() :: pid() | {restarting, pid()}.
+-type key() :: pid() | {restarting, pid()} | undefined.
 
 %% Each member comes with the arguments that start_child added to the template's.
 -record(children, {template :: spec(), members = [] :: [{key(), list()}]}).
@@ -54,8 +56,21 @@ restart_with(Args, Key, Children) ->
         {{error, _}, _} ->
             soter_supervisor_child:retry(restarting(Key)),
             add(restarting(Key), Args, Children);
+        {{ok, undefined}, Changed} ->
+            ignored(Changed);
         {_, Changed} ->
             Changed
+    end.
+
+%% Until a patch of OTP 27, a restart that returns ignore leaves a child without
+%% a pid, over which the supervisor crashes when it ends.
+-spec ignored(#children{}) -> #children{}.
+ignored(#children{members = Members} = Children) ->
+    case ?OTP_RELEASE < 27 orelse ?OTP_RELEASE =:= 27 andalso soter:perhaps() of
+        true when Members =:= []; element(1, hd(Members)) =/= undefined ->
+            Children#children{members = [{undefined, []} | Members]};
+        _ ->
+            Children
     end.
 
 -spec restarting(key()) -> key().
@@ -77,7 +92,7 @@ arguments(Fixed, []) -> Fixed;
 arguments([A], [B]) -> [A, B];
 arguments(Fixed, Args) -> Fixed ++ Args.
 
--spec add(key() | undefined, list(), #children{}) -> #children{}.
+-spec add(key(), list(), #children{}) -> #children{}.
 add(undefined, _, Children) ->
     Children;
 add(Key, Args, #children{members = Members} = Children) ->
@@ -100,7 +115,7 @@ terminate(#children{template = Template, members = Members}) ->
           [{pid(), reference()}].
 signal_all([{Pid, _} | Members], Shutdown, Stopping) when is_pid(Pid) ->
     signal_all(Members, Shutdown, [{Pid, soter_supervisor_child:signal(Pid, Shutdown)} | Stopping]);
-signal_all([_ | Members], Shutdown, Stopping) ->
+signal_all([{{restarting, _}, _} | Members], Shutdown, Stopping) ->
     signal_all(Members, Shutdown, Stopping);
 signal_all([], _, Stopping) ->
     Stopping.
@@ -141,8 +156,14 @@ request({terminate_child, Pid}, _, #children{template = Template} = Children) wh
             soter_supervisor_child:stop(Key, soter_supervisor_spec:shutdown(Template)),
             {ok, retire(Key, Children)}
     end;
+request({which_child, Pid}, _, #children{template = Template, members = Members} = Children)
+  when is_pid(Pid), ?OTP_RELEASE >= 28 ->
+    case member(Pid, Members) of
+        none -> {{error, not_found}, Children};
+        _ -> {{ok, row(Pid, Template)}, Children}
+    end;
 request({Request, _}, _, Children) when Request =:= terminate_child; Request =:= restart_child;
-                                        Request =:= delete_child ->
+                                        Request =:= delete_child; Request =:= which_child, ?OTP_RELEASE >= 28 ->
     {{error, simple_one_for_one}, Children};
 request({get_childspec, Child}, _, #children{template = Template} = Children) ->
     case Child =:= soter_supervisor_spec:id(Template) orelse
@@ -151,20 +172,22 @@ request({get_childspec, Child}, _, #children{template = Template} = Children) ->
         false -> {{error, not_found}, Children}
     end;
 request(which_children, _, #children{template = Template, members = Members} = Children) ->
-    Type = soter_supervisor_spec:type(Template),
-    Modules = soter_supervisor_spec:modules(Template),
-    {[{undefined, Pid, Type, Modules} || {Pid, _} <- Members, is_pid(Pid)] ++
-         [{undefined, restarting, Type, Modules} || {{restarting, _}, _} <- Members],
+    {[row(Pid, Template) || {Pid, _} <- Members, not is_tuple(Pid)] ++
+         [row(restarting, Template) || {{restarting, _}, _} <- Members],
      Children};
 request(count_children, _, #children{template = Template, members = Members} = Children) ->
     {Supervisors, Workers} = case soter_supervisor_spec:type(Template) of
                                  supervisor -> {length(Members), 0};
                                  worker -> {0, length(Members)}
                              end,
-    Active = length([Pid || {Pid, _} <- Members, is_pid(Pid)]),
+    Active = length([Pid || {Pid, _} <- Members, not is_tuple(Pid)]),
     {[{specs, 1}, {active, Active}, {supervisors, Supervisors}, {workers, Workers}], Children};
 request(_, _, _) ->
     unknown.
+
+-spec row(pid() | restarting | undefined, spec()) -> tuple().
+row(Status, Template) ->
+    {undefined, Status, soter_supervisor_spec:type(Template), soter_supervisor_spec:modules(Template)}.
 
 %% Any process that is gone is taken to have been a child.
 -spec key(pid(), #children{}) -> key() | gone | stranger.

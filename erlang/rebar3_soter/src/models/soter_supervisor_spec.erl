@@ -4,6 +4,8 @@
 %% list that is written out better than one that is computed from it.
 -module(soter_supervisor_spec).
 
+-include("soter_model.hrl").
+
 -export([flags/1, check/2, check_all/2, id/1, start/1, restart/1, significant/1, shutdown/1,
          type/1, modules/1, complete/1]).
 
@@ -22,10 +24,16 @@
 flags({Strategy, Intensity, Period}) ->
     flags(Strategy, Intensity, Period, never);
 flags(#{} = Flags) ->
-    flags(case Flags of #{strategy := Strategy} -> Strategy; _ -> one_for_one end,
-          case Flags of #{intensity := Intensity} -> Intensity; _ -> 1 end,
-          case Flags of #{period := Period} -> Period; _ -> 5 end,
-          case Flags of #{auto_shutdown := Auto} -> Auto; _ -> never end);
+    Checked = flags(case Flags of #{strategy := Strategy} -> Strategy; _ -> one_for_one end,
+                    case Flags of #{intensity := Intensity} -> Intensity; _ -> 1 end,
+                    case Flags of #{period := Period} -> Period; _ -> 5 end,
+                    case Flags of #{auto_shutdown := Auto} -> Auto; _ -> never end),
+    case {Checked, Flags} of
+        {{ok, _, _, _}, #{hibernate_after := Time}} when ?OTP_RELEASE >= 28, not ?is_timeout(Time) ->
+            {error, {invalid_hibernate_after, Time}};
+        _ ->
+            Checked
+    end;
 flags(Other) ->
     {error, {invalid_type, Other}}.
 
@@ -96,24 +104,22 @@ complete(Spec) ->
 %%% Checks
 
 -spec check_all(list(), auto_shutdown() | undefined) -> ok | {error, term()}.
-check_all([Spec | Specs], Auto) ->
+check_all(Specs, Auto) -> check_all(Specs, Auto, #{}).
+
+-spec check_all(list(), auto_shutdown() | undefined, #{term() => seen}) -> ok | {error, term()}.
+check_all([Spec | Specs], Auto, Seen) ->
     case check(Spec, Auto) of
         ok ->
-            case has_id(id(Spec), Specs) of
-                true -> {error, {duplicate_child_name, id(Spec)}};
-                false -> check_all(Specs, Auto)
+            Id = id(Spec),
+            case Seen of
+                #{Id := _} -> {error, {duplicate_child_name, Id}};
+                #{} -> check_all(Specs, Auto, Seen#{Id => seen})
             end;
         Error ->
             Error
     end;
-check_all([], _) ->
+check_all([], _, _) ->
     ok.
-
--spec has_id(term(), list()) -> boolean().
-has_id(Id, [#{id := Id} | _]) -> true;
-has_id(Id, [{Id, _, _, _, _, _} | _]) -> true;
-has_id(Id, [_ | Specs]) -> has_id(Id, Specs);
-has_id(_, []) -> false.
 
 -spec check(term(), auto_shutdown() | undefined) -> ok | {error, term()}.
 check(#{id := _, start := _} = Spec, Auto) -> check_fields(Spec, Auto);

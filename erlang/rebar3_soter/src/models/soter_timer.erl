@@ -4,6 +4,8 @@
 %% Where OTP asks its timer server, the model starts one process for the timer.
 -module(soter_timer).
 
+-include("soter_model.hrl").
+
 -soter_model(partial).
 
 -export([sleep/1, send_after/2, send_after/3, apply_after/4,
@@ -21,8 +23,12 @@
 -type timer() :: {instant | send_local, reference()} | {once | interval, pid()}.
 -type set() :: {ok, timer()} | {error, badarg}.
 -type action() :: fun(() -> term()).
+%% A call that must end before the next one starts.
+-type repeatedly() :: {repeatedly, module(), atom(), list()}.
 
 -define(LONGEST_WAIT, 16#ffffffff).
+%% The VM refuses a timer that would outlast it, and it lasts over 250 years.
+-define(SURELY_ACCEPTED, (1 bsl 42)).
 -define(is_time(T), (is_integer(T) andalso T >= 0)).
 -define(is_name(N),
         (is_atom(N) orelse (tuple_size(N) =:= 2 andalso is_atom(element(1, N)) andalso is_atom(element(2, N))))).
@@ -81,8 +87,9 @@ apply_interval(Time, M, F, A) when ?is_mfa(M, F, A) -> interval(Time, self(), ap
 apply_interval(_, _, _, _) -> {error, badarg}.
 
 -if(?OTP_RELEASE >= 26).
--spec apply_repeatedly(term(), term(), term(), term()) -> term().
-apply_repeatedly(_, M, F, A) -> soter:unknown(fun() -> apply(M, F, A) end).
+-spec apply_repeatedly(term(), term(), term(), term()) -> set().
+apply_repeatedly(Time, M, F, A) when ?is_mfa(M, F, A) -> interval(Time, self(), {repeatedly, M, F, A});
+apply_repeatedly(_, _, _, _) -> {error, badarg}.
 -endif.
 
 -if(?OTP_RELEASE >= 27).
@@ -104,20 +111,27 @@ apply_interval(Time, Fun, Args) when is_function(Fun, length(Args)) ->
 apply_interval(_, _, _) ->
     {error, badarg}.
 
--spec apply_repeatedly(term(), term()) -> term().
-apply_repeatedly(_, Fun) -> soter:unknown(Fun).
+-spec apply_repeatedly(term(), term()) -> set().
+apply_repeatedly(Time, Fun) -> apply_repeatedly(Time, Fun, []).
 
--spec apply_repeatedly(term(), term(), term()) -> term().
-apply_repeatedly(_, Fun, Args) -> soter:unknown(fun() -> apply(Fun, Args) end).
+-spec apply_repeatedly(term(), term(), term()) -> set().
+apply_repeatedly(Time, Fun, Args) when is_function(Fun, length(Args)) ->
+    apply_repeatedly(Time, erlang, apply, [Fun, Args]);
+apply_repeatedly(_, _, _) ->
+    {error, badarg}.
 -endif.
 
-%% Once this returns the timer does nothing more, but what it has sent stays.
+%% What a timer has sent stays. From OTP 26 an interval has a process of its own,
+%% which may still act after this has returned.
 -spec cancel(term()) -> {ok, cancel} | {error, badarg}.
 cancel({instant, Ref}) when is_reference(Ref) ->
     {ok, cancel};
 cancel({send_local, Ref}) when is_reference(Ref) ->
     _ = erlang:cancel_timer(Ref),
     {ok, cancel};
+cancel({interval, Pid}) when is_pid(Pid), ?OTP_RELEASE >= 26 ->
+    Pid ! cancel,
+    answer({ok, cancel});
 cancel({Kind, Pid}) when Kind =:= once orelse Kind =:= interval, is_pid(Pid) ->
     Ref = monitor(process, Pid),
     Pid ! cancel,
@@ -129,41 +143,67 @@ cancel(_) ->
 
 -spec application(module(), atom(), list()) -> action().
 application(erlang, exit, [Target, Reason]) -> signal(Target, Reason);
-application(M, F, A) -> fun() -> spawn(M, F, A) end.
+application(timer, send, [To, Message]) -> fun() -> catch To ! Message end;
+application(M, F, A) -> fun() -> catch spawn(M, F, A) end.
 
 -spec signal(term(), term()) -> action().
 signal(Name, Reason) when is_atom(Name) -> fun() -> catch exit(whereis(Name), Reason) end;
-signal(Pid, Reason) -> fun() -> catch exit(Pid, Reason) end.
+signal(Pid, Reason) -> fun() -> is_pid(Pid) andalso exit(Pid, Reason) end.
 
 -spec once(term(), action()) -> set().
 once(0, Action) ->
     _ = Action(),
     {ok, {instant, make_ref()}};
 once(Time, Action) when ?is_time(Time) ->
-    {ok, {once, start_timer(fun() -> receive cancel -> ok after Time -> Action() end end)}};
+    case is_refused(Time) of
+        true -> answer({error, badarg});
+        false -> answer({ok, {once, spawn(fun() -> receive cancel -> ok after wait(Time) -> Action() end end)}})
+    end;
 once(_, _) ->
     {error, badarg}.
 
--spec interval(term(), pid() | atom() | {atom(), node()}, action()) -> set().
+-spec interval(term(), pid() | atom() | {atom(), node()}, action() | repeatedly()) -> set().
 interval(Time, Owner, Action) when ?is_time(Time) ->
-    {ok, {interval, start_timer(fun() -> tick(Time, monitor(process, Owner), Action) end)}};
+    case ?OTP_RELEASE < 26 andalso is_refused(Time) of
+        true -> answer({error, badarg});
+        false -> answer({ok, {interval, spawn(fun() -> tick(wait(Time), monitor(process, Owner), Action) end)}})
+    end;
 interval(_, _, _) ->
     {error, badarg}.
 
--spec tick(non_neg_integer(), reference(), action()) -> ok.
+-spec is_refused(non_neg_integer()) -> boolean().
+is_refused(Time) -> Time > ?SURELY_ACCEPTED andalso not soter:perhaps().
+
+-spec wait(non_neg_integer()) -> non_neg_integer().
+wait(Time) when Time > ?LONGEST_WAIT -> ?LONGEST_WAIT;
+wait(Time) -> Time.
+
+-spec tick(non_neg_integer(), reference(), action() | repeatedly()) -> ok.
 tick(Time, Owner, Action) ->
     receive
         cancel -> ok;
         {'DOWN', Owner, process, _, _} -> ok
     after Time ->
-        _ = Action(),
+        _ = act(Action),
         tick(Time, Owner, Action)
     end.
 
+-spec act(action() | repeatedly()) -> term().
+-if(?OTP_RELEASE >= 26).
+act({repeatedly, M, F, A}) when {M, F} =:= {erlang, exit}; {M, F} =:= {timer, send} ->
+    (application(M, F, A))();
+act({repeatedly, M, F, A}) ->
+    {_, Ref} = spawn_monitor(M, F, A),
+    receive {'DOWN', Ref, process, _, _} -> ok end;
+act(Action) ->
+    Action().
+-else.
+act(Action) -> Action().
+-endif.
+
 %% The timer server's reply passes through the caller's mailbox, where a bound
 %% on that mailbox must count it.
--spec start_timer(action()) -> pid().
-start_timer(Body) ->
-    Pid = spawn(Body),
+-spec answer(Reply) -> Reply.
+answer(Reply) ->
     self() ! '$timer_set',
-    receive '$timer_set' -> Pid end.
+    receive '$timer_set' -> Reply end.

@@ -61,11 +61,11 @@ add(#{file := File} = Source, Found, Root) ->
 %% before it was ever compiled, whatever its directory is called.
 link_apps(#{work_dir := WorkDir, apps := Apps}) ->
     Lib = filename:join(WorkDir, "lib"),
-    _ = [link(filename:join(Dir, Sub), filename:join([Lib, Name, Sub]))
+    _ = [symlink(filename:join(Dir, Sub), filename:join([Lib, Name, Sub]))
          || #{name := Name, dir := Dir} <- Apps, Sub <- ["include", "src"], filelib:is_dir(filename:join(Dir, Sub))],
     Lib.
 
-link(Target, Link) ->
+symlink(Target, Link) ->
     case file:read_link(Link) of
         {ok, Target} ->
             ok;
