@@ -29,6 +29,7 @@ type job struct {
 
 func verifyEntry(ctx context.Context, view *link.View, entry Entry, options Options) (out result.Entry) {
 	j := &job{Entry: entry, view: view, options: options, decided: map[*ir.Property]bool{}}
+	view.Derived = entry.Subject != ""
 	j.out.Entry = ir.MFA{Module: entry.Module, Name: entry.Function, Arity: entry.Arity}.String()
 	defer func() {
 		if r := recover(); r != nil {

@@ -47,6 +47,11 @@ func (m *machine) destination(p *process, dest, message term.Term) (*Pid, error)
 	case *Ref:
 		return m.throughAlias(to), nil
 	case term.Atom:
+		if own := m.prog.config.OwnName; own != nil && !own(to) && !m.prog.resolver.IsName(string(to)) {
+			if pid, _ := m.holder(to); pid == nil {
+				m.badSend(p, dest, message)
+			}
+		}
 		pid, err := m.holder(to)
 		if err == nil && pid == nil {
 			err = builtin.ErrBadarg

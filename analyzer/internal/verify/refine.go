@@ -24,6 +24,20 @@ const (
 	leastSearch, finalSearch = 2_000, 10_000_000
 )
 
+// Prove works on a task with the prover alone, so that it refines the model of a
+// broken property for as long as it can. No verdict is violated.
+func Prove(ctx context.Context, task Task) (Report, error) {
+	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision), alone: true}
+	err := s.refine(ctx)
+	if s.graph == nil {
+		s.open(nil)
+	}
+	for _, q := range s.undecided() {
+		s.explain(q)
+	}
+	return s.report, err
+}
+
 // refine starts with a model that keeps what patterns commonly look at. If that
 // is too large, a monovariant one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
@@ -78,7 +92,7 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	began := time.Now()
 	graph, err := flow.Analyse(ctx, flow.Config{
 		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Final: s.final(),
-		Memory: s.Memory, Effort: effort,
+		Memory: s.Memory, Effort: effort, IgnoreTimeoutsFrom: (s.IgnoreTimeoutsFrom + time.Millisecond - 1).Milliseconds(),
 	})
 	s.report.Phases.Flow += time.Since(began).Seconds()
 	if err != nil {
@@ -93,7 +107,9 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	if err := s.solve(ctx); err != nil {
 		return true, err
 	}
-	s.followSuspicions(ctx)
+	if !s.alone {
+		s.followSuspicions(ctx)
+	}
 	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.progress()))
 	return true, nil
 }

@@ -89,6 +89,8 @@ type session struct {
 	spent    int64
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
+	// alone says that no real run is looked for between rounds.
+	alone bool
 }
 
 // Run works on a task. The attempts at a proof end with prove, and the search for

@@ -40,20 +40,18 @@ func (s *session) solve(ctx context.Context) error {
 			if owner, err := s.balance(ctx, q.Goal); err != nil {
 				return err
 			} else if owner != nil {
-				s.settle(q, result.Proved)
 				q.Invariant = []string{fmt.Sprintf("a count that %s keeps is in step with the processes and messages that it waits for", owner)}
-				q.Abstraction, q.Contracts, q.Net = s.abstraction(), s.graph.Contracts(), ""
+				q.Net = ""
+				if err := s.proved(ctx, q); err != nil {
+					return err
+				}
 				continue
 			}
 		}
 		switch answer.Verdict {
 		case coverability.Safe:
-			s.settle(q, result.Proved)
-			q.Invariant, q.Abstraction, q.Contracts = question.Invariant(answer.Invariant), s.abstraction(), s.graph.Contracts()
-			if skipped := s.graph.Skipped(); q.Check != "" && len(skipped) > 0 {
-				q.Assumptions = []string{"the check does not cover what happens inside " + strings.Join(skipped, ", ")}
-			}
-			if q.Warning, err = s.vacuity(ctx, q.Goal.Property); err != nil {
+			q.Invariant = question.Invariant(answer.Invariant)
+			if err := s.proved(ctx, q); err != nil {
 				return err
 			}
 		case coverability.Unsafe:
@@ -71,6 +69,21 @@ func netCanBreak(goal flow.Goal) bool {
 		return true
 	}
 	return false
+}
+
+// proved records a proof from the latest graph, with all that it rests on.
+func (s *session) proved(ctx context.Context, q *inquiry) (err error) {
+	s.settle(q, result.Proved)
+	q.Method, q.Abstraction = result.ByNet, s.abstraction()
+	if !s.system.NeedsCounting(q.Goal) {
+		q.Method = result.ByFlow
+	}
+	q.Contracts, q.Assumptions = s.graph.Contracts(), s.graph.Assumptions()
+	if skipped := s.graph.Skipped(); q.Check != "" && len(skipped) > 0 {
+		q.Assumptions = append(q.Assumptions, "the check does not cover what happens inside "+strings.Join(skipped, ", "))
+	}
+	q.Warning, err = s.vacuity(ctx, q.Goal.Property)
+	return err
 }
 
 // ask tries the smaller question first, where there is one.
@@ -111,10 +124,14 @@ func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *susp
 	return found
 }
 
-// vacuity warns of a bound on a label that is never reached even once.
+// vacuity warns of an assertion that no run reaches, and of a bound on a label that
+// is never reached even once.
 func (s *session) vacuity(ctx context.Context, p *ir.Property) (string, error) {
 	if p == nil {
 		return "", nil
+	}
+	if (p.Stock || p.Kind == "soter_assert") && !s.graph.Reaches(p) {
+		return "no run reaches this assertion, so it is not checked", nil
 	}
 	for _, c := range p.Conditions {
 		if c.AtLeast < 2 {

@@ -35,19 +35,20 @@ type draft struct {
 	args int // how many arguments the contract speaks of
 }
 
-func parseFile(data []byte, file string, user bool) (table, error) {
+func parseFile(data []byte, file string, user bool) (table, []string, error) {
 	root, err := readYAML(data, file)
 	if root == nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p := &fileParser{file: file, user: user, table: table{}, lines: map[ir.MFA]int{}, drafts: map[*yaml.Node]*draft{}}
-	fields := p.fields(root, "version", "contracts")
+	fields := p.fields(root, "version", "contracts", "names")
 	if len(p.faults) == 0 && p.version(root, fields["version"]) && fields["contracts"] != nil {
 		for pair := range slices.Chunk(p.mapping(fields["contracts"], "functions and their contracts"), 2) {
 			p.entry(pair[0], resolved(pair[1]))
 		}
 	}
-	return p.table, errors.Join(p.faults...)
+	names := p.names(fields["names"])
+	return p.table, names, errors.Join(p.faults...)
 }
 
 func (p *fileParser) fault(at *yaml.Node, format string, args ...any) {

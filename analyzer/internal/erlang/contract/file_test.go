@@ -95,7 +95,7 @@ func TestFaults(t *testing.T) {
 		{"contracts: {}", `soter.yaml:1:1: the file must say "version: 1"`},
 		{"version: 2", `soter.yaml:1:10: the version is "2"`},
 		{"- a", "soter.yaml:1:1: expected a mapping"},
-		{"version: 1\ncontract: {}", "soter.yaml:2:1: unknown key \"contract\": the keys here are version, contracts; did you mean contracts?"},
+		{"version: 1\ncontract: {}", "soter.yaml:2:1: unknown key \"contract\": the keys here are version, contracts, names; did you mean contracts?"},
 		{header + "  - m:f/1", "soter.yaml:3:3: expected a mapping"},
 		{header + "  m:f: {}", `soter.yaml:3:3: expected module:function/arity`},
 		{header + "  f/1: {}", `soter.yaml:3:3: expected module:function/arity`},

@@ -11,7 +11,10 @@ import (
 )
 
 // Set is the built-in contracts and the user's. It is immutable.
-type Set struct{ user, builtin table }
+type Set struct {
+	user, builtin table
+	names         []string
+}
 
 // A table maps patterns to contracts.
 type table map[ir.MFA]*Contract
@@ -22,7 +25,10 @@ const anyArity = -1
 //go:embed otp.yaml
 var otpYAML []byte
 
-var builtin = sync.OnceValues(func() (table, error) { return parseFile(otpYAML, "otp.yaml", false) })
+var builtin = sync.OnceValues(func() (table, error) {
+	ours, _, err := parseFile(otpYAML, "otp.yaml", false)
+	return ours, err
+})
 
 // Load reads the content of the user's soter.yaml, which may be empty. The error
 // has one line for each fault, in the form file:line:column: cause.
@@ -31,11 +37,11 @@ func Load(userYAML []byte, file string) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	theirs, err := parseFile(userYAML, file, true)
+	theirs, names, err := parseFile(userYAML, file, true)
 	if err != nil {
 		return nil, err
 	}
-	return &Set{user: theirs, builtin: ours}, nil
+	return &Set{user: theirs, builtin: ours, names: names}, nil
 }
 
 // User returns the user's contract for f, or nil.

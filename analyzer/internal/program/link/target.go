@@ -37,6 +37,10 @@ type Resolver interface {
 	Module(name string) *ir.Module
 	// Release is the major release of OTP that the program runs on.
 	Release() int
+	// IsName says whether something outside the program may register a process under an atom.
+	IsName(atom string) bool
+	// IsDerived says whether the entry is derived, and so runs a part of a release.
+	IsDerived() bool
 	// Ask returns the host's answer to a question about the node, or nil if it has none.
 	Ask(question term.Term) term.Term
 }

@@ -21,6 +21,8 @@ type View struct {
 	ctx       context.Context
 	loader    *Loader
 	contracts *contract.Set
+	// Derived is set, before any use, for a derived entry.
+	Derived bool
 
 	mu       sync.Mutex
 	targets  map[ir.MFA]Target

@@ -327,3 +327,16 @@ func (s *System) Names(label *ir.Label) bool {
 		return len(n.Named) > 0 && n.At().Label == label && s.markable[n.ID]
 	})
 }
+
+// NeedsCounting says whether the graph has states that bear on a goal, so that it
+// takes the net to tell whether the goal can be broken.
+func (s *System) NeedsCounting(goal flow.Goal) bool {
+	if goal.Check == ir.CheckUnreceived && len(s.graph.Unmatched()) > 0 {
+		return true
+	}
+	return slices.ContainsFunc(s.graph.Nodes, func(n *flow.Node) bool {
+		return isUnsupported(n) || n.Breaks(goal) || goal.Property != nil && slices.ContainsFunc(goal.Property.Conditions, func(c ir.Condition) bool {
+			return n.Counts(c.Label) || len(n.Named) > 0 && n.At().Label == c.Label
+		})
+	})
+}

@@ -32,6 +32,12 @@ func define(module, name string, p primitive, arities ...int) {
 	}
 }
 
+// introduced gives the release of the primitives that the oldest one lacks.
+var introduced = map[ir.MFA]int{
+	{Module: "ets", Name: "lookup_element", Arity: 4}: 26, {Module: "ets", Name: "update_element", Arity: 4}: 27,
+	{Module: "erlang", Name: "processes_iterator"}: 28, {Module: "erlang", Name: "processes_next", Arity: 1}: 28,
+}
+
 // IsPrimitive says whether the analysis gives f a meaning itself.
 func IsPrimitive(f ir.MFA) bool { return primitives[f] != nil }
 
@@ -150,7 +156,7 @@ func (c *call) function(fn *ir.Func) {
 func (a *analysis) resolve(name ir.MFA) callee {
 	to, known := a.targets[name]
 	if !known {
-		if to.prim = primitives[name]; to.prim == nil {
+		if to.prim = primitives[name]; to.prim == nil || introduced[name] > a.Program.Release() {
 			to = a.link(name)
 		}
 		a.targets[name] = to
@@ -159,9 +165,15 @@ func (a *analysis) resolve(name ir.MFA) callee {
 	return to
 }
 
+// undefinedHandler is what the VM calls in place of a function that a module does not export.
+var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
+
 func (a *analysis) link(name ir.MFA) callee {
 	switch target := a.Program.Resolve(name); target.Kind {
 	case link.Code:
+		if a.untested() && target.Func.Module.Origin == ir.Model && name.Module != "soter" {
+			return callee{prim: unsupported(a.mayDiffer(name.String()))}
+		}
 		if a.Precision.Monovariant && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
 			a.skipped[name.Module] = true
 			return callee{prim: a.unknownFunction(name, "the program is too large to look into its libraries")}
@@ -170,8 +182,18 @@ func (a *analysis) link(name ir.MFA) callee {
 	case link.Contracted:
 		return callee{prim: a.contracted(name, target.Contract)}
 	case link.Undefined:
+		if m := a.Program.Module(name.Module); m != nil && m.Exports[undefinedHandler] != nil {
+			return callee{prim: &primitive{name: name, pure: func(c *call) {
+				args := []*value.V{c.d.Atom(name.Name), c.d.Prepend(c.args, c.d.Nil, true)}
+				c.with(args, func(c *call) { c.function(m.Exports[undefinedHandler]) })
+			}}}
+		}
 		return callee{prim: &primitive{name: name, pure: func(c *call) { c.fails(c.d.Atom("undef")) }}}
 	case link.Unknown:
+		// A new part of the VM may find processes and tables without being told of them.
+		if a.untested() && slices.Contains([]string{"erlang", "erts_internal", "ets"}, name.Module) {
+			return callee{prim: unsupported(a.mayDiffer(name.String()))}
+		}
 		return callee{prim: a.unknownFunction(name, target.Why)}
 	default:
 		return callee{prim: unsupported(target.Why)}

@@ -46,6 +46,8 @@ type processFacts struct {
 	fromOutside *Place
 	// exposed says that members call unknown code, which may read their mailbox.
 	exposed, traps flag
+	// exitSeen says that some step depends on whether a member has begun to end.
+	exitSeen flag
 	// deaths has a dead place for each kind of reason.
 	deaths growingList[*Place]
 	// bornLinked and bornWatched say that the spawn made a link or a monitor.

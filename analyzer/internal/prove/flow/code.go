@@ -10,7 +10,8 @@ import (
 
 // code holds what is known of the program's text.
 type code struct {
-	reached      map[*ir.Func]bool
+	// executed marks, for each function that has been entered, the instructions that have run.
+	executed     map[*ir.Func][]bool
 	reachedOrder []*ir.Func
 	// project lists the modules of the project that have been entered.
 	project  growingList[*ir.Module]
@@ -36,7 +37,7 @@ type recordKey struct {
 
 func newCode() code {
 	return code{
-		reached: map[*ir.Func]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
+		executed: map[*ir.Func][]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
 		saves: map[*ir.Instr][]ir.Reg{}, targets: map[ir.MFA]callee{}, captures: map[*ir.Func][]store{},
 		selected: map[*ir.Instr][]int{}, wide: map[*ir.Func]bool{},
 		exported: map[*ir.Module][]*ir.Func{}, offered: map[offered]bool{}, refused: map[refusal]bool{},
@@ -44,10 +45,10 @@ func newCode() code {
 }
 
 func (a *analysis) reach(fn *ir.Func) {
-	if a.reached[fn] {
+	if a.executed[fn] != nil {
 		return
 	}
-	a.reached[fn], a.reachedOrder = true, append(a.reachedOrder, fn)
+	a.executed[fn], a.reachedOrder = make([]bool, len(fn.Code)), append(a.reachedOrder, fn)
 	m := fn.Module
 	if m.Origin == ir.Project && !slices.Contains(a.project.items, m) {
 		a.project.add(a, m)
@@ -146,8 +147,9 @@ type activation struct {
 	// given, if set, lists registers whose pids and references are taken to equal whatever they may equal.
 	given []ir.Reg
 
-	pending []waiting // by descending index
-	exits   []exit
+	executed []bool
+	pending  []waiting // by descending index
+	exits    []exit
 }
 
 type waiting struct {
@@ -181,6 +183,7 @@ func (x *activation) goTo(in *ir.Instr, p path) {
 }
 
 func (x *activation) run() []exit {
+	x.executed = x.a.executed[x.fn]
 	for len(x.pending) > 0 {
 		next := x.pending[len(x.pending)-1]
 		x.pending = x.pending[:len(x.pending)-1]

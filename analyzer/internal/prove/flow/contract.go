@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -15,10 +17,25 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 		a.userContracts[k.Function] = true
 	}
 	p := a.byContract(name, k)
+	if !k.User && a.untested() {
+		p = a.withoutFuns(p)
+	}
 	if !k.User && callsNamedModules(name) {
 		return a.delegating(p)
 	}
 	return p
+}
+
+// withoutFuns is p, unless it is given a fun, which a new release may run.
+func (a *analysis) withoutFuns(p *primitive) *primitive {
+	refusal := unsupported(a.mayDiffer("what " + p.name.String() + " does with a fun"))
+	return &primitive{name: p.name, pure: func(c *call) {
+		if slices.ContainsFunc(c.args, func(v *value.V) bool { return v.Holds(value.Funs) }) {
+			c.enter(callee{prim: refusal})
+		} else {
+			c.enter(callee{prim: p})
+		}
+	}}
 }
 
 func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
@@ -109,6 +126,7 @@ func (c *call) typed(t *contract.Type) *value.V {
 	}
 	switch t.Kind {
 	case contract.Any:
+		c.a.set(&c.a.decoded)
 		return d.Top
 	case contract.Data:
 		return d.Data

@@ -52,7 +52,7 @@ func (g *Graph) PlaceText(p *Place) string {
 	switch p.Kind {
 	case Message:
 		return fmt.Sprintf("%s on its way to %s", g.Content(p), p.Class)
-	case dead, gone, linkNotice, monitorNotice:
+	case dead, exiting, gone, linkNotice, monitorNotice:
 		return fmt.Sprintf("%s has ended", p.Class)
 	case armed:
 		return fmt.Sprintf("a monitor or timer of %s is set", p.Class.Parent)

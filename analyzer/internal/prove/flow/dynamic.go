@@ -19,7 +19,7 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 		case isExternal && external.Arity == len(args):
 			c.with(args, func(c *call) { c.remote(ir.MFA(external)) })
 		case f.Class != nil:
-			c.a.use(f)
+			c.a.applyForeign(f)
 			c.leave(callee{prim: c.a.unknownFunction(ir.MFA{Name: "fun"}, "a fun from outside the program may do anything"), args: args})
 		case isExternal || f.Code.Arity != len(args):
 			c.fails(d.Tuple(d.Atom("badarity"), d.Tuple(f, d.Prepend(args, d.Nil, false))))
@@ -98,7 +98,7 @@ func (c *call) offer(module, function *value.V, arity int) {
 		}
 		c.a.offered[offer] = true
 		for _, f := range c.a.exports(m) {
-			if (arity < 0 || f.Arity == arity) && c.d.Meet(function, c.d.Atom(f.Name)) != nil {
+			if (arity < 0 || f.Arity == arity) && c.d.Meet(function, c.d.Atom(f.Name)) != nil || f.FuncName() == undefinedHandler {
 				c.a.because(computedCall, func() { c.a.escapeFunction(f.MFA()) })
 			}
 		}
@@ -169,7 +169,7 @@ func applyName(c *call) {
 		if name != "" {
 			module = c.a.Program.Module(name)
 		}
-		if module == nil || module.Origin != ir.Project || c.args[1].Kind != value.Const {
+		if module == nil || module.Origin != ir.Project || c.args[1].Kind != value.Const || module.Exports[undefinedHandler] != nil {
 			c.guess(m, c.args[1], []*value.V{open}, -1)
 			continue
 		}

@@ -55,7 +55,9 @@ func (e *effect) badarg() { e.fails("badarg") }
 // need returns the cases of an argument that have the given types, and fails for the rest.
 func (e *effect) need(i int, types value.Types) []*value.V {
 	in, out := e.w.a.d.Partition(e.args[i], types)
-	if out != nil {
+	if out != nil && e.w.a.untested() {
+		e.unsupported(e.w.a.mayDiffer("what " + e.name.String() + " accepts"))
+	} else if out != nil {
 		e.badarg()
 	}
 	return e.w.a.d.Cases(in)
@@ -91,22 +93,3 @@ func (e *effect) unknown() {
 }
 
 func (e *effect) self() *value.V { return e.w.a.self(e.class) }
-
-// options returns the elements of a list of options, if each is known well
-// enough to tell which option it is.
-func options(list *value.V) ([]*value.V, bool) {
-	elems, exact := value.Spine(list)
-	for _, o := range elems {
-		exact = exact && optionName(o) != ""
-	}
-	return elems, exact
-}
-
-// optionName is the atom that an option is, or the tag of a tuple with a value.
-func optionName(option *value.V) string {
-	if option.Kind == value.Tuple && len(option.Sub) > 1 {
-		option = option.Sub[0]
-	}
-	name, _ := option.AtomName()
-	return name
-}

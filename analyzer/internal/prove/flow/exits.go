@@ -39,7 +39,20 @@ func (e *effect) die() {
 		n := a.name(nameKey{name: e.process.name})
 		step.Take, step.Give = places(a.hold(n, nameTaken, c)), append(step.Give, a.free(n))
 	}
+	if a.holds(&c.exitSeen) {
+		begun := a.counter(exiting, c)
+		if step.Give = append(step.Give, begun); len(step.Take) > 0 {
+			a.current.edges = append(a.current.edges, &Edge{From: e.w.from, To: e.w.from, Step: Step{Give: places(begun)}})
+		}
+	}
 	a.current.edges = append(a.current.edges, &Edge{From: e.w.from, Step: step})
+}
+
+// exitingPlace has a token once a member of c has begun to end. It then refuses
+// links and names and loses its tables, and only after that gives up its own name.
+func (a *analysis) exitingPlace(c *Class) *Place {
+	a.set(&c.exitSeen)
+	return a.counter(exiting, c)
 }
 
 // endsOf lists the ways to end that a reason may stand for.

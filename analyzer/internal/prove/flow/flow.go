@@ -71,6 +71,8 @@ type Config struct {
 	// Final lists assertions after whose failure nothing matters: those that are
 	// proved, and the one that is left to decide.
 	Final []*ir.Property
+	// IgnoreTimeoutsFrom, unless it is 0, is the least time-out in milliseconds that never expires.
+	IgnoreTimeoutsFrom int64
 	// Memory bounds the bytes held, and Effort, unless it is 0, the steps taken.
 	Memory, Effort int64
 }

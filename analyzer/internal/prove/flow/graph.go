@@ -124,6 +124,8 @@ type Step struct {
 	Creates []*Class
 	// late is set if a link or a monitor finds its target dead on arrival.
 	late lateness
+	// unless, if set, drops the step if the atom turns out to be a name.
+	unless *name
 }
 
 // Edge is a rule. From is nil if no process takes part, and To if the process ends.
@@ -144,10 +146,12 @@ func (a *analysis) graph() *Graph {
 	}
 	add := func(edges ...*Edge) {
 		for _, e := range edges {
-			visit(e.To)
-			visit(e.Spawn)
+			if e.unless == nil || !a.isName(e.unless) {
+				visit(e.To)
+				visit(e.Spawn)
+				g.Edges = append(g.Edges, e)
+			}
 		}
-		g.Edges = append(g.Edges, edges...)
 	}
 	visit(a.initial)
 	for _, t := range a.drivers {
@@ -201,6 +205,9 @@ func (g *Graph) Called(f ir.MFA) (*ir.Func, bool) {
 // Contracts lists the user's contracts that were applied.
 func (g *Graph) Contracts() []string { return slices.Sorted(maps.Keys(g.a.userContracts)) }
 
+// Assumptions lists what the graph takes for granted beyond the standing assumptions.
+func (g *Graph) Assumptions() []string { return slices.Sorted(maps.Keys(g.a.assumptions)) }
+
 // Skipped lists the libraries that have code and were taken for the outside world.
 func (g *Graph) Skipped() []string { return slices.Sorted(maps.Keys(g.a.skipped)) }
 
@@ -208,7 +215,9 @@ func (g *Graph) Skipped() []string { return slices.Sorted(maps.Keys(g.a.skipped)
 func (g *Graph) Unknown(f ir.MFA) string { return g.a.unknown[f] }
 
 // Registers says whether the program may register a process under the name.
-func (g *Graph) Registers(name string) bool { return g.claims(nameKey{name, false}) }
+func (g *Graph) Registers(name string) bool {
+	return g.a.computedNames || g.claims(nameKey{name, false})
+}
 
 // Creates says whether the program may create a table with the name.
 func (g *Graph) Creates(name string) bool { return g.claims(nameKey{name, true}) }

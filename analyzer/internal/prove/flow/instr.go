@@ -12,7 +12,7 @@ import (
 // execute takes a path past one instruction. It may change the path's registers.
 func (x *activation) execute(in *ir.Instr, p path) {
 	// Most matches are decided by the outermost shape.
-	for in.Op == ir.OpMatch {
+	for x.executed[in.Index] = true; in.Op == ir.OpMatch; x.executed[in.Index] = true {
 		next := x.a.quickMatch(in, p.regs)
 		if next == nil {
 			break

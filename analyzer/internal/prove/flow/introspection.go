@@ -85,6 +85,10 @@ func init() {
 		lead.pure(c)
 	}}, 2)
 	define("erlang", "processes", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Pids)) }), 0)
+	define("erlang", "processes_iterator", discovers(func(d *value.Domain) *value.V { return d.Top }), 0)
+	define("erlang", "processes_next", discovers(func(d *value.Domain) *value.V {
+		return d.Join(d.Atom("none"), d.Tuple(d.Any(value.Pids), d.Top))
+	}), 1)
 	define("erlang", "list_to_pid", discovers(func(d *value.Domain) *value.V { return d.Any(value.Pids) }), 1)
 	define("erlang", "list_to_ref", discovers(func(d *value.Domain) *value.V { return d.Any(value.Refs) }), 1)
 	define("ets", "all", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Refs | value.Atoms)) }), 0)
@@ -92,6 +96,7 @@ func init() {
 	define("erlang", "term_to_iovec", serialises(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Binaries)) }), 1, 2)
 	define("erlang", "binary_to_term", primitive{pure: func(c *call) {
 		c.a.doubt(precision.Doubt{Unknown: c.name})
+		c.a.set(&c.a.decoded)
 		if c.returns(c.d.Top); c.a.holds(&c.a.hiddenSerialised) {
 			c.returns(c.d.Anything(value.Hidden))
 		}

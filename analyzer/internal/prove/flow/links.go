@@ -3,8 +3,10 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 // A tie is one direction of a link: the end of a member of peer signals the
@@ -100,7 +102,7 @@ func linkTo(e *effect) {
 			continue
 		}
 		a.doubtIdentity(peer)
-		late := places(a.counter(gone, peer))
+		late := places(a.exitingPlace(peer))
 		if e.trap != trapOn {
 			e.when(late[0]).fails("noproc")
 		}
@@ -138,30 +140,61 @@ func sendExit(e *effect) {
 		a.escape(d.Tuple(e.self(), e.args[1]))
 		e.returns(d.True)
 	}
+	if e.args[0].May(value.Refs) && a.Program.Release() >= exitToAliasRelease {
+		e.exitToAlias(outside)
+	}
 	for _, target := range e.peers(nil, outside) {
-		for _, reason := range a.reasons(e.args[1]) {
-			p, fresh := a.place(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasonKey(reason)})
-			if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
-				target.exits.add(a, p)
-			}
-			e.after(Step{Action: Signal, Give: places(p)}).returns(d.True)
+		e.signal(target)
+	}
+}
+
+// exitToAliasRelease is the first release in which exit/2 takes an alias.
+const exitToAliasRelease = 28
+
+// exitToAlias may signal the alias's owner and may not, as the alias may be inactive.
+func (e *effect) exitToAlias(outside func()) {
+	a := e.w.a
+	e.returns(a.d.True)
+	for _, v := range a.d.Cases(a.d.Restrict(e.args[0], value.Refs)) {
+		a.use(v)
+		if ref := a.classOf(v); ref == nil {
+			outside()
+		} else if ref.owner != nil {
+			e.signal(ref.owner)
 		}
 	}
 }
 
+// signal sends the second argument to a class as an exit signal.
+func (e *effect) signal(target *Class) {
+	a := e.w.a
+	for _, reason := range a.reasons(e.args[1]) {
+		p, fresh := a.place(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasonKey(reason)})
+		if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
+			target.exits.add(a, p)
+		}
+		e.after(Step{Action: Signal, Give: places(p)}).returns(a.d.True)
+	}
+}
+
 func processFlag(e *effect) {
-	d := e.w.a.d
+	a, d := e.w.a, e.w.a.d
 	for _, which := range d.Cases(e.args[0]) {
-		switch name, known := which.AtomName(); {
+		name, known := which.AtomName()
+		switch setting, fixed := value.Concrete(e.args[1]); {
 		case name == "trap_exit":
 			e.setTrap()
-		case name == "error_handler" || name == "max_heap_size":
-			e.unsupported("process_flag(" + name + ", _)")
-		case known:
+		case known && fixed:
+			_, err := builtin.ParseProcessFlag(a.Program.Release(), term.Atom(name), setting)
+			if e.accepted(err, name+" set to "+term.Format(setting)) {
+				e.returns(d.Data)
+			}
+		case slices.Contains(tuning, name):
 			e.returns(d.Data)
 			e.badarg()
 		default:
-			e.unknown()
+			d.Doubt(e.args[1])
+			e.unsupported("process_flag(" + value.Format(which, nil) + ", _)")
 		}
 	}
 }

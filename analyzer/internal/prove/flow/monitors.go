@@ -1,9 +1,9 @@
 package flow
 
 import (
-	"slices"
-
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 // A watch is what the monitors with references of one class have in common.
@@ -32,32 +32,25 @@ func init() {
 	define("erlang", "demonitor", primitive{shared: demonitor}, 1, 2)
 }
 
-func watchOptionsOf(list *value.V) (how watchOptions, known bool) {
-	opts, known := options(list)
-	for _, o := range opts {
-		switch name := optionName(o); {
-		case name == "alias" && len(o.Sub) == 2:
-			how.alias = true
-			known = known && slices.ContainsFunc([]string{"explicit_unalias", "demonitor", "reply_demonitor"}, o.Sub[1].Is)
-		case name == "tag" && len(o.Sub) == 2:
-			how.tag = o.Sub[1]
-		default:
-			known = false
-		}
+func watchOptionsOf(o builtin.MonitorOptions, tag *value.V) watchOptions {
+	if o.Tag == nil {
+		tag = nil
 	}
-	return how, known
+	return watchOptions{alias: o.Alias != "", tag: tag}
 }
 
 func monitor(e *effect) {
-	a, d := e.w.a, e.w.a.d
-	how, known := watchOptions{}, e.args[0].Is("process")
-	if known && len(e.args) == 3 {
-		how, known = watchOptionsOf(e.args[2])
-	}
-	if !known {
+	if !e.args[0].Is("process") {
 		e.unknown()
 		return
 	}
+	withOptions(e, e.optional(2), builtin.ParseMonitorOptions, func(o builtin.MonitorOptions, tag *value.V) {
+		e.monitorProcess(watchOptionsOf(o, tag))
+	}, e.unknown)
+}
+
+func (e *effect) monitorProcess(how watchOptions) {
+	a, d := e.w.a, e.w.a.d
 	byName := func(name, node *value.V) {
 		for _, h := range a.holders(name) {
 			e.monitor(watch{target: h.class, item: d.Tuple(name, node), void: h.nobody, watchOptions: how}, h.provided)
@@ -71,7 +64,7 @@ func monitor(e *effect) {
 			byName(item, d.Any(value.Atoms))
 		default:
 			names, malformed := a.nameAtNode(item)
-			if malformed {
+			if malformed || names != nil { // a node that is not distributed refuses another's name
 				e.badarg()
 			}
 			for _, name := range d.Cases(names) {
@@ -154,26 +147,32 @@ func (a *analysis) fire(ref *Class) {
 	}
 }
 
+type demonitorOptions struct{ flush, info bool }
+
+func parseDemonitorOptions(release int, list term.Term) (o demonitorOptions, err error) {
+	o.flush, o.info, err = builtin.ParseDemonitorOptions(release, list)
+	return o, err
+}
+
 func demonitor(e *effect) {
-	a, d := e.w.a, e.w.a.d
-	result, mayFlush, mustFlush := d.True, false, false
-	if len(e.args) == 2 {
-		opts, known := options(e.args[1])
-		has := func(name string) bool { return slices.ContainsFunc(opts, func(o *value.V) bool { return o.Is(name) }) }
-		mayFlush, mustFlush = !known || has("flush"), has("flush")
-		if !known || has("info") {
-			result = d.Join(d.True, d.False)
-		}
-		if !known || slices.ContainsFunc(opts, func(o *value.V) bool { return !o.Is("flush") && !o.Is("info") }) {
-			e.badarg()
-		}
+	withOptions(e, e.optional(1), parseDemonitorOptions, func(o demonitorOptions, _ *value.V) { e.demonitor(o) }, func() {
+		e.badarg()
+		e.demonitor(demonitorOptions{flush: true, info: true})
+		e.demonitor(demonitorOptions{info: true})
+	})
+}
+
+func (e *effect) demonitor(o demonitorOptions) {
+	a, result := e.w.a, e.w.a.d.True
+	if o.info {
+		result = a.d.Join(a.d.True, a.d.False)
 	}
 	for _, v := range e.need(0, value.Refs) {
 		ref := a.classOf(v)
-		if mayFlush {
+		if o.flush {
 			e.flushOrdered(v, result)
 		}
-		if ref == nil || !v.Own {
+		if ref == nil || !v.Own || ref.watch == nil {
 			// The monitor stays, which only adds a message.
 			if ref != nil {
 				a.doubtIdentity(ref)
@@ -185,7 +184,7 @@ func demonitor(e *effect) {
 		done.state = a.disown(e.state, ref)
 		done.after(Step{Tidy: a.counter(armed, ref)}).returns(result)
 		for _, p := range e.class.mailbox.all(a) {
-			if p.watch == ref && mustFlush {
+			if p.watch == ref && o.flush {
 				done.after(Step{Take: places(p)}).returns(result)
 			} else if p.watch == ref {
 				done.when(p).returns(result)

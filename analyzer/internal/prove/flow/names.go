@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -45,6 +46,8 @@ type registry struct {
 	ownership map[nameKey]bool
 	// told holds the atoms that the outside world may use as names.
 	told map[string]bool
+	// computedNames says that the program may register an atom that is not known.
+	computedNames bool
 }
 
 func newRegistry() registry { return registry{names: map[nameKey]*name{}, told: map[string]bool{}} }
@@ -142,6 +145,25 @@ func (a *analysis) shareNamesIn(v *value.V) {
 	}
 }
 
+// isName says whether an atom counts as a name for the check bad_send. It is asked
+// when the analysis is over.
+func (a *analysis) isName(n *name) bool { return n.claimed || a.Program.IsName(n.name) }
+
+// checkName breaks bad_send if a piece that is an atom may be no name.
+func (e *effect) checkName(atom *value.V) {
+	a := e.w.a
+	switch text, known := atom.AtomName(); {
+	case !slices.Contains(a.Checks, ir.CheckBadSend):
+	case known:
+		e.after(Step{unless: a.name(nameKey{name: text})}).breaks(ir.CheckBadSend)
+	case a.Program.IsDerived() && atom.Origin == nil:
+		a.assume("an atom that is passed in or computed, and then sent to, is a name")
+	default:
+		a.d.Doubt(atom)
+		e.breaks(ir.CheckBadSend)
+	}
+}
+
 // A holder is who may have a name: nobody, a member of class, or else the outside.
 type holder struct {
 	nobody   bool
@@ -210,6 +232,8 @@ func register(e *effect) {
 	for _, atom := range e.need(0, value.Atoms) {
 		if text, known := atom.AtomName(); known {
 			a.claim(a.name(nameKey{name: text}))
+		} else {
+			a.computedNames = true
 		}
 		for _, pid := range e.need(1, value.Pids|value.Ports) {
 			n := a.ownName(atom)
@@ -248,7 +272,7 @@ func (e *effect) register(n *name, c *Class, self bool) {
 	if !self {
 		kind = nameGiven
 		if len(c.deaths.all(a)) > 0 {
-			e.when(a.counter(gone, c)).badarg()
+			e.when(a.exitingPlace(c)).badarg()
 		}
 	}
 	held := a.hold(n, kind, c)

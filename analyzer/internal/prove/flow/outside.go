@@ -33,6 +33,10 @@ type outside struct {
 	unknown       map[ir.MFA]string
 	unknownPrims  map[ir.MFA]*primitive
 	userContracts map[string]bool
+	assumptions   map[string]bool
+	// decoded says that a fun from outside may have been made of data, and name any export.
+	decoded        flag
+	exportsEscaped bool
 	// skipped holds the libraries that a monovariant analysis has left to the outside.
 	skipped map[string]bool
 }
@@ -41,6 +45,7 @@ func newOutside() outside {
 	return outside{
 		escapedValues: map[*value.V]bool{}, searched: map[*value.V]bool{}, unknown: map[ir.MFA]string{},
 		unknownPrims: map[ir.MFA]*primitive{}, userContracts: map[string]bool{}, skipped: map[string]bool{},
+		assumptions: map[string]bool{},
 	}
 }
 
@@ -112,14 +117,37 @@ func (a *analysis) use(v *value.V) {
 	}
 	a.unknown[hiddenUse] = "a pid, reference or fun that may come from a stack trace or from process_info is used, and may be any"
 	a.because(hiddenUse, a.escapeEverything)
+	a.escapeExports(hiddenUse)
+}
+
+// escapeExports lets the outside world run every export of the project's modules
+// that the program uses. That covers what any other module could do to them.
+func (a *analysis) escapeExports(cause ir.MFA) {
+	if a.exportsEscaped {
+		return
+	}
+	a.exportsEscaped = true
 	a.driver(func() {
 		for _, m := range a.project.all(a) {
 			for _, f := range a.exports(m) {
-				a.because(hiddenUse, func() { a.escapeFunction(f.MFA()) })
+				a.because(cause, func() { a.escapeFunction(f.MFA()) })
 			}
 		}
 	})
 }
+
+var decodedFun = ir.MFA{Name: "decoded"}
+
+// applyForeign is for a call of a fun that the program did not make.
+func (a *analysis) applyForeign(fun *value.V) {
+	if a.use(fun); a.holds(&a.decoded) {
+		a.unknown[decodedFun] = "a fun that may have been read from data is called, and may name any exported function"
+		a.escapeExports(decodedFun)
+	}
+}
+
+// assume lists an assumption with every proof from this graph.
+func (a *analysis) assume(text string) { a.assumptions[text] = true }
 
 func (a *analysis) escapeFunction(f ir.MFA) { a.escape(a.d.Literal(ir.ExternalFun(f), false)) }
 

@@ -11,6 +11,7 @@ type PlaceKind uint8
 const (
 	Message       PlaceKind = iota // a message in the mailbox of a member of Class
 	dead                           // a member of Class has ended for this reason; never taken
+	exiting                        // a member of Class has begun to end, and may still have its name; never taken
 	gone                           // a member of Class has ended; never taken
 	linkNotice                     // the same as dead, to be taken by the link made at its spawn
 	monitorNotice                  // the same for the monitor made at its spawn

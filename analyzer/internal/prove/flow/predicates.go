@@ -141,10 +141,22 @@ func isFunctionOfArity(c *call) {
 	})
 }
 
+// nativeRecordRelease is the first in which is_record/3 also takes a module and a name.
+const nativeRecordRelease = 29
+
 func isRecord(c *call) {
 	d, tag, size := c.d, c.args[1], c.d.Range(1, value.PosInf)
 	if len(c.args) == 3 {
 		size = c.args[2]
+	}
+	if size.May(value.Atoms) && c.a.Program.Release() >= nativeRecordRelease {
+		c.returns(d.False)
+		if c.args[0].Kind == value.Wild || c.args[0].Kind == value.Union {
+			c.returns(d.True)
+		}
+		if size.Only(value.Atoms) && tag.Only(value.Atoms) {
+			return
+		}
 	}
 	if !tag.Only(value.Atoms) || !size.Only(value.Ints) {
 		c.badarg()

@@ -173,13 +173,12 @@ func TestEveryExportOfErlangHasAMeaning(t *testing.T) {
 
 // A primitive that the VM lacks would return where the real call raises undef.
 func TestPrimitivesAreRealFunctions(t *testing.T) {
-	sinceOTP26 := []string{"ets:lookup_element/4", "ets:update_element/4"}
 	exportsOf, exports := exported(t), map[string][]ir.MFA{}
 	for f, p := range primitives {
 		if forms := slices.DeleteFunc([]bool{p.pure != nil, p.local != nil, p.shared != nil}, func(set bool) bool { return !set }); len(forms) != 1 {
 			t.Errorf("%s has %d forms", f, len(forms))
 		}
-		if f.Module == "soter" || slices.Contains(sinceOTP26, f.String()) {
+		if f.Module == "soter" || introduced[f] != 0 {
 			continue
 		}
 		if exports[f.Module] == nil {

@@ -43,8 +43,8 @@ func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 	d, in := a.d, n.at
 	timeout := a.operand(&in.Args[0], regs)
 	valid := d.Range(0, math.MaxUint32)
-	if in.Else != nil && d.Meet(timeout, valid) != nil {
-		if timeout.May(value.Atoms) {
+	if in.Else != nil && a.mayExpire(d.Meet(timeout, valid)) {
+		if timeout.May(value.Atoms) || a.IgnoreTimeoutsFrom > 0 {
 			d.Doubt(timeout)
 		}
 		x := a.activate(n.class, in.Owner)

@@ -241,7 +241,7 @@ func (e *effect) refusals(t *table, writes bool) {
 			e.when(a.counter(tableMade, c.ref)).badarg()
 		}
 		if len(c.owner.deaths.all(a)) > 0 {
-			e.when(a.counter(gone, c.owner)).badarg()
+			e.when(a.exitingPlace(c.owner)).badarg()
 		}
 	}
 }

@@ -1,8 +1,10 @@
 package flow
 
 import (
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 func init() {
@@ -11,8 +13,8 @@ func init() {
 	define("erlang", "send", plain, 2)
 	define("erlang", "send", primitive{shared: func(e *effect) { e.sendWithOptions(e.w.a.d.Atom("ok")) }}, 3)
 	define("erlang", "send_nosuspend", primitive{shared: func(e *effect) { e.sendWithOptions(e.w.a.d.Any(value.Atoms)) }}, 2, 3)
-	define("erlang", "make_ref", primitive{shared: func(e *effect) { e.newReference(nil) }}, 0)
-	define("erlang", "alias", primitive{shared: func(e *effect) { e.newReference(e.class) }}, 0, 1)
+	define("erlang", "make_ref", primitive{shared: func(e *effect) { e.newReference(nil, false) }}, 0)
+	define("erlang", "alias", primitive{shared: newAlias}, 0, 1)
 	define("erlang", "unalias", primitive{pure: func(c *call) {
 		if c.need(0, value.Refs, "badarg") != nil {
 			c.returns(c.d.True)
@@ -21,15 +23,15 @@ func init() {
 	}}, 1)
 }
 
-func (e *effect) newReference(owner *Class) {
-	a, once := e.w.a, false
-	if len(e.args) > 0 {
-		opts, known := options(e.args[0])
-		once = known && len(opts) == 1 && opts[0].Is("reply")
-		if !once && !(known && len(opts) == 1 && opts[0].Is("explicit_unalias")) {
-			e.badarg()
-		}
-	}
+func newAlias(e *effect) {
+	withOptions(e, e.optional(0), builtin.ParseAliasOptions, func(once bool, _ *value.V) { e.newReference(e.class, once) }, func() {
+		e.badarg()
+		e.newReference(e.class, false)
+	})
+}
+
+func (e *effect) newReference(owner *Class, once bool) {
+	a := e.w.a
 	for _, ref := range e.references(a.number(owner), flagKey(once)) {
 		a.own(ref.Class, owner)
 		ref.once = once
@@ -54,15 +56,20 @@ func (a *analysis) own(c, owner *Class) {
 }
 
 func (e *effect) sendWithOptions(result *value.V) {
-	if len(e.args) == 3 {
-		if _, known := options(e.args[2]); !known {
-			e.badarg()
-		}
-		if !e.args[0].Only(value.Pids|value.Atoms|value.Refs) || e.args[0].Holds(value.Pids) && e.w.a.foreign(e.args[0]) {
-			result = e.w.a.d.Any(value.Atoms) // noconnect or nosuspend
-		}
+	a := e.w.a
+	if len(e.args) == 3 && (!e.args[0].Only(value.Pids|value.Atoms|value.Refs) || e.args[0].Holds(value.Pids) && a.foreign(e.args[0])) {
+		result = a.d.Any(value.Atoms) // noconnect or nosuspend
 	}
-	e.send(result)
+	parse := func(release int, list term.Term) (struct{}, error) {
+		return struct{}{}, builtin.ParseSendOptions(release, list)
+	}
+	withOptions(e, e.optional(2), parse, func(struct{}, *value.V) { e.send(result) }, func() {
+		options, _ := a.d.Elements(e.args[2])
+		if e.badarg(); a.d.Meet(options, a.d.Atom("priority")) != nil {
+			e.accepted(builtin.ParseSendOptions(a.Program.Release(), term.List(term.Atom("priority"))), "[priority]")
+		}
+		e.send(result)
+	})
 }
 
 func (a *analysis) foreign(v *value.V) bool {
@@ -89,6 +96,7 @@ func (e *effect) send(result *value.V) {
 			a.escape(message)
 			e.returns(result)
 		case to.May(value.Atoms):
+			e.checkName(to)
 			e.sendToName(to, result, func(e *effect) { e.badarg() })
 		default:
 			name, malformed := a.nameAtNode(to)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
@@ -26,28 +27,13 @@ func init() {
 
 func spawnOpt(e *effect) {
 	last := len(e.args) - 1
-	for _, list := range e.w.a.d.Cases(e.args[last]) {
-		opts, known := options(list)
-		var how spawnOptions
-		for _, o := range opts {
-			switch name := optionName(o); {
-			case o.Is("link"):
-				how.link = true
-			case o.Is("monitor"):
-				how.monitor = true
-			case name == "monitor" && known:
-				how.monitor = true
-				how.watch, known = watchOptionsOf(o.Sub[1])
-			default: // the others tune the use of resources, if they are valid
-				e.badarg()
-			}
+	withOptions(e, e.args[last], builtin.ParseSpawnOptions, func(o builtin.SpawnOptions, tag *value.V) {
+		how := spawnOptions{link: o.Link, monitor: o.Monitor != nil}
+		if how.monitor {
+			how.watch = watchOptionsOf(*o.Monitor, tag)
 		}
-		if known {
-			e.spawn(e.args[:last], how)
-		} else {
-			e.unknown()
-		}
-	}
+		e.spawn(e.args[:last], how)
+	}, e.unknown)
 }
 
 // spawn starts a process that applies a fun, or a module and function to a list.

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -85,34 +86,22 @@ func (a *analysis) tablesOf(v *value.V) []*table {
 }
 
 func newTable(e *effect) {
+	withOptions(e, e.args[1], builtin.ParseTableOptions, func(o builtin.TableOptions, _ *value.V) {
+		e.newTable(tableKind{
+			named: o.Named, bag: o.Type == "bag" || o.Type == "duplicate_bag", keyed: o.Keypos != 1 || o.Type == "ordered_set",
+			access: string(o.Protection),
+		})
+	}, e.unknown)
+}
+
+func (e *effect) newTable(kind tableKind) {
 	a := e.w.a
-	opts, known := options(e.args[1])
-	var kind tableKind
-	odd := false
-	for _, o := range opts {
-		switch name := optionName(o); name {
-		case "named_table":
-			kind.named = true
-		case "bag", "duplicate_bag":
-			kind.bag = true
-		case "keypos", "ordered_set":
-			kind.keyed, odd = true, odd || name == "keypos"
-		case "heir":
-			known = known && len(o.Sub) == 2 && o.Sub[1].Is("none")
-		case "public", "protected", "private":
-			kind.access = name
-		case "read_concurrency", "write_concurrency":
-			odd = odd || len(o.Sub) != 2 || !o.Sub[1].Is("true") && !o.Sub[1].Is("false")
-		default:
-			odd = odd || name != "set"
-		}
-	}
 	text, fixed := e.args[0].AtomName()
-	if !known || kind.named && !fixed {
+	if kind.named && !fixed {
 		e.unknown()
 		return
 	}
-	if odd || !e.args[0].Only(value.Atoms) {
+	if !e.args[0].Only(value.Atoms) {
 		e.badarg()
 	}
 	for _, ref := range e.references(a.number(kind), a.number(text), a.number(e.class)) {

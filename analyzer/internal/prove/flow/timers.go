@@ -1,6 +1,12 @@
 package flow
 
-import "rebar3_soter/analyzer/internal/prove/value"
+import (
+	"fmt"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
+)
 
 // A timer is a token on an armed place, which may become a message at any moment.
 type timer struct {
@@ -18,20 +24,22 @@ func init() {
 const maxDelay = 1<<32 - 1
 
 func (e *effect) startTimer(wrapped bool) {
-	d := e.w.a.d
-	if len(e.args) == 4 || !d.Leq(e.args[0], d.Range(0, maxDelay)) {
-		d.Doubt(e.args[0])
-		e.badarg()
+	a, d := e.w.a, e.w.a.d
+	start := func(absolute bool, _ *value.V) {
+		if absolute || !d.Leq(e.args[0], d.Range(0, maxDelay)) {
+			d.Doubt(e.args[0])
+			e.badarg()
+		}
+		if e.args[0].May(value.Ints) {
+			for _, ref := range e.references() {
+				e.arm(ref, wrapped, absolute || a.mayExpire(d.IntPart(e.args[0])))
+			}
+		}
 	}
-	if !e.args[0].May(value.Ints) {
-		return
-	}
-	for _, ref := range e.references() {
-		e.arm(ref, wrapped)
-	}
+	withOptions(e, e.optional(3), builtin.ParseTimerOptions, start, func() { start(true, nil) })
 }
 
-func (e *effect) arm(ref creation, wrapped bool) {
+func (e *effect) arm(ref creation, wrapped, expires bool) {
 	a, d := e.w.a, e.w.a.d
 	result, message := ref.value(a, false), e.args[2]
 	if wrapped {
@@ -39,17 +47,30 @@ func (e *effect) arm(ref creation, wrapped bool) {
 	}
 	slot := a.rootSlot(messageSlot)
 	for _, to := range e.need(1, value.Pids|value.Atoms) {
-		a.use(to)
+		if a.use(to); to.May(value.Atoms) {
+			e.checkName(to)
+		}
 		to = d.Disown(to, nil)
-		key := d.Compound(value.Key(to.ID), d.Key(message, slot, a.Precision.Message))
+		key := d.Compound(value.Key(to.ID), flagKey(expires), d.Key(message, slot, a.Precision.Message))
 		p, fresh := a.place(placeKey{Kind: armed, Class: ref.Class, key: key})
 		if p.content.add(a, message, slot); fresh {
 			t := &timer{p, to}
 			ref.timers.add(a, t)
-			a.driver(func() { a.expire(t) })
+			if expires {
+				a.driver(func() { a.expire(t) })
+			}
 		}
 		e.after(ref.step.and(Step{Give: places(p)})).returns(result)
 	}
+}
+
+// mayExpire says whether a time-out of one of some durations may.
+func (a *analysis) mayExpire(durations *value.V) bool {
+	if durations == nil || a.IgnoreTimeoutsFrom == 0 || durations.Lo < a.IgnoreTimeoutsFrom {
+		return durations != nil
+	}
+	a.assume(fmt.Sprintf("no time-out or timer of %d ms or more expires", a.IgnoreTimeoutsFrom))
+	return false
 }
 
 func (a *analysis) expire(t *timer) {
@@ -73,27 +94,31 @@ func (a *analysis) expire(t *timer) {
 	}
 }
 
-// cancelTimer takes the timer's token if it says that time was left. It may always
-// say that it came too late.
+type cancelOptions struct{ async, info bool }
+
+func parseCancelOptions(release int, list term.Term) (o cancelOptions, err error) {
+	o.async, o.info, err = builtin.ParseCancelTimerOptions(release, list)
+	return o, err
+}
+
 func cancelTimer(e *effect) {
-	a, d := e.w.a, e.w.a.d
-	cancelled, late := d.Range(0, value.PosInf), d.False
-	if len(e.args) == 2 {
-		opts, known := options(e.args[1])
-		for _, o := range opts {
-			switch name := optionName(o); {
-			case name == "info" && len(o.Sub) == 2 && o.Sub[1].Is("false"):
-				cancelled, late = d.Atom("ok"), d.Atom("ok")
-			case name == "async" && len(o.Sub) == 2 && (o.Sub[1].Is("false") || len(opts) == 2 && silent(opts)):
-			default:
-				known = known && name == "info" && len(o.Sub) == 2 && o.Sub[1].Is("true")
-			}
-		}
-		if !known {
+	d := e.w.a.d
+	withOptions(e, e.optional(1), parseCancelOptions, func(o cancelOptions, _ *value.V) {
+		switch {
+		case !o.info:
+			e.cancel(d.Atom("ok"), d.Atom("ok"))
+		case o.async:
 			e.unknown()
-			return
+		default:
+			e.cancel(d.Range(0, value.PosInf), d.False)
 		}
-	}
+	}, e.unknown)
+}
+
+// cancel takes the timer's token if it says that time was left. It may always say
+// that it came too late.
+func (e *effect) cancel(cancelled, late *value.V) {
+	a := e.w.a
 	for _, v := range e.need(0, value.Refs) {
 		e.returns(late)
 		ref := a.classOf(v)
@@ -105,14 +130,4 @@ func cancelTimer(e *effect) {
 			e.after(Step{Take: places(t.place)}).returns(cancelled)
 		}
 	}
-}
-
-// silent says whether the options of cancel_timer ask for no answer.
-func silent(opts []*value.V) bool {
-	for _, o := range opts {
-		if optionName(o) == "info" && len(o.Sub) == 2 && o.Sub[1].Is("false") {
-			return true
-		}
-	}
-	return false
 }

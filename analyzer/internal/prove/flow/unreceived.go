@@ -68,7 +68,7 @@ func (n *Node) surelyFlushes() bool {
 	if !n.flushes() {
 		return false
 	}
-	opts, _ := options(n.vals[1])
+	opts, _ := value.Spine(n.vals[1])
 	return slices.ContainsFunc(opts, func(o *value.V) bool { return o.Is("flush") })
 }
 

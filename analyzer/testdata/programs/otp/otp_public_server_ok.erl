@@ -7,7 +7,7 @@
 
 main() ->
     {ok, Server} = gen_server:start(?MODULE, [], []),
-    logger_sink ! {server, Server},
+    user ! {server, Server},
     gen_server:call(Server, {echo, self()}).
 
 init([]) -> {ok, none}.

@@ -1,10 +1,10 @@
 %% Wrong on purpose. The server replies to the second field of a message, and the
-%% client puts an atom there.
+%% client puts an atom there, which nobody registers.
 -module(unsafe_send).
 
--include_lib("rebar3_soter/include/soter.hrl").
-
 -export([main/0]).
+
+-soter({check, bad_send}).
 
 main() ->
     Server = spawn(fun echo/0),
@@ -14,7 +14,6 @@ main() ->
 echo() ->
     receive
         {Word, To} ->
-            ?soter_assert(is_pid(To)),
             To ! Word,
             echo()
     end.
