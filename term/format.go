@@ -58,10 +58,10 @@ func (w *writer) term(t Term) {
 	case Tuple:
 		w.tuple(x)
 	case *Map:
-		w.sequence("#{", "}", len(x.Pairs()), func(i int) {
-			w.term(x.Pairs()[i].Key)
+		w.sequence("#{", "}", x.Len(), func(i int) {
+			w.term(x.At(i).Key)
 			w.WriteString(" => ")
-			w.term(x.Pairs()[i].Value)
+			w.term(x.At(i).Value)
 		})
 	case Bits:
 		w.bits(x)

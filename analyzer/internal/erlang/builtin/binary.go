@@ -4,27 +4,40 @@ import (
 	"crypto/md5"
 	"hash/adler32"
 	"hash/crc32"
+	"math"
 	"math/big"
-	"slices"
 	"strings"
 
 	"rebar3_soter/term"
 )
 
-var erlangBinaries = table{
+var binarySelectors = table{
 	{"bit_size", 1, onBits(func(b term.Bits) term.Term { return term.Int(b.Len()) })},
 	{"byte_size", 1, onBits(func(b term.Bits) term.Term { return term.Int(len(b.Data)) })},
+	{"binary_part", 3, onBinary(part)},
+	{"split_binary", 2, onBinary(splitBinary)},
+}
+
+var vectors = table{
+	{"iolist_to_iovec", 1, onIodata(func(data string) term.Term {
+		if data == "" {
+			return term.Nil{}
+		}
+		return term.List(term.Binary(data))
+	})},
+}
+
+var erlangBinaries = table{
 	{"bitstring_to_list", 1, onBits(bitstringToList)},
 	{"binary_to_list", 1, binaryToList},
 	{"binary_to_list", 3, onBinary(binaryRangeToList)},
 	{"binary_part", 2, onBinary(partByPair)},
-	{"binary_part", 3, onBinary(part)},
-	{"split_binary", 2, onBinary(splitBinary)},
 	{"list_to_binary", 1, listToBinary},
 	{"list_to_bitstring", 1, ofList(func(args []term.Term) (term.Term, error) { return flatten(args[0], true) })},
 	{"iolist_to_binary", 1, onIodata(func(data string) term.Term { return term.Binary(data) })},
 	{"iolist_size", 1, onIodata(func(data string) term.Term { return term.Int(len(data)) })},
 	{"crc32", 1, onIodata(func(data string) term.Term { return term.Int(crc32.ChecksumIEEE([]byte(data))) })},
+	{"crc32", 2, continueCRC},
 	{"adler32", 1, onIodata(func(data string) term.Term { return term.Int(adler32.Checksum([]byte(data))) })},
 	{"md5", 1, onIodata(func(data string) term.Term { sum := md5.Sum([]byte(data)); return term.Binary(string(sum[:])) })},
 }
@@ -44,8 +57,12 @@ var binaryModule = table{
 	{"decode_unsigned", 2, onBinary(decodeUnsigned)},
 	{"encode_unsigned", 1, with(encodeUnsigned, term.Atom("big"))},
 	{"encode_unsigned", 2, encodeUnsigned},
-	{"match", 2, onBinary(firstMatch)},
-	{"matches", 2, onBinary(allMatches)},
+	{"longest_common_prefix", 1, longestCommon(func(s string, i int) byte { return s[i] })},
+	{"longest_common_suffix", 1, longestCommon(func(s string, i int) byte { return s[len(s)-1-i] })},
+	{"match", 2, with(onBinary(firstMatch), term.Nil{})},
+	{"match", 3, onBinary(firstMatch)},
+	{"matches", 2, with(onBinary(allMatches), term.Nil{})},
+	{"matches", 3, onBinary(allMatches)},
 	{"split", 2, with(onBinary(split), term.Nil{})},
 	{"split", 3, onBinary(split)},
 }
@@ -127,8 +144,8 @@ func leaves(t term.Term, visit func(term.Term) error) error {
 	}
 }
 
-// flatten joins iodata, which may hold bitstrings if oddBits is set.
-func flatten(iodata term.Term, oddBits bool) (term.Term, error) {
+// flatten joins iodata, which may hold bitstrings if withOddBits is set.
+func flatten(iodata term.Term, withOddBits bool) (term.Term, error) {
 	if !Small(iodata) {
 		return nil, ErrUnsupported
 	}
@@ -139,7 +156,7 @@ func flatten(iodata term.Term, oddBits bool) (term.Term, error) {
 		}
 		b, ok := leaf.(term.Bits)
 		switch {
-		case !ok || b.Pad != 0 && !oddBits:
+		case !ok || b.Pad != 0 && !withOddBits:
 			return ErrBadarg
 		case len(w.data) > maxBytes:
 			return ErrUnsupported
@@ -247,96 +264,10 @@ func encodeUnsigned(args []term.Term) (term.Term, error) {
 	return w.bits(), nil
 }
 
-// span is where a pattern occurs in a binary.
-type span struct{ start, length int }
-
-func (s span) tuple() term.Term { return term.Tuple{term.Int(s.start), term.Int(s.length)} }
-
-// occurrences returns the leftmost longest occurrences of a binary, or of any
-// of a list of binaries, that do not overlap.
-func occurrences(data string, pattern term.Term) ([]span, error) {
-	patterns, proper := term.Slice(pattern)
-	switch {
-	case pattern.Type() == term.TypeBits:
-		patterns = []term.Term{pattern}
-	case pattern.Type() == term.TypeTuple, len(patterns)*len(data) > maxBytes:
-		return nil, ErrUnsupported // a tuple may be a compiled pattern
-	case !proper:
-		patterns = nil
-	}
-	if len(patterns) == 0 || slices.ContainsFunc(patterns, func(p term.Term) bool { b, _ := p.(term.Bits); return b.Data == "" || b.Pad != 0 }) {
-		if data == "" {
-			return nil, ErrUnsupported // some releases do not look at the pattern then
-		}
+func continueCRC(args []term.Term) (term.Term, error) {
+	sum, ok := inRange(args[0], 0, math.MaxUint32)
+	if !ok {
 		return nil, ErrBadarg
 	}
-	var spans []span
-	for at := 0; at < len(data); {
-		longest := 0
-		for _, p := range patterns {
-			if text := p.(term.Bits).Data; strings.HasPrefix(data[at:], text) {
-				longest = max(longest, len(text))
-			}
-		}
-		if longest > 0 {
-			spans = append(spans, span{at, longest})
-		}
-		at += max(longest, 1)
-	}
-	return spans, nil
-}
-
-func firstMatch(data string, args []term.Term) (term.Term, error) {
-	spans, err := occurrences(data, args[0])
-	switch {
-	case err != nil:
-		return nil, err
-	case len(spans) == 0:
-		return term.Atom("nomatch"), nil
-	}
-	return spans[0].tuple(), nil
-}
-
-func allMatches(data string, args []term.Term) (term.Term, error) {
-	spans, err := occurrences(data, args[0])
-	if err != nil {
-		return nil, err
-	}
-	elems := make([]term.Term, len(spans))
-	for i, s := range spans {
-		elems[i] = s.tuple()
-	}
-	return term.List(elems...), nil
-}
-
-func split(data string, args []term.Term) (term.Term, error) {
-	options, proper := term.Slice(args[1])
-	set := map[term.Atom]bool{}
-	for _, option := range options {
-		name, _ := option.(term.Atom)
-		set[name] = true
-		proper = proper && (name == "global" || name == "trim" || name == "trim_all")
-	}
-	if !proper || data == "" {
-		return nil, ErrUnsupported
-	}
-	spans, err := occurrences(data, args[0])
-	if err != nil {
-		return nil, err
-	}
-	if !set["global"] {
-		spans = spans[:min(len(spans), 1)]
-	}
-	var parts []term.Term
-	from := 0
-	for _, s := range append(spans, span{start: len(data)}) {
-		if s.start > from || !set["trim_all"] {
-			parts = append(parts, term.Binary(data[from:s.start]))
-		}
-		from = s.start + s.length
-	}
-	for set["trim"] && len(parts) > 0 && parts[len(parts)-1] == term.Binary("") {
-		parts = parts[:len(parts)-1]
-	}
-	return term.List(parts...), nil
+	return onIodata(func(data string) term.Term { return term.Int(crc32.Update(uint32(sum), crc32.IEEETable, []byte(data))) })(args[1:])
 }

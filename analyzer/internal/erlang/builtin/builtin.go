@@ -1,18 +1,16 @@
-// Package builtin evaluates the built-in functions of Erlang that have no effects,
-// and the bit syntax.
+// Package builtin says what Erlang's primitives mean, once for both engines. It has
+// the table of functions without effects ([Find]), the bit syntax, and parsers of
+// the options of the other primitives and of format strings.
 //
-// Every answer is the VM's. Where that cannot be promised, because a term is
-// too big, the result differs between releases or platforms, or an option is
-// not implemented, the answer is [ErrUnsupported].
+// Every answer is the VM's, on the release asked for. Where Erlang leaves a result
+// open, [Row.Open] says so. Where the result is not known, because a term is too
+// big, platforms differ, or an option is not implemented, the answer is [ErrUnsupported].
 package builtin
 
 import (
 	"errors"
-	"maps"
 	"slices"
-	"strings"
 
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -51,61 +49,23 @@ type Closure interface {
 	Captured() []term.Term
 }
 
-// table lists the functions of one module.
-type table []struct {
-	name  string
-	arity int
-	run   Func
-}
-
-var functions = map[ir.MFA]Func{}
-
-func init() {
-	for module, tables := range map[string][]table{
-		"erlang":  {arithmetic, comparisons, typeTests, tuples, erlangLists, erlangMaps, erlangBinaries, conversions, hashes},
-		"lists":   {listsModule},
-		"maps":    {mapsModule},
-		"binary":  {binaryModule},
-		"math":    {mathModule},
-		"unicode": {unicodeModule},
-		"string":  {stringModule},
-	} {
-		for _, row := range slices.Concat(tables...) {
-			functions[ir.MFA{Module: module, Name: row.name, Arity: row.arity}] = row.run
-		}
-	}
-	for mfa, f := range inKeyOrder {
-		functions[mfa] = onEveryRelease(mfa, f)
-	}
-}
-
-// Lookup returns the named function, or nil. Its results hold on every release.
-func Lookup(mfa ir.MFA) Func { return functions[mfa] }
-
-// LookupInKeyOrder is like [Lookup], but its functions traverse every small map
-// in key order. OTP 25 does so and later releases may, so the result is one that
-// Erlang permits, though not the only one.
-func LookupInKeyOrder(mfa ir.MFA) Func {
-	if f, ok := inKeyOrder[mfa]; ok {
-		return f
-	}
-	return functions[mfa]
-}
-
-// All returns the names that [Lookup] knows, in order.
-func All() []ir.MFA {
-	return slices.SortedFunc(maps.Keys(functions), func(a, b ir.MFA) int { return strings.Compare(a.String(), b.String()) })
-}
-
 // Small reports whether t has at most MaxSize parts, counting a shared part each
 // time it occurs. Comparing a small term with any other takes bounded time.
 func Small(t term.Term) bool {
-	switch t.(type) {
-	case term.Atom, term.Int, term.Nil:
+	if atomic(t) {
 		return true
 	}
 	left := MaxSize
 	return within(t, &left)
+}
+
+// atomic reports whether t has no parts.
+func atomic(t term.Term) bool {
+	switch t.(type) {
+	case *term.Cons, term.Tuple, *term.Map, Closure:
+		return false
+	}
+	return true
 }
 
 func within(t term.Term, left *int) bool {

@@ -7,6 +7,7 @@ import (
 	"math/big"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -17,7 +18,8 @@ import (
 // oracle applies a function to each list of arguments on the VM.
 const oracle = `
 -module(oracle).
--export([run/3]).
+-export([release/0, run/3]).
+release() -> list_to_integer(erlang:system_info(otp_release)).
 run(M, F, Calls) -> [try {value, plain(apply(M, F, Args))} catch error:Reason -> {error, Reason} end || Args <- Calls].
 plain(Fun) when is_function(Fun) -> list_to_tuple([element(2, erlang:fun_info(Fun, Key)) || Key <- [module, name, arity]]);
 plain(Term) -> Term.
@@ -60,7 +62,12 @@ func texts(convert func(string) term.Term) []term.Term {
 var kinds = [][]term.Term{
 	ints(0, 1, 2, 3, -1),
 	append(ints(-7, 10, 16, 36, 37, 64, 255, 256, 0xd800, math.MaxInt64, math.MinInt64), power(1, 63), power(-1, 70)),
-	{term.Float(0), term.Float(1), term.Float(2), term.Float(-2.5), term.Float(0.5), term.Float(9007199254740992), term.Float(1e308)},
+	{term.Float(0), term.Float(1), term.Float(2), term.Float(-2.5), term.Float(0.5), term.Float(9007199254740992), term.Float(1e308),
+		term.Float(100), term.Float(1000), term.Float(1234567), term.Float(1e-4), term.Float(0.00123), term.Float(1.5e15), term.Float(math.Copysign(0, -1))},
+	{
+		tuple{tuple(ints(2024, 2, 29)), tuple(ints(23, 59, 59))}, tuple{tuple(ints(2023, 2, 29)), tuple(ints(0, 0, 0))}, term.Int(1 << 27), term.Int(1 << 33),
+		term.Binary("\x83h\x02a\x01d\x00\x01\xe9rest"), term.Binary("\x83t\x00\x00\x00\x01jk\x00\x01a"), mapOf(ints(1, 2, 3, 4)...),
+	},
 	{atom("a"), atom("b"), atom(""), atom("é"), atom("λ"), term.True, term.False},
 	{atom("utf8"), atom("latin1"), atom("unicode"), atom("big"), atom("little"), atom("iterator")},
 	{tuple{}, tuple{atom("a")}, tuple{atom("a"), term.Int(1)}, tuple(ints(0, 1)), tuple(ints(2, -1)), tuple{term.Float(1), atom("b"), atom("c")}},
@@ -72,6 +79,8 @@ var kinds = [][]term.Term{
 		term.Prepend([]term.Term{term.Int(97), term.List(term.Binary("b"))}, term.Binary("c")),
 		term.List(term.Binary("a"), term.Binary("ab")), term.List(term.Bits{Data: "\x80", Pad: 7}), term.List(ints(0xd800)...),
 		term.List(atom("global")), term.List(atom("global"), atom("trim")), term.List(atom("trim_all"), atom("global")),
+		term.List(atom("short")), term.List(atom("used")), term.List(tuple{atom("scope"), tuple(ints(2, -1))}), term.List(atom("deterministic")),
+		term.List(tuple{atom("minor_version"), term.Int(1)}), term.List(tuple{atom("minor_version"), term.Int(2)}),
 	},
 	texts(term.String),
 	append(texts(func(s string) term.Term { return term.Binary(s) }), term.Binary(""), term.Binary("\xff\x00"), term.Binary("\xce"), term.Bits{Data: "a\xa0", Pad: 5}),
@@ -93,7 +102,9 @@ func argumentLists(arity int) [][]term.Term {
 			}
 		}
 	default:
-		lists = append(lists, []term.Term{term.Int(0), mapOf(ints(1, 2, 3, 4)...), atom("iterator")})
+		for _, last := range []term.Term{atom("iterator"), term.Nil{}} {
+			lists = append(lists, []term.Term{term.Int(0), mapOf(ints(1, 2, 3, 4)...), last}, []term.Term{term.List(ints(3, 1)...), mapOf(ints(1, 2, 3, 4)...), last})
+		}
 		for range 20_000 {
 			args := make([]term.Term, arity)
 			for i := range args {
@@ -147,7 +158,7 @@ func compareAnswers(t *testing.T, calls, got, want []term.Term) {
 	const enough = 5
 	wrong := 0
 	for i := 0; i < len(calls) && wrong < enough; i++ {
-		if !term.Equal(got[i], want[i]) {
+		if !Identical(NewestRelease, got[i], want[i]) {
 			wrong++
 			t.Errorf("%s: got %s, the VM %s", term.Format(calls[i]), term.FormatShort(got[i], 200), term.FormatShort(want[i], 200))
 		}
@@ -157,13 +168,17 @@ func compareAnswers(t *testing.T, calls, got, want []term.Term) {
 func TestEveryFunctionAgreesWithTheVM(t *testing.T) {
 	vm := erltest.Sources(t, map[string]string{"oracle": oracle})
 	lists := map[int][][]term.Term{1: argumentLists(1), 2: argumentLists(2), 3: argumentLists(3)}
-	for _, name := range All() {
+	for _, row := range Rows(int(evaluate(t, vm, "oracle", "release").(term.Int))) {
+		name := row.Name
+		if name.Name == "compile_pattern" {
+			continue // its result is opaque
+		}
 		t.Run(name.String(), func(t *testing.T) {
 			var valid, invalid [][]term.Term
 			for _, args := range lists[name.Arity] {
-				if _, err := Lookup(name)(args); err == nil {
+				if _, err := row.Call(args, nil); err == nil && (row.Open(args) == "" || strings.HasSuffix(name.Name, "iovec") && !HoldsOpaque(args[0]) && !holds(args[0], term.TypeMap)) {
 					valid = append(valid, args)
-				} else if err != ErrUnsupported {
+				} else if err != nil && err != ErrUnsupported {
 					invalid = append(invalid, args)
 				}
 			}
@@ -172,7 +187,7 @@ func TestEveryFunctionAgreesWithTheVM(t *testing.T) {
 			}
 			var calls, got []term.Term
 			for _, args := range slices.Concat(thinned(valid), thinned(invalid)) {
-				calls, got = append(calls, term.List(args...)), append(got, answer(Lookup(name)(args)))
+				calls, got = append(calls, term.List(args...)), append(got, answer(row.Call(args, nil)))
 			}
 			compareAnswers(t, calls, got, ask(t, vm, name.Module, name.Name, calls))
 		})

@@ -7,17 +7,32 @@ import (
 	"rebar3_soter/term"
 )
 
-var comparisons = table{
-	{"=:=", 2, equality(term.CompareExact, true)},
-	{"=/=", 2, equality(term.CompareExact, false)},
-	{"==", 2, equality(term.Compare, true)},
-	{"/=", 2, equality(term.Compare, false)},
-	{"<", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c < 0) })},
-	{">", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c > 0) })},
-	{"=<", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c <= 0) })},
-	{">=", 2, ordering(func(c int, _ []term.Term) term.Term { return term.Bool(c >= 0) })},
-	{"min", 2, ordering(func(c int, args []term.Term) term.Term { return args[max(c, 0)] })},
-	{"max", 2, ordering(func(c int, args []term.Term) term.Term { return args[max(-c, 0)] })},
+var looseEquality = table{
+	{"==", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) == 0) })},
+	{"/=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) != 0) })},
+}
+
+func exactEquality(release int) table {
+	return table{
+		{"=:=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(Identical(release, a, b)) })},
+		{"=/=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(!Identical(release, a, b)) })},
+	}
+}
+
+var orderings = table{
+	{"<", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) < 0) })},
+	{">", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) > 0) })},
+	{"=<", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) <= 0) })},
+	{">=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) >= 0) })},
+	{"min", 2, comparison(func(a, b term.Term) term.Term { return [...]term.Term{a, a, b}[1+term.Compare(a, b)] })},
+	{"max", 2, comparison(func(a, b term.Term) term.Term { return [...]term.Term{b, a, a}[1+term.Compare(a, b)] })},
+}
+
+var internalOrderings = table{
+	{"cmp_term", 2, comparison(func(a, b term.Term) term.Term { return term.Int(term.CompareExact(a, b)) })},
+}
+
+var logic = table{
 	{"and", 2, logical(func(a, b bool) bool { return a && b })},
 	{"or", 2, logical(func(a, b bool) bool { return a || b })},
 	{"xor", 2, logical(func(a, b bool) bool { return a != b })},
@@ -45,52 +60,27 @@ var typeTests = table{
 	{"make_fun", 3, makeFun},
 }
 
-func equality(compare func(a, b term.Term) int, want bool) Func {
-	return func(args []term.Term) (term.Term, error) {
-		if !Small(args[1]) && !Small(args[0]) {
-			return nil, ErrUnsupported
-		}
-		return term.Bool((compare(args[0], args[1]) == 0) == want), nil
-	}
+// laterTypeTests has the tests of OTP 29. No term here is one of its native records.
+var laterTypeTests = table{
+	{"is_integer", 3, isIntegerBetween},
+	{"is_record", 1, hasType()},
 }
 
-func ordering(result func(c int, args []term.Term) term.Term) Func {
-	return func(args []term.Term) (term.Term, error) {
-		if !Small(args[1]) && !Small(args[0]) {
-			return nil, ErrUnsupported
-		}
-		c := term.Compare(args[0], args[1])
-		if c != 0 && decidedByFuns(args[0], args[1]) {
-			return nil, ErrUnsupported
-		}
-		return result(c, args), nil
+func isIntegerBetween(args []term.Term) (term.Term, error) {
+	if args[1].Type() != term.TypeInt || args[2].Type() != term.TypeInt {
+		return nil, ErrBadarg
 	}
+	return term.Bool(args[0].Type() == term.TypeInt && term.Compare(args[1], args[0]) <= 0 && term.Compare(args[0], args[2]) <= 0), nil
 }
 
-// decidedByFuns reports whether the order of two unequal terms may rest on the
-// order of two funs, which the VM does not fix.
-func decidedByFuns(a, b term.Term) bool {
-	if a.Type() != b.Type() {
-		return false
-	}
-	switch x := a.(type) {
-	case term.Tuple:
-		y := b.(term.Tuple)
-		for i := 0; len(x) == len(y) && i < len(x); i++ {
-			if term.Compare(x[i], y[i]) != 0 {
-				return decidedByFuns(x[i], y[i])
-			}
+// comparison refuses two terms that are both too large to compare in bounded time.
+func comparison(f func(a, b term.Term) term.Term) Func {
+	return func(args []term.Term) (term.Term, error) {
+		if !atomic(args[0]) && !Small(args[1]) && !Small(args[0]) {
+			return nil, ErrUnsupported
 		}
-	case *term.Cons:
-		y := b.(*term.Cons)
-		if term.Compare(x.Head, y.Head) != 0 {
-			return decidedByFuns(x.Head, y.Head)
-		}
-		return decidedByFuns(x.Tail, y.Tail)
-	case *term.Map:
-		return !Small(x) || holds(x, term.TypeFun)
+		return f(args[0], args[1]), nil
 	}
-	return a.Type() == term.TypeFun
 }
 
 // holds reports whether some part of t has the given type.
@@ -141,6 +131,9 @@ func isFunction(args []term.Term) (term.Term, error) {
 
 func isRecord(args []term.Term) (term.Term, error) {
 	sized := len(args) == 3
+	if sized && args[2].Type() == term.TypeAtom {
+		return nil, ErrUnsupported // OTP 29 takes it for the name of a native record
+	}
 	if args[1].Type() != term.TypeAtom || sized && args[2].Type() != term.TypeInt {
 		return nil, ErrBadarg
 	}

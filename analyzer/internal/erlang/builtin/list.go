@@ -3,12 +3,11 @@ package builtin
 import (
 	"slices"
 
+	"rebar3_soter/internal/tree"
 	"rebar3_soter/term"
 )
 
 var erlangLists = table{
-	{"hd", 1, onCell(func(c *term.Cons) term.Term { return c.Head })},
-	{"tl", 1, onCell(func(c *term.Cons) term.Term { return c.Tail })},
 	{"length", 1, length},
 	{"++", 2, appendLists},
 	{"append", 2, appendLists},
@@ -87,14 +86,25 @@ func subtract(args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !Small(args[1]) || len(elems)*len(unwanted) > 16*MaxSize {
+	if !Small(args[1]) {
 		return nil, ErrUnsupported
 	}
+	var counts *tree.Tree[term.Term, *int]
 	for _, u := range unwanted {
-		if i := slices.IndexFunc(elems, func(e term.Term) bool { return term.Equal(e, u) }); i >= 0 {
-			elems = slices.Delete(elems, i, i+1)
+		if count, ok := counts.Get(u, term.CompareExact); ok {
+			*count++
+		} else {
+			once := 1
+			counts = counts.Put(u, &once, term.CompareExact)
 		}
 	}
+	elems = slices.DeleteFunc(elems, func(e term.Term) bool {
+		count, ok := counts.Get(e, term.CompareExact)
+		if ok {
+			*count--
+		}
+		return ok && *count >= 0
+	})
 	return term.List(elems...), nil
 }
 
@@ -111,7 +121,7 @@ func member(args []term.Term) (term.Term, error) {
 
 func byKey(result func(found term.Term) term.Term) Func {
 	return func(args []term.Term) (term.Term, error) {
-		if n := toBig(args[1]); n == nil || n.Sign() <= 0 {
+		if args[1].Type() != term.TypeInt || term.Compare(args[1], term.Int(0)) <= 0 {
 			return nil, ErrBadarg
 		}
 		position, ok := inRange(args[1], 1, MaxSize)

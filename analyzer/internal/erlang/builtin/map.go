@@ -3,7 +3,6 @@ package builtin
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -13,7 +12,7 @@ var erlangMaps = table{
 	{"is_map_key", 2, onMap(1, mapIsKey)},
 }
 
-var mapsModule = table{
+var mapKeyFunctions = table{
 	{"get", 2, onMap(1, mapGet)},
 	{"is_key", 2, onMap(1, mapIsKey)},
 	{"find", 2, onMap(1, mapFind)},
@@ -21,38 +20,12 @@ var mapsModule = table{
 	{"remove", 2, onMap(1, func(m *term.Map, args []term.Term) (term.Term, error) { return m.Remove(args[0]), nil })},
 	{"put", 3, func(args []term.Term) (term.Term, error) { return Put(args[2], args[0], args[1], false) }},
 	{"update", 3, func(args []term.Term) (term.Term, error) { return Put(args[2], args[0], args[1], true) }},
+}
+
+var mapBuilders = table{
 	{"merge", 2, onMap(0, mapMerge)},
 	{"from_list", 1, mapFromList},
 	{"from_keys", 2, mapFromKeys},
-}
-
-// inKeyOrder has the functions that show the order of a map's keys.
-var inKeyOrder = map[ir.MFA]Func{
-	{Module: "maps", Name: "keys", Arity: 1}:    listing(func(p term.Pair) term.Term { return p.Key }),
-	{Module: "maps", Name: "values", Arity: 1}:  listing(func(p term.Pair) term.Term { return p.Value }),
-	{Module: "maps", Name: "to_list", Arity: 1}: listing(pairTuple),
-	mapNextName: mapNext,
-}
-
-var mapNextName = ir.MFA{Module: "erts_internal", Name: "map_next", Arity: 3}
-
-// maxFlatMap is the size beyond which the VM keeps a map in hash order.
-const maxFlatMap = 32
-
-// onEveryRelease restricts f to maps whose order all releases agree on: since
-// OTP 26, keys that hold atoms are ordered by when the atoms were made.
-func onEveryRelease(mfa ir.MFA, f Func) Func {
-	position := 0
-	if mfa == mapNextName {
-		position = 1
-	}
-	return func(args []term.Term) (term.Term, error) {
-		m, ok := args[position].(*term.Map)
-		if ok && m.Len() > 1 && slices.ContainsFunc(m.Pairs(), func(p term.Pair) bool { return holds(p.Key, term.TypeAtom) }) {
-			return nil, ErrUnsupported
-		}
-		return f(args)
-	}
 }
 
 // Put is the expression M#{key => value} or, if existing, M#{key := value}.
@@ -113,7 +86,22 @@ func mapMerge(m *term.Map, args []term.Term) (term.Term, error) {
 	if !ok {
 		return nil, raise("badmap", args[1])
 	}
-	return newMap(slices.Concat(m.Pairs(), other.Pairs()))
+	const fewKeys = 4
+	if m.Len()+other.Len() > MaxSize || m.Len() > fewKeys && other.Len() > fewKeys && max(m.Len(), other.Len()) <= maxFlatMap {
+		return newMap(slices.Concat(m.Pairs(), other.Pairs()))
+	}
+	if other.Len() <= m.Len() {
+		for key, value := range other.All() {
+			m = m.Put(key, value)
+		}
+		return m, nil
+	}
+	for key, value := range m.All() {
+		if _, overridden := other.Get(key); !overridden {
+			other = other.Put(key, value)
+		}
+	}
+	return other, nil
 }
 
 func newMap(pairs []term.Pair) (term.Term, error) {
@@ -149,51 +137,4 @@ func mapFromKeys(args []term.Term) (term.Term, error) {
 		pairs[i] = term.Pair{Key: key, Value: args[1]}
 	}
 	return newMap(pairs)
-}
-
-func pairTuple(p term.Pair) term.Term { return term.Tuple{p.Key, p.Value} }
-
-// traversal returns the pairs of m in the order of OTP 25.
-func traversal(m *term.Map) ([]term.Pair, error) {
-	pairs := m.Pairs()
-	if len(pairs) > maxFlatMap {
-		return nil, ErrUnsupported
-	}
-	for i := 1; i < len(pairs); i++ {
-		if decidedByFuns(pairs[i-1].Key, pairs[i].Key) {
-			return nil, ErrUnsupported
-		}
-	}
-	return pairs, nil
-}
-
-func listing(part func(term.Pair) term.Term) Func {
-	return onMap(0, func(m *term.Map, _ []term.Term) (term.Term, error) {
-		pairs, err := traversal(m)
-		if err != nil {
-			return nil, err
-		}
-		elems := make([]term.Term, len(pairs))
-		for i, p := range pairs {
-			elems[i] = part(p)
-		}
-		return term.List(elems...), nil
-	})
-}
-
-// mapNext is the function under maps:next/1. It yields a small map all at once.
-func mapNext(args []term.Term) (term.Term, error) {
-	m, ok := args[1].(*term.Map)
-	if !ok || args[0] != term.Int(0) || args[2] != term.Atom("iterator") {
-		return nil, ErrUnsupported
-	}
-	pairs, err := traversal(m)
-	if err != nil {
-		return nil, err
-	}
-	var iterator term.Term = term.Atom("none")
-	for _, p := range slices.Backward(pairs) {
-		iterator = term.Tuple{p.Key, p.Value, iterator}
-	}
-	return iterator, nil
 }

@@ -3,19 +3,21 @@ package builtin
 import (
 	"math"
 	"math/big"
+	"math/bits"
+	"slices"
 
 	"rebar3_soter/term"
 )
 
 var arithmetic = table{
-	{"+", 2, operator{small: func(a, b int64) int64 { return a + b }, big: (*big.Int).Add, float: func(a, b float64) float64 { return a + b }}.apply},
-	{"-", 2, operator{small: func(a, b int64) int64 { return a - b }, big: (*big.Int).Sub, float: func(a, b float64) float64 { return a - b }}.apply},
-	{"*", 2, operator{small: func(a, b int64) int64 { return a * b }, big: (*big.Int).Mul, float: func(a, b float64) float64 { return a * b }}.apply},
+	{"+", 2, operator{small: func(a, b int64) int64 { return a + b }, bits: 62, big: (*big.Int).Add, float: func(a, b float64) float64 { return a + b }}.apply},
+	{"-", 2, operator{small: func(a, b int64) int64 { return a - b }, bits: 62, big: (*big.Int).Sub, float: func(a, b float64) float64 { return a - b }}.apply},
+	{"*", 2, operator{small: func(a, b int64) int64 { return a * b }, bits: 31, big: (*big.Int).Mul, float: func(a, b float64) float64 { return a * b }}.apply},
 	{"/", 2, operator{float: func(a, b float64) float64 { return a / b }}.apply},
-	{"div", 2, operator{small: func(a, b int64) int64 { return a / b }, big: (*big.Int).Quo, divides: true}.apply},
-	{"rem", 2, operator{small: func(a, b int64) int64 { return a % b }, big: (*big.Int).Rem, divides: true}.apply},
-	{"band", 2, operator{small: func(a, b int64) int64 { return a & b }, big: (*big.Int).And}.apply},
-	{"bor", 2, operator{small: func(a, b int64) int64 { return a | b }, big: (*big.Int).Or}.apply},
+	{"div", 2, operator{small: func(a, b int64) int64 { return a / b }, bits: 62, big: (*big.Int).Quo, divides: true}.apply},
+	{"rem", 2, operator{small: func(a, b int64) int64 { return a % b }, bits: 62, big: (*big.Int).Rem, divides: true}.apply},
+	{"band", 2, operator{small: func(a, b int64) int64 { return a & b }, bits: 62, big: (*big.Int).And}.apply},
+	{"bor", 2, operator{small: func(a, b int64) int64 { return a | b }, bits: 62, big: (*big.Int).Or}.apply},
 	{"bxor", 2, exclusiveOr.apply},
 	{"bnot", 1, with(exclusiveOr.apply, term.Int(-1))},
 	{"bsl", 2, shift(1)},
@@ -43,21 +45,22 @@ var mathModule = table{
 
 // operator is a binary operator on the kinds of number for which it has a function.
 type operator struct {
-	small   func(a, b int64) int64 // on integers of 32 bits, so that it cannot overflow
+	small   func(a, b int64) int64
+	bits    int // of the integers on which small cannot overflow
 	big     func(z, a, b *big.Int) *big.Int
 	float   func(a, b float64) float64
 	divides bool
 }
 
-var exclusiveOr = operator{small: func(a, b int64) int64 { return a ^ b }, big: (*big.Int).Xor}
+var exclusiveOr = operator{small: func(a, b int64) int64 { return a ^ b }, bits: 62, big: (*big.Int).Xor}
 
 func (op operator) apply(args []term.Term) (term.Term, error) {
 	if op.divides && args[1] == term.Int(0) {
 		return nil, errBadarith
 	}
 	if op.big != nil {
-		a, smallA := inRange(args[0], math.MinInt32, math.MaxInt32)
-		b, smallB := inRange(args[1], math.MinInt32, math.MaxInt32)
+		a, smallA := inRange(args[0], -1<<op.bits, 1<<op.bits-1)
+		b, smallB := inRange(args[1], -1<<op.bits, 1<<op.bits-1)
 		if smallA && smallB {
 			return term.Int(op.small(int64(a), int64(b))), nil
 		}
@@ -93,8 +96,8 @@ func fromBig(n *big.Int) (term.Term, error) {
 	return term.FromBig(n), nil
 }
 
-// toFloats converts numbers, and fails with notNumber on anything else. The VM
-// rounds a big integer digit by digit, which is not reproduced.
+// toFloats converts numbers, and fails with notNumber on anything else. Some
+// releases round a big integer digit by digit, so it is converted only if that changes nothing.
 func toFloats(args []term.Term, notNumber error) ([]float64, error) {
 	floats := make([]float64, len(args))
 	var err error
@@ -105,12 +108,22 @@ func toFloats(args []term.Term, notNumber error) ([]float64, error) {
 		case term.Float:
 			floats[i] = float64(n)
 		case term.Big:
-			err = ErrUnsupported
+			floats[i], _ = new(big.Float).SetInt(n.V).Float64()
+			if math.IsInf(floats[i], 0) || math.Abs(floats[i]) != roundedByDigit(n.V) {
+				err = ErrUnsupported
+			}
 		default:
 			return nil, notNumber
 		}
 	}
 	return floats, err
+}
+
+func roundedByDigit(n *big.Int) (magnitude float64) {
+	for _, digit := range slices.Backward(n.Bits()) {
+		magnitude = math.Ldexp(magnitude, bits.UintSize) + float64(digit)
+	}
+	return magnitude
 }
 
 func finite(f float64) (term.Term, error) {
@@ -122,6 +135,14 @@ func finite(f float64) (term.Term, error) {
 
 func shift(direction int64) Func {
 	return func(args []term.Term) (term.Term, error) {
+		const wordBits = 62
+		if by, ok := inRange(args[1], 0, wordBits); ok {
+			if n, ok := args[0].(term.Int); ok && direction < 0 {
+				return n >> by, nil
+			} else if ok && n<<by>>by == n {
+				return n << by, nil
+			}
+		}
 		n := toBig(args[0])
 		if n == nil || toBig(args[1]) == nil {
 			return nil, errBadarith

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"math"
+	"slices"
 
 	"rebar3_soter/term"
 )
@@ -11,6 +12,13 @@ import (
 func OrderIsOpen(a, b term.Term) bool {
 	open, _ := firstDifference(a, b)
 	return open
+}
+
+func orderOfArguments(_ int, args []term.Term) string {
+	if _, isInt := args[0].(term.Int); !isInt && OrderIsOpen(args[0], args[1]) {
+		return "the order of pids, references or funs"
+	}
+	return ""
 }
 
 // firstDifference reports whether a and b differ, and if so whether they first do in opaque terms.
@@ -58,8 +66,24 @@ const signedZeroRelease = 27
 // HoldsSignedZero reports whether t holds a -0.0 that the release tells from
 // 0.0, which [term.Equal] does not.
 func HoldsSignedZero(release int, t term.Term) bool {
-	return release >= signedZeroRelease && !term.Walk(t, func(part term.Term) bool {
-		f, ok := part.(term.Float)
-		return !ok || f != 0 || !math.Signbit(float64(f))
+	return release >= signedZeroRelease && slices.Contains(signsOfZeros(t), true)
+}
+
+// Identical is =:=, and the matching of a literal or a bound variable, on a release.
+func Identical(release int, a, b term.Term) bool {
+	return term.Equal(a, b) && (release < signedZeroRelease || slices.Equal(signsOfZeros(a), signsOfZeros(b)))
+}
+
+func signsOfZeros(t term.Term) (negative []bool) {
+	switch t.(type) {
+	case term.Atom, term.Int:
+		return nil
+	}
+	term.Walk(t, func(part term.Term) bool {
+		if f, ok := part.(term.Float); ok && f == 0 {
+			negative = append(negative, math.Signbit(float64(f)))
+		}
+		return true
 	})
+	return negative
 }

@@ -34,9 +34,18 @@ var conversions = table{
 	{"binary_to_float", 1, onBinary(parseFloat)},
 	{"float_to_list", 1, then(floatToBinary, binaryToList)},
 	{"float_to_binary", 1, floatToBinary},
+	{"float_to_list", 2, then(formatFloat, binaryToList)},
+	{"float_to_binary", 2, formatFloat},
 }
 
 var unicodeModule = table{
+	{"bin_is_7bit", 1, func(args []term.Term) (term.Term, error) {
+		b, ok := args[0].(term.Bits)
+		if b.Pad != 0 {
+			return nil, ErrUnsupported
+		}
+		return term.Bool(ok && !strings.ContainsFunc(b.Data, func(c rune) bool { return c >= utf8.RuneSelf })), nil
+	}},
 	{"characters_to_list", 2, onCharacters(term.String)},
 	{"characters_to_binary", 2, onCharacters(func(text string) term.Term { return term.Binary(text) })},
 }
@@ -184,6 +193,32 @@ func floatToBinary(args []term.Term) (term.Term, error) {
 		return nil, ErrBadarg
 	}
 	return term.Binary(strconv.FormatFloat(float64(f), 'e', 20, 64)), nil
+}
+
+// formatFloat knows the option short. The VM rounds to a number of decimals in a way of its own.
+func formatFloat(args []term.Term) (term.Term, error) {
+	f, ok := args[0].(term.Float)
+	switch {
+	case !ok:
+		return nil, ErrBadarg
+	case args[1].Type() == term.TypeNil:
+		return floatToBinary(args)
+	case !term.Equal(args[1], term.List(term.Atom("short"))):
+		return nil, ErrUnsupported
+	}
+	withPoint := func(digits string) string {
+		if strings.Contains(digits, ".") {
+			return digits
+		}
+		return digits + ".0"
+	}
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(float64(f), 'e', -1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	scientific, plain := withPoint(mantissa)+"e"+strconv.Itoa(power), withPoint(strconv.FormatFloat(float64(f), 'f', -1, 64))
+	if len(plain) <= len(scientific) && f < 1<<53 && f > -1<<53 {
+		return term.Binary(plain), nil
+	}
+	return term.Binary(scientific), nil
 }
 
 func leadingInteger(args []term.Term) (term.Term, error) {

@@ -6,22 +6,29 @@ import (
 	"rebar3_soter/term"
 )
 
-var tuples = table{
+var selectors = table{
 	{"element", 2, atIndex(0, func(t term.Tuple, i int, _ []term.Term) term.Term { return t[i] })},
+	{"tuple_size", 1, onTuple(func(t term.Tuple, _ []term.Term) term.Term { return term.Int(len(t)) })},
+	{"size", 1, size},
+	{"hd", 1, onCell(func(c *term.Cons) term.Term { return c.Head })},
+	{"tl", 1, onCell(func(c *term.Cons) term.Term { return c.Tail })},
+}
+
+var tuples = table{
 	{"setelement", 3, atIndex(0, func(t term.Tuple, i int, args []term.Term) term.Term {
-		return slices.Concat(t[:i], term.Tuple{args[2]}, t[i+1:])
+		t = slices.Clone(t)
+		t[i] = args[2]
+		return t
 	})},
 	{"insert_element", 3, atIndex(1, func(t term.Tuple, i int, args []term.Term) term.Term {
 		return slices.Concat(t[:i], term.Tuple{args[2]}, t[i:])
 	})},
 	{"delete_element", 2, atIndex(0, func(t term.Tuple, i int, _ []term.Term) term.Term { return slices.Concat(t[:i], t[i+1:]) })},
 	{"append_element", 2, onTuple(func(t term.Tuple, args []term.Term) term.Term { return append(slices.Clip(t), args[1]) })},
-	{"tuple_size", 1, onTuple(func(t term.Tuple, _ []term.Term) term.Term { return term.Int(len(t)) })},
 	{"tuple_to_list", 1, onTuple(func(t term.Tuple, _ []term.Term) term.Term { return term.List(t...) })},
 	{"list_to_tuple", 1, listToTuple},
 	{"make_tuple", 2, with(makeTuple, term.Nil{})},
 	{"make_tuple", 3, makeTuple},
-	{"size", 1, size},
 }
 
 // atIndex makes a function of a position and a tuple. The position may lie

@@ -174,19 +174,15 @@ func (k *compiler) tuple(t term.Tuple) expression {
 }
 
 func (k *compiler) guardCall(name string, args []term.Term) expression {
-	f := builtin.Lookup(ir.MFA{Module: "erlang", Name: name, Arity: len(args)})
+	f := builtin.Find(ir.MFA{Module: "erlang", Name: name, Arity: len(args)}, min(k.release, builtin.NewestRelease))
 	if f == nil {
 		k.fail(builtin.ErrBadarg)
 	}
-	orders := slices.Contains([]string{"<", ">", "=<", ">=", "min", "max"}, name)
 	return k.apply(args, func(e *environment, values []term.Term) term.Term {
-		e.Inexact = e.Inexact || orders && builtin.OrderIsOpen(values[0], values[1])
-		value, err := f(values)
+		value, err := f.Call(values, nil)
+		e.Inexact = e.Inexact || err == nil && f.Open(values) != ""
 		// What is_record does with a bad tag or size differs between releases.
 		if err != nil && (!raises(err) || name == "is_record") {
-			e.err = builtin.ErrUnsupported
-		}
-		if err == nil && builtin.HoldsSignedZero(e.Release, value) {
 			e.err = builtin.ErrUnsupported
 		}
 		return value
