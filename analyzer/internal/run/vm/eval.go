@@ -14,9 +14,20 @@ func (m *Machine) run(p *Process, limit int) {
 		m.begin(p)
 	}
 	for p.status == running && m.Steps < limit {
-		m.Steps++
+		if m.Steps++; m.Executed != nil && p.code.users {
+			m.cover(p.pc)
+		}
 		m.execute(p, p.pc)
 	}
+}
+
+func (m *Machine) cover(in *ir.Instr) {
+	ran := m.Executed[in.Owner]
+	if ran == nil {
+		ran = make([]bool, len(in.Owner.Code))
+		m.Executed[in.Owner] = ran
+	}
+	ran[in.Index] = true
 }
 
 func (m *Machine) execute(p *Process, in *ir.Instr) {

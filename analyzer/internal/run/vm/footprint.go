@@ -29,8 +29,10 @@ type Sent struct {
 // unless their accesses conflict, one disables the other, or one sends a signal
 // that the process of the other [Machine.Wants].
 type Footprint struct {
+	Actor    *Pid
 	Accesses []Access
 	Sent     []Sent
+	Arrived  []*Signal
 	// Disables says that the move has taken a timer's move away.
 	Disables bool
 }

@@ -53,6 +53,8 @@ type Config struct {
 	VirtualClock bool
 	// IgnoreFrom, unless it is zero, is the least time-out that never expires.
 	IgnoreFrom time.Duration
+	// Foreign lists the names that processes outside the program may have.
+	Foreign []string
 	// Symbolic gives a placeholder for each value that the VM may choose, such as
 	// a reading of the clock. Where a branch depends on one, both ways are
 	// offered, so such a run need not be real. Only then are guesses noted.
@@ -112,6 +114,9 @@ type Machine struct {
 	// Modules lists the modules of the project that runs have entered.
 	Modules []*ir.Module
 
+	// Executed, unless it is nil, gathers which instructions of the project have run.
+	Executed map[*ir.Func][]bool
+
 	epochs  uint64
 	booting bool
 	moving  bool   // the shared step of a move is being taken
@@ -151,6 +156,7 @@ func (m *Machine) Start(entry *ir.Func) {
 func (m *Machine) Resume(s *State) {
 	m.epochs++
 	m.State = s.fork(m.epochs)
+	m.Footprint.Actor = nil
 	m.Steps += 1 + len(s.procs)/8
 }
 

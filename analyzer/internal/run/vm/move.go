@@ -161,7 +161,7 @@ func (p *Process) observed() bool {
 // or else the one that made it.
 func (m *Machine) Play(mv Move) *Pid {
 	m.Steps += 4
-	m.Footprint = Footprint{Accesses: m.Footprint.Accesses[:0], Sent: m.Footprint.Sent[:0]}
+	m.Footprint = Footprint{Actor: mv.Pid, Accesses: m.Footprint.Accesses[:0], Sent: m.Footprint.Sent[:0], Arrived: m.Footprint.Arrived[:0]}
 	p, known := m.edit(mv.Pid), len(m.procs)
 	if mv.Kind != Ring {
 		m.wake(p)

@@ -22,6 +22,9 @@ func (m *Machine) holder(name term.Atom) (*Pid, error) {
 	if pid, ok := m.names.Get(name); ok {
 		return pid.(*Pid), nil
 	}
+	if slices.Contains(m.config.Foreign, string(name)) {
+		return nil, errUnknown
+	}
 	return nil, m.needProcess(name)
 }
 

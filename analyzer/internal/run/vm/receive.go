@@ -66,7 +66,7 @@ func (m *Machine) selects(p *Process, message term.Term) bool {
 	trial := Process{pid: p.pid, activation: p.activation}
 	trial.regs = m.copyRegs(p.regs)
 	trial.regs[p.pc.Dst[0]], trial.pc = message, p.pc.Next
-	observer, stops := m.Observer, m.Stops
+	observer, stops, incomplete := m.Observer, m.Stops, m.incomplete
 	m.Observer = nil
 	accepted := holds(func() bool {
 		for ; trial.status == running && trial.pc.Op != ir.OpAccept; m.Steps++ {
@@ -77,7 +77,7 @@ func (m *Machine) selects(p *Process, message term.Term) bool {
 		}
 		return true
 	})
-	m.Observer, m.Stops = observer, stops
+	m.Observer, m.Stops, m.incomplete = observer, stops, incomplete
 	m.release(&trial)
 	return accepted
 }

@@ -40,6 +40,9 @@ type Signal struct {
 // Value is the message.
 func (s *Signal) Value() term.Term { return s.value }
 
+// IsFatal reports whether s ends a process that does not trap exits.
+func (s *Signal) IsFatal() bool { return s.kind == exitSignal && s.value != term.Term(atomNormal) }
+
 // Event is the number of the event that sent it.
 func (s *Signal) Event() int { return s.event }
 
@@ -119,6 +122,7 @@ func hasRef(refs []*Ref, ref *Ref) bool {
 // arrive gives s its effect on p.
 func (m *Machine) arrive(p *Process, s *Signal) {
 	value := p.messageOf(s)
+	m.Footprint.Arrived = append(m.Footprint.Arrived, s)
 	switch s.kind {
 	case exitSignal:
 		if s.linked {

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm/atomics"
@@ -178,6 +179,9 @@ func (p *Process) Alive() bool { return p.status < exiting }
 // Waiting reports whether p is in a receive that no message in its mailbox matches.
 func (p *Process) Waiting() bool { return p.status == waiting || p.status == hibernating }
 
+// Busy reports whether p has private work left, which its next move goes on with.
+func (p *Process) Busy() bool { return p.status == running || p.status == starting }
+
 // Domain is the set from which p is about to take an input, or nil.
 func (p *Process) Domain() *Domain { return p.domain }
 
@@ -192,6 +196,19 @@ func (p *Process) Site() *ir.Instr { return p.site }
 
 // ForGood reports that the call which p is making will not return to any code.
 func (p *Process) ForGood() bool { return p.tail && (p.stack == nil || p.stack.region != nil) }
+
+// Caller is the call that waits on top of p's stack, or else the instruction that p stands at.
+func (p *Process) Caller() *ir.Instr {
+	if p.stack == nil || p.stack.pc == nil {
+		return p.pc
+	}
+	return p.stack.pc
+}
+
+// Spawning reports whether the next step of p is a spawn in the user's own code.
+func (p *Process) Spawning() bool {
+	return p.status == calling && isUsers(p.pc) && strings.HasPrefix(p.callee.name.Name, "spawn")
+}
 
 // Callers lists the calls that wait on p's stack, the latest first.
 func (p *Process) Callers() []*ir.Instr {

@@ -18,8 +18,6 @@ type Wait struct {
 	Tokens []*Ref
 	// Loose says that the receive also takes messages that anyone may send.
 	Loose bool
-	// Reply says that it takes more than the news of an end.
-	Reply bool
 }
 
 // WaitOf says whom p waits for, if it is in a receive that names a process whose
@@ -52,7 +50,6 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 		isEnd := c.tag == atomDown || c.tag == atomExit
 		anyEnd = anyEnd || isEnd && !specific
 		w.Loose = w.Loose || !isEnd && !specific
-		w.Reply = w.Reply || !isEnd && specific
 	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
