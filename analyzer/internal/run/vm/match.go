@@ -38,8 +38,7 @@ func (m *Machine) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 		if t == term.Term(anInstant) && pattern.Lit.Type() != term.TypeInt {
 			return false
 		}
-		m.demandUnsignedZero(pattern.Lit)
-		return term.Equal(pattern.Lit, t)
+		return builtin.Identical(m.prog.release, pattern.Lit, t)
 	case ir.PatTuple:
 		tuple, ok := as[term.Tuple](t)
 		if !ok || len(tuple) != len(pattern.Sub) {

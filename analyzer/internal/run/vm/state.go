@@ -29,6 +29,9 @@ type State struct {
 	timers         []*Ref
 	// madeUp has a key for each unspecified input, and for each part of one.
 	madeUp *term.Map
+	// encoded finds a pid, reference or closure again from its bytes or its text. It is
+	// not hashed, since what it holds matters only while those are somewhere in the state.
+	encoded *term.Map
 
 	refs, signals int   // how many were made
 	clock         int64 // nanoseconds since the start
