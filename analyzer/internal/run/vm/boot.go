@@ -3,7 +3,6 @@ package vm
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
@@ -14,16 +13,7 @@ import (
 // Services. The boot itself is soter_rt:boot/1, in one fixed schedule.
 
 func init() {
-	define(runtimeModule, private, library{
-		{"ask", 1, askHost},
-		{"original", 3, original},
-		{"booted", 1, isBooted},
-		{"need", 1, need},
-		{"guess", 1, noteGuess},
-		{"stop", 1, stopAt},
-		{"is_platform", 1, isPlatform},
-		{"exports", 1, exportsOf},
-	})
+	define(runtimeModule, private, library{{"booted", 1, isBooted}, {"need", 1, need}})
 }
 
 var freshProcesses, freshTables = contract.ProcessNames, contract.TableNames
@@ -79,6 +69,9 @@ func (m *Machine) runBoot() {
 		m.absent, m.incomplete = services, true
 		noteGap(&m.Stops, Gap{What: "the boot of the node"})
 	}
+	if len(m.Modules) > 0 && m.config.Symbolic {
+		noteGap(&m.Guesses, Gap{What: "the schedule of the project's code that runs as the node boots"})
+	}
 	// What the boot has left waiting waits for good.
 	for _, p := range m.procs {
 		m.edit(p.pid).armed = false
@@ -125,75 +118,4 @@ func need(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 func isBooted(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	names, err := m.elements(args[0])
 	return term.Bool(slices.ContainsFunc(m.config.Services, func(s string) bool { return slices.Contains(names, term.Term(term.Atom(s))) })), err
-}
-
-func askHost(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	if m.isPlain(args[0]) {
-		if answer := m.prog.ask(args[0]); answer != nil {
-			return answer, nil
-		}
-	}
-	return term.Atom("unknown"), nil
-}
-
-func original(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-	list, err := m.elements(args[2])
-	name, named := functionName(args[0], args[1], len(list))
-	if err != nil || !named {
-		return nil, builtin.ErrBadarg
-	}
-	return m.callOriginal(p, name.Module, name.Name, list)
-}
-
-// callOriginal calls the code of a function, exported or not, whatever replaces it.
-func (m *Machine) callOriginal(p *Process, module, function string, args []term.Term) (term.Term, error) {
-	key := ir.MFA{Module: module, Name: function, Arity: ^len(args)}
-	if m.callees[key] == nil {
-		found := m.prog.resolver.Module(module)
-		if found == nil {
-			return nil, errUnknown
-		}
-		i := slices.IndexFunc(found.Funcs, func(f *ir.Func) bool { return f.Parent == nil && f.Name == function && f.Arity == len(args) })
-		if i < 0 || found.Funcs[i].Native {
-			return nil, errUnknown
-		}
-		m.callees[key] = m.prog.local(found.Funcs[i])
-	}
-	m.call(p, m.callees[key], args)
-	return nil, nil
-}
-
-func noteGuess(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-	what, err := builtin.Text(args[0])
-	m.guess(p, what)
-	return atomOK, err
-}
-
-func stopAt(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-	what, err := builtin.Text(args[0])
-	if err == nil {
-		m.stop(p, what)
-	}
-	return nil, err
-}
-
-func isPlatform(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	name, _ := as[term.Atom](args[0])
-	return term.Bool(m.prog.inPlatform(string(name))), nil
-}
-
-// exportsOf lists the exports of a module in order.
-func exportsOf(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	name, _ := as[term.Atom](args[0])
-	module := m.prog.resolver.Module(string(name))
-	if module == nil {
-		return nil, errUnknown
-	}
-	var exports []term.Term
-	for _, f := range module.Funcs {
-		if module.Exports[f.FuncName()] == f {
-			exports = append(exports, term.Tuple{term.Atom(f.Name), term.Int(f.Arity)})
-		}
-	}
-	return term.List(exports...), nil
 }

@@ -39,6 +39,9 @@ func (m *Machine) succumb(p *Process, s *Signal) {
 // die makes p exiting. e says what is known of the cause.
 func (m *Machine) die(p *Process, reason term.Term, e Event) {
 	e.Kind, e.Value = Exit, reason
+	if e.Class == classError || e.Class == classThrow {
+		m.reportError(p, reason)
+	}
 	// Processes that only ever run the platform's code use their exit reasons as results.
 	if crash := isCrash(reason); crash && !m.crashed && p.own {
 		m.crashed = true // later ones may follow from the first

@@ -13,7 +13,7 @@ func (m *Machine) run(p *Process, limit int) {
 	if p.status == starting {
 		m.begin(p)
 	}
-	for p.status == running && m.Steps < limit {
+	for p.status == running && (m.Steps < limit || m.atomic) {
 		if m.Steps++; m.Executed != nil && p.code.users {
 			m.cover(p.pc)
 		}

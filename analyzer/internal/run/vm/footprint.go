@@ -46,6 +46,7 @@ const (
 	aPersistentTerm
 	aProcessName
 	aLinkChange
+	aGroup // the processes that have one group leader
 )
 
 func (m *Machine) access(kind, id uint64, write bool) { m.accessPart(kind, id, 0, write) }

@@ -120,6 +120,7 @@ type Machine struct {
 	epochs  uint64
 	booting bool
 	moving  bool   // the shared step of a move is being taken
+	atomic  bool   // the move goes on whatever its fuel
 	probing bool   // a receive is being tried on a message of some other run
 	woken   []*Pid // processes with private work to do in this move
 	edited  []*Pid // processes that this move has changed
@@ -212,7 +213,7 @@ func (m *Machine) stop(p *Process, what string) {
 }
 
 func (m *Machine) halt(p *Process) {
-	if m.incomplete = true; p.status < exiting {
+	if m.incomplete, m.atomic = true, false; p.status < exiting {
 		p.status = stopped
 	}
 }

@@ -75,7 +75,9 @@ func setLeader(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	case pid.Outside():
 		return nil, errUnknown
 	case pid == p.pid:
+		m.regroup(p)
 		p.leader = leader
+		m.regroup(p)
 		return term.True, nil
 	}
 	m.guess(p, "a change of another process's group leader") // which that reads privately

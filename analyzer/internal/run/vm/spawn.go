@@ -72,6 +72,7 @@ func (m *Machine) spawn(p *Process, body []term.Term, options builtin.SpawnOptio
 	for _, flag := range options.Flags {
 		child.setFlag(flag)
 	}
+	m.regroup(child)
 	m.record(p, Event{Kind: Spawn, Peer: pid})
 	if options.Link {
 		m.Steps += len(p.links) / 8

@@ -7,11 +7,9 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
@@ -23,6 +21,7 @@ import (
 // A subject is a compiled module to run.
 type subject struct {
 	source *erltest.Program
+	view   *link.View
 	prog   *vm.Program
 	module *ir.Module
 }
@@ -34,35 +33,46 @@ func open(t testing.TB, source *erltest.Program, name string) subject {
 		t.Fatal(err)
 	}
 	loader := link.NewLoader(source.Module)
-	loader.Host, loader.Release = source.Ask, release(t, source)
+	loader.Host, loader.Release = source.Ask, release(t)
 	view := loader.View(context.Background(), contracts)
 	module := view.Module(name)
 	if module == nil || len(module.Errors) > 0 {
 		t.Fatalf("module %s: %v, %+v", name, view.Err(), module)
 	}
-	return subject{source, vm.NewProgram(view), module}
+	return subject{source, view, vm.NewProgram(view), module}
 }
 
-func release(t testing.TB, source *erltest.Program) int {
-	text, err := source.Eval("erlang", "system_info", term.Atom("otp_release"))
+func release(t testing.TB) int {
+	n, err := erltest.Release()
 	if err != nil {
 		t.Fatal(err)
 	}
-	digits, _ := builtin.Text(text)
-	n, _ := strconv.Atoi(digits)
 	return n
 }
 
 // runPromptly runs entry in a random schedule with a virtual clock, in which no
 // signal is late. It says how the entry's process ends.
 func (s subject) runPromptly(entry *ir.Func, seed uint64) string {
-	for config := (vm.Config{VirtualClock: true}); ; {
+	outcome, _ := s.runWith(vm.Config{VirtualClock: true}, entry, seed)
+	return outcome
+}
+
+// runWith starts again until the node has all that the run needs.
+func (s subject) runWith(config vm.Config, entry *ir.Func, seed uint64) (string, *vm.Machine) {
+	for {
 		m := vm.New(s.prog, config)
 		outcome, grown := runOn(m, entry, rand.New(rand.NewPCG(seed, 0))), false
 		if config.Needs, grown = config.With(m.Missing); !grown {
-			return outcome
+			return outcome, m
 		}
 	}
+}
+
+// cases lists the exported functions that take no arguments.
+func cases(module *ir.Module) []*ir.Func {
+	return slices.DeleteFunc(slices.Clone(module.Funcs), func(f *ir.Func) bool {
+		return f.Arity > 0 || module.Exports[f.FuncName()] != f || f.Name == "module_info"
+	})
 }
 
 func runOn(m *vm.Machine, entry *ir.Func, rng *rand.Rand) string {
@@ -76,7 +86,7 @@ func runOn(m *vm.Machine, entry *ir.Func, rng *rand.Rand) string {
 			return describe(class, value)
 		}
 		if len(moves) == 0 || m.Steps > enough || len(m.Missing.Services) > 0 {
-			return fmt.Sprintf("stuck at %s, %v; stops: %s", m.Entry().Instr().Owner.MFA(), m.Entry().Instr().Pos, stops(m))
+			return fmt.Sprintf("stuck at %s, %v; stops: %s", m.Entry().Instr().Owner.MFA(), m.Entry().Instr().Pos, gaps(m.Stops))
 		}
 		mv := moves[rng.IntN(len(moves))]
 		if mv.Kind == vm.Choose && m.Process(mv.Pid).Domain().Options == nil {
@@ -87,9 +97,9 @@ func runOn(m *vm.Machine, entry *ir.Func, rng *rand.Rand) string {
 	return describe("exit", exits.reasons[m.Entry().Pid()])
 }
 
-func stops(m *vm.Machine) string {
+func gaps(list []vm.Gap) string {
 	var all []string
-	for _, gap := range m.Stops {
+	for _, gap := range list {
 		all = append(all, gap.What)
 	}
 	return strings.Join(all, ", ")
@@ -135,10 +145,7 @@ func TestAgreesWithTheVM(t *testing.T) {
 			if name == "concurrent" {
 				seeds = 40
 			}
-			for _, f := range s.module.Funcs {
-				if f.Arity > 0 || s.module.Exports[f.FuncName()] != f || f.Name == "module_info" {
-					continue
-				}
+			for _, f := range cases(s.module) {
 				t.Run(f.Name, func(t *testing.T) {
 					want := s.onTheVM(t, f)
 					for seed := range seeds {

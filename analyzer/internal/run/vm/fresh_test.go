@@ -1,0 +1,95 @@
+package vm_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/bridge/etf"
+	"rebar3_soter/internal/erltest"
+	"rebar3_soter/term"
+)
+
+// Each folder of testdata is a project, with its .app files and sys.config. The
+// functions of its modules named *_cases end on the machine as on a real fresh node,
+// and their runs could be part of a proof. A function named guess_* ends so too, but
+// must spoil a proof. One named stop_* must stop, and is kept from the real node.
+func TestFreshNode(t *testing.T) {
+	modules, _ := filepath.Glob("testdata/*/*_cases.erl")
+	for i := range modules {
+		modules[i] = filepath.Dir(modules[i])
+	}
+	for _, dir := range slices.Compact(modules) {
+		t.Run(filepath.Base(dir), func(t *testing.T) { compareProject(t, dir) })
+	}
+}
+
+func compareProject(t *testing.T, dir string) {
+	files, _ := filepath.Glob(dir + "/*.*")
+	source := erltest.Files(t, files...)
+	s := open(t, source, source.Names[0])
+	var all, real []*ir.Func
+	for _, name := range source.Names {
+		if strings.HasSuffix(name, "_cases") {
+			all = append(all, cases(s.view.Module(name))...)
+		}
+	}
+	real = slices.DeleteFunc(slices.Clone(all), func(f *ir.Func) bool { return strings.HasPrefix(f.Name, "stop_") })
+	wanted := onAFreshNode(t, dir, real)
+	for _, f := range all {
+		t.Run(f.Module.Name+"/"+f.Name, func(t *testing.T) {
+			got, m := s.runWith(vm.Config{VirtualClock: true, Symbolic: true}, f, 0)
+			want, ends := wanted[f]
+			switch exact := len(m.Stops)+len(m.Guesses) == 0; {
+			case !ends && len(m.Stops) == 0:
+				t.Errorf("no stop, but %s", got)
+			case ends && exact == strings.HasPrefix(f.Name, "guess_"):
+				t.Errorf("stops: [%s], guesses: [%s]", gaps(m.Stops), gaps(m.Guesses))
+			}
+			for seed := uint64(0); ends && seed < 3; seed++ {
+				if got, m := s.runWith(vm.Config{VirtualClock: true}, f, seed); got != want || len(m.Stops) > 0 {
+					t.Fatalf("seed %d, stops [%s]:\nmachine %s\nVM      %s", seed, gaps(m.Stops), got, want)
+				}
+			}
+		})
+	}
+}
+
+// onAFreshNode calls the functions in order on a new VM, in an empty directory.
+func onAFreshNode(t *testing.T, dir string, funcs []*ir.Func) map[*ir.Func]string {
+	t.Helper()
+	oracle, _ := filepath.Abs("testdata/oracle.escript")
+	dir, _ = filepath.Abs(dir)
+	output := filepath.Join(t.TempDir(), "outcomes")
+	cmd := exec.Command("escript", oracle, dir, output)
+	for _, f := range funcs {
+		cmd.Args = append(cmd.Args, f.Module.Name+":"+f.Name)
+	}
+	flags := "ERL_FLAGS=+sbwt none +sbwtdcpu none +sbwtdio none"
+	if _, err := os.Stat(filepath.Join(dir, "sys.config")); err == nil {
+		flags += ` -config "` + filepath.Join(dir, "sys") + `"`
+	}
+	cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), flags)
+	if text, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	data, err := os.ReadFile(output)
+	if err != nil {
+		t.Fatal(err)
+	}
+	list, err := etf.Decode(data)
+	if err != nil {
+		t.Fatal(err)
+	}
+	outcomes, _ := term.Slice(list)
+	byFunc := map[*ir.Func]string{}
+	for i, outcome := range outcomes {
+		byFunc[funcs[i]] = describe(outcome.(term.Tuple)[0].(term.Atom), outcome.(term.Tuple)[1])
+	}
+	return byFunc
+}

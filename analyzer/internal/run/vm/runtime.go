@@ -1,0 +1,231 @@
+package vm
+
+import (
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+// The primitives of the plugin's runtime modules. soter_rt.erl says what each does.
+func init() {
+	define(runtimeModule, private, library{
+		{"ask", 1, askHost},
+		{"original", 3, original},
+		{"guess", 1, noteGuess},
+		{"vague", 2, vagueValue},
+		{"stop", 1, stopAt},
+		{"release", 0, func(m *Machine, _ *Process, _ []term.Term) (term.Term, error) { return term.Int(m.prog.release), nil }},
+		{"is_platform", 1, isPlatform},
+		{"exports", 1, exportsOf},
+		{"initial_call", 1, onPid(initialCall)},
+		{"formats", 2, formats},
+		{"end_atomic", 0, setAtomic(false)},
+		{"load", 2, loadVariable},
+		{"store", 2, storeVariable},
+	})
+	define(runtimeModule, primitive{shared: always, told: true}, library{
+		{"begin_atomic", 0, setAtomic(true)},
+		{"in_any_order", 3, inAnyOrder},
+		{"led_by", 1, onPid(ledBy)},
+	})
+}
+
+func askHost(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	if m.isPlain(args[0]) {
+		if answer := m.prog.ask(args[0]); answer != nil {
+			return answer, nil
+		}
+	}
+	return term.Atom("unknown"), nil
+}
+
+func original(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	list, err := m.elements(args[2])
+	name, named := functionName(args[0], args[1], len(list))
+	if err != nil || !named {
+		return nil, builtin.ErrBadarg
+	}
+	return m.callOriginal(p, name.Module, name.Name, list)
+}
+
+// callOriginal calls the code of a function, exported or not, whatever replaces it.
+func (m *Machine) callOriginal(p *Process, module, function string, args []term.Term) (term.Term, error) {
+	key := ir.MFA{Module: module, Name: function, Arity: ^len(args)}
+	if m.callees[key] == nil {
+		found := m.prog.resolver.Module(module)
+		if found == nil {
+			return nil, errUnknown
+		}
+		i := slices.IndexFunc(found.Funcs, func(f *ir.Func) bool { return f.Parent == nil && f.Name == function && f.Arity == len(args) })
+		if i < 0 || found.Funcs[i].Native {
+			return nil, errUnknown
+		}
+		m.callees[key] = m.prog.local(found.Funcs[i])
+	}
+	m.call(p, m.callees[key], args)
+	return nil, nil
+}
+
+func noteGuess(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	what, err := builtin.Text(args[0])
+	m.guess(p, what)
+	return atomOK, err
+}
+
+func stopAt(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	what, err := builtin.Text(args[0])
+	if err == nil {
+		m.stop(p, what)
+	}
+	return nil, err
+}
+
+func isPlatform(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	switch code := args[0].(type) {
+	case *Closure:
+		return term.Bool(code.code.platform), nil
+	case ir.ExternalFun:
+		return term.Bool(m.prog.inPlatform(code.Module)), nil
+	}
+	name, _ := as[term.Atom](args[0])
+	return term.Bool(m.prog.inPlatform(string(name))), nil
+}
+
+// exportsOf lists the exports of a module in order.
+func exportsOf(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	name, _ := as[term.Atom](args[0])
+	module := m.prog.resolver.Module(string(name))
+	if module == nil {
+		return nil, errUnknown
+	}
+	var exports []term.Term
+	for _, f := range module.Funcs {
+		if module.Exports[f.FuncName()] == f {
+			exports = append(exports, term.Tuple{term.Atom(f.Name), term.Int(f.Arity)})
+		}
+	}
+	return term.List(exports...), nil
+}
+
+func vagueValue(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	what, err := builtin.Text(args[0])
+	return m.vague(unknown(what), args[1]), err
+}
+
+func initialCall(m *Machine, _ *Process, pid *Pid, _ []term.Term) (term.Term, error) {
+	if !pid.Outside() {
+		if call, found := m.procs[pid.n].dictionary.Get(term.Atom("$initial_call")); found {
+			return call, nil
+		}
+	}
+	return atomUndefined, nil
+}
+
+func ledBy(m *Machine, _ *Process, leader *Pid, _ []term.Term) (term.Term, error) {
+	m.access(aGroup, leader.id, false)
+	m.Steps += len(m.procs) / 4
+	var members []term.Term
+	for _, p := range m.procs {
+		if p.leader == leader && p.pid != leader {
+			m.access(aLife, p.pid.id, false)
+			members = append(members, p.pid)
+		}
+	}
+	return term.List(members...), nil
+}
+
+// regroup notes that p joins or leaves its leader's group. That of the console is never listed.
+func (m *Machine) regroup(p *Process) {
+	if p.leader != nil && p.leader != m.user {
+		m.accessPart(aGroup, p.leader.id, p.pid.id, true)
+	}
+}
+
+func formats(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+	if _, isList := args[0].(*term.Cons); !isList || !m.usable(args[0]) {
+		return term.False, nil
+	}
+	format, err := builtin.Text(args[0])
+	directives, known := builtin.ParseFormat(format)
+	values, proper := term.Slice(args[1])
+	return term.Bool(err == nil && known && proper && slices.EqualFunc(directives, values, m.fits)), nil
+}
+
+// fits reports whether the directive is sure to take the value.
+func (m *Machine) fits(d builtin.Directive, value term.Term) bool {
+	switch d.Control {
+	case 'p', 'w':
+		return true
+	case 'b', 'B':
+		return value == term.Term(anInstant) || value.Type() == term.TypeInt
+	case 's':
+		if atom, isAtom := value.(term.Atom); isAtom {
+			value = term.String(string(atom))
+		}
+		return m.usable(value) && isText(value, d.Unicode)
+	}
+	return false
+}
+
+// isText reports whether t is chardata, of Latin-1 or of Unicode, without improper lists.
+func isText(t term.Term, unicode bool) bool {
+	if bits, isBits := t.(term.Bits); isBits {
+		return bits.Pad == 0 && (!unicode || utf8.ValidString(bits.Data))
+	}
+	parts, proper := term.Slice(t)
+	return proper && !slices.ContainsFunc(parts, func(part term.Term) bool {
+		if char, isChar := part.(term.Int); isChar {
+			return char < 0 || char > math.MaxUint8 && (!unicode || char > utf8.MaxRune || !utf8.ValidRune(rune(char)))
+		}
+		return !isText(part, unicode)
+	})
+}
+
+// inAnyOrder calls a primitive for a caller to whom the order of its results is of no account.
+func inAnyOrder(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	list, _ := term.Slice(args[2])
+	name, _ := functionName(args[0], args[1], len(list))
+	defer func(guesses []Gap) { m.Guesses = guesses }(m.Guesses)
+	return m.remote(name).run(m, p, list)
+}
+
+// setAtomic begins or ends work that the move does not leave half done.
+func setAtomic(atomic bool) implementation {
+	return func(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
+		m.atomic = atomic
+		return atomOK, nil
+	}
+}
+
+// The variables of the runtime modules are persistent terms under keys of their own.
+func variable(key term.Term) term.Term { return term.Tuple{term.Atom(runtimeModule), key} }
+
+func loadVariable(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	return getPersistent(m, p, []term.Term{variable(args[0]), args[1]})
+}
+
+func storeVariable(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	return putPersistent(m, p, []term.Term{variable(args[0]), args[1]})
+}
+
+// reportError does what the VM does when an exception other than an exit ends a
+// process: it tells the logger, if the node has one.
+func (m *Machine) reportError(p *Process, reason term.Term) {
+	if !slices.ContainsFunc(m.procs[:m.entry], func(q *Process) bool { return q.name == "logger_proxy" }) {
+		return
+	}
+	logger, _ := m.persistentValue(variable(term.Atom("system_logger")), false).(*Pid)
+	if logger == nil {
+		m.guess(p, "the report of an error")
+		return
+	}
+	meta := term.NewMap().Put(term.Atom("pid"), p.pid).Put(term.Atom("gl"), p.leader).
+		Put(term.Atom("time"), m.vague(anInstant, term.Int((systemStart+m.clock)/1000))).
+		Put(term.Atom("error_logger"), term.NewMap().Put(term.Atom("emulator"), term.True).Put(term.Atom("tag"), classError))
+	format := term.String("Error in process ~p with exit value:~n~p~n")
+	m.notify(p.pid, logger, &Signal{value: term.Tuple{term.Atom("log"), classError, format, term.List(p.pid, reason), meta}})
+}
