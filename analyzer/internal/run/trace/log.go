@@ -1,0 +1,233 @@
+package trace
+
+import (
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/erlang/otp"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/term"
+)
+
+// The kinds of event that the log adds to the machine's.
+const (
+	callback vm.Kind = 128 + iota // a behaviour or a derived entry calls the user's Callee with Args
+	postpone                      // gen_statem postpones the event Value
+)
+
+// An event is a step of a run that a trace may tell of.
+type event struct {
+	vm.Event
+	// platform marks a step of OTP's code, and served one of a behaviour's own
+	// loop, which no call of the user's led to.
+	platform, served bool
+	silent           bool               // it explains nothing, as an Input that a later one holds
+	timeout          *otp.StatemTimeout // of a StartTimer of gen_statem
+	dispatched       bool               // of a callback: it handles an event of a behaviour
+}
+
+// A log records a run. Events are numbered from 1.
+type log struct {
+	prog   *vm.Program
+	events []event
+	notes  map[*vm.Pid]*notes
+}
+
+// notes is what the log remembers of one process.
+type notes struct {
+	// role is its best name so far.
+	role role
+	// choosing is a callback whose clause is being chosen.
+	choosing int
+	// failed is a Fail whose exception is still to be raised.
+	failed int
+	// caught is the Catch of the latest exception.
+	caught int
+	// written maps each key of the dictionary to the event that last changed it.
+	written *term.Map
+	// timeout is the one that gen_statem is about to start.
+	timeout *otp.StatemTimeout
+	// before is where the process last left the user's code, not counting callbacks that are not told.
+	before *ir.Instr
+}
+
+func newLog(prog *vm.Program) *log {
+	return &log{prog: prog, events: make([]event, 1), notes: map[*vm.Pid]*notes{}}
+}
+
+func (l *log) of(pid *vm.Pid) *notes {
+	if l.notes[pid] == nil {
+		l.notes[pid] = &notes{written: term.NewMap()}
+	}
+	return l.notes[pid]
+}
+
+func isUsers(in *ir.Instr) bool { return in.Owner.Module.Origin == ir.Project }
+
+// moduleOf names the module of an instruction. A model goes by the name of what it stands for.
+func moduleOf(in *ir.Instr) string { return moduleName(in.Owner.Module) }
+
+func moduleName(m *ir.Module) string {
+	if m.Origin == ir.Model {
+		return strings.TrimPrefix(strings.TrimPrefix(m.Name, "soter_"), "rt_")
+	}
+	return m.Name
+}
+
+// Record implements [vm.Observer].
+func (l *log) Record(p *vm.Process, happened vm.Event) int {
+	e, notes := event{Event: happened}, l.of(p.Pid())
+	e.Args = slices.Clone(e.Args)
+	switch e.Kind {
+	case vm.Dictionary:
+		return l.useDictionary(p, e)
+	case vm.Inputs:
+		return l.foldInputs(p, e)
+	case vm.StartTimer:
+		if strings.HasPrefix(moduleOf(e.Instr), "gen_statem") {
+			e.timeout = notes.timeout
+		}
+	case vm.Fail:
+		notes.failed = len(l.events)
+	case vm.Catch:
+		notes.caught = len(l.events)
+	}
+	return l.add(p, e)
+}
+
+func (l *log) add(p *vm.Process, e event) int {
+	notes := l.of(p.Pid())
+	if e.Process = p.Pid(); e.Instr == nil {
+		e.Instr = p.Instr()
+	}
+	e.Number, e.platform, e.served = len(l.events), l.prog.IsPlatform(e.Instr.Owner.Module), p.Site() == nil && !isUsers(p.Instr())
+	if e.served && notes.before != nil && (e.At == nil || e.At == p.Where()) {
+		e.At = notes.before
+	}
+	if e.At == nil {
+		e.At = p.Where()
+	}
+	notes.choosing = 0
+	l.events = append(l.events, e)
+	return e.Number
+}
+
+// useDictionary logs the user's change to a key of the dictionary. It stays silent unless it is read.
+func (l *log) useDictionary(p *vm.Process, e event) int {
+	notes, users := l.of(p.Pid()), isUsers(e.Instr)
+	if len(e.Args) == 0 {
+		return len(l.events)
+	}
+	if n, ok := notes.written.Get(e.Args[0]); ok && users && e.Callee.Name != "put" {
+		l.events[n.(term.Int)].silent = false
+	}
+	if e.Callee.Name == "put" || e.Callee.Name == "erase" {
+		n := 0
+		if users {
+			e.Kind, e.Value, e.silent = vm.Effect, atomOK, true
+			n = l.add(p, e)
+		}
+		notes.written = notes.written.Put(e.Args[0], term.Int(n))
+	}
+	return len(l.events)
+}
+
+// foldInputs tells of a list of inputs as one input, if p has done nothing else since it began to make it.
+func (l *log) foldInputs(p *vm.Process, e event) int {
+	if e.Value == nil || e.Cause == 0 {
+		return len(l.events)
+	}
+	parts := l.events[e.Cause:]
+	if slices.ContainsFunc(parts, func(part event) bool { return part.Process == e.Process && part.Kind != vm.Input }) {
+		return len(l.events)
+	}
+	for i := range parts {
+		parts[i].silent = parts[i].silent || parts[i].Process == e.Process
+	}
+	e.Kind, e.Cause, e.Domain = vm.Input, 0, &vm.Domain{Sort: vm.Terms}
+	return l.add(p, e)
+}
+
+// Calling implements [vm.Observer].
+func (l *log) Calling(p *vm.Process, fn *ir.Func, args []term.Term, dispatched bool) {
+	notes := l.of(p.Pid())
+	if r := l.roleOf(p, fn); r.rank > notes.role.rank {
+		notes.role = r
+	}
+	notes.choosing = 0
+	if fn.Module.Origin != ir.Project {
+		if timeout, ok := otp.StatemStarts(fn.MFA(), args); ok {
+			notes.timeout = &timeout
+		} else if content, ok := otp.StatemPostpones(fn.MFA(), args); ok {
+			l.add(p, event{Event: vm.Event{Kind: postpone, Value: content}})
+		}
+		return
+	}
+	if fn.Parent != nil || !l.callsBack(p) {
+		return
+	}
+	switch {
+	case !otp.IsQuestion(fn.Name):
+		notes.before = nil
+	case notes.before == nil:
+		notes.before = p.Where()
+	}
+	notes.choosing = l.add(p, event{Event: vm.Event{Kind: callback, Callee: fn.MFA(), Args: slices.Clone(args), At: fn.Code[0]}, dispatched: dispatched})
+}
+
+// callsBack reports whether p is in code whose calls of the user's functions are steps.
+func (l *log) callsBack(p *vm.Process) bool {
+	caller := p.Instr().Owner.Module
+	return caller.Origin == ir.Model || caller.Origin == ir.Derived || caller.Origin == ir.Library && otp.IsBehaviour(caller.Name)
+}
+
+// Matched implements [vm.Observer]. It moves a callback to the clause that is chosen.
+func (l *log) Matched(p *vm.Process, next *ir.Instr) {
+	in, n := p.Instr(), l.of(p.Pid()).choosing
+	if n == 0 || in.Owner != l.events[n].At.Owner {
+		return
+	}
+	isArgument := func(o ir.Operand) bool { return o.Lit == nil && int(o.Reg) < in.Owner.Arity }
+	switch e := &l.events[n]; {
+	case next == in.Else && (slices.ContainsFunc(in.Args, isArgument) || e.At.Pos.Line == in.Pos.Line):
+		e.At = next
+	case slices.ContainsFunc(in.Args, isArgument):
+		e.At = in
+	}
+}
+
+// Raising implements [vm.Observer]. A failed assertion gets the reason of its exception,
+// which holds the values. An exception that goes on from its handler, as after the
+// `after` of a try, was not caught there.
+func (l *log) Raising(p *vm.Process, reason term.Term, again bool) {
+	notes, in := l.of(p.Pid()), p.Instr().Owner
+	if e := &l.events[notes.failed]; notes.failed > 0 && e.Instr.Owner == in {
+		e.Value, notes.failed = reason, 0
+	}
+	if e := &l.events[notes.caught]; notes.caught > 0 && again && e.Instr.Owner == in {
+		e.silent = true
+	}
+	notes.caught = 0
+}
+
+const (
+	atomOK     term.Atom = "ok"
+	atomNormal term.Atom = "normal"
+)
+
+// is reports whether t, which may be unknown, is the atom.
+func is(t term.Term, atom term.Atom) bool { return t == term.Term(atom) }
+
+// message reads what e sends, if OTP's code sends it.
+func (e event) message() otp.Message {
+	if e.Kind != vm.Send || !e.platform {
+		return otp.Message{Payload: e.Value}
+	}
+	return otp.ReadMessage(moduleOf(e.Instr), e.Process, e.Value, isA[*vm.Pid], isA[*vm.Ref])
+}
+
+func isA[T term.Term](t term.Term) bool {
+	_, ok := t.(T)
+	return ok
+}

@@ -1,0 +1,41 @@
+// Package trace tells a real run as the steps that a user reads.
+//
+// A log observes the run. A story keeps the events that led to the violation and
+// puts them in order, a narrator words them, and a cast names their processes.
+package trace
+
+import (
+	"context"
+
+	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/run/explore"
+	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/analyzer/result"
+)
+
+// Violation is a real run that breaks a goal.
+type Violation struct {
+	check.Goal
+	// Pos and In are the property's or, for a check, the place in the user's
+	// code that is to blame. In is a top-level function, or nil.
+	Pos ir.Pos
+	In  *ir.Func
+	// Text says in a line what went wrong.
+	Text  string
+	Trace []result.Step
+	// Cycle lists the waits of a deadlock.
+	Cycle []result.Wait
+	// Assumptions lists the luck that the run needs.
+	Assumptions []string
+}
+
+// Tell shortens the run of f and tells it. It reports false if the run does not replay.
+func Tell(ctx context.Context, prog *vm.Program, entry *ir.Func, f *explore.Finding) (Violation, bool) {
+	l := newLog(prog)
+	run, ok := f.Replay(ctx, l)
+	if !ok {
+		return Violation{}, false
+	}
+	return newStory(l, run, entry).tell(), true
+}
