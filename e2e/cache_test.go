@@ -61,7 +61,6 @@ func TestOneEditVerifiesWhatItReaches(t *testing.T) {
 
 func TestHeadersCount(t *testing.T) {
 	t.Parallel()
-	const patient, hasty = "-define(WAIT, receive granted -> ok end).\n", "-define(WAIT, ok).\n"
 	p := newProject(t, "", files{"src/lock.erl": waitingAs("lock", `-include("wait.hrl").`, "?WAIT"), "include/wait.hrl": hasty})
 	p.fails("soter").says("1 violated")
 	p.write(files{"include/wait.hrl": patient})

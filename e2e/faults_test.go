@@ -59,27 +59,25 @@ func TestBadInputGetsOneMessage(t *testing.T) {
 	}
 }
 
+const slowBeam = "libs/slow/ebin/slow.beam"
+
 // stall starts a run and returns when the analyzer has a request in hand: the
 // entry calls a library whose beam file is a pipe, and the plugin is reading it.
-func stall(p *project) (r *run, resume func()) {
+func stall(p *project) (r *run, writer *os.File) {
 	p.write(files{
-		"src/lock.erl":        strings.Replace(safe("lock"), "main() ->", "main() -> slow:start(),", 1),
+		"src/lock.erl":        waitingAs("lock", "", "slow:wait()"),
 		"libs/slow/ebin/keep": "",
 		"report.json":         "the report of an earlier run",
 	})
-	pipe := p.path("libs/slow/ebin/slow.beam")
+	pipe := p.path(slowBeam)
 	p.check(syscall.Mkfifo(pipe, 0o644))
 	p.env = []string{"ERL_LIBS=" + p.path("libs")}
 	r = p.start(withReport("soter")...)
-	var writer *os.File
 	eventually(p.t, "the plugin reads the pipe", func() bool {
 		writer, _ = os.OpenFile(pipe, os.O_WRONLY|syscall.O_NONBLOCK, 0)
 		return writer != nil
 	})
-	return r, func() {
-		p.check(os.Remove(pipe))
-		p.check(writer.Close())
-	}
+	return r, writer
 }
 
 func eventually(t *testing.T, what string, holds func() bool) {
@@ -116,11 +114,12 @@ func TestAnalyzerKilledMidRun(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", nil)
 	started := p.watchAnalyzer()
-	r, resume := stall(p)
+	r, pipe := stall(p)
 	pid, err := strconv.Atoi(started()[0])
 	p.check(err)
 	p.check(syscall.Kill(pid, syscall.SIGKILL))
-	resume()
+	p.check(os.Remove(p.path(slowBeam)))
+	p.check(pipe.Close())
 	r.wait(false).saysOnce("soter: the analyzer ").lacks("proved")
 	if p.exists("report.json") {
 		t.Error("the report of an earlier run is still there")
@@ -131,8 +130,8 @@ func TestAnalyzerKilledMidRun(t *testing.T) {
 func TestInterruptLeavesNothing(t *testing.T) {
 	t.Parallel()
 	p := newProject(t, "", nil)
-	r, resume := stall(p)
-	defer resume()
+	r, pipe := stall(p)
+	defer pipe.Close()
 	p.check(syscall.Kill(-r.cmd.Process.Pid, syscall.SIGINT))
 	r.wait(false)
 	leavesNothing(p)

@@ -31,18 +31,18 @@ watching({Read, _, _} = Reader, Fun) ->
 
 %% The snapshot comes first, so that an edit in between makes it stale.
 read(Module, {_, Sources, Dirs}) ->
-    {Files, Forms} = locate(Module, Sources, Dirs),
-    Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ rebar3_soter_inputs:snapshot(Files),
+    {Inputs, Forms} = locate(Module, Sources, Dirs),
+    Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ Inputs,
     {Module, lists:filter(fun is_declaration/1, Forms()), Snapshot}.
 
 locate(Module, Sources, _) when is_map_key(Module, Sources) ->
     Source = maps:get(Module, Sources),
-    {maps:get(files, rebar3_soter_inputs:scan(Source)), fun() -> rebar3_soter_inputs:forms(Source) end};
+    {maps:get(inputs, rebar3_soter_inputs:scan(Source)), fun() -> rebar3_soter_inputs:forms(Source) end};
 locate(Module, _, Dirs) ->
     {Absent, Rest} = lists:splitwith(fun(Beam) -> not filelib:is_regular(Beam) end,
                                      soter_host:beams(Module, Dirs)),
     Found = lists:sublist(Rest, 1),
-    {Absent ++ Found, fun() -> lists:flatmap(fun soter_derive:beam_forms/1, Found) end}.
+    {rebar3_soter_inputs:snapshot(Absent ++ Found), fun() -> lists:flatmap(fun soter_derive:beam_forms/1, Found) end}.
 
 is_declaration({attribute, _, Kind, _}) -> lists:member(Kind, [type, opaque, record, callback]);
 is_declaration({function, _, behaviour_info, 1, _}) -> true;

@@ -68,40 +68,33 @@ setting(Module, #{root := Root, library_dirs := Dirs, sources := Sources}) ->
 
 make_all(_, [], _) ->
     [];
-make_all(Kind, Modules, #{sources := Sources, on_work := OnWork} = Context) ->
+make_all(Kind, Modules, #{sources := Sources, library_dirs := Dirs, on_work := OnWork} = Context) ->
     _ = OnWork(),
     Chosen = [maps:get(Module, Sources) || Module <- Modules],
-    Scans = rebar3_soter_parallel:map(fun rebar3_soter_inputs:scan/1, Chosen),
-    Transforms = lists:usort([T || #{transforms := Ts} <- Scans, T <- Ts]),
-    rebar3_soter_transforms:with(
-      Transforms, Sources,
-      fun(TransformFiles) ->
-          Jobs = [{Module, Source, Files ++ lists:append([maps:get(T, TransformFiles) || T <- Ts])}
-                  || {Module, Source, #{files := Files, transforms := Ts}} <- lists:zip3(Modules, Chosen, Scans)],
-          run_jobs(Kind, Jobs, Context)
-      end).
+    Jobs = lists:zip3(Modules, Chosen, rebar3_soter_parallel:map(fun rebar3_soter_inputs:scan/1, Chosen)),
+    Made = rebar3_soter_declarations:with(
+             Sources, Dirs,
+             fun(Reader) ->
+                 Tools = (maps:with([root, cache], Context))#{reader => Reader},
+                 rebar3_soter_transforms:map(fun({Module, Source}) -> make_watching({Kind, Module}, Source, Tools) end,
+                                             [{{Module, Source}, Transforms} || {Module, Source, #{transforms := Transforms}} <- Jobs],
+                                             Sources)
+             end),
+    {Settled, _} = lists:mapfoldl(fun settle/2, rebar3_soter_inputs:seen(Sources), lists:zip(Jobs, Made)),
+    Settled.
 
-run_jobs(Kind, Jobs, #{sources := Sources, library_dirs := Dirs} = Context) ->
-    rebar3_soter_declarations:with(
-      Sources, Dirs,
-      fun(Reader) ->
-          Tools = (maps:with([root, cache], Context))#{reader => Reader},
-          rebar3_soter_parallel:map(fun({Module, Source, Files}) ->
-                                        {Module, make_watching({Kind, Module}, Source, Files, Tools)}
-                                    end, Jobs)
-      end).
+make_watching(Key, Source, #{root := Root, cache := Cache, reader := Reader}) ->
+    {Made, LookedUp} = rebar3_soter_declarations:watching(Reader, fun(Lookup) -> make(Key, Source, Root, Lookup) end),
+    {store(Key, Made, Cache), LookedUp}.
 
 %% Errors are not kept, since a file that is yet to be written may mend them. Nor
 %% is a unit whose inputs changed under the compiler.
-make_watching(Key, Source, Files, #{root := Root, cache := Cache, reader := Reader}) ->
-    Inputs = rebar3_soter_inputs:snapshot(Files),
-    case rebar3_soter_declarations:watching(Reader, fun(Lookup) -> make(Key, Source, Root, Lookup) end) of
-        {{error, Errors}, _} ->
-            {#{errors => Errors}, unsettled};
-        {Made, LookedUp} ->
-            {IsSettled, _} = rebar3_soter_inputs:is_current([I || {_, D} = I <- Inputs, D =/= absent], #{}),
-            {store(Key, Made, Cache), case IsSettled of true -> Inputs ++ LookedUp; false -> unsettled end}
-    end.
+settle({{Module, _, _}, {{#{errors := _} = Unit, _}, _}}, Seen) ->
+    {{Module, {Unit, unsettled}}, Seen};
+settle({{Module, _, #{inputs := Scanned}}, {{Unit, LookedUp}, Transforming}}, Seen0) ->
+    Inputs = Scanned ++ LookedUp ++ Transforming,
+    {IsSettled, Seen} = rebar3_soter_inputs:is_current(Inputs, Seen0),
+    {{Module, {Unit, case IsSettled of true -> Inputs; false -> unsettled end}}, Seen}.
 
 make({core, Module}, #{file := File, options := Options}, Root, _) ->
     case soter_core:compile(File, Options, Root) of
@@ -137,6 +130,8 @@ store(Key, {ok, About, Term}, Cache) ->
     Digest = rebar3_soter_cache:digest(Code),
     rebar3_soter_cache:write(Cache, Key, {Digest, Code}),
     #{key => Key, digest => Digest, about => About, code => Code};
+store(_, {error, Errors}, _) ->
+    #{errors => Errors};
 store(_, none, _) ->
     none.
 

@@ -5,7 +5,7 @@
 %% release of OTP. The Go package `analyzer/internal/program/core' is its other half.
 -module(soter_core).
 
--export([version/0, compile/3, forms/2, from_beam/2, from_forms/2, summary/1]).
+-export([version/0, compile/3, forms/2, attempts/1, from_beam/2, from_forms/2, summary/1]).
 
 -export_type([module_term/0, origin/0, summary/0, diagnostics/0]).
 
@@ -98,16 +98,21 @@ summary({soter_core, ?VERSION, #{attributes := Attributes, annotations := Annota
         entries => lists:usort(Entries),
         checks => lists:usort(Checks)}.
 
+%% @doc The options that a source is compiled with, and those of a second attempt.
 %% ASSERT makes assert.hrl ignore NOASSERT. A module that has a macro of that
 %% name itself does not compile with it, and is tried again without.
+-spec attempts([compile:option()]) -> [[compile:option()], ...].
+attempts(Options) ->
+    Common = [{d, 'SOTER'} | [O || O <- Options ++ compile:env_compiler_options(), is_kept(O)]],
+    [[{d, 'ASSERT'} | Common], Common].
+
 run_compiler(File, Own, Options) ->
-    Kept = [O || O <- Options ++ compile:env_compiler_options(), is_kept(O)],
-    Common = Own ++ [{d, 'SOTER'} | Kept],
-    case compile:noenv_file(File, [{d, 'ASSERT'} | Common]) of
+    [First, Second] = attempts(Options),
+    case compile:noenv_file(File, Own ++ First) of
         {ok, _, Code} ->
             {ok, Code};
         {error, _, _} ->
-            case compile:noenv_file(File, Common) of
+            case compile:noenv_file(File, Own ++ Second) of
                 {ok, _, Code} -> {ok, Code};
                 {error, _, _} = Error -> Error
             end

@@ -15,7 +15,8 @@
 find(#{root := Root, apps := Apps} = Project, Build) ->
     Shared = [link_apps(Project), filename:join(maps:get(dir, maps:get(plugin, Project)), "include")],
     Sources = lists:append([app_sources(for_build(App, Build), Shared) || App <- Apps]),
-    lists:foldl(fun(Source, Found) -> add(Source, Found, Root) end, #{}, Sources).
+    {Hidden, Visible} = lists:partition(fun(#{file := File}) -> is_hidden(File, Root) end, Sources),
+    lists:foldl(fun(Source, Found) -> add(Source, Found, Root) end, #{}, Visible ++ Hidden).
 
 %% @doc The project's applications, as their .app files would have them.
 -spec applications(rebar3_soter_project:t(), t()) -> #{atom() => soter_host:application()}.
@@ -47,22 +48,34 @@ erlang_files(Dir, Recursive) ->
     Pattern = case Recursive of true -> "**/*.erl"; false -> "*.erl" end,
     [filename:join(Dir, File) || File <- filelib:wildcard(Pattern, Dir), hd(filename:basename(File)) =/= $.].
 
+%% A copy in a hidden directory is an editor's or a tool's, and gives way.
 add(#{file := File} = Source, Found, Root) ->
     Module = list_to_atom(filename:basename(File, ".erl")),
     case Found of
         #{Module := #{file := Other}} when Other =/= File ->
-            rebar3_soter_fault:raise("module ~tw is defined twice: in ~ts and in ~ts",
-                                     [Module | [soter_core_text:relative(F, Root) || F <- [Other, File]]]);
+            Paths = [soter_core_text:relative(F, Root) || F <- [Other, File]],
+            is_hidden(File, Root) orelse rebar3_soter_fault:raise("module ~tw is defined twice: in ~ts and in ~ts", [Module | Paths]),
+            file:read_file(File) =:= file:read_file(Other) orelse
+                rebar3_soter_terminal:warn("verifying ~ts, and not its copy ~ts, which rebar3 also compiles", Paths),
+            Found;
         #{} ->
             Found#{Module => Source}
     end.
 
+is_hidden(File, Root) ->
+    lists:any(fun(<<".", _/binary>> = Part) -> Part =/= <<".">> andalso Part =/= <<"..">>; (_) -> false end,
+              filename:split(soter_core_text:relative(File, Root))).
+
 %% -include_lib("app/include/x.hrl") must find an application of the project
-%% before it was ever compiled, whatever its directory is called.
+%% before it was ever compiled, whatever its directory is called. The link of one
+%% that has left the project would hide a dependency of that name.
 link_apps(#{work_dir := WorkDir, apps := Apps}) ->
     Lib = filename:join(WorkDir, "lib"),
-    _ = [symlink(filename:join(Dir, Sub), filename:join([Lib, Name, Sub]))
-         || #{name := Name, dir := Dir} <- Apps, Sub <- ["include", "src"], filelib:is_dir(filename:join(Dir, Sub))],
+    Links = [{filename:join([Lib, Name, Sub]), filename:join(Dir, Sub)}
+             || #{name := Name, dir := Dir} <- Apps, Sub <- ["include", "src"], filelib:is_dir(filename:join(Dir, Sub))],
+    _ = [unlink_app(Link) || {ok, Names} <- [file:list_dir(Lib)], Name <- Names, Sub <- ["include", "src"],
+                             Link <- [filename:join([Lib, Name, Sub])], not lists:keymember(Link, 1, Links)],
+    _ = [symlink(Target, Link) || {Link, Target} <- Links],
     Lib.
 
 symlink(Target, Link) ->
@@ -70,7 +83,14 @@ symlink(Target, Link) ->
         {ok, Target} ->
             ok;
         _ ->
-            _ = file:delete(Link),
+            unlink_app(Link),
             _ = filelib:ensure_dir(Link),
             file:make_symlink(Target, Link)
+    end.
+
+%% A copy of _build may have a directory in place of the link. No link is followed.
+unlink_app(Link) ->
+    case file:del_dir_r(Link) of
+        {error, Reason} when Reason =/= enoent, Reason =/= enotdir -> rebar3_soter_fault:file("remove", Link, Reason);
+        _ -> ok
     end.
