@@ -25,3 +25,17 @@ func TestMerge(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestAnAssertionThatNoRunReachesIsNotChecked(t *testing.T) {
+	vacuous := func(line int, stock bool) result.Result {
+		return result.Result{Line: line, Verdict: result.Proved, Stock: stock, Warning: "no run reaches it"}
+	}
+	reached := result.Result{Line: 2, Verdict: result.Proved, Stock: true}
+	got := Merge([]result.Entry{
+		{Results: []result.Result{vacuous(1, true), vacuous(2, true), vacuous(3, false)}},
+		{Results: []result.Result{vacuous(1, true), reached}},
+	})
+	if want := (&report.Report{Results: []result.Result{vacuous(3, false), reached}, NotChecked: 1}); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 )
 
 // A label is cut to this size, which keeps it below the 16 kB that Graphviz
@@ -134,7 +135,7 @@ func dotLabel(paragraphs ...string) string {
 		}
 	}
 	if more := len(lines) - dotLabelLines; more > 0 {
-		lines = append(lines[:dotLabelLines], "and "+count(more, "more line", "more lines"))
+		lines = append(lines[:dotLabelLines], "and "+phrase.Count(more, "more line", "more lines"))
 	}
 	return `"` + strings.Join(lines, `\n`) + `"`
 }

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"rebar3_soter/analyzer/result"
 )
 
 const (
@@ -61,12 +59,11 @@ type quotedLine struct {
 	Visited bool // a step of the trace is here
 }
 
-// quote returns the source around subject and around the steps of trace, and
+// quote returns the source around subject and around the places of a trace, and
 // the ID of each line that it holds. IDs start with prefix.
-func (s sources) quote(prefix string, subject place, trace []result.Step) ([]excerpt, map[place]string) {
+func (s sources) quote(prefix string, subject place, trace []place) ([]excerpt, map[place]string) {
 	places, visited := []place{subject}, map[place]bool{}
-	for _, step := range trace {
-		p := place{step.File, step.Line}
+	for _, p := range trace {
 		places, visited[p] = append(places, p), true
 	}
 	var excerpts []excerpt

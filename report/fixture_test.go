@@ -143,6 +143,8 @@ func markupReport() *Report {
 			Abstraction: list, Assumptions: list, Contracts: list, Invariant: list,
 		}
 		if verdict != result.Proved {
+			res.Search = &result.Search{Stopped: []result.Stop{{File: markup, Line: 1, Call: markup}}}
+			res.Cycle = []result.Wait{{Process: markup, File: markup, Line: 1, For: markup, Peer: markup}}
 			res.Trace = []result.Step{{Process: markup, File: markup, Line: 1, Action: markup, Text: markup, Peer: markup}}
 		}
 		r.Results = append(r.Results, res)

@@ -10,6 +10,8 @@ import (
 	"os/exec"
 	"strings"
 	"time"
+
+	"rebar3_soter/internal/phrase"
 )
 
 // Limits on the graphs drawn in a page. Layout takes more than linear time, and
@@ -46,9 +48,9 @@ func drawGraph(ctx context.Context, g Graph) drawing {
 		states += len(class.States)
 	}
 	d := drawing{Entry: g.Entry, Size: strings.Join([]string{
-		count(len(g.Graph.Classes), "pid class", "pid classes"),
-		count(states, "state", "states"),
-		count(rules, "rule", "rules"),
+		phrase.Count(len(g.Graph.Classes), "pid class", "pid classes"),
+		phrase.Count(states, "state", "states"),
+		phrase.Count(rules, "rule", "rules"),
 	}, ", ")}
 	if states > maxDrawnStates || rules > maxDrawnRules {
 		d.Excuse = fmt.Sprintf("the page draws at most %d states and %d rules", maxDrawnStates, maxDrawnRules)

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 )
 
 var (
@@ -24,7 +25,10 @@ var (
 
 // pageTemplate is parsed on first use: most runs write no page.
 var pageTemplate = sync.OnceValue(func() *template.Template {
-	funcs := template.FuncMap{"count": count, "position": position, "duration": duration, "traceTitle": traceTitle}
+	funcs := template.FuncMap{
+		"count": phrase.Count, "position": phrase.Position, "evidence": phrase.Evidence,
+		"duration": duration, "traceTitle": traceTitle,
+	}
 	return template.Must(template.New("page.html").Funcs(funcs).ParseFS(pageTemplates, "page/*.html"))
 })
 
@@ -60,6 +64,7 @@ type card struct {
 	ID       string
 	Excerpts []excerpt
 	Diagram  *diagram
+	Deadlock *cycle
 }
 
 type errorCard struct {
@@ -110,24 +115,34 @@ func (p *page) addGroup(verdict result.Verdict, results []result.Result, files s
 }
 
 func newCard(id string, res result.Result, files sources) card {
-	excerpts, targets := files.quote(id, place{res.File, res.Line}, res.Trace)
+	var visited []place
+	for _, step := range res.Trace {
+		visited = append(visited, place{step.File, step.Line})
+	}
+	for _, wait := range res.Cycle {
+		visited = append(visited, place{wait.File, wait.Line})
+	}
+	excerpts, targets := files.quote(id, place{res.File, res.Line}, visited)
 	c := card{Result: res, ID: id, Excerpts: excerpts}
 	if len(res.Trace) > 0 {
 		c.Diagram = layOut(res, targets)
+	}
+	if len(res.Cycle) > 0 {
+		c.Deadlock = layOutCycle(res.Cycle, c.Diagram, targets)
 	}
 	return c
 }
 
 // headline states the worst news.
 func (p *page) headline() string {
-	total := count(len(p.Cards), "property", "properties")
+	total := phrase.Count(len(p.Cards), "property", "properties")
 	worst := slices.IndexFunc(p.Groups, func(g group) bool { return g.Count > 0 })
 	text := "No properties checked"
 	if worst >= 0 {
 		text = fmt.Sprintf("%d of %s %s", p.Groups[worst].Count, total, p.Groups[worst].Verdict)
 	}
 	if len(p.Errors) > 0 {
-		text += ", " + count(len(p.Errors), "error", "errors")
+		text += ", " + phrase.Count(len(p.Errors), "error", "errors")
 	}
 	return text
 }

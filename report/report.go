@@ -20,7 +20,7 @@ import (
 type Report struct {
 	Results []result.Result `json:"results"`
 	Errors  []result.Error  `json:"errors"`
-	// NotChecked counts the stock assertions that no entry can call.
+	// NotChecked counts the stock assertions that no run reaches.
 	NotChecked int `json:"not_checked"`
 	// Graphs are written as DOT and drawn in the page.
 	Graphs []Graph `json:"graphs"`

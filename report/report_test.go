@@ -89,3 +89,41 @@ func TestOddStepsAreStillTold(t *testing.T) {
 		}
 	}
 }
+
+func deadlock() result.Result {
+	res := violation(shortTrace())
+	res.Kind, res.Property, res.Assumptions = "deadlock", "deadlock", []string{"time-outs of 5000 ms or more never expire"}
+	res.Cycle = []result.Wait{
+		{Process: "client#1", File: lockFile, Line: 22, For: "the reply to acquire", Peer: "free#1"},
+		{Process: "free#1", File: lockFile, Line: 16, For: "its end", Peer: "client#1"},
+	}
+	return res
+}
+
+func TestEvidenceIsInEveryReport(t *testing.T) {
+	proved, unproven := property(result.Proved, "assert", "true", 4), property(result.Unproven, "crash", "crash", 4)
+	proved.Method = result.ByExhaustion
+	unproven.Search = &result.Search{Runs: 48, CompleteUpTo: 3, Stopped: []result.Stop{{File: lockFile, Line: 9, Call: "gen_tcp:connect/3"}}}
+	unsearched := unproven
+	unsearched.Search = &result.Search{CompleteUpTo: -1}
+	r := &Report{Results: []result.Result{proved, unproven, unsearched, deadlock()}, Sources: []Source{{lockFile, lockSource}}}
+	words := []string{
+		"the search made 48 runs; it tried every run for inputs up to size 3", "it did not try every run for any size",
+		"a run had to stop at src/lock.erl:9: gen_tcp:connect/3", "free#1 waits on client#1 for its end", "5000 ms or more",
+	}
+	for format, wanted := range map[string][]string{
+		"html":  append(words, "by exhaustion", `aria-label="Cycle of waits"`, `href="#p1-f1-L16"`),
+		"sarif": words,
+		"json":  {`"method": "exhaustion"`, `"complete_up_to": -1`, `"stopped": []`, `"for": "its end"`},
+	} {
+		text := render(t, format, r)
+		for _, want := range wanted {
+			if !strings.Contains(text, want) {
+				t.Errorf("%s lacks %q", format, want)
+			}
+		}
+	}
+	if got := lookUp(t, render(t, "sarif", r), "runs", 0, "results", 2, "relatedLocations", 1, "physicalLocation", "region", "startLine"); got != 16.0 {
+		t.Errorf("the second place of the cycle is at line %v", got)
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 )
 
 const (
@@ -30,6 +31,8 @@ var ruleDescriptions = map[string]string{
 	"unreachable":        "The function is never called.",
 	"bad_send":           "Nothing is sent to a value that is no pid, port, name or alias.",
 	"crash":              "No process ends for an abnormal reason.",
+	"deadlock":           "No processes wait for each other in a cycle.",
+	"hang":               "No run ends with the entry's process waiting for ever.",
 	"unhandled":          "Every call, cast and event matches a clause of its callback.",
 	"unreceived":         "Every message can match some receive of its receiver.",
 	inputErrorRule:       "Annotations and entries are well formed.",
@@ -78,18 +81,36 @@ func propertyResult(res result.Result) sarifResult {
 	if res.Entry != "" {
 		text += fmt.Sprintf(" (entry %s)", res.Entry)
 	}
-	for _, detail := range []string{res.Reason, res.Warning} {
+	for _, detail := range slices.Concat([]string{res.Reason, res.Warning}, phrase.Evidence(res), phrase.Assumptions(res)) {
 		if detail != "" {
 			text += "\n" + detail
 		}
 	}
 	return sarifResult{
-		RuleID:    res.Kind,
-		Level:     sarifLevels[res.Verdict],
-		Message:   *message(text),
-		Locations: locations(res.File, res.Line, res.Column),
-		CodeFlows: codeFlows(res),
+		RuleID:           res.Kind,
+		Level:            sarifLevels[res.Verdict],
+		Message:          *message(text),
+		Locations:        locations(res.File, res.Line, res.Column),
+		RelatedLocations: relatedLocations(res),
+		CodeFlows:        codeFlows(res),
 	}
+}
+
+// relatedLocations has the place of each process of a deadlock, and each call at
+// which the search had to stop.
+func relatedLocations(res result.Result) (related []sarifLocation) {
+	add := func(file string, line int, text string) {
+		related = append(related, sarifLocation{len(related) + 1, physicalLocation(file, line, 0), message(text)})
+	}
+	for _, wait := range res.Cycle {
+		add(wait.File, wait.Line, phrase.Wait(wait))
+	}
+	if res.Search != nil && res.Verdict == result.Unproven {
+		for _, stop := range res.Search.Stopped {
+			add(stop.File, stop.Line, "a run had to stop: "+stop.Call)
+		}
+	}
+	return related
 }
 
 func errorResult(e result.Error) sarifResult {
@@ -111,7 +132,7 @@ func codeFlows(res result.Result) []sarifCodeFlow {
 	for i, step := range res.Trace {
 		flow.Locations = append(flow.Locations, sarifFlowLocation{
 			ExecutionOrder: i + 1,
-			Location:       sarifLocation{physicalLocation(step.File, step.Line, 0), message(sentence(step))},
+			Location:       sarifLocation{Physical: physicalLocation(step.File, step.Line, 0), Message: message(sentence(step))},
 		})
 	}
 	return []sarifCodeFlow{{*message(traceTitle(res)), []sarifThreadFlow{flow}}}

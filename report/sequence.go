@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 )
 
 // The geometry of a sequence diagram, in pixels. From left to right it has the
@@ -101,7 +102,7 @@ func layOut(res result.Result, targets map[place]string) *diagram {
 			Y:        d.Height + rowPadding + lineHeight/2,
 			Breaks:   res.Verdict == result.Violated && i >= outcome,
 			Position: printable(shortPosition(step.File, step.Line)),
-			Title:    printable(strings.TrimSpace(sentence(step) + " " + position(step.File, step.Line))),
+			Title:    printable(strings.TrimSpace(sentence(step) + " " + phrase.Position(step.File, step.Line))),
 			Target:   targets[place{step.File, step.Line}],
 		}
 		r.narrate(step, textChars)

@@ -1,12 +1,12 @@
 package report
 
 import (
-	"fmt"
 	"path"
 	"strings"
 	"unicode"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 )
 
 // printable replaces control characters, which XML forbids and which could
@@ -51,28 +51,12 @@ func wrap(s string, width, maxLines int) []string {
 	return append(lines, clip(string(rest), width))
 }
 
-// count returns "1 step" or "2 steps".
-func count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}
-
-// position returns file:line, or as much of it as is known.
-func position(file string, line int) string {
-	if file == "" || line <= 0 {
-		return file
-	}
-	return fmt.Sprintf("%s:%d", file, line)
-}
-
 // shortPosition is position without the file's directory.
 func shortPosition(file string, line int) string {
 	if file == "" {
 		return ""
 	}
-	return position(clip(path.Base(file), 24), line)
+	return phrase.Position(clip(path.Base(file), 24), line)
 }
 
 // sentence tells a step in full.

@@ -63,6 +63,10 @@ type Result struct {
 	Property string  `json:"property"`
 	Verdict  Verdict `json:"verdict"`
 	Reason   string  `json:"reason"`
+	// Detail tells apart the violations of one check in one function, for baselines:
+	// the outline of the request or message at fault, such as {put, _, _}. A check has
+	// a result for each place and detail, so that an accepted one hides no other.
+	Detail string `json:"detail,omitempty"`
 	// Method says how a proof was made: ByFlow, ByNet or ByExhaustion.
 	Method string `json:"method,omitempty"`
 	// Search says what the search for a real run did, if the verdict is Unproven.

@@ -41,7 +41,7 @@ func TestCheckPrintsVerdictsAndExitsByThem(t *testing.T) {
 		status  int
 		output  string
 	}{
-		{savedV1, exitFailure, `^src/gate.erl:7:\d+: proved: .* \(entry gate:closed/0\)\n` +
+		{savedV1, exitFailure, `^src/gate.erl:7:\d+: proved: .* \(entry gate:closed/0\)\n(  .*\n)*` +
 			`src/gate.erl:7:\d+: violated: .* \(entry gate:open/0\)\n(.*\n)*  1\. open +src/gate.erl:11 (.*\n)+` +
 			`1 proved, 1 violated, 0 unproven\n$`},
 		{withEntry(t, "closed"), 0, `\n1 proved, 0 violated, 0 unproven\n$`},

@@ -36,6 +36,7 @@ func main() {
 }
 
 func run(args []string, stdout, stderr io.Writer) int {
+	stderr = terminal{stderr}
 	if len(args) == 0 {
 		listCommands(stderr)
 		return exitUsage

@@ -1,17 +1,19 @@
 package main
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 	"io"
+	"slices"
 
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/phrase"
 	"rebar3_soter/report"
 )
 
 // writeVerdicts prints a report as plain text, in the compiler's shape.
 func writeVerdicts(w io.Writer, r *report.Report) error {
-	out := bufio.NewWriter(w)
+	out := new(bytes.Buffer)
 	for _, e := range r.Errors {
 		fmt.Fprintf(out, "%serror: %s\n", where(e.File, e.Line, e.Column), e.Message)
 	}
@@ -24,7 +26,8 @@ func writeVerdicts(w io.Writer, r *report.Report) error {
 		fmt.Fprintf(out, ", %d not checked", r.NotChecked)
 	}
 	fmt.Fprintln(out)
-	return out.Flush()
+	_, err := terminal{w}.Write(out.Bytes())
+	return err
 }
 
 func writeVerdict(out io.Writer, r result.Result) {
@@ -40,6 +43,9 @@ func writeVerdict(out io.Writer, r result.Result) {
 	}
 	for i, step := range r.Trace {
 		fmt.Fprintf(out, "  %d. %-10s %s:%d  %s\n", i+1, step.Process, step.File, step.Line, step.Text)
+	}
+	for _, line := range slices.Concat(phrase.Evidence(r), phrase.Assumptions(r)) {
+		fmt.Fprintf(out, "  %s\n", line)
 	}
 }
 
