@@ -160,6 +160,9 @@ func (j *job) survey() {
 		for _, e := range m.Errors {
 			j.out.Errors = append(j.out.Errors, result.Error{File: e.Pos.File, Line: e.Pos.Line, Column: e.Pos.Column, Message: e.Message})
 		}
+		if j.options.OmitUnreached && j.Function != "" {
+			continue
+		}
 		for _, p := range m.Properties {
 			if len(m.Errors) == 0 && !j.decided[p] {
 				r := result.Result{Verdict: result.Unproven, Reason: "no entry can call it; export a main/0 that does, or add -soter({entry, f/0})"}

@@ -58,6 +58,9 @@ type Options struct {
 	Memory int64
 	// Graph and Nets ask for result.Entry.Graph and result.Result.Net.
 	Graph, Nets bool
+	// OmitUnreached sets result.Entry.Unreached only for entries without a function.
+	// Otherwise a module's properties are listed again for each of its entries.
+	OmitUnreached bool
 	// Progress, if set, is told of each round of refinement as it ends. It may
 	// be called concurrently.
 	Progress func(entry, line string)

@@ -23,6 +23,7 @@ type request struct {
 	Nets          bool           `json:"nets"`
 	Release       int            `json:"release"`
 	Questions     bool           `json:"questions"`
+	OmitUnreached bool           `json:"omit_unreached"`
 }
 
 type requestEntry struct {
@@ -54,7 +55,7 @@ func parseRequest(t term.Term) (options analyzer.Options, answers bool, err erro
 	}
 	options = analyzer.Options{
 		Contracts: []byte(r.Contracts), ContractsFile: r.ContractsFile,
-		Memory: r.Memory, Graph: r.Graph, Nets: r.Nets, Release: r.Release,
+		Memory: r.Memory, Graph: r.Graph, Nets: r.Nets, Release: r.Release, OmitUnreached: r.OmitUnreached,
 	}
 	for i, e := range r.Entries {
 		entry, err := e.parse()

@@ -1,7 +1,7 @@
 %% @doc The options of rebar.config and the flags that override them.
 -module(rebar3_soter_options).
 
--export([table/0, read/2, for_module/2, for_survey/2, is_check/1, flag_name/1, expected/1]).
+-export([table/0, read/2, for_module/2, for_survey/2, flag_name/1, expected/1]).
 
 -export_type([t/0, option/0, type/0, settings/0]).
 
@@ -113,10 +113,6 @@ for_module(Module, #{modules := Modules, flags := Flags} = Options) ->
 for_survey(Module, #{flags := Flags, configured := Configured} = Options) ->
     Brief = maps:without(Flags ++ Configured, #{timeout => ?SURVEY_SECONDS}),
     (for_module(Module, maps:merge(Options, Brief)))#{checks := [bad_send, unhandled, unreceived]}.
-
-%% @doc Whether a result's kind is that of a built-in check.
--spec is_check(binary()) -> boolean().
-is_check(Kind) -> lists:member(Kind, [atom_to_binary(Check) || Check <- ?CHECKS]).
 
 -spec flag_name(option()) -> string().
 flag_name(#{flag := Flag}) -> "--" ++ Flag.

@@ -57,15 +57,18 @@ is_first_site(Site) ->
     get(?FIRST_HOOK) =:= Site.
 
 %% A failure is thrown because rebar3 takes an error that a hook returns to mean
-%% that the hook was not found.
+%% that the hook was not found. The VM's own answer to SIGTERM is to exit with 0,
+%% which would pass for success.
 run(State, Arguments) ->
+    ok = os:set_signal(sigterm, default),
     rebar_api:set_paths([deps, plugins], State),
     rebar3_soter_terminal:use_unicode(),
     try
         Options = rebar3_soter_options:read(rebar_state:get(State, soter, []), Arguments),
         rebar3_soter_run:run(rebar3_soter_project:read(State), Options)
     catch
-        throw:{rebar3_soter_fault, Text} -> throw({error, {?MODULE, Text}})
+        throw:{rebar3_soter_fault, Text} -> throw({error, {?MODULE, rebar3_soter_text:printable(Text)}})
     after
+        ok = os:set_signal(sigterm, handle),
         rebar_api:set_paths([plugins], State)
     end.

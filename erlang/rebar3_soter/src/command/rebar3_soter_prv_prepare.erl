@@ -17,6 +17,8 @@ init(State) ->
 
 -spec do(rebar_state:t()) -> {ok, rebar_state:t()}.
 do(State0) ->
+    %% See rebar3_soter_prv, which runs next and undoes this.
+    ok = os:set_signal(sigterm, default),
     State = compile_dependencies(State0),
     lists:foreach(fun generate_sources/1, rebar_state:project_apps(State)),
     {ok, rebar_state:set(State, ?MARK, true)}.

@@ -3,6 +3,8 @@
 
 -export([run/2]).
 
+-define(NAMED_CALLS, 3).
+
 %% @doc Returns if the project passes, and raises a fault if not.
 -spec run(rebar3_soter_project:t(), rebar3_soter_options:t()) -> ok.
 run(Described, Options) ->
@@ -16,7 +18,7 @@ run(Described, Options) ->
     conclude(Findings, (erlang:monotonic_time(millisecond) - Start) / 1000, Options).
 
 report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Project,
-       #{exclude := Excluded, verbose := Verbose, cache := Reuse} = Options, Analyzer) ->
+       #{exclude := Excluded, cache := Reuse} = Options, Analyzer) ->
     Cache = rebar3_soter_cache:open(filename:join(WorkDir, "cache"), Ebin, Reuse),
     Runs = rebar3_soter_libraries:with(
              Cache,
@@ -25,7 +27,7 @@ report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Pro
                  [verify(Scope, Scopes, Project, Tools) || Scope <- Scopes]
              end),
     {Findings, Stale} = apply_baseline(rebar3_soter_findings:merge(Runs, Excluded), Baseline, Options),
-    rebar3_soter_terminal:findings(Findings, Project, Verbose),
+    rebar3_soter_terminal:findings(Findings, Project, Options),
     _ = [rebar3_soter_terminal:warn("~ts: stale entry ~ts: nothing is found there any more",
                                     [baseline_file(Options), rebar3_soter_baseline:format(Item)])
          || Item <- Stale],
@@ -54,9 +56,10 @@ apply_baseline(#{results := Results, errors := Errors, survey := Survey} = Findi
     IsComplete = Errors =:= [] andalso rebar3_soter_scope:is_whole(Options),
     Stale = [Item || IsComplete, Item <- rebar3_soter_baseline:stale(Baseline, Results)],
     case Options of
-        #{write_baseline := true} ->
-            Failures = [Result || Result <- Results, rebar3_soter_findings:is_failure(Result, unproven, Survey)],
-            Items = lists:usort((Baseline -- Stale) ++ rebar3_soter_baseline:of_results(Failures)),
+        #{write_baseline := true, fail_on := FailOn} ->
+            Failures = [Result || Result <- Results, rebar3_soter_findings:is_failure(Result, unproven, Survey)
+                                      orelse rebar3_soter_findings:is_failure(Result, FailOn, Survey)],
+            Items = rebar3_soter_baseline:extend(Baseline -- Stale, Failures, IsComplete),
             rebar3_soter_baseline:write(baseline_file(Options), Items),
             rebar3_soter_terminal:info("wrote ~ts to ~ts", [rebar3_soter_text:count(length(Items), "finding", "findings"),
                                                             baseline_file(Options)]),
@@ -75,7 +78,12 @@ conclude(#{results := Results, errors := Errors, survey := Survey} = Findings, S
 
 advise(#{errors := [], results := []}) ->
     rebar3_soter_terminal:warn("found nothing to verify.~n~ts", [rebar3_soter_help:first_property()]);
-advise(#{errors := [], survey := true}) ->
+advise(#{errors := [], survey := true, results := Results}) ->
+    Calls = lists:usort([Call || #{verdict := <<"unproven">>, search := #{stopped := Stops}} <- Results, #{call := Call} <- Stops]),
+    Calls =:= [] orelse
+        rebar3_soter_terminal:info("the search for bugs had to stop at ~ts~ts",
+                                   [lists:join(", ", lists:sublist(Calls, ?NAMED_CALLS)),
+                                    [[" and ", integer_to_list(N), " more"] || N <- [length(Calls) - ?NAMED_CALLS], N > 0]]),
     rebar3_soter_terminal:info("no properties are stated, so built-in checks ran on clients derived from the "
                                "servers' APIs;~n--verbose lists every verdict.~n~ts", [rebar3_soter_help:first_property()]);
 advise(_) ->

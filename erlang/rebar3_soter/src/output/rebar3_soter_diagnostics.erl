@@ -29,9 +29,10 @@ abridge(#{entry := Entry, assumptions := All} = Result, Told) ->
     {Result, Told#{{Entry, All} => true}}.
 
 result(Result, #{format := minimal} = Style) ->
-    diagnostic(Result, colour(Result), lists:join(": ", [headline(Result) | remarks(Result)]), [], Style);
+    diagnostic(Result, colour(Result), lists:join(": ", [headline(Result) | remarks(Result) ++ evidence(Result)]), [], Style);
 result(Result, Style) ->
-    Details = [Line || Remark <- remarks(Result), Line <- lines(Remark)] ++ trace(Result) ++ assumptions(Result),
+    Details = [Line || Remark <- remarks(Result), Line <- lines(Remark)] ++ trace(Result) ++ evidence(Result)
+        ++ assumptions(Result),
     diagnostic(Result, colour(Result), headline(Result), Details, Style).
 
 -spec error(rebar3_soter_findings:error(), style()) -> unicode:chardata().
@@ -68,6 +69,24 @@ colour(_) -> ?YELLOW.
 
 remarks(#{reason := Reason, warning := Warning, property := Property}) ->
     [Text || Text <- [Reason, Warning], Text =/= <<>>, Text =/= Property].
+
+%% How a proof was made, or what the search for a real run did. The Go package
+%% internal/phrase uses the same words.
+evidence(#{verdict := <<"proved">>, method := <<"flow">>}) ->
+    ["by flow analysis: no abstract state breaks it"];
+evidence(#{verdict := <<"proved">>, method := <<"net">>}) ->
+    ["by a Petri net: no run of the model breaks it"];
+evidence(#{verdict := <<"proved">>, method := <<"exhaustion">>}) ->
+    ["by exhaustion: every real run was tried"];
+evidence(#{verdict := <<"unproven">>, search := #{runs := Runs, complete_up_to := Size, stopped := Stops}}) ->
+    [["the search made ", rebar3_soter_text:count(Runs, "run", "runs"), "; ", extent(Size)]
+     | [["a run had to stop", [[" at ", Place] || Place <- [place(Stop)], Place =/= []], ": ", Call]
+        || #{call := Call} = Stop <- Stops]];
+evidence(_) ->
+    [].
+
+extent(Size) when Size < 0 -> "it did not try every run for any size of input";
+extent(Size) -> ["it tried every run for inputs up to size ", integer_to_list(Size)].
 
 trace(#{trace := []}) ->
     [];

@@ -22,9 +22,11 @@
 merge(Runs, Excluded) ->
     [Outcomes, Errors, Modules, Idle] = [gather(Key, Runs) || Key <- [outcomes, errors, modules, idle]],
     Hidden = names(Excluded),
-    Results = [Result || #{module := Module} = Result <- gather(results, Outcomes), not is_map_key(Module, Hidden)],
-    {Stock, Orphans} = lists:partition(fun(#{stock := IsStock}) -> IsStock end,
-                                       orphans(Outcomes, Results, names(Modules))),
+    {Vacuous, Results} = lists:partition(fun is_vacuous/1, [Result || #{module := Module} = Result <- gather(results, Outcomes),
+                                                                      not is_map_key(Module, Hidden)]),
+    Scope = names(Modules),
+    Unreached = [Result || #{module := Module} = Result <- gather(unreached, Outcomes), is_map_key(Module, Scope)],
+    {Stock, Orphans} = lists:partition(fun(#{stock := IsStock}) -> IsStock end, orphans(Vacuous ++ Unreached, Results)),
     Entries = [Outcome || Outcome <- Outcomes, not is_map_key(inspection, Outcome)],
     #{results => sort(Results ++ Orphans ++ lists:flatmap(fun idle_checks/1, Idle)),
       errors => sort(lists:usort(Errors ++ gather(errors, Outcomes))),
@@ -42,11 +44,13 @@ is_failure(#{verdict := <<"unproven">>, search := #{stopped := [_ | _]}}, unexpl
 is_failure(#{verdict := <<"unproven">>}, FailOn, Survey) -> FailOn =:= unproven andalso not Survey;
 is_failure(#{verdict := <<"proved">>}, _, _) -> false.
 
-%% The properties of the scope's modules that no entry can call, once each.
-orphans(Outcomes, Results, Scope) ->
-    Unreached = maps:from_list([{identity(Result), Result#{verdict := <<"unproven">>, entry := <<>>}}
-                                || #{module := Module} = Result <- gather(unreached, Outcomes),
-                                   is_map_key(Module, Scope)]),
+%% A stock assertion that holds only because no run reaches it has not been checked.
+is_vacuous(#{stock := IsStock, verdict := Verdict, warning := Warning}) ->
+    IsStock andalso Verdict =:= <<"proved">> andalso Warning =/= <<>>.
+
+%% The properties that no entry has a verdict on, once each.
+orphans(Candidates, Results) ->
+    Unreached = maps:from_list([{identity(Result), Result#{verdict := <<"unproven">>, entry := <<>>}} || Result <- Candidates]),
     maps:values(maps:without([identity(Result) || Result <- Results], Unreached)).
 
 identity(Result) -> maps:with([module, file, line, column, kind, property], Result).

@@ -3,12 +3,18 @@
 
 -export([clear/2, write/5]).
 
+-include_lib("kernel/include/file.hrl").
+
 -define(MAX_NAME, 100).
+-define(MAX_LINKS, 40).
+%% Of the files that a build reads.
+-define(INPUT_EXTENSIONS, [".erl", ".hrl", ".xrl", ".yrl", ".beam", ".app", ".src", ".config", ".script", ".lock", ".yaml", ".baseline"]).
 
 %% @doc Removes the reports of an earlier run, which a failed one must not leave
-%% standing for its own.
+%% standing for its own. Refuses to write over what a run reads.
 -spec clear(rebar3_soter_project:t(), rebar3_soter_options:t()) -> ok.
 clear(Project, Options) ->
+    _ = [refuse_input(Flag, File, Project, Options) || Flag <- [output, dump], File <- [maps:get(Flag, Options)], File =/= none],
     _ = [file:delete(File) || {_, File} <- reports(Project, Options), is_plain_file(File)],
     ok.
 
@@ -27,6 +33,24 @@ reports(#{work_dir := Dir}, #{format := Format, output := Output, graph := Graph
                _ -> Output
            end,
     [{Format, File} || Format =/= none] ++ [{dot, filename:join(Dir, "graph.dot")} || Graph].
+
+refuse_input(Flag, File, #{release_config := Config}, Options) ->
+    Named = [Path || Path <- [Config | maps:values(maps:with([baseline, cookie_file, analyzer, sys_config], Options))], is_list(Path)],
+    IsInput = lists:any(fun(Name) -> lists:member(filename:extension(Name), ?INPUT_EXTENSIONS) end, link_chain(File, ?MAX_LINKS))
+        orelse lists:member(identity(File), [identity(Path) || Path <- Named]),
+    IsInput andalso rebar3_soter_fault:raise("--~w ~ts would overwrite a source or a setting of the project; name another file", [Flag, File]).
+
+link_chain(File, Left) ->
+    case file:read_link(File) of
+        {ok, Target} when Left > 0 -> [File | link_chain(filename:absname(Target, filename:dirname(filename:absname(File))), Left - 1)];
+        _ -> [File]
+    end.
+
+identity(File) ->
+    case file:read_file_info(File) of
+        {ok, #file_info{major_device = Device, inode = Inode}} -> {Device, Inode};
+        {error, _} -> filename:absname(File)
+    end.
 
 is_plain_file(File) -> filelib:is_regular(File) andalso file:read_link(File) =:= {error, einval}.
 
@@ -51,7 +75,7 @@ report(Format, #{results := Results} = Findings, Root) ->
                   || Format =:= html, File <- files(Findings), {ok, Text} <- [rebar3_soter_text:source(File, Root)]]}.
 
 files(#{results := Results, errors := Errors}) ->
-    Steps = [Step || #{trace := Trace} <- Results, Step <- Trace],
+    Steps = [Step || #{trace := Trace} <- Results, Step <- Trace] ++ [Wait || #{cycle := Cycle} <- Results, Wait <- Cycle],
     lists:usort([File || #{file := File} <- Results ++ Errors ++ Steps, File =/= <<>>]).
 
 write_nets(none, _) ->

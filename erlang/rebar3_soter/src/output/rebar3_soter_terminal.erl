@@ -10,10 +10,12 @@ use_unicode() ->
     ok.
 
 %% @doc Prints the errors, and the results that call for attention.
--spec findings(rebar3_soter_findings:t(), rebar3_soter_project:t(), Verbose :: boolean()) -> ok.
-findings(#{results := Results, errors := Errors, survey := Survey}, #{root := Root, error_format := Format}, Verbose) ->
+-spec findings(rebar3_soter_findings:t(), rebar3_soter_project:t(), rebar3_soter_options:t()) -> ok.
+findings(#{results := Results, errors := Errors, survey := Survey}, #{root := Root, error_format := Format},
+         #{verbose := Verbose, fail_on := FailOn}) ->
     Style = #{format => Format, colour => has_colour(), root => Root},
-    io:put_chars(rebar3_soter_diagnostics:results([R || R <- Results, Verbose orelse is_shown(R, Survey)], Style)),
+    Shown = [R || R <- Results, Verbose orelse is_shown(R, Survey) orelse rebar3_soter_findings:is_failure(R, FailOn, Survey)],
+    io:put_chars(rebar3_soter_diagnostics:results(Shown, Style)),
     io:put_chars([rebar3_soter_diagnostics:error(Error, Style) || Error <- Errors]).
 
 %% @doc Prints a round of refinement.

@@ -21,13 +21,15 @@ decode(Bytes, Encoding) ->
 decode_source(Bytes) ->
     decode(Bytes, case epp:read_encoding_from_binary(Bytes) of none -> utf8; Declared -> Declared end).
 
-%% @doc Spells out the control characters but tab and newline, so that the user's
-%% text cannot steer a terminal.
+%% @doc Spells out the control characters but tab and newline, and those that change the
+%% direction of text, so that the user's text cannot steer a terminal.
 -spec printable(unicode:chardata()) -> string().
 printable(Text) -> lists:flatten([escape(Char) || Char <- unicode:characters_to_list(Text)]).
 
 escape(Char) when Char < $\s, Char =/= $\t, Char =/= $\n; Char >= 16#7F, Char < 16#A0 ->
     io_lib:format("\\x~2.16.0B", [Char]);
+escape(Char) when Char >= 16#202A, Char =< 16#202E; Char >= 16#2066, Char =< 16#2069 ->
+    io_lib:format("\\x{~.16B}", [Char]);
 escape(Char) ->
     Char.
 

@@ -1,12 +1,11 @@
 %% @doc Decides what is verified.
 %%
-%% Entries come in three waves, each chosen in view of the outcomes before it:
-%% those that the user stated; then clients derived for the modules that no
-%% stated entry reached; then a mere look at each module whose properties no
-%% entry has mentioned, so that none goes unreported.
+%% Entries come in two waves: those that the user stated, and then clients derived
+%% for the modules that no stated entry reached. Beside them goes an inspection of
+%% each module that has properties, so that none goes unreported.
 -module(rebar3_soter_entries).
 
--export([stated/3, is_survey/3, underived/4, derived/4, inspections/3]).
+-export([stated/3, is_survey/3, underived/4, derived/4, inspections/2]).
 
 -export_type([entry/0, summaries/0]).
 
@@ -52,13 +51,10 @@ derived(Subject, #{module := Module, function := Function}, Survey, Options) ->
     (entry(Module, Function, 0, Settings))#{subject => Subject}.
 
 %% @doc Entries that verify nothing, and only list a module's properties and faults.
--spec inspections(summaries(), [rebar3_soter_verify:outcome()], rebar3_soter_options:t()) -> [entry()].
-inspections(Summaries, Outcomes, Options) ->
-    Mentioned = [binary_to_atom(Name) || #{results := Results, unreached := Unreached} <- Outcomes,
-                                         #{module := Name, kind := Kind} <- Results ++ Unreached,
-                                         not rebar3_soter_options:is_check(Kind)],
+-spec inspections(summaries(), rebar3_soter_options:t()) -> [entry()].
+inspections(Summaries, Options) ->
     [(entry(Module, '', 0, rebar3_soter_options:for_module(Module, Options)))#{checks := []}
-     || {Module, #{has_properties := true}} <- sorted(maps:without(Mentioned, Summaries))].
+     || {Module, #{has_properties := true}} <- sorted(Summaries)].
 
 functions(#{entries := Declared, exports := Exports} = Summary, Named, #{flags := Flags} = Options) ->
     case {Named, Declared, lists:member(entries, Flags)} of

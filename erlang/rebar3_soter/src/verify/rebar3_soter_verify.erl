@@ -26,6 +26,7 @@ request(Root, #{memory := Memory, graph := Graph, format := Format, nets := Nets
       contracts_file => <<"soter.yaml">>,
       release => list_to_integer(erlang:system_info(otp_release)),
       questions => true,
+      omit_unreached => true,
       memory => case Memory of auto -> 0; _ -> Memory bsl 20 end,
       graph => Graph orelse Format =:= dot,
       nets => Nets =/= none}.
@@ -112,7 +113,7 @@ ask(Entries, Loader, #{analyzer := Analyzer, request := Request, options := #{ve
              end,
     try
         Answer = rebar3_soter_progress:with(
-                   length(Entries), Verbose,
+                   max(1, length([E || #{function := F} = E <- Entries, F =/= ''])), Verbose,
                    fun(OnProgress) -> soter_node:verify(Session, Request#{entries => Entries}, Supply, OnProgress) end),
         {[Outcome#{cached => false} || Outcome <- rebar3_soter_analyzer:unwrap(Answer)], maps:from_list(ets:tab2list(Read))}
     after

@@ -26,15 +26,16 @@ run(#{sources := Sources, modules := Modules, named := Named} = Scope, Project,
 
     Stated = rebar3_soter_entries:stated(Summaries, Named, Options),
     Survey = maps:get(entries, Options) =:= [] andalso rebar3_soter_entries:is_survey(Summaries, Stated, Options),
-    First = rebar3_soter_verify:entries(Stated, Loader, Context),
+    %% An inspection goes with its module's own entries, so that the analyzer reads the module once.
+    Started = maps:from_keys([Module || #{module := Module} <- Stated], true),
+    {Early, Late} = lists:partition(fun(#{module := Module}) -> is_map_key(Module, Started) end,
+                                    rebar3_soter_entries:inspections(Summaries, Options)),
+    {First, FirstInspected} = wave(Stated, Early, Loader, Context),
 
     Subjects = rebar3_soter_entries:underived(Summaries, First, Survey, Options),
-    Second = derived(rebar3_soter_units:refresh(derived, Subjects, Compiling), Survey, Loader, Context),
+    {Second, SecondInspected} = derived(rebar3_soter_units:refresh(derived, Subjects, Compiling), Late, Survey, Loader, Context),
 
-    Inspections = rebar3_soter_entries:inspections(Summaries, First ++ Second, Options),
-    Third = [Outcome#{inspection => true} || Outcome <- rebar3_soter_verify:entries(Inspections, Loader, Context)],
-
-    Outcomes = First ++ Second ++ Third,
+    Outcomes = First ++ Second ++ FirstInspected ++ SecondInspected,
     #{outcomes => Outcomes,
       idle => idle(Summaries, First ++ Second, Options),
       errors => compile_errors(Modules, Outcomes, Units),
@@ -46,12 +47,17 @@ summaries(#{build := Build, modules := Modules}, Units) ->
     maps:from_list([{Module, case Build of normal -> Summary; test -> Summary#{entries := []} end}
                     || {Module, #{about := Summary}} <- maps:to_list(maps:with(Modules, Units))]).
 
-derived(Units, Survey, Loader, #{options := Options} = Context) ->
+derived(Units, Inspections, Survey, Loader, #{options := Options} = Context) ->
     Clients = [{Subject, About, Unit} || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units))],
     Entries = [rebar3_soter_entries:derived(Subject, About, Survey, Options) || {Subject, About, _} <- Clients],
     Generated = maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- Clients]),
-    Outcomes = rebar3_soter_verify:entries(Entries, rebar3_soter_loader:add(Loader, Generated), Context#{survey => Survey}),
-    [assuming(Assumptions, Outcome) || {{_, #{assumptions := Assumptions}, _}, Outcome} <- lists:zip(Clients, Outcomes)].
+    {Outcomes, Inspected} = wave(Entries, Inspections, rebar3_soter_loader:add(Loader, Generated), Context#{survey => Survey}),
+    {[assuming(Assumptions, Outcome) || {{_, #{assumptions := Assumptions}, _}, Outcome} <- lists:zip(Clients, Outcomes)],
+     Inspected}.
+
+wave(Entries, Inspections, Loader, Context) ->
+    {Outcomes, Inspected} = lists:split(length(Entries), rebar3_soter_verify:entries(Entries ++ Inspections, Loader, Context)),
+    {Outcomes, [Outcome#{inspection => true} || Outcome <- Inspected]}.
 
 assuming(Assumptions, #{results := Results} = Outcome) ->
     Outcome#{results := [Result#{assumptions := Assumptions ++ Own} || #{assumptions := Own} = Result <- Results]}.

@@ -1,0 +1,80 @@
+package e2e
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+func TestTerminationIsNoSuccess(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", nil)
+	r, pipe := stall(p)
+	defer pipe.Close()
+	p.check(r.cmd.Process.Signal(syscall.SIGTERM))
+	r.wait(false)
+	leavesNothing(p)
+}
+
+func TestOutputNeverReplacesAnInput(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/lock.erl": safe("lock")})
+	p.check(os.Symlink("src/lock.erl", p.path("link.json")))
+	for _, flags := range []string{"--format json --output src/lock.erl", "--output link.json", "--dump rebar.config"} {
+		p.fails(strings.Fields("soter " + flags)...).says("would overwrite a source or a setting")
+	}
+	if p.read("src/lock.erl") != safe("lock") || p.read("rebar.config") != plugin.Config() {
+		t.Error("an input was changed")
+	}
+}
+
+func TestHiddenDirectories(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/lock.erl": safe("lock"), "src/.old/lock.erl": unsafe("lock"), "src/.old/only.erl": safe("only")})
+	p.passes("soter").says("2 proved", "verifying src/lock.erl, and not its copy src/.old/lock.erl")
+}
+
+func TestEscapeCodesStayText(t *testing.T) {
+	t.Parallel()
+	const escape = "\x1b[2J"
+	p := newProject(t, "", files{"src/a" + escape + "/lock.erl": strings.ReplaceAll(unsafe("lock"), "release", `'\e[2J\x9b'`)})
+	p.fails("soter", "--dump", "request").says(`src/a\x1B[2J/lock.erl`).lacks(escape)
+	for _, args := range [][]string{{"request"}, {"request", "--format", "json"}, {"absent" + escape}} {
+		check := exec.Command(plugin.Analyzer(), append([]string{"check", "--verbose"}, args...)...)
+		check.Dir = p.dir
+		if output, _ := check.CombinedOutput(); strings.ContainsAny(string(output), "\x1b\u009b") || !strings.Contains(string(output), "[2J") {
+			t.Errorf("check %q printed %q", args, output)
+		}
+	}
+	p.write(files{"src/lock.erl": safe("lock")})
+	p.fails("soter").says("defined twice", `a\x1B[2J`).lacks(escape)
+}
+
+// What the analyzer returns is kept in the cache, whose size thus measures it.
+func TestManyEntriesTakeLinearSpace(t *testing.T) {
+	t.Parallel()
+	size := func(entries int) (bytes int64) {
+		text := "-module(many).\n-compile([export_all, nowarn_export_all]).\n-include(\"soter.hrl\").\n"
+		functions := "orphan() -> ?soter_error(alone).\n"
+		for i := range entries {
+			text += fmt.Sprintf("-soter({entry, e%d/0}).\n", i)
+			functions += fmt.Sprintf("e%d() -> ?soter_assert(is_pid(self())).\n", i)
+		}
+		p := newProject(t, "", files{"src/many.erl": text + functions})
+		p.fails("soter").says(fmt.Sprintf("%d proved, 0 violated, 1 unproven", entries))
+		p.check(fs.WalkDir(os.DirFS(p.dir), "_build/default/soter/cache/normal", func(name string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() {
+				bytes += int64(len(p.read(name)))
+			}
+			return err
+		}))
+		return bytes
+	}
+	if few, many := size(20), size(80); many > 5*few {
+		t.Errorf("20 entries take %d bytes, and 80 take %d", few, many)
+	}
+}
