@@ -24,7 +24,7 @@ encodings_test_() ->
 
 faults_test_() ->
     [{Expected, fun() ->
-                    {rebar3_soter_fault, Message} = (catch read(Text)),
+                    {rebar3_soter_fault, Message} = try read(Text) catch throw:Fault -> Fault end,
                     ?assertNotEqual(nomatch, string:find(Message, Expected))
                 end}
      || {Text, Expected} <- [{"{version, 3}.", ":1: bad baseline: this plugin reads versions 1 and 2, not 3"},

@@ -53,5 +53,5 @@ the_example_has_every_option_test() ->
 read(Config, Flags) -> rebar3_soter_options:read(Config, {Flags, []}).
 
 fault(Config, Flags) ->
-    {rebar3_soter_fault, Text} = (catch read(Config, Flags)),
+    {rebar3_soter_fault, Text} = try read(Config, Flags) catch throw:Fault -> Fault end,
     Text.

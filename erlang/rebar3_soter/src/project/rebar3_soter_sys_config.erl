@@ -110,8 +110,7 @@ substitute([], _, Done, Unset) -> {lists:reverse(Done), lists:reverse(Unset)}.
 variable(Name) -> try os:getenv(Name, "") catch error:badarg -> "" end.
 
 parse(Text, Refuse) ->
-    Fail = fun({Line, Module, Why}) -> Refuse(Line, "~ts", [Module:format_error(Why)]) end,
-    Tokens = case erl_scan:string(Text) of {ok, Scanned, _} -> Scanned; {error, Fault, _} -> Fail(Fault) end,
+    Tokens = case erl_scan:string(Text) of {ok, Scanned, _} -> Scanned; {error, Fault, _} -> malformed(Fault, Refuse) end,
     case lists:splitwith(fun(Token) -> erl_scan:category(Token) =/= dot end, Tokens) of
         {[], []} -> Refuse(1, "the file must hold a list", []);
         {_, []} -> Refuse(erl_scan:line(lists:last(Tokens)), "the list does not end with a full stop", []);
@@ -120,9 +119,11 @@ parse(Text, Refuse) ->
             case erl_parse:parse_exprs(Tokens) of
                 {ok, [Tree]} -> Tree;
                 {ok, [_, Tree | _]} -> Refuse(line(Tree), "the file must hold only one list", []);
-                {error, Error} -> Fail(Error)
+                {error, Error} -> malformed(Error, Refuse)
             end
     end.
+
+malformed({Line, Module, Why}, Refuse) -> Refuse(Line, "~ts", [Module:format_error(Why)]).
 
 elements({cons, _, Head, Tail}, Otherwise, Refuse) -> [Head | elements(Tail, Otherwise, Refuse)];
 elements({nil, _}, _, _) -> [];
