@@ -3,6 +3,9 @@
 
 -export([read/2, named_by/2]).
 
+%% A file's name, and the variables in it that are not set.
+-type origin() :: {binary(), [{Line :: pos_integer(), Name :: string()}]}.
+
 %% @doc The file that the `relx' section of rebar.config names, or else the `shell' section.
 -spec named_by(Relx :: term(), Shell :: term()) -> file:filename() | none.
 named_by(Relx, Shell) when length(Relx) >= 0, length(Shell) >= 0 ->
@@ -34,48 +37,46 @@ existing(Paths) ->
 
 applications(Path, Level, Root) ->
     {Text, Unset} = text(Path),
-    Refuse = refusal(soter_core_text:relative(Path, Root), Unset),
-    Include = fun(Name, Line) when Level =:= top -> applications(included(Name, Line, Path, Root, Refuse), included, Root);
-                 (_, Line) -> Refuse(Line, "a file that is included cannot include another", [])
+    Origin = {soter_core_text:relative(Path, Root), Unset},
+    Include = fun(Name, Line) when Level =:= top -> applications(included(Name, Line, Path, Root, Origin), included, Root);
+                 (_, Line) -> refuse(Origin, Line, "a file that is included cannot include another", [])
               end,
-    Trees = elements(parse(Text, Refuse), "the file must hold a list", Refuse),
-    lists:flatmap(fun(Tree) -> item(value(Tree, Refuse), Tree, Include, Refuse) end, Trees).
+    Trees = elements(parse(Text, Origin), "the file must hold a list", Origin),
+    lists:flatmap(fun(Tree) -> item(value(Tree, Origin), Tree, Include, Origin) end, Trees).
 
-item({App, _}, Tree, _, Refuse) when is_atom(App) ->
-    [application(Tree, Refuse)];
-item(Item, Tree, Include, Refuse) ->
+item({App, _}, Tree, _, Origin) when is_atom(App) ->
+    [application(Tree, Origin)];
+item(Item, Tree, Include, Origin) ->
     case io_lib:char_list(Item) of
         true -> Include(Item, line(Tree));
-        false -> Refuse(line(Tree), "expected {Application, Settings} or a file's name, not ~0tP", [Item, 8])
+        false -> refuse(Origin, line(Tree), "expected {Application, Settings} or a file's name, not ~0tP", [Item, 8])
     end.
 
 %% The parser may notice a value that is missing only on the next line.
--dialyzer({no_return, refusal/2}).
-refusal(File, Unset) ->
-    fun(Line, Format, Arguments) ->
-        Hints = [["; the variable ", Name, " is not set"] || {At, Name} <- Unset, At =:= Line orelse At =:= Line - 1],
-        rebar3_soter_fault:raise("~ts:~b: bad sys_config: ~ts~ts", [File, Line, io_lib:format(Format, Arguments), Hints])
-    end.
+-spec refuse(origin(), pos_integer(), io:format(), [term()]) -> no_return().
+refuse({File, Unset}, Line, Format, Arguments) ->
+    Hints = [["; the variable ", Name, " is not set"] || {At, Name} <- Unset, At =:= Line orelse At =:= Line - 1],
+    rebar3_soter_fault:raise("~ts:~b: bad sys_config: ~ts~ts", [File, Line, io_lib:format(Format, Arguments), Hints]).
 
 %% OTP looks beside the sys.config, and then in the working directory.
-included(Name, Line, Path, Root, Refuse) ->
+included(Name, Line, Path, Root, Origin) ->
     File = filename:rootname(Name, ".config") ++ ".config",
     case existing([filename:absname(File, Dir) || Dir <- [filename:dirname(Path), Root]]) of
         {ok, Found} -> Found;
-        error -> Refuse(Line, "there is no file ~ts to include", [File])
+        error -> refuse(Origin, Line, "there is no file ~ts to include", [File])
     end.
 
-application({tuple, _, [{atom, _, App}, Settings]}, Refuse) ->
+application({tuple, _, [{atom, _, App}, Settings]}, Origin) ->
     Add = fun(Tree, Seen) ->
-              case value(Tree, Refuse) of
+              case value(Tree, Origin) of
                   {Key, _} = Setting when is_atom(Key) ->
-                      lists:keymember(Key, 1, Seen) andalso Refuse(line(Tree), "~tw has the key ~tw twice", [App, Key]),
+                      lists:keymember(Key, 1, Seen) andalso refuse(Origin, line(Tree), "~tw has the key ~tw twice", [App, Key]),
                       [Setting | Seen];
                   Other ->
-                      Refuse(line(Tree), "a setting of ~tw must be {Key, Value} with an atom as its key, not ~0tP", [App, Other, 8])
+                      refuse(Origin, line(Tree), "a setting of ~tw must be {Key, Value} with an atom as its key, not ~0tP", [App, Other, 8])
               end
           end,
-    {App, lists:reverse(lists:foldl(Add, [], elements(Settings, "the settings of an application must be a list", Refuse)))}.
+    {App, lists:reverse(lists:foldl(Add, [], elements(Settings, "the settings of an application must be a list", Origin)))}.
 
 merge({App, Settings}, Environment) ->
     Merged = lists:foldl(fun({Key, _} = Setting, All) -> lists:keystore(Key, 1, All, Setting) end,
@@ -109,31 +110,32 @@ substitute([], _, Done, Unset) -> {lists:reverse(Done), lists:reverse(Unset)}.
 
 variable(Name) -> try os:getenv(Name, "") catch error:badarg -> "" end.
 
-parse(Text, Refuse) ->
-    Tokens = case erl_scan:string(Text) of {ok, Scanned, _} -> Scanned; {error, Fault, _} -> malformed(Fault, Refuse) end,
+parse(Text, Origin) ->
+    Tokens = case erl_scan:string(Text) of {ok, Scanned, _} -> Scanned; {error, Fault, _} -> malformed(Fault, Origin) end,
     case lists:splitwith(fun(Token) -> erl_scan:category(Token) =/= dot end, Tokens) of
-        {[], []} -> Refuse(1, "the file must hold a list", []);
-        {_, []} -> Refuse(erl_scan:line(lists:last(Tokens)), "the list does not end with a full stop", []);
-        {_, [_, Extra | _]} -> Refuse(erl_scan:line(Extra), "the file must hold only one list", []);
+        {[], []} -> refuse(Origin, 1, "the file must hold a list", []);
+        {_, []} -> refuse(Origin, erl_scan:line(lists:last(Tokens)), "the list does not end with a full stop", []);
+        {_, [_, Extra | _]} -> refuse(Origin, erl_scan:line(Extra), "the file must hold only one list", []);
         {_, [_]} ->
             case erl_parse:parse_exprs(Tokens) of
                 {ok, [Tree]} -> Tree;
-                {ok, [_, Tree | _]} -> Refuse(line(Tree), "the file must hold only one list", []);
-                {error, Error} -> malformed(Error, Refuse)
+                {ok, [_, Tree | _]} -> refuse(Origin, line(Tree), "the file must hold only one list", []);
+                {error, Error} -> malformed(Error, Origin)
             end
     end.
 
-malformed({Line, Module, Why}, Refuse) -> Refuse(Line, "~ts", [Module:format_error(Why)]).
+-spec malformed(erl_scan:error_info(), origin()) -> no_return().
+malformed({Line, Module, Why}, Origin) -> refuse(Origin, Line, "~ts", [Module:format_error(Why)]).
 
-elements({cons, _, Head, Tail}, Otherwise, Refuse) -> [Head | elements(Tail, Otherwise, Refuse)];
+elements({cons, _, Head, Tail}, Otherwise, Origin) -> [Head | elements(Tail, Otherwise, Origin)];
 elements({nil, _}, _, _) -> [];
-elements(Tree, Otherwise, Refuse) -> Refuse(line(Tree), Otherwise, []).
+elements(Tree, Otherwise, Origin) -> refuse(Origin, line(Tree), Otherwise, []).
 
-value(Tree, Refuse) ->
+value(Tree, Origin) ->
     try
         erl_parse:normalise(Tree)
     catch
-        error:_ -> Refuse(line(culprit(Tree)), "an expression stands where only a plain term may", [])
+        error:_ -> refuse(Origin, line(culprit(Tree)), "an expression stands where only a plain term may", [])
     end.
 
 %% The innermost part of a tree that is no term.
