@@ -3,7 +3,7 @@ N ?= 10000
 # The EUnit modules of `make test-erlang`.
 MODULES ?= $(basename $(notdir $(wildcard erlang/rebar3_soter/test/*_tests.erl)))
 
-.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real soak sweep dist tools analyzer clean
+.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real natives soak sweep dist tools analyzer clean
 
 demo: tools
 	scripts/demo
@@ -36,6 +36,11 @@ bench-project: tools
 bench-real: tools
 	scripts/real-projects _build/real
 	go run ./e2e/internal/benchreal _build/real/*/
+
+# Lists the natives that these applications of OTP and folders of beams call, and that real runs cannot.
+BEAMS ?= kernel stdlib mnesia
+natives: tools
+	go run ./analyzer/internal/cmd/natives $(BEAMS)
 
 soak: tools
 	SOTER_SOAK=$(N) go test ./analyzer -run Soak -timeout 0 -v

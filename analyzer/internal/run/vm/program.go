@@ -27,6 +27,7 @@ type Program struct {
 	callees sync.Map // from ir.MFA to *callee
 	modules sync.Map // from *ir.Module to *moduleFacts
 	clauses sync.Map // from the *ir.Instr of a receive to []clause
+	atoms   sync.Map // from *ir.Module to the set of atoms in its code
 	answers sync.Map // of the host, by the text of the question
 }
 

@@ -179,3 +179,17 @@ func rebuilds(x term.Term, constant bool, pattern term.Term) bool {
 	}
 	return term.Equal(x, pattern) && !is(x, "_") && !is(x, "$_") && !is(x, "$$")
 }
+
+// Try runs a match specification on one term, without a table. Its value is nil if no clause accepts the term.
+func Try(c Caller, source, object term.Term) (Outcome, error) {
+	if builtin.HoldsSignedZero(c.Release, term.Tuple{source, object}) {
+		return Outcome{}, builtin.ErrUnsupported
+	}
+	s, err := compile(c.Release, source)
+	if err != nil {
+		return Outcome{}, err
+	}
+	e := environment{call: &call{Caller: c}}
+	e.Value = s.run(&e, object)
+	return e.Outcome, e.err
+}
