@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"rebar3_soter/coverability"
+	"rebar3_soter/coverability/internal/balance"
+	"rebar3_soter/coverability/internal/work"
 )
 
 // Random questions have these places, of which the first are control places.
@@ -215,7 +217,7 @@ func TestBalancesAgreeWithANaiveSearch(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		q := randomControlled(r)
 		balances, refuted := q.refute(t, coverability.Options{})
-		if unchecked, found := coverability.SearchBalances(&q.Net, q.Controller, q.target); found != refuted {
+		if unchecked, found := balance.Search(&q.Net, q.Controller, q.target, work.NewMeter(math.MaxInt64, coverability.DefaultMemory)); found != refuted {
 			t.Fatalf("seed %d: the search's balances fail: %v", seed, q.check(unchecked))
 		}
 		if !refuted {

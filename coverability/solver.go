@@ -7,7 +7,10 @@ import (
 	"math"
 	"sync"
 
+	"rebar3_soter/coverability/internal/check"
 	"rebar3_soter/coverability/internal/engine"
+	"rebar3_soter/coverability/internal/petri"
+	"rebar3_soter/coverability/internal/reduce"
 )
 
 // DefaultMemory is the limit that applies when Options.Memory is zero.
@@ -30,18 +33,18 @@ type Options struct {
 // safe for concurrent use, and takes one call at a time.
 type Solver struct {
 	mutex     sync.Mutex
-	reduction *reduction
+	reduction *reduce.Reduction
 	engine    *engine.Engine
 }
 
 // NewSolver returns a solver for a net, which must not change while it is in
 // use. It fails if an index or a number in the net is out of range.
 func NewSolver(net *Net) (*Solver, error) {
-	if err := net.validate(); err != nil {
+	if err := petri.ValidateNet(net); err != nil {
 		return nil, err
 	}
-	r := reduce(net)
-	return &Solver{reduction: r, engine: engine.New(r.net)}, nil
+	r := reduce.New(net)
+	return &Solver{reduction: r, engine: engine.New(r.Net)}, nil
 }
 
 // Solve decides whether a reachable marking covers the target. Safe and Unsafe
@@ -49,8 +52,8 @@ func NewSolver(net *Net) (*Solver, error) {
 // context, gives Unknown and no error. An error means a bad target or option,
 // or evidence that failed, which is a fault in this package.
 func (s *Solver) Solve(ctx context.Context, target Target, opts Options) (Result, error) {
-	net := s.reduction.given
-	if err := net.validateTarget(target); err != nil {
+	net := s.reduction.Given
+	if err := petri.ValidateTarget(net, target); err != nil {
 		return Result{}, err
 	}
 	if opts.Memory < 0 || opts.Effort < 0 {
@@ -65,12 +68,12 @@ func (s *Solver) Solve(ctx context.Context, target Target, opts Options) (Result
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	steps := stepsPerEffort * min(opts.Effort, math.MaxInt64/stepsPerEffort)
-	answer, err := s.engine.Solve(ctx, s.reduction.target(target), steps, opts.Memory)
+	answer, err := s.engine.Solve(ctx, s.reduction.Target(target), steps, opts.Memory)
 	if err != nil {
 		return gaveUp(err), nil
 	}
-	result := s.reduction.lift(answer, target)
-	if err := checkEvidence(ctx, net, target, result); err != nil {
+	result := s.reduction.Lift(answer, target)
+	if err := check.Evidence(ctx, net, target, result); err != nil {
 		if errors.Is(err, ctx.Err()) {
 			return gaveUp(err), nil
 		}
@@ -87,4 +90,13 @@ func gaveUp(err error) Result {
 		return Result{Why: "the search was cancelled"}
 	}
 	return Result{Why: err.Error()}
+}
+
+// Check verifies that the evidence of a result proves its verdict. An Unknown
+// result has none, and fails.
+func Check(ctx context.Context, net *Net, target Target, result Result) error {
+	if err := petri.ValidateQuestion(net, target); err != nil {
+		return err
+	}
+	return check.Evidence(ctx, net, target, result)
 }

@@ -1,4 +1,4 @@
-package coverability
+package check
 
 import (
 	"context"
@@ -8,39 +8,12 @@ import (
 	"math"
 	"math/big"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
-// CheckBalances verifies, in integers of any size, that the balances show that
-// no run of a net with a controller covers the target. Beyond the validation of
-// the input it shares no code with the search of Refute.
-//
-// It first finds the places that may be marked: those of the start, and those
-// given to by a transition that takes only from such places and has values for
-// its variables. No other transition fires in a run. Then it asks three things.
-//
-//   - Each balance holds at the start, for all values of the registers, and has
-//     no weight on an unbounded place.
-//   - No firing raises w·M - T, for any values of its variables. T before is
-//     that of the place taken from, and T after that of the place given to. If
-//     the transition only gives, T was 0, or there would now be two control
-//     tokens. If it does neither, T stays. So by induction each balance holds
-//     throughout every run that counts.
-//   - For each alternative of the target and each position of the control token
-//     that agrees with it, the least value of w·M - T exceeds the limit of some
-//     balance. The position fixes M on the control places, and the other
-//     weights are not negative, so the least is at the alternative's own tokens.
-//
-// Each is the extreme of a linear function over a box, which is found one
-// variable at a time.
-func CheckBalances(net *Net, c Controller, target Target, balances []Balance) error {
-	if err := c.validate(net, target); err != nil {
-		return err
-	}
-	return verifyBalances(context.Background(), net, c, target, balances)
-}
-
-// verifyBalances is CheckBalances for a question that is known to be valid.
-func verifyBalances(ctx context.Context, net *Net, c Controller, target Target, balances []Balance) error {
+// Balances is coverability.CheckBalances for a question that is known to be valid.
+func Balances(ctx context.Context, net *petri.Net, c petri.Controller, target petri.Target, balances []petri.Balance) error {
 	audit := newBalanceAudit(net, c)
 	exact := make([]exactBalance, len(balances))
 	for i, b := range balances {
@@ -64,7 +37,7 @@ func verifyBalances(ctx context.Context, net *Net, c Controller, target Target, 
 type exactRange struct{ lo, hi *big.Int }
 
 // meet returns the values x of e for which x + offset is in r.
-func (e exactRange) meet(r Range, offset int64) exactRange {
+func (e exactRange) meet(r petri.Range, offset int64) exactRange {
 	shifted := func(bound int64) *big.Int {
 		n := big.NewInt(bound)
 		return n.Sub(n, big.NewInt(offset))
@@ -84,7 +57,7 @@ func (e exactRange) meet(r Range, offset int64) exactRange {
 
 func (e exactRange) empty() bool { return e.lo != nil && e.hi != nil && e.lo.Cmp(e.hi) > 0 }
 
-func exactRanges(ranges []Range) []exactRange {
+func exactRanges(ranges []petri.Range) []exactRange {
 	box := make([]exactRange, len(ranges))
 	for i, r := range ranges {
 		box[i] = exactRange{}.meet(r, 0)
@@ -94,22 +67,22 @@ func exactRanges(ranges []Range) []exactRange {
 
 // exactStep is a change of state, with the values that its variables may have.
 type exactStep struct {
-	Transition
+	petri.Transition
 	from, to int
 	box      []exactRange
-	assign   []Form
+	assign   []petri.Form
 }
 
 // exactBalance is a Balance whose shape has been checked.
 type exactBalance struct {
-	Balance
+	petri.Balance
 	weight map[int]int64
 }
 
 // balanceAudit is what the checker knows of a net and its controller.
 type balanceAudit struct {
-	net       *Net
-	registers map[int][]Range
+	net       *petri.Net
+	registers map[int][]petri.Range
 	positions []int        // noControl, and the control places that may be marked
 	marked    []bool       // by place: whether it may be
 	steps     []*exactStep // by transition: nil if it never fires
@@ -117,8 +90,8 @@ type balanceAudit struct {
 	sum, slope, x, y big.Int
 }
 
-func newBalanceAudit(net *Net, c Controller) *balanceAudit {
-	a := &balanceAudit{net: net, registers: c.Registers, positions: []int{noControl}}
+func newBalanceAudit(net *petri.Net, c petri.Controller) *balanceAudit {
+	a := &balanceAudit{net: net, registers: c.Registers, positions: []int{petri.NoControl}}
 	for i, t := range net.Transitions {
 		if move, ok := c.Moves[i]; ok {
 			a.steps = append(a.steps, a.step(t, move))
@@ -140,15 +113,15 @@ func (a *balanceAudit) isControl(place int) bool {
 	return ok
 }
 
-func (a *balanceAudit) position(arcs []Arc) int {
-	if i := slices.IndexFunc(arcs, func(arc Arc) bool { return arc.Tokens > 0 && a.isControl(arc.Place) }); i >= 0 {
+func (a *balanceAudit) position(arcs []petri.Arc) int {
+	if i := slices.IndexFunc(arcs, func(arc petri.Arc) bool { return arc.Tokens > 0 && a.isControl(arc.Place) }); i >= 0 {
 		return arcs[i].Place
 	}
-	return noControl
+	return petri.NoControl
 }
 
 // step returns nil if no values fit the move and the ranges at both its ends.
-func (a *balanceAudit) step(t Transition, move Move) *exactStep {
+func (a *balanceAudit) step(t petri.Transition, move petri.Move) *exactStep {
 	s := &exactStep{t, a.position(t.Pre), a.position(t.Post), exactRanges(move.Variables), move.Assign}
 	if slices.ContainsFunc(s.box, exactRange.empty) {
 		return nil
@@ -170,10 +143,10 @@ func (a *balanceAudit) step(t Transition, move Move) *exactStep {
 }
 
 // anyStep is the step that has no guard and gives the registers any values.
-func (a *balanceAudit) anyStep(t Transition) *exactStep {
-	move := Move{Variables: slices.Clone(a.registers[a.position(t.Pre)])}
+func (a *balanceAudit) anyStep(t petri.Transition) *exactStep {
+	move := petri.Move{Variables: slices.Clone(a.registers[a.position(t.Pre)])}
 	for _, r := range a.registers[a.position(t.Post)] {
-		move.Assign = append(move.Assign, Form{Variable: len(move.Variables)})
+		move.Assign = append(move.Assign, petri.Form{Variable: len(move.Variables)})
 		move.Variables = append(move.Variables, r)
 	}
 	return a.step(t, move)
@@ -187,7 +160,7 @@ func (a *balanceAudit) dropDeadSteps() {
 	}
 	waiting := map[int][]int{} // the steps that were last stopped by a place
 	var todo []int
-	give := func(arcs []Arc) {
+	give := func(arcs []petri.Arc) {
 		for _, arc := range arcs {
 			if arc.Tokens > 0 {
 				a.marked[arc.Place] = true
@@ -217,12 +190,12 @@ func (a *balanceAudit) dropDeadSteps() {
 	}
 }
 
-func (a *balanceAudit) neverMet(arc Arc) bool { return arc.Tokens > 0 && !a.marked[arc.Place] }
+func (a *balanceAudit) neverMet(arc petri.Arc) bool { return arc.Tokens > 0 && !a.marked[arc.Place] }
 
-func (a *balanceAudit) read(b Balance) (exactBalance, error) {
+func (a *balanceAudit) read(b petri.Balance) (exactBalance, error) {
 	e := exactBalance{b, make(map[int]int64, len(b.Weights))}
 	for _, w := range b.Weights {
-		if err := a.net.validatePlaces(w.Place); err != nil {
+		if err := petri.ValidatePlaces(a.net, w.Place); err != nil {
 			return e, err
 		}
 		if _, twice := e.weight[w.Place]; twice {
@@ -248,7 +221,7 @@ func (a *balanceAudit) inductive(b exactBalance) error {
 		}
 	}
 	// The start is a step from nothing, where w·M - T is 0.
-	if !a.greatestRise(b, a.anyStep(Transition{Post: a.net.Initial})) || a.sum.Cmp(big.NewInt(b.Limit)) > 0 {
+	if !a.greatestRise(b, a.anyStep(petri.Transition{Post: a.net.Initial})) || a.sum.Cmp(big.NewInt(b.Limit)) > 0 {
 		return errors.New("it does not hold at the start")
 	}
 	for i, s := range a.steps {
@@ -259,11 +232,11 @@ func (a *balanceAudit) inductive(b exactBalance) error {
 	return nil
 }
 
-func (a *balanceAudit) excluded(alternative []Arc, balances []exactBalance) error {
+func (a *balanceAudit) excluded(alternative []petri.Arc, balances []exactBalance) error {
 	if slices.ContainsFunc(alternative, a.neverMet) {
 		return nil
 	}
-	var ordinary []Arc
+	var ordinary []petri.Arc
 	var controls int64
 	for _, arc := range alternative {
 		if a.isControl(arc.Place) {
@@ -280,11 +253,11 @@ func (a *balanceAudit) excluded(alternative []Arc, balances []exactBalance) erro
 	}
 	for _, p := range positions {
 		least, where := ordinary, "no control place"
-		if p != noControl {
-			least, where = append(slices.Clip(ordinary), Arc{p, 1}), a.net.Places[p]
+		if p != petri.NoControl {
+			least, where = append(slices.Clip(ordinary), petri.Arc{Place: p, Tokens: 1}), a.net.Places[p]
 		}
 		// The greatest rise of a step to nothing is minus the least value.
-		end := a.anyStep(Transition{Pre: least})
+		end := a.anyStep(petri.Transition{Pre: least})
 		if !slices.ContainsFunc(balances, func(b exactBalance) bool {
 			return a.greatestRise(b, end) && a.sum.Neg(&a.sum).Cmp(a.x.SetInt64(b.Limit)) > 0
 		}) {

@@ -1,15 +1,17 @@
-package coverability
+package check
 
 import (
 	"errors"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // uncoveredCondition checks Proof.Uncovered.
 type uncoveredCondition struct {
 	tree    prefixTree
-	byPlace [][]marking
-	scratch []Arc
+	byPlace [][]petri.Marking
+	scratch []petri.Arc
 }
 
 // prefixTree is a set of markings, in which those that begin alike share a path.
@@ -23,7 +25,7 @@ type branch struct {
 	rest   *prefixTree
 }
 
-func (t *prefixTree) add(m marking) {
+func (t *prefixTree) add(m petri.Marking) {
 	for _, a := range m {
 		i := slices.IndexFunc(t.branches[a.Place], func(b branch) bool { return b.tokens == a.Tokens })
 		if i < 0 {
@@ -39,7 +41,7 @@ func (t *prefixTree) add(m marking) {
 }
 
 // below reports whether m covers a marking of the set.
-func (t *prefixTree) below(m marking) bool {
+func (t *prefixTree) below(m petri.Marking) bool {
 	if t.end {
 		return true
 	}
@@ -53,18 +55,18 @@ func (t *prefixTree) below(m marking) bool {
 	return false
 }
 
-func newUncoveredCondition(net *Net, proof *Proof) (condition, error) {
+func newUncoveredCondition(net *petri.Net, proof *petri.Proof) (condition, error) {
 	if len(proof.Uncovered) == 0 {
 		return nil, nil
 	}
-	if err := net.validateArcs(proof.Uncovered...); err != nil {
+	if err := petri.ValidateArcs(net, proof.Uncovered...); err != nil {
 		return nil, err
 	}
-	c := &uncoveredCondition{byPlace: make([][]marking, len(net.Places))}
-	initial, free := tidy(net.Initial), placeSet(net, net.Unbounded)
+	c := &uncoveredCondition{byPlace: make([][]petri.Marking, len(net.Places))}
+	initial, free := petri.Tidy(net.Initial), placeSet(net, net.Unbounded)
 	for _, arcs := range proof.Uncovered {
-		m := tidy(arcs)
-		if !slices.ContainsFunc(m, func(a Arc) bool { return !free[a.Place] && initial.on(a.Place) < a.Tokens }) {
+		m := petri.Tidy(arcs)
+		if !slices.ContainsFunc(m, func(a petri.Arc) bool { return !free[a.Place] && initial.On(a.Place) < a.Tokens }) {
 			return nil, errors.New("an initial marking covers one that is said to be uncovered")
 		}
 		c.tree.add(m)
@@ -75,7 +77,7 @@ func newUncoveredCondition(net *Net, proof *Proof) (condition, error) {
 	return c, nil
 }
 
-func (c *uncoveredCondition) excludes(m marking) bool { return c.tree.below(m) }
+func (c *uncoveredCondition) excludes(m petri.Marking) bool { return c.tree.below(m) }
 
 // keptBy needs to look only at markings on whose places the rule gains.
 func (c *uncoveredCondition) keptBy(r rule, all conditions) error {
@@ -86,9 +88,9 @@ func (c *uncoveredCondition) keptBy(r rule, all conditions) error {
 		for _, m := range c.byPlace[given.Place] {
 			c.scratch = append(c.scratch[:0], r.pre...)
 			for _, a := range m {
-				c.scratch = append(c.scratch, Arc{a.Place, max(0, a.Tokens-r.post.on(a.Place))})
+				c.scratch = append(c.scratch, petri.Arc{Place: a.Place, Tokens: max(0, a.Tokens-r.post.On(a.Place))})
 			}
-			if !all.exclude(sumUp(c.scratch)) {
+			if !all.exclude(petri.SumUp(c.scratch)) {
 				return errors.New("can cover a marking that is said to be uncovered")
 			}
 		}

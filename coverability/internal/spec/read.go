@@ -1,4 +1,5 @@
-package coverability
+// Package spec is the text of nets, in the format of the tool mist, and of evidence.
+package spec
 
 import (
 	"cmp"
@@ -6,6 +7,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // SpecError is a fault in the text of a .spec file.
@@ -16,12 +19,10 @@ type SpecError struct {
 
 func (e *SpecError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Message) }
 
-// ReadSpec reads a net and its target in the format of the tool mist, plain or
-// gzipped. What goes beyond a Petri net, such as a transfer, a reset or a zero
-// test, is refused with a *SpecError. The section "invariants" is not used.
-func ReadSpec(r io.Reader) (*Net, Target, error) {
+// Read reads a net and its target, plain or gzipped.
+func Read(r io.Reader) (*petri.Net, petri.Target, error) {
 	text := newSource(r)
-	p := &specParser{net: &Net{}, numbers: map[string]int{}}
+	p := &specParser{net: &petri.Net{}, numbers: map[string]int{}}
 	p.scanner = scanner{source: text, text: strings.TrimPrefix(text.next(), "\ufeff")}
 	p.advance()
 	for _, section := range []func() error{p.vars, p.rules, p.initial, p.alternatives, p.invariants} {
@@ -35,14 +36,14 @@ func ReadSpec(r io.Reader) (*Net, Target, error) {
 
 type specParser struct {
 	scanner
-	net     *Net
-	target  Target
+	net     *petri.Net
+	target  petri.Target
 	numbers map[string]int
 
 	// The rule or alternative being read.
 	mentions []mention
 	index    []int32 // by place: its position in mentions, plus one
-	slab     []Arc
+	slab     []petri.Arc
 }
 
 // mention is what a rule or an alternative says about a place.
@@ -60,8 +61,8 @@ func (p *specParser) vars() error {
 		if _, known := p.numbers[p.token]; known {
 			return p.errorf("place %.60q is declared twice", p.token)
 		}
-		if len(p.net.Places) == MaxSize {
-			return p.errorf("more than the limit of %d places", MaxSize)
+		if len(p.net.Places) == petri.MaxSize {
+			return p.errorf("more than the limit of %d places", petri.MaxSize)
 		}
 		name := strings.Clone(p.token)
 		p.numbers[name] = len(p.net.Places)
@@ -76,8 +77,8 @@ func (p *specParser) rules() error {
 		return err
 	}
 	for p.token != "" && !isKeyword(p.token) {
-		if len(p.net.Transitions) == MaxSize {
-			return p.errorf("more than the limit of %d rules", MaxSize)
+		if len(p.net.Transitions) == petri.MaxSize {
+			return p.errorf("more than the limit of %d rules", petri.MaxSize)
 		}
 		if err := p.list(p.guard, "->"); err != nil {
 			return err
@@ -193,8 +194,8 @@ func (p *specParser) update() error {
 	if err != nil {
 		return err
 	}
-	if m.change = sign * n; m.need+m.change > MaxTokens {
-		return p.errorf("the rule leaves more than the limit of %d tokens on %.60q", MaxTokens, name)
+	if m.change = sign * n; m.need+m.change > petri.MaxTokens {
+		return p.errorf("the rule leaves more than the limit of %d tokens on %.60q", petri.MaxTokens, name)
 	}
 	if p.accept("+") || p.accept("-") {
 		return p.refuseUpdate(name)
@@ -218,8 +219,8 @@ func (p *specParser) refuseUpdate(name string) error {
 
 // transition ends a rule. One that takes more than its guard asks for needs
 // what it takes.
-func (p *specParser) transition() Transition {
-	t := Transition{
+func (p *specParser) transition() petri.Transition {
+	t := petri.Transition{
 		Pre:  p.arcs(func(m mention) int64 { return max(m.need, -m.change) }),
 		Post: p.arcs(func(m mention) int64 { return max(m.need+m.change, 0) }),
 	}
@@ -227,14 +228,14 @@ func (p *specParser) transition() Transition {
 	return t
 }
 
-func (p *specParser) arcs(tokens func(mention) int64) []Arc {
+func (p *specParser) arcs(tokens func(mention) int64) []petri.Arc {
 	if cap(p.slab) < len(p.mentions) {
-		p.slab = make([]Arc, 0, max(len(p.mentions), 1024))
+		p.slab = make([]petri.Arc, 0, max(len(p.mentions), 1024))
 	}
 	arcs := p.slab
 	for _, m := range p.mentions {
 		if n := tokens(m); n > 0 {
-			arcs = append(arcs, Arc{m.place, n})
+			arcs = append(arcs, petri.Arc{Place: m.place, Tokens: n})
 		}
 	}
 	p.slab = arcs[len(arcs):]

@@ -1,22 +1,25 @@
-package coverability
+// Package reduce makes a net smaller before the engine sees it, and carries the
+// engine's answers back.
+package reduce
 
 import (
 	"slices"
 
 	"rebar3_soter/coverability/internal/engine"
+	"rebar3_soter/coverability/internal/petri"
 	"rebar3_soter/coverability/internal/sparse"
 )
 
-// reduction is a smaller net with the same answers, and the way back. It lacks
+// Reduction is a smaller net with the same answers, and the way back. It lacks
 //   - places that no transition can mark, and the transitions that need them;
 //   - places that may start with any number, since enough is always there;
 //   - transitions that change nothing, or that repeat another.
 //
 // What is left is numbered in the order in which tokens can first reach it, so
 // that a sweep over the transitions follows the flow.
-type reduction struct {
-	given       *Net
-	net         *engine.Net
+type Reduction struct {
+	Given       *petri.Net
+	Net         *engine.Net
 	places      []int   // the given number of each reduced place
 	transitions []int   // the given number of each reduced transition
 	number      []int32 // by given place: its reduced number, or as below
@@ -30,8 +33,9 @@ const (
 	unbounded   = -2
 )
 
-func reduce(given *Net) *reduction {
-	r := &reduction{given: given, number: slices.Repeat([]int32{neverMarked}, len(given.Places))}
+// New reduces a valid net.
+func New(given *petri.Net) *Reduction {
+	r := &Reduction{Given: given, number: slices.Repeat([]int32{neverMarked}, len(given.Places))}
 	for _, p := range given.Unbounded {
 		r.number[p] = unbounded
 	}
@@ -42,20 +46,20 @@ func reduce(given *Net) *reduction {
 			r.transitions = append(r.transitions, t)
 		}
 	}
-	r.net = b.Net
+	r.Net = b.Net
 	return r
 }
 
 // flood numbers the places that can be marked if firing takes no tokens, and
 // returns the transitions that can then fire.
-func (r *reduction) flood() (order []int) {
+func (r *Reduction) flood() (order []int) {
 	// Each transition waits for one place at a time, in a linked list.
 	const none = -1
 	first := slices.Repeat([]int32{none}, len(r.number))
-	next := make([]int32, len(r.given.Transitions))
-	checked := make([]int32, len(r.given.Transitions))
+	next := make([]int32, len(r.Given.Transitions))
+	checked := make([]int32, len(r.Given.Transitions))
 	advance := func(t int32) {
-		transition := &r.given.Transitions[t]
+		transition := &r.Given.Transitions[t]
 		for ; int(checked[t]) < len(transition.Pre); checked[t]++ {
 			if a := transition.Pre[checked[t]]; r.lacks(a) {
 				next[t], first[a.Place] = first[a.Place], t
@@ -65,10 +69,10 @@ func (r *reduction) flood() (order []int) {
 		order = append(order, int(t))
 		r.mark(transition.Post)
 	}
-	for t := range slices.Backward(r.given.Transitions) {
+	for t := range slices.Backward(r.Given.Transitions) {
 		advance(int32(t))
 	}
-	r.mark(r.given.Initial)
+	r.mark(r.Given.Initial)
 	for i := 0; i < len(r.places); i++ {
 		for t := first[r.places[i]]; t != none; {
 			waiting := t
@@ -80,9 +84,9 @@ func (r *reduction) flood() (order []int) {
 }
 
 // lacks reports whether an arc has tokens on a place that is never marked.
-func (r *reduction) lacks(a Arc) bool { return a.Tokens > 0 && r.number[a.Place] == neverMarked }
+func (r *Reduction) lacks(a petri.Arc) bool { return a.Tokens > 0 && r.number[a.Place] == neverMarked }
 
-func (r *reduction) mark(arcs []Arc) {
+func (r *Reduction) mark(arcs []petri.Arc) {
 	for _, a := range arcs {
 		if r.lacks(a) {
 			r.number[a.Place] = int32(len(r.places))
@@ -92,7 +96,7 @@ func (r *reduction) mark(arcs []Arc) {
 }
 
 // vector returns the tokens that arcs have on the reduced places.
-func (r *reduction) vector(arcs []Arc) sparse.Vector {
+func (r *Reduction) vector(arcs []petri.Arc) sparse.Vector {
 	all := r.scratch[:0]
 	for _, a := range arcs {
 		if at := r.number[a.Place]; at >= 0 && a.Tokens > 0 {
@@ -112,8 +116,8 @@ func (r *reduction) vector(arcs []Arc) sparse.Vector {
 	return r.arena.Copy(merged)
 }
 
-// target returns the alternatives that need no place that is never marked.
-func (r *reduction) target(target Target) []sparse.Vector {
+// Target returns the alternatives that need no place that is never marked.
+func (r *Reduction) Target(target petri.Target) []sparse.Vector {
 	var reduced []sparse.Vector
 	for _, arcs := range target {
 		if !slices.ContainsFunc(arcs, r.lacks) {

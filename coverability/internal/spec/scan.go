@@ -1,9 +1,11 @@
-package coverability
+package spec
 
 import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // scanner cuts the text of a .spec file into words and signs.
@@ -128,8 +130,8 @@ func (s *scanner) number() (int64, error) {
 		if c < '0' || c > '9' {
 			return 0, s.unexpected("a number")
 		}
-		if n = 10*n + int64(c-'0'); n > MaxTokens {
-			return 0, s.errorf("the number %.30s is above the limit of %d", s.token, MaxTokens)
+		if n = 10*n + int64(c-'0'); n > petri.MaxTokens {
+			return 0, s.errorf("the number %.30s is above the limit of %d", s.token, petri.MaxTokens)
 		}
 	}
 	s.advance()

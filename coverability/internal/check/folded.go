@@ -1,9 +1,11 @@
-package coverability
+package check
 
 import (
 	"context"
 	"errors"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // maxFoldings bounds how deep proofs may be nested.
@@ -15,7 +17,7 @@ const maxFoldings = 100
 // Whatever the folds are, the image of a sum is the sum of the images. So the
 // image of a run is a run of the images, and covers the image of what the run
 // covers. It still does without the firings whose image gains nothing.
-func checkFolded(ctx context.Context, net *Net, rules []rule, target Target, folded *Folded) error {
+func checkFolded(ctx context.Context, net *petri.Net, rules []rule, target petri.Target, folded *petri.Folded) error {
 	if nestedTooDeep(folded) {
 		return errors.New("the folded proofs are missing or nested too deep")
 	}
@@ -23,7 +25,7 @@ func checkFolded(ctx context.Context, net *Net, rules []rule, target Target, fol
 	if err != nil {
 		return err
 	}
-	image := &Net{Places: net.Places, Initial: f.image(net.Initial)}
+	image := &petri.Net{Places: net.Places, Initial: f.image(net.Initial)}
 	for _, p := range net.Unbounded {
 		if len(f.into[p]) > 0 {
 			return errors.New("an unbounded place is folded into others")
@@ -33,27 +35,27 @@ func checkFolded(ctx context.Context, net *Net, rules []rule, target Target, fol
 		}
 	}
 	for _, r := range rules {
-		if !slices.ContainsFunc(r.post, func(a Arc) bool { return r.gains(a) && !f.drops(a.Place) }) {
+		if !slices.ContainsFunc(r.post, func(a petri.Arc) bool { return r.gains(a) && !f.drops(a.Place) }) {
 			continue
 		}
-		if pre, post := f.image(r.pre), f.image(r.post); !pre.covers(post) {
-			image.Transitions = append(image.Transitions, Transition{pre, post})
+		if pre, post := f.image(r.pre), f.image(r.post); !pre.Covers(post) {
+			image.Transitions = append(image.Transitions, petri.Transition{Pre: pre, Post: post})
 		}
 	}
-	var imageTarget Target
+	var imageTarget petri.Target
 	for _, arcs := range target {
 		imageTarget = append(imageTarget, f.image(arcs))
 	}
 	if f.overflow {
 		return errOverflow
 	}
-	if err := errors.Join(image.validate(), image.validateTarget(imageTarget)); err != nil {
+	if err := errors.Join(petri.ValidateNet(image), petri.ValidateTarget(image, imageTarget)); err != nil {
 		return err
 	}
 	return checkProof(ctx, image, imageTarget, folded.Proof)
 }
 
-func nestedTooDeep(folded *Folded) bool {
+func nestedTooDeep(folded *petri.Folded) bool {
 	for depth := 0; folded != nil; depth, folded = depth+1, folded.Proof.Folded {
 		if depth == maxFoldings || folded.Proof == nil {
 			return true
@@ -64,14 +66,14 @@ func nestedTooDeep(folded *Folded) bool {
 
 type folder struct {
 	folded   []bool
-	into     [][]Arc
+	into     [][]petri.Arc
 	overflow bool
 }
 
-func newFolder(net *Net, folds []Fold) (*folder, error) {
-	f := &folder{folded: make([]bool, len(net.Places)), into: make([][]Arc, len(net.Places))}
+func newFolder(net *petri.Net, folds []petri.Fold) (*folder, error) {
+	f := &folder{folded: make([]bool, len(net.Places)), into: make([][]petri.Arc, len(net.Places))}
 	for _, fold := range folds {
-		if err := errors.Join(net.validatePlaces(fold.Place), net.validateArcs(fold.Into)); err != nil {
+		if err := errors.Join(petri.ValidatePlaces(net, fold.Place), petri.ValidateArcs(net, fold.Into)); err != nil {
 			return nil, err
 		}
 		if f.folded[fold.Place] {
@@ -84,19 +86,19 @@ func newFolder(net *Net, folds []Fold) (*folder, error) {
 
 func (f *folder) drops(place int) bool { return f.folded[place] && len(f.into[place]) == 0 }
 
-func (f *folder) image(arcs []Arc) marking {
-	if !slices.ContainsFunc(arcs, func(a Arc) bool { return f.folded[a.Place] }) {
-		return tidy(arcs)
+func (f *folder) image(arcs []petri.Arc) petri.Marking {
+	if !slices.ContainsFunc(arcs, func(a petri.Arc) bool { return f.folded[a.Place] }) {
+		return petri.Tidy(arcs)
 	}
-	image := make([]Arc, 0, len(arcs)+2)
+	image := make([]petri.Arc, 0, len(arcs)+2)
 	for _, a := range arcs {
 		if !f.folded[a.Place] {
 			image = append(image, a)
 		}
 		for _, part := range f.into[a.Place] {
 			tokens := a.Tokens * part.Tokens
-			image, f.overflow = append(image, Arc{part.Place, tokens}), f.overflow || tokens > MaxTokens
+			image, f.overflow = append(image, petri.Arc{Place: part.Place, Tokens: tokens}), f.overflow || tokens > petri.MaxTokens
 		}
 	}
-	return sumUp(image)
+	return petri.SumUp(image)
 }

@@ -1,10 +1,12 @@
-package coverability
+package check
 
 import (
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // boundCondition checks Proof.Bounds.
@@ -25,13 +27,13 @@ type boundTerm struct {
 	weight, net int64
 }
 
-func newBoundCondition(net *Net, proof *Proof) (condition, error) {
+func newBoundCondition(net *petri.Net, proof *petri.Proof) (condition, error) {
 	count := len(proof.Bounds)
 	if count == 0 {
 		return nil, nil
 	}
 	c := &boundCondition{terms: make([][]boundTerm, len(net.Places)), before: make([]int64, count), after: make([]int64, count)}
-	initial := tidy(net.Initial)
+	initial := petri.Tidy(net.Initial)
 	for i, bound := range proof.Bounds {
 		if err := c.add(net, initial, bound); err != nil {
 			return nil, fmt.Errorf("bound %d: %w", i+1, err)
@@ -43,14 +45,14 @@ func newBoundCondition(net *Net, proof *Proof) (condition, error) {
 	return c, nil
 }
 
-func (c *boundCondition) add(net *Net, initial marking, bound Bound) error {
-	if err := net.validateArcs(bound.Weights); err != nil {
+func (c *boundCondition) add(net *petri.Net, initial petri.Marking, bound petri.Bound) error {
+	if err := petri.ValidateArcs(net, bound.Weights); err != nil {
 		return err
 	}
 	id, sum := len(c.room), int64(0)
-	for _, w := range tidy(bound.Weights) {
+	for _, w := range petri.Tidy(bound.Weights) {
 		c.terms[w.Place] = append(c.terms[w.Place], boundTerm{id, w.Tokens, w.Tokens})
-		sum = addProduct(sum, w.Tokens, initial.on(w.Place))
+		sum = addProduct(sum, w.Tokens, initial.On(w.Place))
 	}
 	if sum == math.MaxInt64 {
 		return errOverflow
@@ -67,8 +69,8 @@ func (c *boundCondition) add(net *Net, initial marking, bound Bound) error {
 	return nil
 }
 
-func (c *boundCondition) addTrap(net *Net, initial marking, bound int, trap Trap) error {
-	if err := net.validatePlaces(trap.Places...); err != nil {
+func (c *boundCondition) addTrap(net *petri.Net, initial petri.Marking, bound int, trap petri.Trap) error {
+	if err := petri.ValidatePlaces(net, trap.Places...); err != nil {
 		return err
 	}
 	set := placeSet(net, trap.Places)
@@ -87,12 +89,12 @@ func (c *boundCondition) addTrap(net *Net, initial marking, bound int, trap Trap
 	return nil
 }
 
-func meets(m marking, places []bool) bool {
-	return slices.ContainsFunc(m, func(a Arc) bool { return places[a.Place] })
+func meets(m petri.Marking, places []bool) bool {
+	return slices.ContainsFunc(m, func(a petri.Arc) bool { return places[a.Place] })
 }
 
 // excludes may work with a sum that is cut off, since that is too low.
-func (c *boundCondition) excludes(m marking) bool {
+func (c *boundCondition) excludes(m petri.Marking) bool {
 	exceeds := false
 	for _, a := range m {
 		for _, t := range c.terms[a.Place] {
@@ -131,7 +133,7 @@ func (c *boundCondition) keptBy(r rule, _ conditions) error {
 	return nil
 }
 
-func (c *boundCondition) reset(m marking) {
+func (c *boundCondition) reset(m petri.Marking) {
 	for _, a := range m {
 		for _, t := range c.terms[a.Place] {
 			c.before[t.bound], c.after[t.bound] = 0, 0

@@ -1,10 +1,12 @@
-package coverability
+// Package balance searches for the linear invariants of a net with a controller.
+package balance
 
 import (
 	"math"
 	"slices"
 
 	"rebar3_soter/coverability/internal/cone"
+	"rebar3_soter/coverability/internal/petri"
 	"rebar3_soter/coverability/internal/work"
 )
 
@@ -12,8 +14,8 @@ import (
 // Unknown p is the weight of place p; the coefficients follow. Nothing here is
 // trusted, so a sum that overflows costs a proof and no more.
 type balanceSearch struct {
-	net       *Net
-	control   Controller
+	net       *petri.Net
+	control   petri.Controller
 	meter     *work.Meter
 	system    *cone.System
 	marked    []bool
@@ -39,11 +41,11 @@ type foundBalance struct {
 	limit int64
 }
 
-// searchBalances returns balances that exclude every case of the target.
-func searchBalances(net *Net, c Controller, target Target, meter *work.Meter) ([]Balance, bool) {
+// Search returns balances that exclude every case of the target.
+func Search(net *petri.Net, c petri.Controller, target petri.Target, meter *work.Meter) ([]petri.Balance, bool) {
 	s := &balanceSearch{net: net, control: c, meter: meter, system: cone.New(meter), first: map[int]int{}}
 	var rules []controlRule
-	rules, s.marked = c.liveRules(net)
+	rules, s.marked = liveRules(c, net)
 	s.declareUnknowns()
 	s.declareStart()
 	s.declarePositions()
@@ -59,7 +61,7 @@ func searchBalances(net *Net, c Controller, target Target, meter *work.Meter) ([
 			return nil, false
 		}
 	}
-	var balances []Balance
+	var balances []petri.Balance
 	for _, f := range s.found {
 		balances = append(balances, s.balance(f))
 	}
@@ -67,7 +69,7 @@ func searchBalances(net *Net, c Controller, target Target, meter *work.Meter) ([
 }
 
 func (s *balanceSearch) declareUnknowns() {
-	s.positions = []controlPosition{{place: noControl}}
+	s.positions = []controlPosition{{place: petri.NoControl}}
 	for p := range s.net.Places {
 		switch _, control := s.control.Registers[p]; {
 		case !s.marked[p]:
@@ -93,7 +95,7 @@ func (s *balanceSearch) declareStart() {
 		s.system.Require(cone.Sum{{Unknown: p, Times: 1}})
 	}
 	s.start = weighed(nil, 1, s.net.Initial)
-	place, _ := s.control.among(s.net.Initial)
+	place, _ := petri.Among(s.control, s.net.Initial)
 	for i, values := range s.control.Registers[place] {
 		s.start = s.addGreatest(s.start, s.coefficient(place, i, -1), values, s.system.Require)
 	}
@@ -102,7 +104,7 @@ func (s *balanceSearch) declareStart() {
 func (s *balanceSearch) declarePositions() {
 	for k := range s.positions {
 		at := &s.positions[k]
-		if at.place != noControl {
+		if at.place != petri.NoControl {
 			at.slack = cone.Sum{{Unknown: at.place, Times: -1}}
 		}
 		for i, values := range s.control.Registers[at.place] {
@@ -133,8 +135,8 @@ func (s *balanceSearch) keep(r controlRule) {
 	}
 	corners := []cone.Sum{nil}
 	for v, slope := range slopes {
-		values := r.Variables[v].loosened()
-		if len(slope) == 0 || !values.hasTwoEnds() || len(corners) == mostCorners {
+		values := loosened(r.Variables[v])
+		if len(slope) == 0 || !hasTwoEnds(values) || len(corners) == mostCorners {
 			rise = s.addGreatest(rise, slope, values, s.system.Require)
 			continue
 		}
@@ -150,8 +152,8 @@ func (s *balanceSearch) keep(r controlRule) {
 
 // addGreatest adds to a sum the greatest value of slope times x for x in a
 // range. Where the range has no bound, it needs the slope not to rise that way.
-func (s *balanceSearch) addGreatest(sum, slope cone.Sum, values Range, need func(cone.Sum)) cone.Sum {
-	values = values.loosened()
+func (s *balanceSearch) addGreatest(sum, slope cone.Sum, values petri.Range, need func(cone.Sum)) cone.Sum {
+	values = loosened(values)
 	below, above := values.Lo != math.MinInt64, values.Hi != math.MaxInt64
 	if !above {
 		need(slope)
@@ -160,7 +162,7 @@ func (s *balanceSearch) addGreatest(sum, slope cone.Sum, values Range, need func
 		need(cone.Sum{}.Plus(-1, slope))
 	}
 	switch {
-	case values.hasTwoEnds():
+	case hasTwoEnds(values):
 		return sum.Plus(values.Lo, slope).Plus(values.Hi-values.Lo, s.system.PositivePart(slope))
 	case below:
 		return sum.Plus(values.Lo, slope)
@@ -175,7 +177,7 @@ func (s *balanceSearch) coefficient(place, register int, times int64) cone.Sum {
 }
 
 // weighed appends the weight of some tokens, times a sign.
-func weighed(sum cone.Sum, sign int64, arcs []Arc) cone.Sum {
+func weighed(sum cone.Sum, sign int64, arcs []petri.Arc) cone.Sum {
 	for _, a := range arcs {
 		sum = append(sum, cone.Term{Unknown: a.Place, Times: sign * a.Tokens})
 	}
@@ -183,14 +185,14 @@ func weighed(sum cone.Sum, sign int64, arcs []Arc) cone.Sum {
 }
 
 // exclude reports whether each case of an alternative has a balance.
-func (s *balanceSearch) exclude(solver *cone.Solver, alternative []Arc) bool {
-	place, tokens := s.control.among(alternative)
-	if tokens > 1 || slices.ContainsFunc(alternative, func(a Arc) bool { return a.Tokens > 0 && !s.marked[a.Place] }) {
+func (s *balanceSearch) exclude(solver *cone.Solver, alternative []petri.Arc) bool {
+	place, tokens := petri.Among(s.control, alternative)
+	if tokens > 1 || slices.ContainsFunc(alternative, func(a petri.Arc) bool { return a.Tokens > 0 && !s.marked[a.Place] }) {
 		return true
 	}
-	ordinary := slices.DeleteFunc(slices.Clone(alternative), func(a Arc) bool { return a.Place == place })
+	ordinary := slices.DeleteFunc(slices.Clone(alternative), func(a petri.Arc) bool { return a.Place == place })
 	for _, at := range s.positions {
-		if place != noControl && place != at.place {
+		if place != petri.NoControl && place != at.place {
 			continue
 		}
 		// The case is excluded if the limit plus gap is negative.
@@ -215,11 +217,11 @@ func (f foundBalance) excludes(gap cone.Sum, needs []cone.Sum) bool {
 		!slices.ContainsFunc(needs, func(need cone.Sum) bool { return f.point.Value(need) > 0 })
 }
 
-func (s *balanceSearch) balance(f foundBalance) Balance {
-	b := Balance{Coefficients: map[int][]int64{}, Limit: f.limit}
+func (s *balanceSearch) balance(f foundBalance) petri.Balance {
+	b := petri.Balance{Coefficients: map[int][]int64{}, Limit: f.limit}
 	for p, weight := range f.point[:len(s.net.Places)] {
 		if weight != 0 {
-			b.Weights = append(b.Weights, Arc{p, weight})
+			b.Weights = append(b.Weights, petri.Arc{Place: p, Tokens: weight})
 		}
 	}
 	for p, first := range s.first {

@@ -1,4 +1,4 @@
-package coverability
+package spec
 
 import (
 	"bufio"
@@ -6,18 +6,13 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
-// WriteSpec writes a net and a target in the format that ReadSpec and mist
-// read. Places and transitions keep their order. Place names are made valid and
-// distinct, and a comment gives each name that had to change. The format cannot
-// say "no place" or "no alternative", so those get one more place, which stays
-// empty.
-func WriteSpec(w io.Writer, net *Net, target Target) error {
-	if err := net.validate(); err != nil {
-		return err
-	}
-	if err := net.validateTarget(target); err != nil {
+// Write writes what Read reads.
+func Write(w io.Writer, net *petri.Net, target petri.Target) error {
+	if err := petri.ValidateQuestion(net, target); err != nil {
 		return err
 	}
 	places := net.Places
@@ -25,7 +20,7 @@ func WriteSpec(w io.Writer, net *Net, target Target) error {
 		places = append(slices.Clip(places), "never")
 	}
 	if len(target) == 0 {
-		target = Target{{{Place: len(places) - 1, Tokens: 1}}}
+		target = petri.Target{{{Place: len(places) - 1, Tokens: 1}}}
 	}
 	out := specWriter{bufio.NewWriter(w), specNames(places)}
 	out.vars(places)
@@ -86,9 +81,9 @@ func (w specWriter) vars(places []string) {
 	}
 }
 
-func (w specWriter) conditions(arcs []Arc) string {
+func (w specWriter) conditions(arcs []petri.Arc) string {
 	var parts []string
-	for _, a := range tidy(arcs) {
+	for _, a := range petri.Tidy(arcs) {
 		parts = append(parts, fmt.Sprintf("%s >= %d", w.names[a.Place], a.Tokens))
 	}
 	if parts == nil {
@@ -97,13 +92,13 @@ func (w specWriter) conditions(arcs []Arc) string {
 	return strings.Join(parts, ", ")
 }
 
-func (w specWriter) rule(t Transition) {
+func (w specWriter) rule(t petri.Transition) {
 	effect := slices.Clone(t.Post)
 	for _, a := range t.Pre {
-		effect = append(effect, Arc{a.Place, -a.Tokens})
+		effect = append(effect, petri.Arc{Place: a.Place, Tokens: -a.Tokens})
 	}
 	var updates []string
-	for _, a := range sumUp(effect) {
+	for _, a := range petri.SumUp(effect) {
 		sign := '+'
 		if a.Tokens < 0 {
 			sign, a.Tokens = '-', -a.Tokens
@@ -113,14 +108,14 @@ func (w specWriter) rule(t Transition) {
 	fmt.Fprintf(w, "    %s -> %s;\n", w.conditions(t.Pre), strings.Join(updates, ", "))
 }
 
-func (w specWriter) initial(net *Net) {
+func (w specWriter) initial(net *petri.Net) {
 	relations := slices.Repeat([]string{"="}, len(w.names))
 	for _, p := range net.Unbounded {
 		relations[p] = ">="
 	}
-	tokens, parts := tidy(net.Initial), make([]string, len(w.names))
+	tokens, parts := petri.Tidy(net.Initial), make([]string, len(w.names))
 	for p, name := range w.names {
-		parts[p] = fmt.Sprintf("%s %s %d", name, relations[p], tokens.on(p))
+		parts[p] = fmt.Sprintf("%s %s %d", name, relations[p], tokens.On(p))
 	}
 	fmt.Fprintf(w, "init\n    %s\n", strings.Join(parts, ",\n    "))
 }

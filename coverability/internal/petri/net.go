@@ -1,4 +1,6 @@
-package coverability
+// Package petri has the types of package coverability, which gives them their
+// public names, and says which of their values are valid.
+package petri
 
 // Arc is a number of tokens on a place.
 type Arc struct {

@@ -1,8 +1,10 @@
-package coverability
+package balance
 
 import (
 	"math"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // largestBound is the greatest size of a bound or an offset that the search
@@ -12,24 +14,24 @@ const largestBound = 1 << 20
 // controlRule is a transition as the search sees it. It allows every firing
 // that the transition does.
 type controlRule struct {
-	Transition
-	Move
+	petri.Transition
+	petri.Move
 	from, to int
 }
 
 // loosened returns a range that includes r and has no large bound.
-func (r Range) loosened() Range {
+func loosened(r petri.Range) petri.Range {
 	if r.Lo < -largestBound {
 		r.Lo = math.MinInt64
 	}
 	if r.Hi > largestBound {
 		r.Hi = math.MaxInt64
 	}
-	return Range{min(r.Lo, largestBound), max(r.Hi, -largestBound)}
+	return petri.Range{Lo: min(r.Lo, largestBound), Hi: max(r.Hi, -largestBound)}
 }
 
 // minus shifts a loosened range down by a small offset.
-func (r Range) minus(offset int64) Range {
+func minus(r petri.Range, offset int64) petri.Range {
 	if r.Lo != math.MinInt64 {
 		r.Lo -= offset
 	}
@@ -39,46 +41,50 @@ func (r Range) minus(offset int64) Range {
 	return r
 }
 
-func (r Range) hasTwoEnds() bool { return math.MinInt64 < r.Lo && r.Lo < r.Hi && r.Hi < math.MaxInt64 }
+func hasTwoEnds(r petri.Range) bool {
+	return math.MinInt64 < r.Lo && r.Lo < r.Hi && r.Hi < math.MaxInt64
+}
 
-func (r Range) within(s Range) Range { return Range{max(r.Lo, s.Lo), min(r.Hi, s.Hi)} }
+func within(r, s petri.Range) petri.Range {
+	return petri.Range{Lo: max(r.Lo, s.Lo), Hi: min(r.Hi, s.Hi)}
+}
 
 // rule narrows the variables of a transition by the ranges at both its ends,
 // and reports whether values are left.
-func (c Controller) rule(index int, t Transition) (controlRule, bool) {
+func rule(c petri.Controller, index int, t petri.Transition) (controlRule, bool) {
 	r := controlRule{Transition: t}
-	r.from, _ = c.among(t.Pre)
-	r.to, _ = c.among(t.Post)
+	r.from, _ = petri.Among(c, t.Pre)
+	r.to, _ = petri.Among(c, t.Post)
 	move, known := c.Moves[index]
 	if !known {
 		move.Variables = c.Registers[r.from]
 	}
-	if slices.ContainsFunc(move.Variables, Range.empty) || slices.ContainsFunc(c.Registers[r.to], Range.empty) {
+	if slices.ContainsFunc(move.Variables, petri.Empty) || slices.ContainsFunc(c.Registers[r.to], petri.Empty) {
 		return r, false
 	}
 	r.Variables = slices.Clone(move.Variables)
 	for i, held := range c.Registers[r.from] {
-		r.Variables[i] = r.Variables[i].within(held)
+		r.Variables[i] = within(r.Variables[i], held)
 	}
 	for i, held := range c.Registers[r.to] {
 		if !known || move.Assign[i].Offset < -largestBound || move.Assign[i].Offset > largestBound {
-			r.Assign = append(r.Assign, Form{Variable: len(r.Variables)})
+			r.Assign = append(r.Assign, petri.Form{Variable: len(r.Variables)})
 			r.Variables = append(r.Variables, held)
 			continue
 		}
 		f := move.Assign[i]
 		r.Assign = append(r.Assign, f)
 		if f.Variable >= 0 {
-			r.Variables[f.Variable] = r.Variables[f.Variable].within(held.loosened().minus(f.Offset))
-		} else if held.within(Range{f.Offset, f.Offset}).empty() {
+			r.Variables[f.Variable] = within(r.Variables[f.Variable], minus(loosened(held), f.Offset))
+		} else if petri.Empty(within(held, petri.Range{Lo: f.Offset, Hi: f.Offset})) {
 			return r, false
 		}
 	}
-	return r, !slices.ContainsFunc(r.Variables, Range.empty)
+	return r, !slices.ContainsFunc(r.Variables, petri.Empty)
 }
 
 // liveRules returns the rules that may fire, and which places may be marked.
-func (c Controller) liveRules(net *Net) (live []controlRule, marked []bool) {
+func liveRules(c petri.Controller, net *petri.Net) (live []controlRule, marked []bool) {
 	marked = make([]bool, len(net.Places))
 	lacks, takers := make([]int, len(net.Transitions)), make([][]int, len(net.Places))
 	var ready []int
@@ -93,7 +99,7 @@ func (c Controller) liveRules(net *Net) (live []controlRule, marked []bool) {
 			ready = append(ready, i)
 		}
 	}
-	mark := func(arcs ...Arc) {
+	mark := func(arcs ...petri.Arc) {
 		for _, a := range arcs {
 			if a.Tokens == 0 || marked[a.Place] {
 				continue
@@ -108,10 +114,10 @@ func (c Controller) liveRules(net *Net) (live []controlRule, marked []bool) {
 	}
 	mark(net.Initial...)
 	for _, p := range net.Unbounded {
-		mark(Arc{p, 1})
+		mark(petri.Arc{Place: p, Tokens: 1})
 	}
 	for next := 0; next < len(ready); next++ {
-		if r, fires := c.rule(ready[next], net.Transitions[ready[next]]); fires {
+		if r, fires := rule(c, ready[next], net.Transitions[ready[next]]); fires {
 			live = append(live, r)
 			mark(r.Post...)
 		}

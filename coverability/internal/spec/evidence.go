@@ -1,17 +1,18 @@
-package coverability
+package spec
 
 import (
 	"bufio"
 	"fmt"
 	"io"
 	"strings"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
-// WriteEvidence prints the evidence of a result for a net, one fact to a line.
-// The result must have come from Solve or have passed Check.
-func WriteEvidence(w io.Writer, net *Net, result Result) error {
+// WriteEvidence prints the evidence of a result, one fact to a line.
+func WriteEvidence(w io.Writer, net *petri.Net, result petri.Result) error {
 	out := evidenceWriter{bufio.NewWriter(w), net}
-	if result.Verdict == Unsafe {
+	if result.Verdict == petri.Unsafe {
 		out.line("start", out.marking(result.Start, " = "))
 		for _, t := range result.Run {
 			pre, post := out.sum(net.Transitions[t].Pre), out.sum(net.Transitions[t].Post)
@@ -26,14 +27,14 @@ func WriteEvidence(w io.Writer, net *Net, result Result) error {
 
 type evidenceWriter struct {
 	*bufio.Writer
-	net *Net
+	net *petri.Net
 }
 
 func (w evidenceWriter) line(kind, text string) {
 	fmt.Fprintln(w, strings.TrimSpace(kind+": "+text))
 }
 
-func (w evidenceWriter) proof(proof *Proof) {
+func (w evidenceWriter) proof(proof *petri.Proof) {
 	if len(proof.Empty) > 0 {
 		w.line("empty", w.names(proof.Empty))
 	}
@@ -61,7 +62,7 @@ func (w evidenceWriter) proof(proof *Proof) {
 }
 
 // folded prints the folds, and then the facts about the image.
-func (w evidenceWriter) folded(folded *Folded) {
+func (w evidenceWriter) folded(folded *petri.Folded) {
 	for _, fold := range folded.Folds {
 		w.line("fold", w.net.Places[fold.Place]+" -> "+w.sum(fold.Into))
 	}
@@ -70,7 +71,7 @@ func (w evidenceWriter) folded(folded *Folded) {
 }
 
 // pairs prints each pair that does not occur once.
-func (w evidenceWriter) pairs(pairs *Pairs) {
+func (w evidenceWriter) pairs(pairs *petri.Pairs) {
 	for i, row := range pairs.Together {
 		var apart []int
 		for j := i; j < len(pairs.Places); j++ {
@@ -92,18 +93,18 @@ func (w evidenceWriter) names(places []int) string {
 	return strings.Join(names, " ")
 }
 
-func (w evidenceWriter) marking(arcs []Arc, relation string) string {
+func (w evidenceWriter) marking(arcs []petri.Arc, relation string) string {
 	parts := make([]string, len(arcs))
 	for i, a := range arcs {
 		parts[i] = fmt.Sprint(w.net.Places[a.Place], relation, a.Tokens)
-		if a.Tokens == Omega {
+		if a.Tokens == petri.Omega {
 			parts[i] = w.net.Places[a.Place] + relation + "any"
 		}
 	}
 	return strings.Join(parts, ", ")
 }
 
-func (w evidenceWriter) sum(arcs []Arc) string {
+func (w evidenceWriter) sum(arcs []petri.Arc) string {
 	if len(arcs) == 0 {
 		return "0"
 	}

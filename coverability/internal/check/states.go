@@ -1,4 +1,4 @@
-package coverability
+package check
 
 import (
 	"context"
@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math/bits"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // stateChecker checks Proof.States. It works on the net without the places
@@ -16,13 +18,13 @@ type stateChecker struct {
 	// byPlace has each rule under the first place that it needs, and last
 	// those that need none.
 	byPlace [][]rule
-	next    []Arc
+	next    []petri.Arc
 }
 
 // checkStates takes the rules that may fire and the alternatives of the target
 // that the rest of the proof allows.
-func checkStates(ctx context.Context, net *Net, rules []rule, target Target, states *States) error {
-	if err := net.validatePlaces(states.Places...); err != nil {
+func checkStates(ctx context.Context, net *petri.Net, rules []rule, target petri.Target, states *petri.States) error {
+	if err := petri.ValidatePlaces(net, states.Places...); err != nil {
 		return err
 	}
 	c := &stateChecker{scope: placeSet(net, states.Places), byPlace: make([][]rule, len(net.Places)+1)}
@@ -32,7 +34,7 @@ func checkStates(ctx context.Context, net *Net, rules []rule, target Target, sta
 	if slices.ContainsFunc(net.Unbounded, func(p int) bool { return c.scope[p] }) || !c.states.covers(c.project(net.Initial)) {
 		return errors.New("the states lack an initial marking")
 	}
-	if slices.ContainsFunc(target, func(arcs []Arc) bool { return c.states.covers(c.project(arcs)) }) {
+	if slices.ContainsFunc(target, func(arcs []petri.Arc) bool { return c.states.covers(c.project(arcs)) }) {
 		return errTargetAllowed
 	}
 	for _, r := range rules {
@@ -44,7 +46,7 @@ func checkStates(ctx context.Context, net *Net, rules []rule, target Target, sta
 		c.byPlace[first] = append(c.byPlace[first], r)
 	}
 	for _, m := range c.states.markings {
-		leaves := func(a Arc) bool { return c.leaves(m, c.byPlace[a.Place]) }
+		leaves := func(a petri.Arc) bool { return c.leaves(m, c.byPlace[a.Place]) }
 		if slices.ContainsFunc(m, leaves) || c.leaves(m, c.byPlace[len(net.Places)]) {
 			return errors.New("a firing leads out of the states")
 		}
@@ -55,29 +57,29 @@ func checkStates(ctx context.Context, net *Net, rules []rule, target Target, sta
 	return nil
 }
 
-func (c *stateChecker) project(arcs []Arc) marking {
-	return sumUp(slices.DeleteFunc(slices.Clone(arcs), func(a Arc) bool { return !c.scope[a.Place] }))
+func (c *stateChecker) project(arcs []petri.Arc) petri.Marking {
+	return petri.SumUp(slices.DeleteFunc(slices.Clone(arcs), func(a petri.Arc) bool { return !c.scope[a.Place] }))
 }
 
 // leaves reports whether one of the rules leads from m to beyond the states. A
 // rule that gains only where m has Omega stays below m.
-func (c *stateChecker) leaves(m marking, rules []rule) bool {
+func (c *stateChecker) leaves(m petri.Marking, rules []rule) bool {
 	for _, r := range rules {
-		if !m.covers(r.pre) || !slices.ContainsFunc(r.post, func(a Arc) bool { return r.gains(a) && m.on(a.Place) != Omega }) {
+		if !m.Covers(r.pre) || !slices.ContainsFunc(r.post, func(a petri.Arc) bool { return r.gains(a) && m.On(a.Place) != petri.Omega }) {
 			continue
 		}
 		c.next = append(c.next[:0], m...)
 		for _, a := range r.post {
-			if m.on(a.Place) != Omega {
+			if m.On(a.Place) != petri.Omega {
 				c.next = append(c.next, a)
 			}
 		}
 		for _, a := range r.pre {
-			if m.on(a.Place) != Omega {
-				c.next = append(c.next, Arc{a.Place, -a.Tokens})
+			if m.On(a.Place) != petri.Omega {
+				c.next = append(c.next, petri.Arc{Place: a.Place, Tokens: -a.Tokens})
 			}
 		}
-		if !c.states.covers(sumUp(c.next)) {
+		if !c.states.covers(petri.SumUp(c.next)) {
 			return true
 		}
 	}
@@ -86,17 +88,17 @@ func (c *stateChecker) leaves(m marking, rules []rule) bool {
 
 // stateSet finds a state that covers a marking.
 type stateSet struct {
-	markings []marking
+	markings []petri.Marking
 	exact    map[string]bool
 	marked   [][]uint64 // by place: a bit for each state that marks it
 	key      []byte
 }
 
-func (s *stateSet) fill(net *Net, markings [][]Arc) error {
+func (s *stateSet) fill(net *petri.Net, markings [][]petri.Arc) error {
 	s.exact, s.marked = make(map[string]bool, len(markings)), make([][]uint64, len(net.Places))
 	for i, arcs := range markings {
 		for k, a := range arcs {
-			inRange := net.validatePlaces(a.Place) == nil && (a.Tokens > 0 && a.Tokens <= MaxTokens || a.Tokens == Omega)
+			inRange := petri.ValidatePlaces(net, a.Place) == nil && (a.Tokens > 0 && a.Tokens <= petri.MaxTokens || a.Tokens == petri.Omega)
 			if !inRange || k > 0 && arcs[k-1].Place >= a.Place {
 				return errors.New("a state is out of range or its places are not in order")
 			}
@@ -109,7 +111,7 @@ func (s *stateSet) fill(net *Net, markings [][]Arc) error {
 }
 
 // encode returns a key for a marking, valid until the next call.
-func (s *stateSet) encode(m marking) []byte {
+func (s *stateSet) encode(m petri.Marking) []byte {
 	s.key = s.key[:0]
 	for _, a := range m {
 		s.key = binary.AppendVarint(binary.AppendVarint(s.key, int64(a.Place)), a.Tokens)
@@ -117,7 +119,7 @@ func (s *stateSet) encode(m marking) []byte {
 	return s.key
 }
 
-func (s *stateSet) covers(m marking) bool {
+func (s *stateSet) covers(m petri.Marking) bool {
 	if len(m) == 0 || s.exact[string(s.encode(m))] {
 		return len(s.markings) > 0
 	}
@@ -131,7 +133,7 @@ func (s *stateSet) covers(m marking) bool {
 			candidates &= s.marked[m[i].Place][w]
 		}
 		for ; candidates != 0; candidates &= candidates - 1 {
-			if s.markings[64*w+bits.TrailingZeros64(candidates)].covers(m) {
+			if s.markings[64*w+bits.TrailingZeros64(candidates)].Covers(m) {
 				return true
 			}
 		}

@@ -1,4 +1,4 @@
-package coverability
+package spec
 
 import (
 	"bufio"

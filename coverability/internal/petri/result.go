@@ -1,4 +1,4 @@
-package coverability
+package petri
 
 import "math"
 

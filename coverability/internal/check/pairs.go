@@ -1,8 +1,10 @@
-package coverability
+package check
 
 import (
 	"errors"
 	"slices"
+
+	"rebar3_soter/coverability/internal/petri"
 )
 
 // pairCondition checks Proof.Pairs.
@@ -13,12 +15,12 @@ type pairCondition struct {
 	beside   []uint64
 }
 
-func newPairCondition(net *Net, proof *Proof) (condition, error) {
+func newPairCondition(net *petri.Net, proof *petri.Proof) (condition, error) {
 	pairs := proof.Pairs
 	if pairs == nil {
 		return nil, nil
 	}
-	if err := net.validatePlaces(pairs.Places...); err != nil {
+	if err := petri.ValidatePlaces(net, pairs.Places...); err != nil {
 		return nil, err
 	}
 	words := (len(pairs.Places) + 63) / 64
@@ -39,13 +41,13 @@ func newPairCondition(net *Net, proof *Proof) (condition, error) {
 			c.occupied[i/64] |= 1 << (i % 64)
 		}
 	}
-	if c.excludes(tidy(net.Initial)) {
+	if c.excludes(petri.Tidy(net.Initial)) {
 		return nil, errors.New("the pairs exclude the initial marking")
 	}
 	return c, nil
 }
 
-func (c *pairCondition) excludes(m marking) bool {
+func (c *pairCondition) excludes(m petri.Marking) bool {
 	for k, a := range m {
 		i := c.row[a.Place]
 		if i < 0 {
