@@ -232,16 +232,19 @@ func (m *Machine) unwind(p *Process, o outcome) {
 	for f := p.stack; f != nil; f = p.stack {
 		switch {
 		case f.region != nil:
+			m.returning(p, o)
 			p.status, p.outcome = leaving, o
 			return
 		case o.class != "" && (f.collection != nil || f.pc.Catch == nil):
 			m.Steps++
 			p.stack = f.below
 		default:
+			m.returning(p, o)
 			m.returnTo(p, f, o)
 			return
 		}
 	}
+	m.returning(p, o)
 	m.finish(p, o)
 }
 

@@ -68,6 +68,23 @@ type Observer interface {
 	Raising(p *Process, reason term.Term, again bool)
 }
 
+// A ReturnObserver also follows the ends of calls.
+type ReturnObserver interface {
+	Observer
+	// Returning is told that each call made at p.Depth() or deeper has ended with the
+	// value or, if there is a class, with an exception that has it as its reason.
+	Returning(p *Process, class term.Atom, value term.Term)
+}
+
+func (m *Machine) returning(p *Process, o outcome) {
+	if m.Observer == nil {
+		return
+	}
+	if observer, ok := m.Observer.(ReturnObserver); ok {
+		observer.Returning(p, o.class, o.value)
+	}
+}
+
 func (m *Machine) complete(p *Process, e *Event) {
 	e.Process, e.Shared = p.pid, m.moving
 	if e.Instr == nil {

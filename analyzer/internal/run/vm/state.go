@@ -200,6 +200,17 @@ func (p *Process) Site() *ir.Instr { return p.site }
 // ForGood reports that the call which p is making will not return to any code.
 func (p *Process) ForGood() bool { return p.tail && (p.stack == nil || p.stack.region != nil) }
 
+// Depth is the number of frames that wait for the result of the call which p is making.
+func (p *Process) Depth() (n int) {
+	if p.stack != nil {
+		n = p.stack.depth + 1
+	}
+	if !p.tail {
+		n++
+	}
+	return n
+}
+
 // Caller is the call that waits on top of p's stack, or else the instruction that p stands at.
 func (p *Process) Caller() *ir.Instr {
 	if p.stack == nil || p.stack.pc == nil {
