@@ -17,7 +17,8 @@ type reach struct {
 	program link.Resolver
 	graph   *flow.Graph // or nil
 	funcs   map[*ir.Func]bool
-	modules []*ir.Module // of the project
+	stated  map[*ir.Property]bool // those in the code of funcs
+	modules []*ir.Module          // of the project
 	// atoms holds the atoms in the text, any of which may name a callback.
 	atoms     map[string]bool
 	mentioned map[term.Atom]bool
@@ -25,6 +26,7 @@ type reach struct {
 
 func callableProperties(program link.Resolver, entry *ir.Func, graph *flow.Graph) []*ir.Property {
 	r := &reach{program: program, graph: graph, funcs: map[*ir.Func]bool{}, atoms: map[string]bool{}, mentioned: map[term.Atom]bool{}}
+	r.stated = map[*ir.Property]bool{}
 	r.add(entry)
 	if graph != nil {
 		for _, fn := range graph.Functions() {
@@ -65,6 +67,7 @@ func (r *reach) add(fn *ir.Func) {
 	}
 	for _, in := range fn.Code {
 		r.add(in.Func)
+		r.stated[in.Property] = true
 		if in.Op == ir.OpCall && fn.Module.Origin != ir.Model {
 			r.call(in.Callee)
 		}
@@ -112,7 +115,5 @@ func (r *reach) holds(p *ir.Property) bool {
 	if len(p.Conditions) > 0 {
 		return !slices.ContainsFunc(p.Conditions, func(c ir.Condition) bool { return !slices.ContainsFunc(c.Label.Sites, callable) })
 	}
-	return p.In != nil && callable(p.In) || slices.ContainsFunc(p.Module.Funcs, func(fn *ir.Func) bool {
-		return r.funcs[fn] && slices.ContainsFunc(fn.Code, func(in *ir.Instr) bool { return in.Property == p })
-	})
+	return p.In != nil && callable(p.In) || r.stated[p]
 }
