@@ -119,3 +119,22 @@ func isBooted(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	names, err := m.elements(args[0])
 	return term.Bool(slices.ContainsFunc(m.config.Services, func(s string) bool { return slices.Contains(names, term.Term(term.Atom(s))) })), err
 }
+
+// blame returns the user's instruction that best says why p is where it is. A server
+// of the node has none of its own, so it is that of a process which waits for it.
+func (m *Machine) blame(p *Process) *ir.Instr {
+	const maxChain = 4
+	for range maxChain {
+		if at := p.Where(); at != nil {
+			return at
+		}
+		i := slices.IndexFunc(m.procs, func(q *Process) bool {
+			return q.Waiting() && len(q.monitors) > 0 && q.monitors[len(q.monitors)-1].monitor.target == p.pid
+		})
+		if i < 0 {
+			break
+		}
+		p = m.procs[i]
+	}
+	return nil
+}

@@ -208,7 +208,7 @@ func noteGap(gaps *[]Gap, gap Gap) {
 }
 
 func (m *Machine) stop(p *Process, what string) {
-	noteGap(&m.Stops, Gap{p.Where(), what})
+	noteGap(&m.Stops, Gap{m.blame(p), what})
 	m.halt(p)
 }
 
@@ -220,8 +220,8 @@ func (m *Machine) halt(p *Process) {
 
 // guess notes that p goes on with one of several outcomes that the VM may give.
 func (m *Machine) guess(p *Process, what string) {
-	if m.config.Symbolic && !m.booting {
-		noteGap(&m.Guesses, Gap{p.Where(), what})
+	if m.config.Symbolic && !m.booting && !p.isSure() {
+		noteGap(&m.Guesses, Gap{m.blame(p), what})
 	}
 }
 

@@ -45,7 +45,7 @@ func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	if !is(args[0], atomProcess) {
 		return nil, errUnknown
 	}
-	options, err := builtin.ParseMonitorOptions(m.prog.release, optional(args, 2))
+	options, err := builtin.ParseMonitorOptions(m.prog.release, m.withoutPriority(p, optional(args, 2)))
 	if err != nil {
 		return nil, err
 	}

@@ -59,3 +59,13 @@ func uniqueInteger(m *Machine, _ *Process, args []term.Term) (term.Term, error) 
 	}
 	return term.Int(m.refs - 1<<59), nil
 }
+
+// withoutPriority lets OTP's global monitor a process in the plain way. It takes its
+// messages as they come, so each order that it then sees is one that it may see.
+func (m *Machine) withoutPriority(p *Process, options term.Term) term.Term {
+	if _, given := options.(*term.Cons); !given || p.pc.Owner.Module.Name != "global" || !term.Equal(options, term.List(term.Atom("priority"))) {
+		return options
+	}
+	m.guess(p, "a message of global that has priority")
+	return term.Nil{}
+}

@@ -3,6 +3,7 @@ package vm
 import (
 	"math"
 	"slices"
+	"time"
 	"unicode/utf8"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
@@ -16,9 +17,11 @@ func init() {
 		{"ask", 1, askHost},
 		{"original", 3, original},
 		{"guess", 1, noteGuess},
+		{"set_sure", 1, setSure},
 		{"vague", 2, vagueValue},
 		{"stop", 1, stopAt},
 		{"release", 0, func(m *Machine, _ *Process, _ []term.Term) (term.Term, error) { return term.Int(m.prog.release), nil }},
+		{"seconds", 0, seconds},
 		{"is_platform", 1, isPlatform},
 		{"exports", 1, exportsOf},
 		{"initial_call", 1, onPid(initialCall)},
@@ -29,7 +32,6 @@ func init() {
 	})
 	define(runtimeModule, primitive{shared: always, told: true}, library{
 		{"begin_atomic", 0, setAtomic(true)},
-		{"in_any_order", 3, inAnyOrder},
 		{"led_by", 1, onPid(ledBy)},
 	})
 }
@@ -116,6 +118,10 @@ func vagueValue(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	return m.vague(unknown(what), args[1]), err
 }
 
+func seconds(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
+	return term.Int((systemStart + m.clock) / int64(time.Second)), nil
+}
+
 func initialCall(m *Machine, _ *Process, pid *Pid, _ []term.Term) (term.Term, error) {
 	if !pid.Outside() {
 		if call, found := m.procs[pid.n].dictionary.Get(term.Atom("$initial_call")); found {
@@ -185,13 +191,18 @@ func isText(t term.Term, unicode bool) bool {
 	})
 }
 
-// inAnyOrder calls a primitive for a caller to whom the order of its results is of no account.
-func inAnyOrder(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-	list, _ := term.Slice(args[2])
-	name, _ := functionName(args[0], args[1], len(list))
-	defer func(guesses []Gap) { m.Guesses = guesses }(m.Guesses)
-	return m.remote(name).run(m, p, list)
+// sureFlag is the process flag under which no guess is noted.
+const sureFlag = term.Atom(runtimeModule)
+
+func setSure(_ *Machine, p *Process, args []term.Term) (term.Term, error) {
+	old := p.flag(sureFlag, term.False)
+	if p.flags = p.flags.Remove(sureFlag); is(args[0], term.True) {
+		p.flags = p.flags.Put(sureFlag, term.True)
+	}
+	return old, nil
 }
+
+func (p *Process) isSure() bool { return p.flag(sureFlag, nil) != nil }
 
 // setAtomic begins or ends work that the move does not leave half done.
 func setAtomic(atomic bool) implementation {

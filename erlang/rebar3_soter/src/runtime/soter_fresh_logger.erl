@@ -5,7 +5,7 @@
 %% takes no shared step, and OTP's own reports are not even made.
 -module(soter_fresh_logger).
 
--export([is_up/0, allows/1, default_setting/0, swallow/1, swallow/2]).
+-export([is_up/0, allows/1, default_setting/0, swallow/1, swallow/2, check/3]).
 
 %% @doc Whether the node has the real logger.
 -spec is_up() -> boolean().
@@ -50,3 +50,11 @@ call_back(Callback, Report, Config) ->
     _ = is_function(Callback, 2) andalso is_map_key(chars_limit, Config) andalso soter_rt:guess("the chars_limit of a report"),
     Options = maps:merge(Defaults, maps:with([depth, chars_limit, single_line], Config)),
     try apply(Callback, [Report | [Options || is_function(Callback, 2)]]) catch _:_ -> ok end.
+
+%% @doc Calls one of OTP's checks of a map of options. The order of its keys decides only which fault is named.
+-spec check(module(), atom(), [term()]) -> term().
+check(Module, Function, Args) ->
+    case soter_rt:surely(fun() -> soter_rt:original(Module, Function, Args) end) of
+        {error, _} = Error -> soter_rt:guess("which option the logger refuses", Error);
+        Result -> Result
+    end.

@@ -8,10 +8,10 @@
 %% else says that it may not, with guess/1, vague/2 or stop/1.
 -module(soter_rt).
 
--export([boot/1, guess/2, atomically/1]).
+-export([boot/1, guess/2, surely/1, atomically/1]).
 %% Primitives of the machine.
--export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, stop/1, release/0, is_platform/1, exports/1,
-         initial_call/1, led_by/1, in_any_order/3, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
+-export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, stop/1, release/0, seconds/0, is_platform/1, exports/1,
+         initial_call/1, led_by/1, set_sure/1, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
 
 %% @doc Starts the processes and tables of a fresh node that have the given names,
 %% and goes on as `init'. It leaves in its dictionary the group leader of the entry
@@ -26,6 +26,12 @@ boot(Names) ->
 guess(What, Value) ->
     ok = ?MODULE:guess(What),
     Value.
+
+%% @doc Runs a fun without noting its guesses, for a caller to whom they make no difference.
+-spec surely(fun(() -> Result)) -> Result.
+surely(Fun) ->
+    Before = ?MODULE:set_sure(true),
+    try Fun() after ?MODULE:set_sure(Before) end.
 
 %% @doc Runs a fun as one shared step. It may use load/2 and store/2, and takes no other shared step.
 -spec atomically(fun(() -> Result)) -> Result.
@@ -67,6 +73,10 @@ stop(_What) -> erlang:nif_error(primitive).
 -spec release() -> pos_integer().
 release() -> erlang:nif_error(primitive).
 
+%% @doc The system time in seconds. This is no reading of the clock: no time passes.
+-spec seconds() -> integer().
+seconds() -> erlang:nif_error(primitive).
+
 %% @doc Whether the module, or that of the fun, is of erts, kernel, stdlib, sasl or mnesia.
 -spec is_platform(module() | function()) -> boolean().
 is_platform(_Code) -> erlang:nif_error(primitive).
@@ -83,13 +93,12 @@ initial_call(_Pid) -> erlang:nif_error(primitive).
 -spec led_by(pid()) -> [pid()].
 led_by(_Leader) -> erlang:nif_error(primitive).
 
-%% @doc Calls a shared primitive whose results have no fixed order, and notes no guess.
--spec in_any_order(module(), atom(), [term()]) -> [term()].
-in_any_order(_Module, _Function, _Args) -> erlang:nif_error(primitive).
-
 %% @doc Whether it is plain, without formatting, that io_lib:format/2 takes these arguments.
 -spec formats(term(), term()) -> boolean().
 formats(_Format, _Args) -> erlang:nif_error(primitive).
+
+-spec set_sure(boolean()) -> boolean().
+set_sure(_IsSure) -> erlang:nif_error(primitive).
 
 -spec begin_atomic() -> ok.
 begin_atomic() -> erlang:nif_error(primitive).
@@ -97,10 +106,10 @@ begin_atomic() -> erlang:nif_error(primitive).
 -spec end_atomic() -> ok.
 end_atomic() -> erlang:nif_error(primitive).
 
-%% @doc Reads a variable of the node, within atomically/1.
+%% @doc Reads a variable of the node. Outside atomically/1, no other process may be using it.
 -spec load(term(), term()) -> term().
 load(_Key, _Default) -> erlang:nif_error(primitive).
 
-%% @doc Sets a variable of the node, within atomically/1.
+%% @doc Sets a variable of the node. Outside atomically/1, no other process may be using it.
 -spec store(term(), term()) -> ok.
 store(_Key, _Value) -> erlang:nif_error(primitive).

@@ -27,7 +27,7 @@ make_appl(Application) ->
 %% The order of the table matters only if two applications claim the module.
 -spec get_application_module(module()) -> {ok, atom()} | undefined.
 get_application_module(Module) ->
-    Loaded = soter_rt:in_any_order(ets, match, [ac_tab, {{loaded, '$1'}, '_'}]),
+    Loaded = soter_rt:surely(fun() -> ets:match(ac_tab, {{loaded, '$1'}, '_'}) end),
     case [App || [App] <- lists:sort(Loaded), {ok, Modules} <- [application_controller:get_key(App, modules)],
                  lists:member(Module, Modules)] of
         [] -> undefined;

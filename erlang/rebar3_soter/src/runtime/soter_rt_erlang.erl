@@ -4,7 +4,7 @@
 -compile({no_auto_import, [module_loaded/1, statistics/1, nodes/2, halt/0, halt/1, halt/2]}).
 
 -export([get_module_info/1, get_module_info/2, module_loaded/1, loaded/0, system_info/1, system_flag/2, statistics/1,
-         memory/0, memory/1, nodes/2, get_cookie/0, ports/0, display/1, halt/0, halt/1, halt/2]).
+         memory/0, memory/1, nodes/2, get_cookie/0, ports/0, display/1, external_size/1, halt/0, halt/1, halt/2]).
 
 -spec get_module_info(module()) -> [{atom(), term()}].
 get_module_info(Module) ->
@@ -148,6 +148,14 @@ ports() -> soter_rt:guess("the ports of the node", []).
 
 -spec display(term()) -> true.
 display(_) -> true.
+
+%% The plugin cannot be asked about a pid, a reference or a fun.
+-spec external_size(term()) -> pos_integer().
+external_size(Term) ->
+    case soter_rt:ask({native, erlang, external_size, [Term]}) of
+        {return, Size} -> Size;
+        _ -> soter_rt:guess("erlang:external_size/1", byte_size(term_to_binary(Term)))
+    end.
 
 -spec halt() -> no_return().
 halt() -> soter_rt:stop("erlang:halt/0").

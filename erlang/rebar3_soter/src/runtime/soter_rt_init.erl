@@ -4,9 +4,12 @@
 -export([get_argument/1, get_arguments/0, get_plain_arguments/0, get_status/0, script_id/0, wait_until_started/0,
          run_on_load_handlers/0, objfile_extension/0, archive_extension/0, stop/0, stop/1, restart/0, restart/1, reboot/0]).
 
+%% Whether a node has these depends on what starts it: a shell, a test or a release.
+-define(LAUNCH_FLAGS, [root, bindir, progname, home, noshell, noinput, boot, boot_var, config, mode, pa, pz]).
+
 -spec get_argument(atom()) -> {ok, [[string()]]} | error.
 get_argument(Flag) ->
-    case [Values || {Name, Values} <- get_arguments(), Name =:= Flag] of
+    case [Values || lists:member(Flag, ?LAUNCH_FLAGS), {Name, Values} <- get_arguments(), Name =:= Flag] of
         [] -> error;
         Found -> {ok, Found}
     end.

@@ -10,7 +10,8 @@ environment() ->
      os:getenv("SOTER_A", "2"), spy:outcome(fun() -> os:getenv(a) end), spy:outcome(fun() -> os:putenv("A", 1) end)].
 
 guess_unset_variable() -> os:getenv("SOTER_UNSET").
-guess_flag() -> init:get_argument(no_such_flag).
+flag() -> init:get_argument(no_such_flag).
+guess_home() -> {ok, [[Home]]} = init:get_argument(home), filename:pathtype(Home).
 guess_schedulers() -> erlang:system_info(schedulers) > 0.
 guess_directories() -> {lists:suffix("/priv", code:priv_dir(kernel)), filename:basename(code:which(lists))}.
 guess_exports() -> lists:sort(shop:module_info(exports)).

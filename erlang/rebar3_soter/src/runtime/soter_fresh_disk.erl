@@ -1,0 +1,117 @@
+%% @doc The directories of a run, in memory. All functions are for use within soter_rt:atomically/1.
+%%
+%% What the program has made is known in full. The rest of the disk is not: a real
+%% machine may have files there. Asking whether one exists is a guess that it does
+%% not. Needing its contents stops the run, unless a question has already settled that.
+-module(soter_fresh_disk).
+
+-export([find/2, put/2, names/2, cwd/0, set_cwd/1, text/1]).
+
+-export_type([path/0, entry/0]).
+
+%% From the root down.
+-type path() :: [binary()].
+%% A directory that is `whole' has no entries but those listed.
+-type directory() :: {directory, whole | partial, #{binary() => entry() | absent}}.
+-type entry() :: directory() | {file, Inode :: reference()}.
+%% What a call does with a name: `create' it whether or not it exists, `ask' if it does, or `read' it.
+-type purpose() :: create | ask | read.
+
+%% @doc Looks up the name of a file. The path is that of the entry, or of where it would be.
+-spec find(binary(), purpose()) -> {ok, path(), entry() | absent} | {error, file:posix()}.
+find(<<>>, _) ->
+    {error, enoent};
+find(Name, Purpose) ->
+    Start = case Name of <<"/", _/binary>> -> []; _ -> cwd() end,
+    case walk(Start ++ steps(Name), [], [tree()], Purpose) of
+        {ok, _, {file, _}} when binary_part(Name, byte_size(Name), -1) =:= <<"/">> -> {error, enotdir};
+        Found -> Found
+    end.
+
+-spec steps(binary()) -> [binary()].
+steps(Name) -> [Step || Step <- binary:split(Name, <<"/">>, [global]), Step =/= <<>>].
+
+%% Behind and Entries hold the way so far, last first.
+-spec walk([binary()], [binary()], [entry() | absent], purpose()) -> {ok, path(), entry() | absent} | {error, file:posix()}.
+walk([], Behind, [Entry | _], _) ->
+    {ok, lists:reverse(Behind), Entry};
+walk(_, _, [absent | _], _) ->
+    {error, enoent};
+walk(_, _, [{file, _} | _], _) ->
+    {error, enotdir};
+walk([<<".">> | Steps], Behind, Entries, Purpose) ->
+    walk(Steps, Behind, Entries, Purpose);
+walk([<<"..">> | Steps], [], Entries, Purpose) ->
+    walk(Steps, [], Entries, Purpose);
+walk([<<"..">> | Steps], Behind, Entries, Purpose) ->
+    walk(Steps, tl(Behind), tl(Entries), Purpose);
+walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpose) ->
+    Entry = case Children of
+                #{Step := Child} -> Child;
+                #{} when Known =:= whole -> absent;
+                #{} -> unseen(lists:reverse(Behind, [Step]), case {Steps, Purpose} of {[_ | _], create} -> read; _ -> Purpose end)
+            end,
+    walk(Steps, [Step | Behind], [Entry | Entries], Purpose).
+
+-spec unseen(path(), purpose()) -> absent.
+unseen(Path, Purpose) ->
+    What = "the file " ++ text(Path),
+    case {place(Path), Purpose} of
+        {system, _} -> soter_rt:stop(What);
+        {_, create} -> absent;
+        {project, read} -> soter_rt:stop(What);
+        _ -> ok = ?MODULE:put(Path, absent), soter_rt:guess("that there is no " ++ text(Path), absent)
+    end.
+
+-spec place(path()) -> system | temporary | project.
+place([<<"tmp">> | _]) -> temporary;
+place([<<"var">>, <<"tmp">> | _]) -> temporary;
+place([Top | _]) ->
+    case lists:member(Top, [<<"usr">>, <<"etc">>, <<"dev">>, <<"proc">>, <<"sys">>, <<"bin">>, <<"lib">>, <<"var">>]) of
+        true -> system;
+        false -> project
+    end.
+
+%% @doc Sets the entry at a path that find/2 gave.
+-spec put(path(), entry() | absent) -> ok.
+put(Path, Entry) -> soter_rt:store(tree, put(Path, Entry, tree())).
+
+-spec put(path(), entry() | absent, directory() | undefined) -> entry() | absent.
+put([], Entry, _) ->
+    Entry;
+put([Name], absent, {directory, whole, Children}) ->
+    {directory, whole, maps:remove(Name, Children)};
+put([Name | Rest], Entry, {directory, Known, Children}) ->
+    {directory, Known, Children#{Name => put(Rest, Entry, maps:get(Name, Children, undefined))}};
+put(Path, Entry, undefined) ->
+    put(Path, Entry, {directory, partial, #{}}).
+
+%% @doc The names in a directory, in order.
+-spec names(path(), directory()) -> [binary()].
+names(Path, {directory, Known, Children}) ->
+    _ = Known =:= partial andalso soter_rt:guess("the files in " ++ text(Path)),
+    [Name || {Name, Entry} <- maps:to_list(Children), Entry =/= absent].
+
+-spec tree() -> directory().
+tree() ->
+    case soter_rt:load(tree, fresh) of
+        fresh -> lists:foldl(fun(Dir, Tree) -> put(steps(Dir), {directory, partial, #{}}, Tree) end, undefined,
+                             [<<"/tmp">>, <<"/var/tmp">>, list_to_binary(soter_fresh_places:cwd())]);
+        Tree -> Tree
+    end.
+
+-spec cwd() -> path().
+cwd() -> soter_rt:load(cwd, steps(list_to_binary(soter_fresh_places:cwd()))).
+
+-spec set_cwd(path()) -> ok.
+set_cwd(Path) -> soter_rt:store(cwd, Path).
+
+%% @doc A path for the user to read: one in the project is relative.
+-spec text(path()) -> string().
+text(Path) ->
+    Project = steps(list_to_binary(soter_fresh_places:cwd())),
+    Steps = case lists:prefix(Project, Path) of
+                true -> [<<".">> | lists:nthtail(length(Project), Path)];
+                false -> [<<>> | Path]
+            end,
+    binary_to_list(iolist_to_binary(lists:join($/, Steps))).
