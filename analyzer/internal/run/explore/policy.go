@@ -209,10 +209,13 @@ func (p *policy) move(m *vm.Machine, known *samples, options []vm.Move) vm.Move 
 	return mv
 }
 
+// farFetched is the luck from which a reader may doubt that a run matters.
+const farFetched = 4
+
 // luckOf is how far-fetched a reader would find a move.
 func luckOf(m *vm.Machine, mv vm.Move) int {
 	if mv.Kind == vm.Choose && mv.Sort == vm.Durations {
 		return 2 * mv.Input.Index
 	}
-	return [classes]int{ownTimeout: 1, callTimeout: 4, overtaking: 8}[classOf(m, mv)]
+	return [classes]int{ownTimeout: 1, callTimeout: farFetched, overtaking: 2 * farFetched}[classOf(m, mv)]
 }

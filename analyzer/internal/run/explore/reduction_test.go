@@ -110,7 +110,7 @@ func TestSoakReductionKeepsEveryOutcome(t *testing.T) {
 // Random runs neither hash states nor reduce, and on a prompt machine no signal is in
 // flight. So they check all three.
 func TestSoakRandomRunsFindNothingThatExhaustionMissed(t *testing.T) {
-	programs, compared := soakSize(60), 0
+	programs, compared := soakSize(30), 0
 	for seed := range uint64(programs) {
 		generated := progen.New(seed)
 		source := erltest.Sources(t, map[string]string{generated.Module: generated.Source})

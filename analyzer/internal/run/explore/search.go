@@ -231,18 +231,24 @@ func (s *Searcher) admit(f *Finding) {
 
 // wantsBetter reports whether some finding that is still open needs luck.
 func (s *Searcher) wantsBetter() bool {
-	return slices.ContainsFunc(s.open, func(f *Finding) bool { return f.luck > 0 })
+	return slices.ContainsFunc(s.open, func(f *Finding) bool { return f.luck >= farFetched })
 }
 
 // settle closes the goals that have had their extra effort or, with all, every one that is broken.
 func (s *Searcher) settle(all bool) {
+	// A place where only luck breaks a check would distract from one where none is needed.
+	likely := map[check.Goal]bool{}
+	for _, f := range s.open {
+		likely[f.Goal] = likely[f.Goal] || f.luck < farFetched
+	}
+	s.open = slices.DeleteFunc(s.open, func(f *Finding) bool { return likely[f.Goal] && f.luck >= farFetched })
 	waiting := map[check.Goal]bool{}
 	for _, f := range s.open {
 		wanted := 0
 		switch {
-		case f.luck > 0:
+		case f.luck >= farFetched:
 			wanted = luckyEffort
-		case f.Property == nil || len(f.schedule)-f.fixed > longSchedule:
+		case f.Property == nil || f.luck > 0 || len(f.schedule)-f.fixed > longSchedule:
 			wanted = extraEffort
 		}
 		waiting[f.Goal] = waiting[f.Goal] || !all && s.spent-s.since[f.Goal] < wanted

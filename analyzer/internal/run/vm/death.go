@@ -43,7 +43,7 @@ func (m *Machine) die(p *Process, reason term.Term, e Event) {
 		m.reportError(p, reason)
 	}
 	// Processes that only ever run the platform's code use their exit reasons as results.
-	if crash := isCrash(reason); crash && !m.crashed && p.own {
+	if crash := isCrash(reason); crash && !m.crashed && (p.own || e.Peer != nil && m.procs[e.Peer.n].own) {
 		m.crashed = true // later ones may follow from the first
 		m.incident(p, e)
 	} else {
@@ -53,7 +53,7 @@ func (m *Machine) die(p *Process, reason term.Term, e Event) {
 	inbound := p.inbound
 	*p = Process{
 		pid: p.pid, epoch: p.epoch, regsEpoch: p.epoch, edited: p.edited, status: exiting, activation: activation{pc: p.pc}, tail: true,
-		last: p.Where(), outcome: outcome{value: reason}, peak: p.peak, name: p.name, named: p.named, dictionary: noEntries, flags: noEntries,
+		last: p.Where(), outcome: outcome{value: reason}, peak: p.peak, own: p.own, name: p.name, named: p.named, dictionary: noEntries, flags: noEntries,
 		labels: slices.DeleteFunc(slices.Clone(p.labels), func(l *ir.Label) bool { return l.Kind == ir.Region }),
 		links:  p.links, watchers: p.watchers, monitors: p.monitors,
 	}

@@ -65,6 +65,7 @@ func (m *Machine) spawn(p *Process, body []term.Term, options builtin.SpawnOptio
 	}
 	child := m.newProcess(pid, p.pc, p.leader)
 	child.args, child.last, child.initialCall = slices.Clone(body), p.Where(), ir.MFA{Module: "erlang", Name: "apply", Arity: 2}
+	child.own = p.code == nil || !p.code.platform
 	if len(body) == 3 {
 		args, _ := term.Slice(body[2])
 		child.initialCall, _ = functionName(body[0], body[1], len(args))

@@ -131,7 +131,7 @@ type Process struct {
 	watchers    []*Ref // the monitors of others that have reached it
 	monitors    []*Ref // its own that are active
 	aliases     []*Ref
-	// own says that it has run code other than the platform's.
+	// own says that code other than the platform's has spawned it, or run in it.
 	own bool
 
 	children, refs int // how many it has made
