@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -18,17 +19,23 @@ import (
 // A job is the work on one entry.
 type job struct {
 	Entry
-	view    *link.View
-	options Options
-	out     result.Entry
+	// view is the prover's, and runs the search's.
+	view, runs *link.View
+	names      []string
+	options    Options
+	out        result.Entry
 	// subject is the module that the results of checks are filed under.
 	subject *ir.Module
 	entry   *ir.Func
 	decided map[*ir.Property]bool
 }
 
-func verifyEntry(ctx context.Context, view *link.View, entry Entry, options Options) (out result.Entry) {
-	j := &job{Entry: entry, view: view, options: options, decided: map[*ir.Property]bool{}}
+func verifyEntry(ctx context.Context, loader *link.Loader, contracts *contract.Set, entry Entry, options Options) (out result.Entry) {
+	// The search may be loading a module when the prover is done.
+	running, stopRunning := context.WithCancel(ctx)
+	defer stopRunning()
+	view := loader.View(ctx, contracts)
+	j := &job{Entry: entry, view: view, runs: loader.View(running, contracts), names: contracts.Names(), options: options, decided: map[*ir.Property]bool{}}
 	view.Derived = entry.Subject != ""
 	j.out.Entry = ir.MFA{Module: entry.Module, Name: entry.Function, Arity: entry.Arity}.String()
 	defer func() {
@@ -88,12 +95,15 @@ func (j *job) run(ctx context.Context) error {
 	defer stopSearching()
 	loaded := j.view.LoadTime()
 	report, err := verify.Run(prove, search, verify.Task{
-		Program: j.view, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
+		Program: j.view, Runs: j.runs, Names: j.names, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
 		Checks: checks, Timeout: j.Timeout, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
 		VirtualClock: j.VirtualClock, IgnoreTimeoutsFrom: j.IgnoreTimeoutsFrom,
 	})
 	if err != nil {
 		return err
+	}
+	if j.view.Adopt(j.runs, report.Searched); report.Searched > 0 && j.runs.Err() != nil {
+		return j.runs.Err()
 	}
 	j.out.Limited, j.out.Phases, j.out.Graph = report.Limited, report.Phases, report.Graph
 	j.out.Phases.Flow = max(0, j.out.Phases.Flow-(j.view.LoadTime()-loaded).Seconds())
@@ -110,10 +120,10 @@ func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context
 	if allowed == 0 {
 		return ctx, cancel
 	}
-	start, loaded := time.Now(), j.view.LoadTime()
+	start, loaded := time.Now(), j.loadTime()
 	go func() {
 		defer cancel()
-		for left := allowed; left > 0 && ctx.Err() == nil; left = allowed + j.view.LoadTime() - loaded - time.Since(start) {
+		for left := allowed; left > 0 && ctx.Err() == nil; left = allowed + j.loadTime() - loaded - time.Since(start) {
 			select {
 			case <-ctx.Done():
 			case <-time.After(left):
@@ -122,6 +132,8 @@ func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context
 	}()
 	return ctx, cancel
 }
+
+func (j *job) loadTime() time.Duration { return max(j.view.LoadTime(), j.runs.LoadTime()) }
 
 func (j *job) result(f *verify.Finding) result.Result {
 	r := f.Result

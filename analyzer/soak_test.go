@@ -109,14 +109,12 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 	return neverProved(p.Subject, broken, rand.New(rand.NewPCG(p.Seed, 1)), counts)
 }
 
-// refineBriefly is the analyzer's own loop, without its long last search.
+// refineBriefly is the analyzer's own loop, without the search.
 func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
 	prove, stopProving := context.WithCancel(context.Background())
 	defer stopProving()
-	search, stopSearching := context.WithCancel(context.Background())
-	stopSearching()
 	rounds := 0
-	report, err := verify.Run(prove, search, verify.Task{
+	report, err := verify.Prove(prove, verify.Task{
 		Program: s.View, Entry: s.Entry, Precision: prooftest.Coarsest().Map, Checks: prooftest.Checks, Memory: soakMemory,
 		Nets: true, Graph: true,
 		Round: func(string) {

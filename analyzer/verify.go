@@ -49,7 +49,7 @@ func Verify(ctx context.Context, program Program, options Options) ([]result.Ent
 		go func() {
 			defer workers.Done()
 			for i := range next {
-				results[i] = verifyEntry(ctx, loader.View(ctx, contracts), options.Entries[i], options)
+				results[i] = verifyEntry(ctx, loader, contracts, options.Entries[i], options)
 			}
 		}()
 	}

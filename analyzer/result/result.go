@@ -115,6 +115,8 @@ type Search struct {
 	CompleteUpTo int `json:"complete_up_to"`
 	// Stopped lists the calls that the search cannot run.
 	Stopped []Stop `json:"stopped"`
+	// Obstacle, if set, is why the search could not try every run although none stopped.
+	Obstacle string `json:"obstacle,omitempty"`
 }
 
 // Stop is a call at which a run had to stop.

@@ -8,12 +8,15 @@ package prooftest
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/contract"
-	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/run/explore"
+	"rebar3_soter/analyzer/internal/run/trace"
+	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
 )
@@ -35,6 +38,10 @@ func Open(program *erltest.Program) ([]*Subject, error) {
 		return nil, err
 	}
 	loader := link.NewLoader(program.Module)
+	if loader.Release, err = erltest.Release(); err != nil {
+		return nil, err
+	}
+	loader.Host = program.Ask
 	var subjects []*Subject
 	for _, name := range program.Names {
 		view := loader.View(context.Background(), contracts)
@@ -80,20 +87,28 @@ func Name(g flow.Goal) string {
 // Violations searches for real runs that break the goals, for about effort steps.
 // The graph, unless nil, says which names are the program's and which messages
 // nothing receives.
-func (s *Subject) Violations(graph *flow.Graph, goals []flow.Goal, effort int) map[flow.Goal]machine.Violation {
-	var config machine.Config
+func (s *Subject) Violations(graph *flow.Graph, goals []flow.Goal, effort int) map[flow.Goal]trace.Violation {
+	var options explore.Options
 	if graph != nil {
-		config.OwnName = func(name term.Atom) bool { return graph.Registers(string(name)) }
-		config.OwnTable = func(name term.Atom) bool { return graph.Creates(string(name)) }
-		config.Unreceivable = graph.Unreceivable()
+		options.Registers = func(name term.Atom) bool { return s.View.IsName(string(name)) || graph.Registers(string(name)) }
+		options.Unreceivable = graph.Unreceivable()
 	}
-	sought := make([]machine.Goal, len(goals))
-	for i, g := range goals {
-		sought[i] = machine.Goal(g)
+	for _, g := range goals {
+		if g.Check != "" {
+			options.Checks = append(options.Checks, g.Check)
+		}
 	}
-	found := map[flow.Goal]machine.Violation{}
-	for _, v := range machine.NewSearcher(s.View, s.Entry, config).Search(context.Background(), sought, nil, effort) {
-		found[flow.Goal(v.Goal)] = v
+	prog, found := vm.NewProgram(s.View), map[flow.Goal]trace.Violation{}
+	searcher := explore.New(prog, s.Entry, options)
+	for more := true; more && len(found) < len(goals); {
+		more = searcher.Advance() && searcher.Spent() < effort
+		for _, f := range searcher.Findings(true) {
+			if goal := flow.Goal(f.Goal); slices.Contains(goals, goal) {
+				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok {
+					found[goal] = v
+				}
+			}
+		}
 	}
 	return found
 }

@@ -20,14 +20,12 @@ const (
 	// all its rounds together, and at least leastTotal.
 	effortPerSecond, leastTotal = 70_000, 4_000_000
 	solveEffort                 = 300_000_000
-	// The concrete machine gets these many steps after each round and after the last.
-	leastSearch, finalSearch = 2_000, 10_000_000
 )
 
 // Prove works on a task with the prover alone, so that it refines the model of a
 // broken property for as long as it can. No verdict is violated.
 func Prove(ctx context.Context, task Task) (Report, error) {
-	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision), alone: true}
+	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision)}
 	err := s.refine(ctx)
 	if s.graph == nil {
 		s.open(nil)
@@ -98,6 +96,7 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	if err != nil {
 		s.Round(fmt.Sprintf("round %d, %s: %s", s.rounds, change, limitText(err)))
 		s.spent, s.limit = s.spent+effort, err
+		s.consultSearch(ctx)
 		return false, nil
 	}
 	if s.graph == nil {
@@ -107,9 +106,7 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 	if err := s.solve(ctx); err != nil {
 		return true, err
 	}
-	if !s.alone {
-		s.followSuspicions(ctx)
-	}
+	s.consultSearch(ctx)
 	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.progress()))
 	return true, nil
 }

@@ -5,22 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/machine"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/analyzer/result"
-	"rebar3_soter/term"
 )
 
-// idle is a function that does nothing.
-func idle() *ir.Func {
-	fn := &ir.Func{Module: &ir.Module{Name: "idle"}, Name: "idle"}
-	fn.Code = []*ir.Instr{{Op: ir.OpReturn, Owner: fn, Args: []ir.Operand{{Lit: term.Nil{}}}}}
-	return fn
-}
-
-// refineBlind runs the loop with a machine that finds no real run, so that it goes
+// refineBlind runs the loop with no search for a real run, so that it goes
 // through the refinements that the advisor chooses for goals that are broken.
 func refineBlind(t *testing.T, subject *prooftest.Subject, broken []flow.Goal) (rounds int) {
 	t.Helper()
@@ -33,7 +23,7 @@ func refineBlind(t *testing.T, subject *prooftest.Subject, broken []flow.Goal) (
 			s.Checks = append(s.Checks, goal.Check)
 		}
 	}
-	s.advisor, s.searcher = newAdvisor(s.Precision), machine.NewSearcher(subject.View, idle(), machine.Config{})
+	s.advisor = newAdvisor(s.Precision)
 	var lines []string
 	s.Round = func(line string) {
 		if lines = append(lines, line); len(lines) == maxRounds || s.graph == nil || len(s.graph.Edges) > maxEdges {

@@ -1,6 +1,9 @@
-// Package verify decides the properties of one entry. Each round builds a model
-// and asks the solver about it. A run of the model is either made real by the
-// concrete machine, or blamed on facts that the next round keeps.
+// Package verify decides the properties of one entry with two engines at once.
+//
+// The prover works in rounds. Each builds a model and asks the solver about it, and a
+// run of the model that breaks a goal is blamed on facts that the next round keeps.
+// The runner searches the real runs meanwhile. After each round the prover takes what
+// the runner has found within an effort that is in proportion to its own.
 package verify
 
 import (
@@ -10,7 +13,6 @@ import (
 	"slices"
 	"time"
 
-	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/acs"
@@ -22,7 +24,12 @@ import (
 // Task is an entry and how to verify it.
 type Task struct {
 	Program link.Resolver
-	Entry   *ir.Func
+	// Runs is the program as the search sees it. A view serves one call at a time, so
+	// the search has its own.
+	Runs *link.View
+	// Names lists the names of processes outside the program.
+	Names []string
+	Entry *ir.Func
 	// Precision is where refinement starts.
 	Precision *precision.Map
 	Checks    []string
@@ -54,6 +61,8 @@ type Report struct {
 	Limited  bool
 	Phases   result.Phases
 	Graph    *result.Graph
+	// Searched is how many of the modules that Runs was asked for the findings depend on.
+	Searched int
 }
 
 // An inquiry is the work on one goal.
@@ -76,56 +85,64 @@ type session struct {
 	Task
 	report    Report
 	inquiries []*inquiry
+	opened    bool // the goals are listed
 	start     time.Time
 
-	graph    *flow.Graph
-	system   *acs.System
-	searcher *machine.Searcher
-	advisor  advisor
-	rounds   int
+	graph   *flow.Graph
+	system  *acs.System
+	advisor advisor
+	rounds  int
 	// prunings counts the graphs that have been searched for impossible ends, and pruned is the last.
 	prunings int
 	pruned   *flow.Graph
 	spent    int64
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
-	// alone says that no real run is looked for between rounds.
-	alone bool
+	// search is nil if no real run is looked for.
+	search *search
 }
 
 // Run works on a task. The attempts at a proof end with prove, and the search for
 // a real run with search, which should last longer.
 func Run(prove, search context.Context, task Task) (Report, error) {
 	s := &session{Task: task, start: time.Now(), advisor: newAdvisor(task.Precision)}
-	if err := s.refine(prove); err != nil {
+	proving, stopProving := context.WithCancel(prove)
+	defer stopProving()
+	s.beginSearch(search, stopProving)
+	defer s.search.end()
+	if err := s.refine(proving); err != nil && proving.Err() == prove.Err() {
 		return Report{}, err
 	}
-	if s.graph == nil {
+	if !s.opened {
 		s.open(nil)
 	}
-	s.search(search, nil, finalSearch)
+	s.finishSearch(search)
 	for _, q := range s.undecided() {
 		s.explain(q)
+		q.Search = s.search.account()
 	}
 	if s.Graph && s.system != nil {
 		s.report.Graph = s.system.Picture()
 	}
-	s.report.Limited = (s.graph == nil || len(s.undecided()) > 0) && (prove.Err() != nil || errors.Is(s.limit, flow.ErrMemory))
+	s.report.Limited = len(s.undecided()) > 0 && (prove.Err() != nil || search.Err() != nil || errors.Is(s.limit, flow.ErrMemory))
 	return s.report, nil
 }
 
 // open lists the goals, from the first graph or else from the program's text.
 func (s *session) open(graph *flow.Graph) {
-	add := func(goal flow.Goal) {
-		f := &Finding{Goal: goal, Result: result.Result{Verdict: result.Unproven}}
-		s.report.Findings, s.inquiries = append(s.report.Findings, f), append(s.inquiries, &inquiry{Finding: f})
-	}
+	s.opened = true
 	for _, p := range callableProperties(s.Program, s.Entry, graph) {
-		add(flow.Goal{Property: p})
+		s.add(flow.Goal{Property: p})
 	}
 	for _, check := range s.Checks {
-		add(flow.Goal{Check: check})
+		s.add(flow.Goal{Check: check})
 	}
+}
+
+func (s *session) add(goal flow.Goal) *inquiry {
+	q := &inquiry{Finding: &Finding{Goal: goal, Result: result.Result{Verdict: result.Unproven}}}
+	s.report.Findings, s.inquiries = append(s.report.Findings, q.Finding), append(s.inquiries, q)
+	return q
 }
 
 func (s *session) undecided() []*inquiry {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
@@ -126,32 +127,17 @@ func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *susp
 
 // vacuity warns of an assertion that no run reaches, and of a bound on a label that
 // is never reached even once.
-func (s *session) vacuity(ctx context.Context, p *ir.Property) (string, error) {
+func (s *session) vacuity(ctx context.Context, p *ir.Property) (warning string, err error) {
 	if p == nil {
 		return "", nil
 	}
-	if (p.Stock || p.Kind == "soter_assert") && !s.graph.Reaches(p) {
-		return "no run reaches this assertion, so it is not checked", nil
-	}
-	for _, c := range p.Conditions {
-		if c.AtLeast < 2 {
-			continue
+	warning = check.Vacuity(p, s.graph.Reaches(p), func(label *ir.Label) bool {
+		if label.Kind == ir.Mailbox || err != nil {
+			return s.system.Names(label)
 		}
-		reached := s.system.Names(c.Label)
-		if c.Label.Kind != ir.Mailbox {
-			_, answer, err := s.ask(ctx, flow.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: c.Label, AtLeast: 1}}}})
-			if err != nil {
-				return "", err
-			}
-			reached = answer.Verdict != coverability.Safe
-		}
-		switch {
-		case reached:
-		case c.Label.Name == "":
-			return "no process ever gets here, so the bound says nothing", nil
-		default:
-			return fmt.Sprintf("no process ever reaches the label %s, so the bound says nothing", c.Label.Name), nil
-		}
-	}
-	return "", nil
+		var answer coverability.Result
+		_, answer, err = s.ask(ctx, flow.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: label, AtLeast: 1}}}})
+		return answer.Verdict != coverability.Safe
+	})
+	return warning, err
 }

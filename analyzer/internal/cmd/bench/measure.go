@@ -45,13 +45,10 @@ func measure(s *prooftest.Subject, start func() *precision.Map) (best measuremen
 	return best, nil
 }
 
-// runOnce leaves out the last search for a real run, which on an unproven property
-// takes whatever time it is given.
+// runOnce measures the prover alone.
 func runOnce(s *prooftest.Subject, p *precision.Map) (measurement, error) {
-	noSearch, cancel := context.WithCancel(context.Background())
-	cancel()
 	m, began := measurement{verdict: result.Proved, precision: p}, time.Now()
-	report, err := verify.Run(context.Background(), noSearch, verify.Task{
+	report, err := verify.Prove(context.Background(), verify.Task{
 		Program: s.View, Entry: s.Entry, Precision: p, Checks: s.Module.Checks, Memory: 1 << 30, Round: func(string) { m.rounds++ },
 	})
 	m.total, m.Phases = time.Since(began).Seconds(), report.Phases

@@ -80,3 +80,6 @@ func Suggest(f ir.MFA) string {
 	}
 	return fmt.Sprintf("version: %d\ncontracts:\n  %s: {returns: any(), raises: true, keeps: []}\n", Version, key)
 }
+
+// Names returns the names that the user lists as those of processes outside the program.
+func (s *Set) Names() []string { return s.names }

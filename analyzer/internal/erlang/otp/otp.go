@@ -33,7 +33,9 @@ func HandlesEvents(behaviour string, callback ir.FuncName) bool {
 }
 
 // IsOptional reports whether a behaviour drops the events of a callback that is not exported.
-func IsOptional(callback ir.FuncName) bool { return callback == ir.FuncName{Name: "handle_info", Arity: 2} }
+func IsOptional(callback ir.FuncName) bool {
+	return callback == ir.FuncName{Name: "handle_info", Arity: 2}
+}
 
 // EventArgument is the index of the argument in which a callback gets its event.
 // Those of gen_statem take the type of the event first.

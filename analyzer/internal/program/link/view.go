@@ -27,6 +27,7 @@ type View struct {
 	mu       sync.Mutex
 	targets  map[ir.MFA]Target
 	modules  map[string]*loaded
+	asked    []string // the keys of modules, by age
 	loadTime time.Duration
 	err      error
 }
@@ -81,6 +82,23 @@ func (v *View) Asked() []string {
 	return slices.Sorted(maps.Keys(v.modules))
 }
 
+// Count is the number of modules that were asked for.
+func (v *View) Count() int {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	return len(v.asked)
+}
+
+// Adopt makes v depend on the first n modules that other was asked for.
+func (v *View) Adopt(other *View, n int) {
+	other.mu.Lock()
+	names := slices.Clone(other.asked[:n])
+	other.mu.Unlock()
+	for _, name := range names {
+		v.Module(name)
+	}
+}
+
 // Loaded lists the modules that were found, in the order of their names.
 func (v *View) Loaded() []*ir.Module {
 	var found []*ir.Module
@@ -120,7 +138,7 @@ func (v *View) load(name string) *loaded {
 	if v.err != nil {
 		l = &loaded{why: v.err.Error(), broken: true}
 	}
-	v.modules[name] = l
+	v.modules[name], v.asked = l, append(v.asked, name)
 	return l
 }
 

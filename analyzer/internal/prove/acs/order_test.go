@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
 )
 
@@ -55,7 +55,7 @@ func TestEveryHistoryOfAMailboxIsARunOfItsChannel(t *testing.T) {
 		body := channelProgram(rng)
 		s, model := refined(t, body, false)
 		for range 8 {
-			if err := seen.follow(model, machine.Walk(s.View, s.Entry, rng.Uint64(), 24), rng); err != nil {
+			if err := seen.follow(model, s.Walk(rng.Uint64(), 24), rng); err != nil {
 				t.Fatalf("%s\n%v", body, err)
 			}
 		}
@@ -65,7 +65,7 @@ func TestEveryHistoryOfAMailboxIsARunOfItsChannel(t *testing.T) {
 	}
 }
 
-func indexes(run []machine.Event, kind machine.Kind) (all []int) {
+func indexes(run []prooftest.Event, kind vm.Kind) (all []int) {
 	for i, e := range run {
 		if e.Kind == kind {
 			all = append(all, i)
@@ -77,8 +77,8 @@ func indexes(run []machine.Event, kind machine.Kind) (all []int) {
 // TestAHistoryOutOfOrderIsNoRun also shows that the simulation can fail.
 func TestAHistoryOutOfOrderIsNoRun(t *testing.T) {
 	s, model := refined(t, "main() -> self() ! a, self() ! b, take(), take().\ntake() -> receive _ -> ok end.", false)
-	run := machine.Walk(s.View, s.Entry, 0, walkMoves)
-	receives := indexes(run, machine.Receive)
+	run := s.Walk(0, walkMoves)
+	receives := indexes(run, vm.Receive)
 	run[receives[0]], run[receives[1]] = run[receives[1]], run[receives[0]]
 	if matched, _, err := newProduct(model.Graph, run, 0).solve(); err != nil || matched != receives[0] {
 		t.Errorf("%d steps match, %v:\n%s", matched, err, tell(run))
@@ -90,11 +90,11 @@ func TestAHistoryThatMiscountsIsRuledOut(t *testing.T) {
 main() -> N = ?any_nat() + 2, give(N), take(N).
 give(0) -> ok; give(N) -> self() ! a, give(N - 1).
 take(0) -> ok; take(N) -> receive a -> take(N - 1) end.`, true)
-	run := machine.Walk(s.View, s.Entry, 0, 1000)
+	run := s.Walk(0, 1000)
 	if !newProduct(model.Graph, run, 0).registersAllow(0) {
 		t.Errorf("the registers rule out\n%s", tell(run))
 	}
-	first := indexes(run, machine.Receive)[0]
+	first := indexes(run, vm.Receive)[0]
 	if run = slices.Delete(run, first, first+1); newProduct(model.Graph, run, 0).registersAllow(0) {
 		t.Errorf("the registers allow\n%s", tell(run))
 	}

@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
-	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/analyzer/internal/prove/value/valuetest"
+	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/coverability"
 	"rebar3_soter/term"
 )
@@ -67,7 +67,7 @@ type (
 	}
 )
 
-func newProduct(g *flow.Graph, run []machine.Event, followed int) *product {
+func newProduct(g *flow.Graph, run []prooftest.Event, followed int) *product {
 	p := &product{
 		graph: g, system: acs.New(g), edges: map[*flow.Node][]*flow.Edge{}, followed: followed, numbers: map[any]int{},
 		fronts: map[int][]standing{}, classes: map[int][]*flow.Class{}, ended: map[int]bool{},
@@ -161,11 +161,11 @@ func (p *product) stand(s standing) standing {
 	return s
 }
 
-func (p *product) step(event machine.Event) {
+func (p *product) step(event prooftest.Event) {
 	switch event.Kind {
-	case machine.Label, machine.Fail:
+	case vm.Label, vm.Fail:
 		p.arrive(event)
-	case machine.Signal, machine.FireTimer, machine.StartTimer:
+	case vm.Notice, vm.FireTimer, vm.StartTimer:
 		p.deliver(event)
 	default:
 		p.act(event)
@@ -173,21 +173,21 @@ func (p *product) step(event machine.Event) {
 }
 
 // arrive has the process stand at a label or a failure.
-func (p *product) arrive(event machine.Event) {
+func (p *product) arrive(event prooftest.Event) {
 	if op := event.Instr.Op; op != ir.OpLabel && op != ir.OpFail {
 		p.tick()
 		return
 	}
 	for _, s := range p.fronts[event.Process] {
-		if s.node.At() == event.Instr && (event.Kind == machine.Fail || s.node.Counts(event.Instr.Label)) {
+		if s.node.At() == event.Instr && (event.Kind == vm.Fail || s.node.Counts(event.Instr.Label)) {
 			p.tick(s)
 		}
 	}
 }
 
 // deliver has a token stand for a message that the VM makes.
-func (p *product) deliver(event machine.Event) {
-	if event.Kind == machine.StartTimer || event.Fatal || event.Peer < 0 || p.ended[event.Peer] {
+func (p *product) deliver(event prooftest.Event) {
+	if event.Kind == vm.StartTimer || event.Peer < 0 || p.ended[event.Peer] {
 		p.tick()
 		return
 	}
@@ -199,9 +199,9 @@ func (p *product) deliver(event machine.Event) {
 }
 
 // act has the process take an edge.
-func (p *product) act(event machine.Event) {
+func (p *product) act(event prooftest.Event) {
 	front, next := p.fronts[event.Process], p.now+1
-	p.fronts[event.Process], p.ended[event.Process] = nil, event.Kind == machine.Exit
+	p.fronts[event.Process], p.ended[event.Process] = nil, event.Kind == vm.Exit
 	for _, s := range front {
 		for _, e := range p.edges[s.node] {
 			provided, matches := p.match(event, e)
@@ -222,17 +222,17 @@ func (p *product) act(event machine.Event) {
 }
 
 // match says whether an edge stands for an event, provided that some places hold tokens.
-func (p *product) match(event machine.Event, e *flow.Edge) (provided []any, matches bool) {
+func (p *product) match(event prooftest.Event, e *flow.Edge) (provided []any, matches bool) {
 	switch {
-	case event.Kind == machine.Exit:
+	case event.Kind == vm.Exit:
 		return nil, e.Action == flow.Exit && e.To == nil && p.covers(e.Give[0], event.Message)
 	case e.From.At() != event.Instr || e.To == nil || e.To.Interrupted():
 		return nil, false
-	case event.Kind == machine.Spawn:
+	case event.Kind == vm.Spawn:
 		return nil, e.Action == flow.Spawn && (event.Peer != p.followed || !e.Spawn.Class().Shadow)
-	case event.Kind == machine.Timeout:
+	case event.Kind == vm.Timeout:
 		return nil, e.Action == flow.Timeout
-	case event.Kind == machine.Receive:
+	case event.Kind == vm.Receive:
 		return nil, e.Action == flow.Receive && p.covers(e.Take[0], event.Message)
 	case event.Peer < 0 || p.ended[event.Peer]:
 		return nil, e.Action == flow.Internal || e.Action == flow.Send && p.covers(e.Give[0], event.Message)
@@ -247,18 +247,18 @@ func (p *product) covers(place *flow.Place, t term.Term) bool {
 	return valuetest.Covers(p, place.Value(), t)
 }
 
-func (*product) Known(t term.Term) bool { return machine.Known(t) }
+func (*product) Known(t term.Term) bool { return vm.Known(t) }
 
-func (*product) Code(c builtin.Closure) *ir.Func { return c.(*machine.Closure).Func }
+func (*product) Code(c builtin.Closure) *ir.Func { return c.(*vm.Closure).Func() }
 
 // Member knows a pid or reference by the instruction that made it.
 func (p *product) Member(t term.Term, v *value.V) bool {
 	var site *ir.Instr
 	var outside bool
 	switch t := t.(type) {
-	case *machine.Pid:
+	case *vm.Pid:
 		site, outside = t.Spawn(), t.Outside()
-	case *machine.Ref:
+	case *vm.Ref:
 		site, outside = t.Site(), t.Site() == nil
 	}
 	if outside || v.Class == value.Hidden || v.Class == value.Outside && callsUnknown(p.graph, site) {

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/machine"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/term"
 )
 
@@ -68,13 +68,13 @@ func (c *coverage) simulate(s *prooftest.Subject, seed uint64) error {
 		if m == nil || slices.ContainsFunc(m.Graph.Nodes, func(n *flow.Node) bool { return n.Unsupported() != "" }) {
 			return nil
 		}
-		return c.follow(m, machine.Walk(s.View, s.Entry, rng.Uint64(), walkMoves), rng)
+		return c.follow(m, s.Walk(rng.Uint64(), walkMoves), rng)
 	})
 }
 
 // follow checks a run, up to any spawn that the model leaves to the outside world.
-func (c *coverage) follow(m *prooftest.Model, run []machine.Event, rng *rand.Rand) error {
-	if i := slices.IndexFunc(run, func(e machine.Event) bool { return e.Kind == machine.Spawn && callsUnknown(m.Graph, e.Instr) }); i >= 0 {
+func (c *coverage) follow(m *prooftest.Model, run []prooftest.Event, rng *rand.Rand) error {
+	if i := slices.IndexFunc(run, func(e prooftest.Event) bool { return e.Kind == vm.Spawn && callsUnknown(m.Graph, e.Instr) }); i >= 0 {
 		run = run[:i]
 	}
 	if len(run) == 0 {
@@ -101,7 +101,7 @@ func (c *coverage) follow(m *prooftest.Model, run []machine.Event, rng *rand.Ran
 	return nil
 }
 
-func (c *coverage) count(g *flow.Graph, run []machine.Event) {
+func (c *coverage) count(g *flow.Graph, run []prooftest.Event) {
 	c.Runs, c.Steps = c.Runs+1, c.Steps+len(run)
 	if slices.ContainsFunc(g.Places, func(p *flow.Place) bool { return p.Sender != nil }) {
 		c.Ordered++
@@ -112,12 +112,12 @@ func (c *coverage) count(g *flow.Graph, run []machine.Event) {
 }
 
 var kindNames = [...]string{
-	machine.Spawn: "spawn", machine.Send: "send", machine.Receive: "receive", machine.Timeout: "timeout",
-	machine.Label: "label", machine.Fail: "fail", machine.Exit: "exit", machine.Signal: "signal",
-	machine.StartTimer: "start timer", machine.FireTimer: "fire timer",
+	vm.Spawn: "spawn", vm.Send: "send", vm.Receive: "receive", vm.Timeout: "timeout",
+	vm.Label: "label", vm.Fail: "fail", vm.Exit: "exit", vm.Notice: "signal",
+	vm.StartTimer: "start timer", vm.FireTimer: "fire timer",
 }
 
-func tell(run []machine.Event) string {
+func tell(run []prooftest.Event) string {
 	var b strings.Builder
 	for _, e := range run {
 		fmt.Fprintf(&b, "  process %d: %s", e.Process, kindNames[e.Kind])

@@ -15,6 +15,8 @@ type bounded struct {
 	cost    int        // of the first queue that may hold a branch
 	memory  int        // that the queues hold, in bytes
 	visited map[uint64]struct{}
+	// partial records that a run which its machine could make was left out.
+	partial bool
 }
 
 // A branch is a move that is still to be tried.
@@ -52,7 +54,7 @@ func (e *bounded) advance(effort int) {
 	for !e.done && e.Steps < limit && !e.lacks() {
 		b, ok := e.pop()
 		if !ok || len(e.visited) >= maxVisited {
-			e.done, e.queues = true, nil
+			e.done, e.queues, e.partial = true, nil, e.partial || ok
 			clear(e.visited)
 			break
 		}
@@ -86,7 +88,7 @@ func (e *bounded) arrive(t *trail) {
 	e.harvest(t.moves(), t.schedule)
 	d, ok := e.Digest()
 	if _, seen := e.visited[d.Hash]; seen || !ok || len(options) == 0 {
-		e.runs++
+		e.runs, e.partial = e.runs+1, e.partial || !ok
 		return
 	}
 	e.visited[d.Hash] = struct{}{}
@@ -137,7 +139,9 @@ func (e *bounded) plainest(t *trail, options []vm.Move) int {
 }
 
 func (e *bounded) pushInputs(b branch, cost int) {
-	for i, in := range e.samples.update(e.Modules).candidates(e.Process(b.step.Pid).Domain()) {
+	d := e.Process(b.step.Pid).Domain()
+	e.partial = e.partial || d.Options == nil || d.Sort == vm.Durations
+	for i, in := range e.samples.update(e.Modules).candidates(d) {
 		b.step.Input = in
 		b.step = e.stepOf(b.step.Move)
 		e.push(b, cost+min(i, 1)+min(i/3, 4)+b.step.luck)
@@ -155,6 +159,7 @@ func (e *bounded) push(b branch, extra int) {
 	b.memory += branchBytes
 	e.queues[cost], e.memory = append(e.queues[cost], b), e.memory+b.memory
 	for last := len(e.queues) - 1; e.memory > maxQueuedBytes; {
+		e.partial = true
 		if _, ok := e.take(last); !ok {
 			e.queues, last = e.queues[:last], last-1
 		}

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/term"
@@ -63,7 +64,8 @@ func (f *Finding) isBetter(g *Finding) bool {
 type Searcher struct {
 	*setting
 	exhaustive *exhaustive
-	lanes      []strategy // the others
+	bounded    *bounded
+	lanes      []strategy // all but the exhaustive one
 	rounds     int
 	spent      int
 	retired    Progress // of the lanes of earlier settings
@@ -99,7 +101,8 @@ func New(prog *vm.Program, entry *ir.Func, options Options) *Searcher {
 
 func (s *Searcher) restart(setting *setting) {
 	s.setting, s.rounds = setting, 0
-	s.exhaustive, s.lanes = newExhaustive(setting), []strategy{newBounded(setting), newSampler(setting, largeRuns, 0)}
+	s.exhaustive, s.bounded = newExhaustive(setting), newBounded(setting)
+	s.lanes = []strategy{s.bounded, newSampler(setting, largeRuns, 0)}
 	for seed := range uint64(smallSamplers) {
 		s.lanes = append(s.lanes, newSampler(setting, smallRuns, seed))
 	}
@@ -108,10 +111,27 @@ func (s *Searcher) restart(setting *setting) {
 // Spent is the effort of all rounds so far.
 func (s *Searcher) Spent() int { return s.spent }
 
+// Sampled is the number of random runs so far.
+func (s *Searcher) Sampled() (runs int) {
+	for _, l := range s.lanes[1:] {
+		runs += l.state().runs
+	}
+	return runs
+}
+
 // Promising reports that the search may yet try every run, for all that it has seen.
 func (s *Searcher) Promising() bool {
-	return !s.exhaustive.done && s.exhaustive.size == 0 && !s.exhaustive.truncated && s.prog.Real()
+	return !s.exhaustive.done && s.exhaustive.size == 0 && !s.exhaustive.truncated && s.isFaithful()
 }
+
+// isFaithful reports that the machine has all the runs of the VM: it runs OTP's own
+// code, of a release that it knows.
+func (s *Searcher) isFaithful() bool {
+	return s.prog.Real() && s.prog.Release() <= builtin.NewestRelease
+}
+
+// Services lists the names of a fresh node that the runs have used.
+func (s *Searcher) Services() []string { return s.needs.Services }
 
 // Advance does one round of work, and reports whether any is left.
 func (s *Searcher) Advance() bool {
@@ -129,6 +149,9 @@ func (s *Searcher) Advance() bool {
 		lanes, efforts = lanes[len(lanes)-1:], efforts[len(lanes)-1:]
 	}
 	s.work(lanes, efforts)
+	if s.bounded.done && !s.bounded.partial && s.exhaustive.done {
+		return false
+	}
 	return !s.Exhausted() || s.wantsBetter()
 }
 
@@ -277,7 +300,7 @@ func (s *Searcher) Exhausted() bool { return s.exhaustive.exhausted() }
 // Proves reports that every run of the real program was tried, and none breaks the goal.
 func (s *Searcher) Proves(goal check.Goal) bool {
 	e := s.exhaustive
-	if !s.Exhausted() || !s.prog.Real() || e.undecided[goal] || s.closed[goal] || s.since[goal] > 0 {
+	if !s.Exhausted() || !s.isFaithful() || e.undecided[goal] || s.closed[goal] || s.since[goal] > 0 {
 		return false
 	}
 	if goal.Property != nil {
@@ -311,9 +334,20 @@ func (s *Searcher) Progress() Progress {
 	}
 	if stops := s.exhaustive.Stops; len(stops) > 0 && len(p.Stops) == 0 {
 		p.Obstacle = "a run depends on " + stops[0].What
+	} else if len(p.Stops) > 0 {
+		p.Obstacle = ""
 	}
 	return p
 }
 
 // Executed says, for each function of the project that was entered in trying every run, which of its instructions ran.
 func (s *Searcher) Executed() map[*ir.Func][]bool { return s.exhaustive.Executed }
+
+// Modules lists the modules of the project that were entered in trying every run.
+func (s *Searcher) Modules() []*ir.Module { return s.exhaustive.Modules }
+
+// Program is that given to New.
+func (s *Searcher) Program() *vm.Program { return s.prog }
+
+// Closed reports whether the findings of the goal are final.
+func (s *Searcher) Closed(goal check.Goal) bool { return s.closed[goal] }

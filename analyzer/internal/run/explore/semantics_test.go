@@ -141,7 +141,9 @@ func TestNothingIsGuessed(t *testing.T) {
 		searchCase{"a stopped process does not stop the others", broken,
 			`main() -> S = self(), spawn(fun() -> S ! a, open_port({spawn, "x"}, []) end), receive a -> ?soter_error(reached) end.`},
 		searchCase{"what nobody created is absent", exhausted,
-			`main() -> ?soter_assert({whereis(stranger), ets:whereis(stranger)} =:= {undefined, undefined}), {'EXIT', {undef, _}} = (catch absent:f()).`},
+			`main() -> ?soter_assert({whereis(stranger), ets:whereis(stranger)} =:= {undefined, undefined}).`},
+		searchCase{"a missing module raises undef", broken, `main() -> try absent:f() catch error:undef -> ?soter_error(missing) end.`},
+		searchCase{"which proves nothing", undecided, `main() -> absent:f(), ?soter_error(reached).`},
 	))
 }
 

@@ -140,7 +140,9 @@ func (n *encodedNames) Named(name uint64) term.Opaque {
 	return t
 }
 
-func (m *Machine) noteEncoded(name, t term.Term) { m.encoded = cmp.Or(m.encoded, noEntries).Put(name, t) }
+func (m *Machine) noteEncoded(name, t term.Term) {
+	m.encoded = cmp.Or(m.encoded, noEntries).Put(name, t)
+}
 
 // decoded returns the term that was encoded as name, or nil.
 func (m *Machine) decoded(name term.Term) term.Term {

@@ -28,6 +28,7 @@ type Program struct {
 	modules sync.Map // from *ir.Module to *moduleFacts
 	clauses sync.Map // from the *ir.Instr of a receive to []clause
 	atoms   sync.Map // from *ir.Module to the set of atoms in its code
+	trusted sync.Map // the patterns of the user's contracts that a run has come to
 	answers sync.Map // of the host, by the text of the question
 }
 
@@ -44,6 +45,18 @@ func NewProgramOfModels(resolver link.Resolver) *Program {
 
 // Real reports whether the program runs OTP's own code.
 func (pr *Program) Real() bool { return pr.real() }
+
+// Release is the major release of OTP that the program runs on.
+func (pr *Program) Release() int { return pr.release }
+
+// Contracts lists in order the user's contracts that runs have relied on.
+func (pr *Program) Contracts() (patterns []string) {
+	for pattern := range pr.trusted.Range {
+		patterns = append(patterns, pattern.(string))
+	}
+	slices.Sort(patterns)
+	return patterns
+}
 
 // moduleFacts is what the machine needs to know of a module.
 type moduleFacts struct {
@@ -190,14 +203,28 @@ func (pr *Program) ofTarget(name ir.MFA, target link.Target) *callee {
 		if f := pr.computation(name, target.Contract); f != nil {
 			return pr.local(f)
 		}
+		if target.Contract.User {
+			pr.trusted.Store(target.Contract.Function, true)
+		}
 		c.primitive = contracted(name, target.Contract)
 	case link.Unknown:
 		c.run = onTheHost(name)
 		if pr.isAbsent(name.Module) {
-			c.run, c.missing = undefined, true
+			c.run, c.missing = inAbsentModule(name), true
 		}
 	}
 	return c
+}
+
+// inAbsentModule raises undef. No proof rests on that if the user's code makes the
+// call, as it is written for a node that has the module.
+func inAbsentModule(name ir.MFA) implementation {
+	return func(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
+		if isUsers(p.pc) {
+			m.guess(p, "what the missing function "+name.String()+" does")
+		}
+		return nil, errUndef
+	}
 }
 
 // isAbsent reports that the node cannot load the module.

@@ -185,6 +185,9 @@ func (p *Process) Waiting() bool { return p.status == waiting || p.status == hib
 // Busy reports whether p has private work left, which its next move goes on with.
 func (p *Process) Busy() bool { return p.status == running || p.status == starting }
 
+// TrapsExits reports whether exit signals reach p as messages.
+func (p *Process) TrapsExits() bool { return p.trapsExits }
+
 // Domain is the set from which p is about to take an input, or nil.
 func (p *Process) Domain() *Domain { return p.domain }
 
