@@ -382,7 +382,7 @@ func TestUserContracts(t *testing.T) {
 
 func TestAModelsRunIsShownForTheUnproven(t *testing.T) {
 	got := expect(t, verifyOne(t, modules(t, "m", `
-main() ->
+main() -> _ = ?any_nat(),
     self() ! first,
     self() ! second,
     receive X -> ?soter_assert(X =:= first) end.`), atDepths(mainOf("m"), 1, 1, 0)), "unproven")
