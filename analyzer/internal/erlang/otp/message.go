@@ -82,3 +82,23 @@ func IsBehaviour(module string) bool {
 func IsQuestion(callback string) bool {
 	return callback == "callback_mode" || callback == "format_status"
 }
+
+// IsInterface reports whether the functions of the module do no more than start a
+// process, send it a message or wait, so that those steps say all about a call.
+func IsInterface(module string) bool {
+	return IsBehaviour(module) || module == "proc_lib" || module == "sys" || module == "timer"
+}
+
+// IsOutput reports whether the functions of the module are called to print or log.
+func IsOutput(module string) bool {
+	return slices.Contains([]string{"io", "io_lib", "logger", "error_logger"}, module)
+}
+
+// NeverReturns reports whether a function of that name makes its caller's process a behaviour's for good.
+func NeverReturns(function string) bool { return function == "enter_loop" || function == "hibernate" }
+
+// IsHandler reports whether a callback of that name takes a request or message as its
+// first argument, as in gen_server and the libraries that are modelled on it.
+func IsHandler(callback string) bool {
+	return callback == "handle_call" || callback == "handle_cast" || callback == "handle_info"
+}

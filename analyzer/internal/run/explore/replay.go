@@ -29,6 +29,7 @@ type replayer struct {
 
 	cast   map[uint64]*vm.Pid // who plays each process of the schedule
 	uncast map[uint64]*vm.Pid // the processes of the run that play none yet
+	early  bool               // see [Run.Early], of the latest move
 	known  int                // how many of those have been looked at
 }
 
@@ -57,6 +58,8 @@ type Run struct {
 	// expected to time out, or 0. Overtakes says that some signal is late.
 	Timeout   int64
 	Overtakes bool
+	// Early says that one of those time-outs comes while some process could still move.
+	Early bool
 }
 
 // Replay shortens the run of f and makes it again from the start, under the observer.
@@ -65,16 +68,21 @@ func (f *Finding) Replay(ctx context.Context, observer vm.Observer) (Run, bool) 
 	schedule := r.shrink(ctx, f.schedule, f.fixed)
 	r.from, r.Observer = nil, observer
 	var run Run
+	r.made = func(vm.Move, *vm.Pid) { run.Early = run.Early || r.early }
 	made, broken := r.replay(schedule)
 	for _, s := range made {
 		run.Overtakes = run.Overtakes || s.Late
-		if s.Kind != vm.Choose && !s.Late && s.luck > 1 && (run.Timeout == 0 || s.Delay < run.Timeout) {
+		if s.isRareTimeout() && (run.Timeout == 0 || s.Delay < run.Timeout) {
 			run.Timeout = s.Delay
 		}
 	}
 	run.Machine, run.Fault = r.Machine, r.target
 	return run, broken
 }
+
+func (s step) isRareTimeout() bool { return s.Kind != vm.Choose && !s.Late && s.luck > 1 }
+
+func isUntimed(mv vm.Move) bool { return mv.Kind != vm.Expire && mv.Kind != vm.Ring }
 
 // replay returns the moves made until the target was broken, if it was.
 func (r *replayer) replay(schedule []step) (made []step, broken bool) {
@@ -98,6 +106,7 @@ func (r *replayer) replay(schedule []step) (made []step, broken bool) {
 		mv, fit := r.adapt(schedule[i].Move, options)
 		if fit != unfit {
 			made = append(made, r.stepOf(mv))
+			r.early = r.made != nil && made[len(made)-1].isRareTimeout() && slices.ContainsFunc(options, isUntimed)
 			if affected := r.play(mv); r.made != nil {
 				r.made(mv, affected)
 			}

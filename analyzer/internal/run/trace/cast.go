@@ -33,16 +33,19 @@ const (
 func (l *log) roleOf(p *vm.Process, fn *ir.Func) role {
 	caller := moduleOf(p.Instr())
 	forGood := p.ForGood() || caller == "proc_lib" || len(p.Callers()) == 1 && moduleOf(p.Caller()) == "proc_lib" && p.Instr().Tail
-	served := !isUsers(p.Instr()) && p.Site() == nil
+	served := !inProgram(p.Instr()) && l.of(p.Pid()).within(p.Instr()) == nil
 	switch origin := fn.Module.Origin; {
-	case served && caller == "supervisor" && fn.Name == "init":
+	case served && caller == "supervisor" && fn.Name == "init" && origin == ir.Project:
 		return role{"supervisor", rankCallback}
-	case served && fn.Name == "init" && fn.Module.Name != "supervisor" && otp.IsBehaviour(caller) && fn.Module != p.Instr().Owner.Module:
+	case served && fn.Name == "init" && fn.Module != p.Instr().Owner.Module && moduleName(fn.Module) != "supervisor" &&
+		(otp.IsBehaviour(caller) || origin == ir.Project && caller != "proc_lib"):
 		return role{moduleName(fn.Module), rankCallback}
 	case l.prog.IsPlatform(fn.Module) && (moduleName(fn.Module) == "proc_lib" || moduleName(fn.Module) == "gen" || !forGood && origin != ir.Model):
 		return role{}
-	case l.prog.IsPlatform(fn.Module) || origin != ir.Project && (fn.Parent != nil || !forGood):
+	case l.prog.IsPlatform(fn.Module) || origin != ir.Project && (fn.Parent != nil || !forGood || !served) && (origin != ir.Derived || fn.Parent != nil || !forGood):
 		return role{moduleName(fn.Module), rankOther}
+	case origin == ir.Library:
+		return role{fn.Module.Name, rankBody}
 	case fn.Parent != nil:
 		return role{fn.Top().Name + "_fun", rankLambda}
 	case forGood && fn.Name == "init":
@@ -80,6 +83,17 @@ func (c *cast) name(pid *vm.Pid) string {
 	return c.names[pid]
 }
 
+// other names the peer of a step of pid.
+func (c *cast) other(pid, peer *vm.Pid) string {
+	switch peer {
+	case nil:
+		return "nobody"
+	case pid:
+		return "itself"
+	}
+	return c.name(peer)
+}
+
 // fix names the processes mentioned so far. Those that would share a name are numbered by age.
 func (c *cast) fix() {
 	sharing := map[string][]*vm.Pid{}
@@ -113,7 +127,7 @@ func (c *cast) role(pid *vm.Pid) string {
 const valueWidth = 100
 
 func (c *cast) show(t term.Term) string {
-	return term.Printer{Limit: valueWidth, Name: c.opaque, Records: c.records}.Format(t)
+	return term.Printer{Limit: valueWidth, Name: c.opaque, Records: c.records}.Format(withoutStacktraces(t, 6))
 }
 
 func (c *cast) showAll(list []term.Term) string {

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -14,18 +15,30 @@ import (
 const (
 	callback vm.Kind = 128 + iota // a behaviour or a derived entry calls the user's Callee with Args
 	postpone                      // gen_statem postpones the event Value
+	callBegins
+	callEnds // with the result Value, or with that reason and a Class
 )
 
 // An event is a step of a run that a trace may tell of.
 type event struct {
 	vm.Event
-	// platform marks a step of OTP's code, and served one of a behaviour's own
-	// loop, which no call of the user's led to.
-	platform, served bool
-	silent           bool               // it explains nothing, as an Input that a later one holds
-	timeout          *otp.StatemTimeout // of a StartTimer of gen_statem
-	dispatched       bool               // of a callback: it handles an event of a behaviour
+	// call is the one that the event begins or ends, or that it is a step of the library's code in.
+	call *libraryCall
+	// platform marks a step of OTP's code.
+	platform bool
+	silent   bool               // it explains nothing, as an Input that a later one holds
+	timeout  *otp.StatemTimeout // of a StartTimer of gen_statem
+	// handler is the callback that a behaviour ran on the message of a Receive, and handles that Receive.
+	handler, handles int
+	// dispatched marks a callback that handles an event of its behaviour, and minor
+	// one that is told only if something happens in it.
+	dispatched, minor bool
+	// raiser is the function of a library that raised the exception of an Exit.
+	raiser *ir.Func
 }
+
+// served reports whether e is a step of a behaviour's own loop, which no call of the user's led to.
+func (e event) served() bool { return e.call == nil && !inProgram(e.Instr) }
 
 // A log records a run. Events are numbered from 1.
 type log struct {
@@ -38,6 +51,16 @@ type log struct {
 type notes struct {
 	// role is its best name so far.
 	role role
+	// begun says that it has made its first call, and users that it has run the user's code.
+	begun, users bool
+	// calls lists the calls of libraries that it is in, the outermost first.
+	calls []*libraryCall
+	// received is the Receive of a behaviour whose message no callback has had yet.
+	received int
+	// end is its Exit.
+	end int
+	// raiser is the function of a library that raised its latest exception.
+	raiser *ir.Func
 	// choosing is a callback whose clause is being chosen.
 	choosing int
 	// failed is a Fail whose exception is still to be raised.
@@ -88,12 +111,30 @@ func (l *log) Record(p *vm.Process, happened vm.Event) int {
 		if strings.HasPrefix(moduleOf(e.Instr), "gen_statem") {
 			e.timeout = notes.timeout
 		}
-	case vm.Fail:
-		notes.failed = len(l.events)
-	case vm.Catch:
-		notes.caught = len(l.events)
+	case vm.Exit:
+		if e.Class != "" {
+			e.raiser = notes.raiser
+		}
+		notes.calls = nil
 	}
-	return l.add(p, e)
+	n := l.add(p, e)
+	switch e.Kind {
+	case vm.Fail:
+		notes.failed = n
+	case vm.Catch:
+		notes.caught = n
+	case vm.Exit:
+		notes.end = n
+	case vm.Receive:
+		if notes.received = 0; l.events[n].served() {
+			notes.received = n
+		}
+	case vm.Timeout:
+		if l.events[n].platform {
+			notes.received = 0
+		}
+	}
+	return n
 }
 
 func (l *log) add(p *vm.Process, e event) int {
@@ -101,12 +142,22 @@ func (l *log) add(p *vm.Process, e event) int {
 	if e.Process = p.Pid(); e.Instr == nil {
 		e.Instr = p.Instr()
 	}
-	e.Number, e.platform, e.served = len(l.events), l.prog.IsPlatform(e.Instr.Owner.Module), p.Site() == nil && !isUsers(p.Instr())
-	if e.served && notes.before != nil && (e.At == nil || e.At == p.Where()) {
-		e.At = notes.before
+	if e.Kind != vm.FireTimer {
+		l.openCalls(p, e.Instr)
+		e.call = notes.within(e.Instr)
 	}
-	if e.At == nil {
+	e.Number, e.platform = len(l.events), l.prog.IsPlatform(e.Instr.Owner.Module)
+	switch {
+	case e.At != nil && e.At != p.Where():
+	case e.call != nil:
+		e.At = e.call.at
+	case e.served() && notes.before != nil:
+		e.At = notes.before
+	default:
 		e.At = p.Where()
+	}
+	if e.call != nil {
+		e.call.inner = append(e.call.inner, e.Number)
 	}
 	notes.choosing = 0
 	l.events = append(l.events, e)
@@ -139,7 +190,9 @@ func (l *log) foldInputs(p *vm.Process, e event) int {
 		return len(l.events)
 	}
 	parts := l.events[e.Cause:]
-	if slices.ContainsFunc(parts, func(part event) bool { return part.Process == e.Process && part.Kind != vm.Input }) {
+	if slices.ContainsFunc(parts, func(part event) bool {
+		return part.Process == e.Process && part.Kind != vm.Input && part.Kind != callBegins && part.Kind != callEnds
+	}) {
 		return len(l.events)
 	}
 	for i := range parts {
@@ -156,30 +209,42 @@ func (l *log) Calling(p *vm.Process, fn *ir.Func, args []term.Term, dispatched b
 		notes.role = r
 	}
 	notes.choosing = 0
-	if fn.Module.Origin != ir.Project {
-		if timeout, ok := otp.StatemStarts(fn.MFA(), args); ok {
-			notes.timeout = &timeout
-		} else if content, ok := otp.StatemPostpones(fn.MFA(), args); ok {
-			l.add(p, event{Event: vm.Event{Kind: postpone, Value: content}})
-		}
-		return
+	if isProgram(fn.Module) {
+		notes.users = true
+		l.callBack(p, fn, args, dispatched)
+	} else if timeout, ok := otp.StatemStarts(fn.MFA(), args); ok {
+		notes.timeout = &timeout
+	} else if content, ok := otp.StatemPostpones(fn.MFA(), args); ok {
+		l.add(p, event{Event: vm.Event{Kind: postpone, Value: content}})
+	} else {
+		l.callLibrary(p, fn, args)
 	}
-	if fn.Parent != nil || !l.callsBack(p) {
-		return
-	}
-	switch {
-	case !otp.IsQuestion(fn.Name):
-		notes.before = nil
-	case notes.before == nil:
-		notes.before = p.Where()
-	}
-	notes.choosing = l.add(p, event{Event: vm.Event{Kind: callback, Callee: fn.MFA(), Args: slices.Clone(args), At: fn.Code[0]}, dispatched: dispatched})
+	notes.begun = true
 }
 
-// callsBack reports whether p is in code whose calls of the user's functions are steps.
-func (l *log) callsBack(p *vm.Process) bool {
-	caller := p.Instr().Owner.Module
-	return caller.Origin == ir.Model || caller.Origin == ir.Derived || caller.Origin == ir.Library && otp.IsBehaviour(caller.Name)
+// callBack logs a call of the user's function by a behaviour or a derived entry.
+func (l *log) callBack(p *vm.Process, fn *ir.Func, args []term.Term, dispatched bool) {
+	notes, caller := l.of(p.Pid()), p.Instr()
+	derived, behaviour := caller.Owner.Module.Origin == ir.Derived, otp.IsBehaviour(moduleOf(caller))
+	switch {
+	case fn.Parent != nil || fn.Module.Origin != ir.Project || !notes.begun || moduleOf(caller) == "proc_lib":
+		return
+	case !derived && !behaviour && (inProgram(caller) || notes.within(caller) != nil):
+		return
+	case otp.IsQuestion(fn.Name):
+		notes.before = cmp.Or(notes.before, p.Where())
+		return
+	}
+	e := event{Event: vm.Event{Kind: callback, Callee: fn.MFA(), Args: slices.Clone(args), At: fn.Code[0]}}
+	e.dispatched = dispatched || !behaviour && !derived && otp.IsHandler(fn.Name) && len(args) > 1
+	e.minor = !derived && !behaviour && !e.dispatched && fn.Name != "init"
+	if taken := l.events[notes.received]; dispatched || e.dispatched && equal(args[0], l.events[taken.Cause].message().Payload) {
+		e.handles, notes.received = notes.received, 0
+	}
+	notes.before = nil
+	if notes.choosing = l.add(p, e); e.handles > 0 {
+		l.events[e.handles].handler = notes.choosing
+	}
 }
 
 // Matched implements [vm.Observer]. It moves a callback to the clause that is chosen.
@@ -209,25 +274,18 @@ func (l *log) Raising(p *vm.Process, reason term.Term, again bool) {
 		e.silent = true
 	}
 	notes.caught = 0
+	switch {
+	case isProgram(in.Module):
+		notes.raiser = nil
+	case !again && !l.prog.IsPlatform(in.Module):
+		notes.raiser = in.Top()
+	}
 }
 
-const (
-	atomOK     term.Atom = "ok"
-	atomNormal term.Atom = "normal"
-)
-
-// is reports whether t, which may be unknown, is the atom.
-func is(t term.Term, atom term.Atom) bool { return t == term.Term(atom) }
-
-// message reads what e sends, if OTP's code sends it.
+// message reads what e sends, if the code of OTP or a library sends it.
 func (e event) message() otp.Message {
-	if e.Kind != vm.Send || !e.platform {
+	if e.Kind != vm.Send && e.Kind != vm.BadSend || inProgram(e.Instr) {
 		return otp.Message{Payload: e.Value}
 	}
 	return otp.ReadMessage(moduleOf(e.Instr), e.Process, e.Value, isA[*vm.Pid], isA[*vm.Ref])
-}
-
-func isA[T term.Term](t term.Term) bool {
-	_, ok := t.(T)
-	return ok
 }

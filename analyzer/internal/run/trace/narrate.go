@@ -14,21 +14,17 @@ import (
 // A narrator words the events of a story in order. A line without text is not told.
 type narrator struct {
 	*story
-	calls    map[*vm.Pid]*vm.Pid // the server that each process is calling
-	handling map[*vm.Pid]ir.MFA  // the latest callback of each process
-	latest   map[*vm.Pid]line    // that was told of each process
+	handling map[*vm.Pid]ir.MFA // the latest callback of each process
+	latest   map[*vm.Pid]line   // that was told of each process
 }
 
 func (n *narrator) line(i int) line {
 	e := n.events[i]
 	l := line{process: e.Process, at: e.At, action: "other", event: i, cause: e.Cause}
-	if e.silent {
-		return l
-	}
 	switch e.Kind {
 	case vm.Spawn:
 		n.spawn(&l, e)
-	case vm.Send:
+	case vm.Send, vm.BadSend:
 		n.send(&l, e)
 	case vm.Receive:
 		n.receive(&l, i)
@@ -54,6 +50,12 @@ func (n *narrator) line(i int) line {
 		n.catch(&l, e)
 	case postpone:
 		l.text = "postpones " + n.show(e.Value)
+	case callBegins:
+		n.beginCall(&l, e.call)
+	case callEnds:
+		n.endCall(&l, e)
+	case vm.Overtake:
+		n.overtake(&l, e)
 	case vm.Fail:
 		l.action, l.text = "fail", n.failure(e)
 	}
@@ -65,30 +67,21 @@ func (n *narrator) line(i int) line {
 
 func origin(e event) ir.Origin { return e.Instr.Owner.Module.Origin }
 
-func (n *narrator) receiver(e event) string {
-	if e.Peer == nil {
-		return "nobody"
-	}
-	if e.Peer == e.Process {
-		return "itself"
-	}
-	return n.name(e.Peer)
-}
+func (n *narrator) receiver(e event) string { return n.other(e.Process, e.Peer) }
 
 // spawn does not mention the child, so that one which plays no part is left out.
 func (n *narrator) spawn(l *line, e event) {
 	verb := "spawns "
-	if e.platform {
+	if !inProgram(e.Instr) {
 		verb = "starts "
 	}
-	l.action, l.peer, l.text = "spawn", e.Peer, verb+n.names[e.Peer]
+	l.action, l.peer, l.text = "spawn", e.Peer, verb+n.names[e.Peer]+n.alsoStarts(e.Number)
 }
 
 func (n *narrator) send(l *line, e event) {
 	l.action, l.peer = "send", e.Peer
 	switch msg := e.message(); msg.Kind {
 	case otp.Call:
-		n.calls[e.Process] = e.Peer
 		l.action, l.text = "call", fmt.Sprintf("calls %s: %s", n.receiver(e), n.show(msg.Payload))
 	case otp.Cast:
 		l.text = fmt.Sprintf("casts to %s: %s", n.receiver(e), n.show(msg.Payload))
@@ -99,6 +92,9 @@ func (n *narrator) send(l *line, e event) {
 	case otp.NotStarted:
 		l.text = "fails to start: " + n.show(msg.Payload)
 	case otp.Plain:
+		if e.Kind == vm.BadSend {
+			return // its exception is told
+		}
 		l.text = fmt.Sprintf("sends %s to %s", n.show(e.Value), n.receiver(e))
 	}
 }
@@ -108,7 +104,7 @@ func (n *narrator) reply(l *line, e event, reply term.Term) {
 	if e.Peer == nil {
 		l.text = fmt.Sprintf("replies %s to a caller that no longer waits", n.show(reply))
 	}
-	if callback, ok := n.handling[e.Process]; ok && e.served {
+	if callback, ok := n.handling[e.Process]; ok && e.served() {
 		l.text = callback.FuncName().String() + " " + l.text
 	}
 }
@@ -160,26 +156,19 @@ func (n *narrator) fireTimer(l *line, e event) {
 	}
 }
 
-// handler returns the callback that a behaviour ran on the message of event i.
-func (n *narrator) handler(i int) (event, bool) {
-	e, next := n.events[i], n.events[n.following[i]]
-	return next, e.Kind == vm.Receive && e.platform && next.dispatched
-}
-
 func (n *narrator) receive(l *line, i int) {
 	e := n.events[i]
 	sent := n.events[e.Cause]
-	msg := sent.message()
-	if origin(e) == ir.Derived || e.platform && msg.Kind >= otp.Reply {
-		delete(n.calls, e.Process)
+	if origin(e) == ir.Derived {
 		return
 	}
 	delete(n.handling, e.Process)
-	if !e.platform {
+	msg := sent.message()
+	if inProgram(e.Instr) || sent.Kind != vm.Send {
 		msg.Payload = e.Value
 	}
 	l.action, l.text = "receive", "receives "
-	callback, handled := n.handler(i)
+	callback, handled := n.log.events[e.handler], n.isToldAsOne(e)
 	if handled {
 		l.at, l.text = callback.At, callback.Callee.FuncName().String()+" receives "
 		if moduleOf(e.Instr) == "gen_event" {
@@ -191,7 +180,7 @@ func (n *narrator) receive(l *line, i int) {
 		l.text += fmt.Sprintf("the %s event %s", n.show(callback.Args[0]), n.show(callback.Args[1]))
 	case sent.Kind == vm.FireTimer:
 		l.text += n.show(msg.Payload) + " from a timer"
-	case sent.Process == e.Process:
+	case sent.Process == e.Process || sent.Process == nil:
 		l.text += n.show(msg.Payload)
 	case sent.Kind == vm.Notice || sent.Kind == vm.ExitSignal:
 		l.peer, l.text = sent.Process, l.text+n.show(msg.Payload)
@@ -206,29 +195,99 @@ func (n *narrator) callback(l *line, i int) {
 		l.text = fmt.Sprintf("calls %s:%s(%s)", e.Callee.Module, e.Callee.Name, n.showAll(e.Args))
 		return
 	}
-	if otp.IsQuestion(e.Callee.Name) || moduleOf(e.Instr) == "proc_lib" {
-		return
-	}
 	if e.dispatched {
 		n.handling[e.Process] = e.Callee
 	}
-	if _, told := n.handler(n.previous[i]); !told {
+	if !n.isToldAsOne(n.events[e.handles]) {
 		l.text = fmt.Sprintf("runs %s(%s)", e.Callee.Name, n.showAll(e.Args))
 	}
 }
 
+// isToldAsOne reports whether e is a Receive that is told together with the callback for its message.
+func (n *narrator) isToldAsOne(e event) bool {
+	return e.handler > 0 && e.handler < len(n.events) && n.kept[e.handler] && n.shown[e.Number]
+}
+
 func (n *narrator) timeout(l *line, e event) {
 	l.action = "timeout"
-	switch server, instant := n.calls[e.Process], e.Value == term.Int(0); {
-	case e.Instr.Next == nil, instant && e.platform && !e.served && server == nil:
-	case e.platform && !e.served && server != nil:
-		delete(n.calls, e.Process)
+	switch server, instant := n.serverOf(e), e.Value == term.Int(0); {
+	case e.Instr.Next == nil, instant && !inProgram(e.Instr) && server == nil:
+	case server != nil:
 		l.text = "times out waiting for the reply of " + n.name(server)
 	case instant:
 		l.text = "finds no matching message"
 	default:
 		l.text = fmt.Sprintf("times out after %s ms", n.show(e.Value))
 	}
+}
+
+// serverOf returns the process whose reply the Timeout e gives up on, or nil.
+func (n *narrator) serverOf(e event) *vm.Pid {
+	if inProgram(e.Instr) {
+		return nil
+	}
+	for i := n.previous[e.Number]; n.events[i].Process == e.Process; i = n.previous[i] {
+		switch before := n.events[i]; {
+		case before.Kind == vm.Send && before.message().Kind == otp.Call:
+			return before.Peer
+		case before.Kind != vm.Effect && before.Kind != vm.Overtake && before.Kind != vm.Input:
+			return nil
+		}
+	}
+	return nil
+}
+
+// beginCall tells the result too, if no step comes between.
+func (n *narrator) beginCall(l *line, c *libraryCall) {
+	if l.text = fmt.Sprintf("calls %s(%s)", c.name(), n.showAll(c.args)); c.fn.Parent != nil {
+		l.text = fmt.Sprintf("calls a fun of %s with (%s)", c.name(), n.showAll(c.args))
+	}
+	if _, folded := n.started[c.begin]; folded {
+		l.text += n.alsoStarts(c.begin)
+	} else if n.returns(c) && len(n.during(c)) == 0 {
+		l.text += n.outcome(n.events[c.end])
+	}
+}
+
+// outcome completes the telling of a call.
+func (n *narrator) outcome(e event) string {
+	switch {
+	case e.Class != "":
+		return ", which raises " + n.show(e.Value)
+	case is(e.Value, atomOK):
+		return ""
+	}
+	return ", which returns " + n.show(e.Value)
+}
+
+// endCall is left out if the steps before it say as much. An exception is told where it ends.
+func (n *narrator) endCall(l *line, e event) {
+	steps := n.during(e.call)
+	name := fmt.Sprintf("%s/%d", e.call.name(), len(e.call.args))
+	switch {
+	case len(steps) == 0 || e.Class != "":
+	case equal(n.events[steps[len(steps)-1]].message().Payload, e.Value) && n.events[steps[len(steps)-1]].Peer == e.Process:
+	case !is(e.Value, atomOK):
+		l.text = fmt.Sprintf("gets %s from %s", n.show(e.Value), name)
+	case n.isInterrupted(e.call):
+		l.text = "returns from " + name
+	}
+}
+
+// overtake tells that a process goes on although a signal is on its way.
+func (n *narrator) overtake(l *line, e event) {
+	sent := n.events[e.Cause]
+	what := "a signal"
+	if e.Value != nil {
+		if what = n.show(e.Value); sent.Kind == vm.Send {
+			what = n.show(sent.message().Payload)
+		}
+	}
+	if sent.Kind == vm.FireTimer {
+		l.text = fmt.Sprintf("has not yet got %s from a timer, which is overtaken", what)
+		return
+	}
+	l.peer, l.text = e.Peer, fmt.Sprintf("has not yet got %s from %s, which is overtaken", what, n.other(e.Process, e.Peer))
 }
 
 // signal tells only of exit/2. The signals of a death go without saying.
@@ -243,8 +302,10 @@ func (n *narrator) exit(l *line, e event) {
 	switch pair, _ := e.Value.(term.Tuple); {
 	case e.Peer != nil:
 		l.text = fmt.Sprintf("dies of an exit signal from %s: %s", n.name(e.Peer), n.show(e.Value))
-	case e.Class == "error" || e.Class == "throw":
-		l.text = "crashes: " + n.show(pair[0])
+	case len(pair) == 2 && (e.Class == "error" || e.Class == "throw" || e.Class != "" && isStacktrace(pair[1])):
+		if l.text = "crashes: " + n.show(pair[0]); e.raiser != nil {
+			l.text = fmt.Sprintf("crashes in %s: %s", e.raiser.MFA(), n.show(pair[0]))
+		}
 	case e.Value == term.Term(atomNormal):
 		l.text = "ends"
 	default:
@@ -256,13 +317,13 @@ func (n *narrator) input(l *line, i int) {
 	e := n.events[i]
 	l.action = "input"
 	switch d := e.Domain; {
+	case d.Sort == vm.Durations:
+		l.text = "finds that much time has passed"
 	case origin(e) == ir.Derived: // the calls that it leads to are told
 	case isPeano(e):
 		if e.Value == term.Term(term.Atom("zero")) {
 			l.text = "takes the input " + n.show(n.peano(i))
 		}
-	case d.Sort == vm.Durations:
-		l.text = "finds that " + map[bool]string{true: "little", false: "much"}[is(e.Value, term.True)] + " time has passed"
 	case d.Sort == vm.Lengths:
 		l.text = fmt.Sprintf("takes a list of %s", counted(int(e.Value.(term.Int)), "input"))
 	case d.Sort == vm.Listed:
@@ -287,10 +348,7 @@ func (n *narrator) peano(i int) term.Term {
 }
 
 func (n *narrator) label(l *line, i int) {
-	e, property := n.events[i], n.run.Property
-	if property == nil || !slices.ContainsFunc(property.Conditions, func(c ir.Condition) bool { return c.Label == e.Label }) {
-		return
-	}
+	e := n.events[i]
 	l.action = "label"
 	switch stays := slices.ContainsFunc(n.witnesses, func(w witness) bool { return w.event == i }); {
 	case e.Kind == vm.Enter:
@@ -303,7 +361,7 @@ func (n *narrator) label(l *line, i int) {
 }
 
 func (n *narrator) effect(l *line, e event) {
-	if e.platform || origin(e) == ir.Derived {
+	if origin(e) == ir.Derived {
 		return
 	}
 	name := e.Callee.Module + ":" + e.Callee.Name
@@ -311,11 +369,8 @@ func (n *narrator) effect(l *line, e event) {
 		name = e.Callee.Name
 	}
 	l.text = fmt.Sprintf("calls %s(%s)", name, n.showAll(e.Args))
-	switch {
-	case e.Class != "":
-		l.text += ", which raises " + n.show(e.Value)
-	case !slices.Contains(saysNothing, e.Callee.Name) && e.Value != term.Term(atomOK):
-		l.text += ", which returns " + n.show(e.Value)
+	if e.Class != "" || !slices.Contains(saysNothing, e.Callee.Name) {
+		l.text += n.outcome(e)
 	}
 }
 
@@ -323,6 +378,9 @@ func (n *narrator) effect(l *line, e event) {
 func (n *narrator) catch(l *line, e event) {
 	before := n.latest[e.Process]
 	if before.at == e.At && (before.action == "timeout" || n.events[before.event].Kind == vm.Effect && n.events[before.event].Class != "") {
+		return
+	}
+	if c := n.events[before.event].call; n.events[before.event].Kind == callBegins && n.returns(c) && c.end == n.previous[e.Number] && len(n.during(c)) == 0 {
 		return
 	}
 	if before.action == "fail" && before.event == n.previous[l.event] {
@@ -357,16 +415,4 @@ func (n *narrator) breach(l *line, e event, goal *check.Check) {
 		facts.Message = n.show(n.run.Event.Value)
 	}
 	l.action, l.text = "fail", goal.Failure(facts)
-}
-
-// waits words the end of a run that is a deadlock or a hang.
-func (n *narrator) waits() (lines []line) {
-	for i, pid := range n.run.Cycle {
-		next := n.run.Cycle[(i+1)%len(n.run.Cycle)]
-		lines = append(lines, line{process: pid, peer: next, at: n.run.Process(pid).Where(), action: "state", text: "waits for " + n.name(next)})
-	}
-	if goal := check.Lookup(n.run.Check); goal != nil && goal.Observes == check.Standstill {
-		lines = append(lines, line{process: n.run.Entry().Pid(), at: n.run.At, action: "state", text: goal.Failure(check.Facts{})})
-	}
-	return lines
 }

@@ -6,10 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/term"
 )
 
 // A story turns the log of a run into a trace.
@@ -18,8 +20,12 @@ type story struct {
 	events []event // up to the fault
 	// previous and following link the events of each process.
 	previous, following []int
-	kept                []bool
+	effects             map[int][]int // lists the events that each is the cause of
+	kept, shown         []bool
 	order               []int // of the kept events, as they are told
+	place               []int // of each event in order
+	// started lists, for the step that is left of a start-up, the other processes that it starts.
+	started map[int][]*vm.Pid
 	// witnesses are the processes that break a bound, with the label that counts each.
 	witnesses []witness
 }
@@ -51,7 +57,9 @@ func (s *story) tell() Violation {
 	s.chain()
 	s.findWitnesses()
 	s.keepCauses()
+	s.focus()
 	s.arrange()
+	s.foldStartUps()
 	s.lines() // to learn who is mentioned
 	s.fix()
 	lines := s.lines()
@@ -69,14 +77,44 @@ func (s *story) tell() Violation {
 	default:
 		v.Pos = ir.Pos{File: last.File, Line: last.Line}
 	}
+	if f.Cycle != nil {
+		v.Cycle = s.cycle(v.Trace)
+		v.Text = cycleText(v.Cycle)
+	} else if s.isHang() {
+		v.Text = last.Process + " " + check.Lookup(f.Check).Failure(check.Facts{})
+	}
+	v.Text += s.luck()
 	return v
+}
+
+// luck says what the run needs that is rare, to end a sentence.
+func (s *story) luck() string {
+	var needs []string
+	if s.run.Overtakes {
+		needs = append(needs, "a signal to be overtaken by a later one, which Erlang allows")
+	}
+	if ms := s.run.Timeout; ms > 0 {
+		options := fmt.Sprintf("{ignore_timeouts_from, %d}", ms)
+		if s.run.Early {
+			options += " or {clock, virtual}"
+		}
+		needs = append(needs, fmt.Sprintf("a time-out of %d ms to expire, which %s rules out", ms, options))
+	}
+	if len(needs) == 0 {
+		return ""
+	}
+	return "; this needs " + strings.Join(needs, ", and ")
 }
 
 // chain links each event to its neighbours in its process. The firing of a timer is no step of a process.
 func (s *story) chain() {
 	s.previous, s.following = make([]int, len(s.events)), make([]int, len(s.events))
 	latest := map[*vm.Pid]int{}
+	s.effects = map[int][]int{}
 	for n, e := range s.events {
+		if e.Cause > 0 {
+			s.effects[e.Cause] = append(s.effects[e.Cause], n)
+		}
 		if n == 0 || e.Kind == vm.FireTimer {
 			continue
 		}
@@ -123,8 +161,10 @@ func (s *story) keepCauses() {
 			s.kept[queued.Event()] = s.kept[queued.Event()] || w.label.Kind == ir.Mailbox
 		}
 	}
+	blocked := s.blocked()
 	for n := len(s.events) - 1; n > 0; n-- {
 		e := s.events[n]
+		s.kept[n] = s.kept[n] || slices.Contains(blocked, e.Process)
 		if s.kept[n] = s.kept[n] || e.Shared && e.Kind != vm.Input; s.kept[n] {
 			s.kept[s.previous[n]], s.kept[e.Cause] = true, true
 		}
@@ -135,20 +175,23 @@ func (s *story) keepCauses() {
 // That is the same run in an order that is as real, unless process_info saw it.
 func (s *story) arrange() {
 	told := make([]bool, len(s.events))
+	s.place = make([]int, len(s.events))
 	var put func(n int)
 	put = func(n int) {
 		if n > 0 && !told[n] {
 			told[n] = true
 			put(s.events[n].Cause)
 			put(s.previous[n])
-			s.order = append(s.order, n)
+			s.order, s.place[n] = append(s.order, n), len(s.order)
 		}
 	}
 	fixed := make([]bool, len(s.events))
 	for _, w := range s.witnesses {
 		fixed[w.event] = true
 	}
-	observed := slices.ContainsFunc(s.events, func(e event) bool { return e.Kind == vm.Effect && e.Callee.Name == "process_info" })
+	observed := slices.ContainsFunc(s.events, func(e event) bool {
+		return e.Kind == vm.Effect && e.Callee.Name == "process_info" && e.Args[0] != term.Term(e.Process)
+	})
 	for n, e := range s.events {
 		if s.kept[n] && (e.Shared && e.Kind != vm.Input || fixed[n] || observed) {
 			put(n)
@@ -161,10 +204,47 @@ func (s *story) arrange() {
 	}
 }
 
+// lastStep is the place of the last step in a call that other processes have a say in.
+func (s *story) lastStep(c *libraryCall) int {
+	last := s.place[c.begin]
+	for n := c.begin; n > 0 && n != c.end && s.kept[n]; n = s.following[n] {
+		if e := s.events[n]; e.Shared || s.shown[n] {
+			last = max(last, s.place[n])
+		} else if e.Cause > 0 {
+			last = max(last, s.place[e.Cause])
+		}
+	}
+	return last
+}
+
+// returns reports whether the story gets to the end of the call.
+func (s *story) returns(c *libraryCall) bool {
+	return c.end > 0 && c.end < len(s.events) && s.kept[c.end]
+}
+
+// during lists the steps that are shown while the call is at work.
+func (s *story) during(c *libraryCall) []int {
+	return slices.DeleteFunc(slices.Clone(s.order[s.place[c.begin]+1:s.lastStep(c)+1]), func(n int) bool { return !s.shown[n] })
+}
+
+// isInterrupted reports whether a step is shown during the call that does not follow from it.
+func (s *story) isInterrupted(c *libraryCall) bool {
+	follows := map[int]bool{c.begin: true}
+	for _, n := range s.order[s.place[c.begin] : s.lastStep(c)+1] {
+		if follows[n] = follows[n] || follows[s.previous[n]] || follows[s.events[n].Cause]; s.shown[n] && !follows[n] && s.events[n].Kind != callEnds {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *story) lines() []line {
 	var lines []line
-	n := narrator{story: s, calls: map[*vm.Pid]*vm.Pid{}, handling: map[*vm.Pid]ir.MFA{}, latest: map[*vm.Pid]line{}}
+	n := narrator{story: s, handling: map[*vm.Pid]ir.MFA{}, latest: map[*vm.Pid]line{}}
 	for _, i := range s.order {
+		if !s.shown[i] {
+			continue
+		}
 		l := n.line(i)
 		if l.text == "" {
 			continue
@@ -175,20 +255,38 @@ func (s *story) lines() []line {
 		}
 		lines, n.latest[l.process] = append(lines, l), l
 	}
-	lines = append(lines, n.waits()...)
-	if lines = append(lines, s.finalState()...); len(lines) == 0 {
+	if lines = slices.Concat(lines, s.waits(), s.finalState()); len(lines) == 0 {
 		lines = []line{{process: s.run.Entry().Pid(), at: s.entry.Code[0], action: "state", text: "starts"}}
 	}
+	return s.withoutIdleSpawns(lines)
+}
+
+// withoutIdleSpawns mentions the processes of the lines, and drops the spawn of each that plays no part.
+func (s *story) withoutIdleSpawns(lines []line) []line {
+	isMentioned := func(pid *vm.Pid) bool {
+		_, mentioned := s.names[pid]
+		return mentioned
+	}
 	for _, l := range lines {
-		s.name(l.process)
-		if l.peer != nil && l.action != "spawn" {
-			s.name(l.peer)
+		if l.action != "spawn" {
+			if s.name(l.process); l.peer != nil {
+				s.name(l.peer)
+			}
 		}
 	}
-	return slices.DeleteFunc(lines, func(l line) bool {
-		_, mentioned := s.names[l.peer]
-		return l.action == "spawn" && !mentioned
-	})
+	var kept []line
+	for _, l := range slices.Backward(lines) {
+		if l.action == "spawn" {
+			if !isMentioned(l.peer) && !slices.ContainsFunc(s.started[l.event], isMentioned) {
+				continue
+			}
+			s.name(l.process)
+			s.name(l.peer)
+		}
+		kept = append(kept, l)
+	}
+	slices.Reverse(kept)
+	return kept
 }
 
 func (s *story) finalState() []line {

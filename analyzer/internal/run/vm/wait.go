@@ -18,6 +18,8 @@ type Wait struct {
 	Tokens []*Ref
 	// Loose says that the receive also takes messages that anyone may send.
 	Loose bool
+	// Answerable says that it also takes a message that is not the news of an end.
+	Answerable bool
 }
 
 // WaitOf says whom p waits for, if it is in a receive that names a process whose
@@ -49,7 +51,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 		}
 		isEnd := c.tag == atomDown || c.tag == atomExit
 		anyEnd = anyEnd || isEnd && !specific
-		w.Loose = w.Loose || !isEnd && !specific
+		w.Loose, w.Answerable = w.Loose || !isEnd && !specific, w.Answerable || !isEnd
 	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
