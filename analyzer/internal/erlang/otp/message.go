@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -29,6 +30,8 @@ type Message struct {
 	Payload term.Term
 	// Tag is the reference that a call and its reply share.
 	Tag term.Term
+	// System marks a call that is for sys, which no callback handles.
+	System bool
 }
 
 // ReadMessage reads a message that code of OTP's module sends from the process
@@ -57,7 +60,7 @@ func ReadMessage(module string, sender, message term.Term, isPid, isRef func(ter
 	case strings.HasPrefix(string(atom), "$"):
 		return Message{Kind: Internal, Payload: message}
 	case len(parts) == 3 && len(from) == 2 && isPid(from[0]) && tagOf(from[1]) != nil:
-		return Message{Kind: Call, Payload: parts[2], Tag: tagOf(from[1])}
+		return Message{Kind: Call, Payload: parts[2], Tag: tagOf(from[1]), System: head == "system"}
 	case len(parts) == 2 && head == "$gen_cast":
 		return Message{Kind: Cast, Payload: parts[1]}
 	case len(parts) == 2 && head == "notify" && module == "gen_event":
@@ -101,4 +104,10 @@ func NeverReturns(function string) bool { return function == "enter_loop" || fun
 // first argument, as in gen_server and the libraries that are modelled on it.
 func IsHandler(callback string) bool {
 	return callback == "handle_call" || callback == "handle_cast" || callback == "handle_info"
+}
+
+// SharesData reports whether the primitive reads or writes data that any process can reach.
+func SharesData(primitive ir.MFA) bool {
+	return slices.Contains([]string{"ets", "atomics", "counters", "persistent_term"}, primitive.Module) ||
+		primitive.Module == "erlang" && slices.Contains([]string{"whereis", "register", "unregister"}, primitive.Name)
 }

@@ -37,8 +37,10 @@ func (l *log) roleOf(p *vm.Process, fn *ir.Func) role {
 	switch origin := fn.Module.Origin; {
 	case served && caller == "supervisor" && fn.Name == "init" && origin == ir.Project:
 		return role{"supervisor", rankCallback}
+	case served && caller == "application_master" && origin == ir.Project:
+		return role{fn.Module.Name, rankCallback}
 	case served && fn.Name == "init" && fn.Module != p.Instr().Owner.Module && moduleName(fn.Module) != "supervisor" &&
-		(otp.IsBehaviour(caller) || origin == ir.Project && caller != "proc_lib"):
+		(otp.IsBehaviour(caller) || caller != "proc_lib" && (origin == ir.Project || p.Instr().Op == ir.OpCallDynamic)):
 		return role{moduleName(fn.Module), rankCallback}
 	case l.prog.IsPlatform(fn.Module) && (moduleName(fn.Module) == "proc_lib" || moduleName(fn.Module) == "gen" || !forGood && origin != ir.Model):
 		return role{}

@@ -87,22 +87,23 @@ func (s *story) matters(e event, requests map[term.Term]bool) bool {
 	case vm.Send, vm.BadSend:
 		switch msg := e.message(); msg.Kind {
 		case otp.Call, otp.Cast, otp.Notify:
-			return s.inFocus(e.Peer) || direct && e.Peer == nil
+			handled := slices.ContainsFunc(s.effects[e.Number], func(n int) bool { return s.events[n].handler > 0 })
+			return !msg.System && (s.inFocus(e.Peer) && (handled || s.inFocus(e.Process)) || direct && e.Peer == nil)
 		case otp.Reply:
-			return requests[msg.Tag] || s.inFocus(e.Process) && (s.inFocus(e.Peer) || direct)
+			return requests[msg.Tag] || direct && e.call.inner[0] == e.Number
 		case otp.NotStarted:
 			return s.inFocus(e.Process)
 		}
 	case vm.Receive:
 		sent := s.events[e.Cause]
 		if sent.Kind == vm.Notice || sent.Kind == vm.ExitSignal {
-			return s.inFocus(e.Process) && (e.handler > 0 || s.inFocus(sent.Process) && (e.call == nil || direct))
+			return s.inFocus(e.Process) && (e.handler > 0 || s.inFocus(sent.Process) && (e.call == nil || direct && !s.asksSys(e.call)))
 		}
 		return s.inFocus(e.Process) && (e.handler > 0 || s.shown[e.Cause] && sent.message().Kind < otp.Reply)
 	case vm.StartTimer:
 		return e.timeout != nil && s.inFocus(e.Process) || e.call != nil && e.call.module() == "timer"
 	case vm.Timeout:
-		return s.isLucky(e) || direct || e.call == nil && s.inFocus(e.Process) && e.Value != term.Int(0)
+		return s.isLucky(e) || direct && e.Instr.Next != nil || e.call == nil && s.inFocus(e.Process) && e.Value != term.Int(0) && e.Instr.Next != nil
 	}
 	return false
 }
@@ -131,6 +132,37 @@ func (s *story) showCause(e event) {
 	}
 }
 
+// asksSys reports whether the call sends a system message, as sys:suspend/1 and gen_server:stop/1 do.
+func (s *story) asksSys(c *libraryCall) bool {
+	return slices.ContainsFunc(c.inner, func(n int) bool { return s.log.events[n].message().System })
+}
+
+// A call of a dependency that is interrupted shows this many accesses before that, and after.
+const accessesBefore, accessesAfter = 2, 4
+
+// showRaces shows where other processes come between the accesses to shared data that a dependency makes.
+func (s *story) showRaces() {
+	var racing []int
+	for _, begin := range s.order {
+		c := s.events[begin].call
+		if s.events[begin].Kind != callBegins || !s.shown[begin] || s.prog.IsPlatform(c.fn.Module) {
+			continue
+		}
+		accesses := slices.DeleteFunc(slices.Clone(c.inner), func(n int) bool {
+			e := s.log.events[n]
+			return n >= len(s.events) || !s.kept[n] || e.Kind != vm.Effect || e.platform || !otp.SharesData(e.Callee)
+		})
+		if cut := s.interruption(c); cut > 0 {
+			if i := slices.IndexFunc(accesses, func(n int) bool { return s.place[n] > s.place[cut] }); i > 0 {
+				racing = append(racing, accesses[max(0, i-accessesBefore):min(len(accesses), i+accessesAfter)]...)
+			}
+		}
+	}
+	for _, n := range racing {
+		s.shown[n] = true
+	}
+}
+
 // standsForItsWork reports whether the call is shown, since the steps inside it do not say what it does.
 func (s *story) standsForItsWork(c *libraryCall) bool {
 	var told, reached, touched bool
@@ -152,7 +184,7 @@ func (s *story) standsForItsWork(c *libraryCall) bool {
 	case otp.IsOutput(c.module()) && !c.hosts:
 		return false
 	case otp.IsInterface(c.module()):
-		return !told && (reached || touched && !failed && c.fn.Name != "init_ack")
+		return s.asksSys(c) || !told && (reached || touched && !failed && c.fn.Name != "init_ack")
 	}
 	return reached || touched && !told
 }

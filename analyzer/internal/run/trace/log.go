@@ -71,7 +71,7 @@ type notes struct {
 	written *term.Map
 	// timeout is the one that gen_statem is about to start.
 	timeout *otp.StatemTimeout
-	// before is where the process last left the user's code, not counting callbacks that are not told.
+	// before, if set, stands for where the process last left the user's code.
 	before *ir.Instr
 }
 
@@ -128,6 +128,7 @@ func (l *log) Record(p *vm.Process, happened vm.Event) int {
 	case vm.Receive:
 		if notes.received = 0; l.events[n].served() {
 			notes.received = n
+			l.blameSender(notes, &l.events[n])
 		}
 	case vm.Timeout:
 		if l.events[n].platform {
@@ -135,6 +136,13 @@ func (l *log) Record(p *vm.Process, happened vm.Event) int {
 		}
 	}
 	return n
+}
+
+// blameSender puts what a behaviour does with a request, until it calls back, at the line that sent it.
+func (l *log) blameSender(notes *notes, received *event) {
+	if sent := l.events[received.Cause]; sent.Kind == vm.Send && sent.At != nil && sent.message().Kind < otp.Reply {
+		received.At, notes.before = sent.At, sent.At
+	}
 }
 
 func (l *log) add(p *vm.Process, e event) int {

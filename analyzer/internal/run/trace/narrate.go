@@ -263,13 +263,17 @@ func (n *narrator) outcome(e event) string {
 // endCall is left out if the steps before it say as much. An exception is told where it ends.
 func (n *narrator) endCall(l *line, e event) {
 	steps := n.during(e.call)
+	isItsReply := func(i int) bool {
+		msg := n.events[i].message()
+		return msg.Kind == otp.Reply && n.events[i].Peer == e.Process && equal(msg.Payload, e.Value)
+	}
 	name := fmt.Sprintf("%s/%d", e.call.name(), len(e.call.args))
 	switch {
 	case len(steps) == 0 || e.Class != "":
-	case equal(n.events[steps[len(steps)-1]].message().Payload, e.Value) && n.events[steps[len(steps)-1]].Peer == e.Process:
+	case slices.ContainsFunc(steps, isItsReply):
 	case !is(e.Value, atomOK):
 		l.text = fmt.Sprintf("gets %s from %s", n.show(e.Value), name)
-	case n.isInterrupted(e.call):
+	case n.interruption(e.call) > 0:
 		l.text = "returns from " + name
 	}
 }
@@ -369,6 +373,9 @@ func (n *narrator) effect(l *line, e event) {
 		name = e.Callee.Name
 	}
 	l.text = fmt.Sprintf("calls %s(%s)", name, n.showAll(e.Args))
+	if !inProgram(e.Instr) {
+		l.text += " in " + e.Instr.Owner.Top().MFA().String()
+	}
 	if e.Class != "" || !slices.Contains(saysNothing, e.Callee.Name) {
 		l.text += n.outcome(e)
 	}

@@ -31,7 +31,7 @@ func (s *story) foldStartUp(c *libraryCall) {
 	if s.shown[c.begin] {
 		steps = slices.Insert(steps, 0, c.begin)
 	}
-	if len(steps) == 0 || s.isInterrupted(c) {
+	if len(steps) == 0 || s.interruption(c) > 0 {
 		return
 	}
 	first := s.events[steps[0]]

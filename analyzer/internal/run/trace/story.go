@@ -60,6 +60,7 @@ func (s *story) tell() Violation {
 	s.focus()
 	s.arrange()
 	s.foldStartUps()
+	s.showRaces()
 	s.lines() // to learn who is mentioned
 	s.fix()
 	lines := s.lines()
@@ -227,15 +228,15 @@ func (s *story) during(c *libraryCall) []int {
 	return slices.DeleteFunc(slices.Clone(s.order[s.place[c.begin]+1:s.lastStep(c)+1]), func(n int) bool { return !s.shown[n] })
 }
 
-// isInterrupted reports whether a step is shown during the call that does not follow from it.
-func (s *story) isInterrupted(c *libraryCall) bool {
+// interruption returns the first step that is shown during the call and does not follow from it, or 0.
+func (s *story) interruption(c *libraryCall) int {
 	follows := map[int]bool{c.begin: true}
 	for _, n := range s.order[s.place[c.begin] : s.lastStep(c)+1] {
 		if follows[n] = follows[n] || follows[s.previous[n]] || follows[s.events[n].Cause]; s.shown[n] && !follows[n] && s.events[n].Kind != callEnds {
-			return true
+			return n
 		}
 	}
-	return false
+	return 0
 }
 
 func (s *story) lines() []line {

@@ -95,8 +95,8 @@ func (s *story) waits() (lines []line) {
 	for _, pid := range s.blocked() {
 		w := s.waitOf(pid)
 		l := line{process: pid, peer: w.peer, at: s.run.Process(pid).Where(), action: "state", text: w.text}
-		if w.text == "is idle" && s.of(pid).before != nil {
-			l.at = s.of(pid).before
+		if c := s.of(pid).within(s.run.Process(pid).Instr()); c != nil {
+			l.at = c.at
 		}
 		lines = append(lines, l)
 	}
