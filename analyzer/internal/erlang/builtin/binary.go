@@ -151,7 +151,10 @@ func flatten(iodata term.Term, withOddBits bool) (term.Term, error) {
 	}
 	var w bitWriter
 	err := leaves(iodata, func(leaf term.Term) error {
-		if n, ok := inRange(leaf, 0, 255); ok {
+		if n, ok := inRange(leaf, 0, 255); ok && w.pad == 0 {
+			w.data = append(w.data, byte(n))
+			return nil
+		} else if ok {
 			leaf = term.Binary(string([]byte{byte(n)}))
 		}
 		b, ok := leaf.(term.Bits)

@@ -58,6 +58,15 @@ func decode(field term.Bits, s ir.Segment) (term.Term, error) {
 	switch {
 	case s.Type == ir.SegBinary:
 		return field, nil
+	case s.Type == ir.SegInteger && n > 0 && n < 64 && field.Pad == 0 && !s.Little:
+		var word uint64
+		for i := range len(field.Data) {
+			word = word<<8 | uint64(field.Data[i])
+		}
+		if s.Signed {
+			return term.Int(int64(word<<(64-n)) >> (64 - n)), nil
+		}
+		return term.Int(word), nil
 	case n > maxIntBits, s.Type == ir.SegFloat && (n == 0 || n == 16):
 		return nil, ErrUnsupported
 	}
@@ -181,15 +190,19 @@ func (w *bitWriter) segment(s ir.Segment, value, size term.Term) error {
 		w.append(b)
 		return nil
 	}
-	if count := toBig(size); count == nil || count.Sign() < 0 {
-		return ErrBadarg
-	}
 	count, ok := inRange(size, 0, 8*maxBytes/max(s.Unit, 1))
 	if !ok {
+		if count := toBig(size); count == nil || count.Sign() < 0 {
+			return ErrBadarg
+		}
 		return ErrUnsupported
 	}
 	n := count * s.Unit
-	switch {
+	switch word, isWord := value.(term.Int); {
+	case s.Type == ir.SegInteger && isWord && n%8 == 0 && w.pad == 0 && !s.Little:
+		for shift := n - 8; shift >= 0; shift -= 8 {
+			w.data = append(w.data, byte(word>>shift))
+		}
 	case s.Type == ir.SegFloat:
 		return w.float(value, n, s.Little)
 	case s.Type == ir.SegBinary && isBits && n <= b.Len():

@@ -29,7 +29,12 @@ var orderings = table{
 }
 
 var internalOrderings = table{
-	{"cmp_term", 2, comparison(func(a, b term.Term) term.Term { return term.Int(term.CompareExact(a, b)) })},
+	{"cmp_term", 2, func(args []term.Term) (term.Term, error) {
+		if !Small(term.Tuple(args)) || HoldsSignedZero(NewestRelease, term.Tuple(args)) {
+			return nil, ErrUnsupported
+		}
+		return term.Int(term.CompareExact(args[0], args[1])), nil
+	}},
 }
 
 var logic = table{

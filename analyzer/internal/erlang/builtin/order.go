@@ -76,7 +76,7 @@ func Identical(release int, a, b term.Term) bool {
 
 func signsOfZeros(t term.Term) (negative []bool) {
 	switch t.(type) {
-	case term.Atom, term.Int:
+	case term.Atom, term.Int, term.Nil, term.Opaque:
 		return nil
 	}
 	term.Walk(t, func(part term.Term) bool {

@@ -222,6 +222,9 @@ func Lookup(name ir.MFA) Func {
 		return nil
 	}
 	return func(args []term.Term) (term.Term, error) {
+		if slices.ContainsFunc(args, func(t term.Term) bool { return Small(t) && HoldsSignedZero(NewestRelease, t) }) {
+			return nil, ErrUnsupported
+		}
 		value, err := variants[0].run(args)
 		for _, row := range variants {
 			if row != variants[0] {

@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -128,6 +129,13 @@ func TestRowsSayWhatIsOpen(t *testing.T) {
 		if _, err := r.Call(c.args, nil); err != nil || (r.Open(c.args) != "") != c.open {
 			t.Errorf("%s%s on %d: %v, open %q", r.Name, term.Format(c.args), c.release, err, r.Open(c.args))
 		}
+	}
+}
+
+func TestLookupLeavesTheSignOfZeroAlone(t *testing.T) {
+	member := Lookup(ir.MFA{Module: "lists", Name: "member", Arity: 2})
+	if _, err := member(tuple{term.Float(0), term.List(term.Float(math.Copysign(0, -1)))}); err != ErrUnsupported {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -50,25 +51,11 @@ func latin1(v *value.V) (string, bool) {
 }
 
 func suits(d *value.Domain, format string, data []*value.V) bool {
-	for {
-		_, rest, found := strings.Cut(format, "~")
-		if !found {
-			return len(data) == 0
-		}
-		if strings.HasPrefix(rest, "tp") || strings.HasPrefix(rest, "tw") {
-			rest = rest[1:]
-		}
-		if rest == "" {
-			return false
-		}
-		if format = rest[1:]; rest[0] == 'n' || rest[0] == '~' {
-			continue
-		}
-		if len(data) == 0 || !suitsControl(d, rest[0], data[0]) {
-			return false
-		}
-		data = data[1:]
-	}
+	directives, known := builtin.ParseFormat(format)
+	return known && slices.EqualFunc(directives, data, func(asked builtin.Directive, v *value.V) bool {
+		// Not every binary is UTF-8.
+		return !(asked.Unicode && asked.Control == 's') && suitsControl(d, asked.Control, v)
+	})
 }
 
 func suitsControl(d *value.Domain, control byte, v *value.V) bool {

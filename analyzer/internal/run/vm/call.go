@@ -44,6 +44,9 @@ func (m *Machine) enter(p *Process, c *code, args, captured []term.Term, dispatc
 	if m.Observer != nil {
 		m.Observer.Calling(p, c.fn, args, dispatched)
 	}
+	if c.signedZero {
+		m.guess(p, "the sign of a zero")
+	}
 	site := p.site
 	if p.code == nil || p.code.moduleFacts != c.moduleFacts {
 		m.visit(c.fn.Module)

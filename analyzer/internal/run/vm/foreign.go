@@ -83,22 +83,9 @@ func contracted(name ir.MFA, c *contract.Contract) primitive {
 
 // prints reports whether the call is one of io:format that is sure not to raise.
 func (m *Machine) prints(name ir.MFA, args []term.Term) bool {
-	if name.Module != "io" || name.Name != "format" || len(args) > 2 || !m.usable(args[0]) {
+	if name.Module != "io" || name.Name != "format" || len(args) > 2 {
 		return false
 	}
-	text, err := builtin.Text(args[0])
-	given, proper := term.Slice(optional(args, 1))
-	for i := 0; err == nil && i < len(text); i++ {
-		if text[i] != '~' {
-			continue
-		}
-		switch i++; {
-		case i < len(text) && text[i] == 'n':
-		case i < len(text) && (text[i] == 'p' || text[i] == 'w') && len(given) > 0:
-			given = given[1:]
-		default:
-			return false
-		}
-	}
-	return err == nil && proper && len(given) == 0
+	fits, _ := formats(m, nil, []term.Term{args[0], optional(args, 1)})
+	return fits == term.Term(term.True)
 }

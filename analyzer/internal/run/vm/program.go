@@ -100,9 +100,11 @@ type code struct {
 	fn *ir.Func
 	id uint64
 	*moduleFacts
-	users   bool
-	self    *callee
-	callees []atomic.Pointer[callee]
+	users bool
+	// signedZero says that it has a -0.0 as a value, on a release that tells that from 0.0.
+	signedZero bool
+	self       *callee
+	callees    []atomic.Pointer[callee]
 }
 
 // A callee is what a call runs: code, or else a primitive.
@@ -122,6 +124,7 @@ func (pr *Program) local(f *ir.Func) *callee {
 	known, ok := pr.codes.Load(f)
 	if !ok {
 		c := &code{fn: f, id: funcID(f), moduleFacts: pr.facts(f.Module), users: f.Module.Origin == ir.Project, callees: make([]atomic.Pointer[callee], len(f.Code))}
+		c.signedZero = hasSignedZero(pr.release, f)
 		c.self = &callee{name: f.MFA(), code: c}
 		known, _ = pr.codes.LoadOrStore(f, c)
 	}

@@ -119,3 +119,12 @@ func breadth(t term.Term) int {
 	}
 	return 0
 }
+
+// hasSignedZero reports whether f does more with a literal -0.0 than compare with
+// it. Maps and lists would take it for 0.0, and no primitive makes one.
+func hasSignedZero(release int, f *ir.Func) bool {
+	return slices.ContainsFunc(f.Code, func(in *ir.Instr) bool {
+		compares := in.Op == ir.OpCall && in.Callee.Module == "erlang" && (in.Callee.Name == "=:=" || in.Callee.Name == "=/=")
+		return !compares && slices.ContainsFunc(in.Args, func(arg ir.Operand) bool { return builtin.HoldsSignedZero(release, arg.Lit) })
+	})
+}

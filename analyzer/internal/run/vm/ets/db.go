@@ -97,11 +97,9 @@ func (c *call) accessName(name term.Atom, write bool) {
 	c.access(Mix(saltName, c.Hash(name)), 0, write)
 }
 
+// accessKey also makes sure that all of key is known, even if the table is empty.
 func (c *call) accessKey(t *table, key term.Term, write bool) {
-	if t.ordered() {
-		key = withoutWholeFloats(key)
-	}
-	c.access(t.object, c.Hash(key)|1<<63, write)
+	c.access(t.object, c.Hash(withoutWholeFloats(key))|1<<63, write)
 }
 
 // withoutWholeFloats returns one term for all that compare equal to t.

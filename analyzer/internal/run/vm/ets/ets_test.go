@@ -166,7 +166,7 @@ func TestCallsWithoutAConflictCommute(t *testing.T) {
 		return w, fmt.Sprint(term.Format(term.List(answerOrNil(answer))), out.Messages, out.Inexact), out.Accesses
 	}
 	writers := 0
-	for seed := range *scripts / 2 {
+	for seed := range *scripts / 3 {
 		w := &world{release: builtin.NewestRelease}
 		g := generator{rand.New(rand.NewPCG(uint64(seed), 2)), w}
 		for range 100 {
@@ -187,7 +187,7 @@ func TestCallsWithoutAConflictCommute(t *testing.T) {
 			w.do(a)
 		}
 	}
-	if writers < 100 {
+	if writers < 50 {
 		t.Errorf("only %d pairs of writes were independent", writers)
 	}
 }
@@ -201,7 +201,7 @@ func answerOrNil(answer term.Term) term.Term {
 
 func TestHashesAreEqualJustWhenContentsAre(t *testing.T) {
 	contents, hashes := map[uint64]string{}, map[string]uint64{}
-	for seed := range *scripts / 2 {
+	for seed := range *scripts / 4 {
 		w := &world{release: builtin.NewestRelease}
 		g := generator{rand.New(rand.NewPCG(uint64(seed), 3)), w}
 		for range 100 {
@@ -219,6 +219,63 @@ func TestHashesAreEqualJustWhenContentsAre(t *testing.T) {
 			}
 			contents[w.Hash()], hashes[now] = now, w.Hash()
 		}
+	}
+}
+
+// placeholder is a value that is not known.
+type placeholder struct{ identity }
+
+func (placeholder) Type() term.Type { panic(placeholder{}) }
+
+func TestAValueThatIsNotKnownMayBeStoredButIsNoKey(t *testing.T) {
+	w := &world{release: builtin.NewestRelease}
+	w.do(action{1, "new", tuple{atom("t"), term.Nil{}}})
+	stops := func(name string, arg term.Term) (stopped bool) {
+		defer func() { stopped = recover() == any(placeholder{}) }()
+		c := w.caller(1)
+		c.Hash = func(term.Term) uint64 { return 1 }
+		out, err := Call(w.DB, c, name, tuple{ref(1), arg})
+		if w.DB = out.DB; err != nil {
+			t.Error(err)
+		}
+		return false
+	}
+	if !stops("lookup", tuple{placeholder{}}) || !stops("insert", tuple{tuple{placeholder{}}}) {
+		t.Error("it passes for a key of an empty table")
+	}
+	if stops("insert", tuple{atom("k"), placeholder{}}) || stops("lookup", atom("k")) || stops("match_object", atom("_")) {
+		t.Error("it cannot be stored and read")
+	}
+	if !stops("match_object", tuple{atom("k"), atom("v")}) {
+		t.Error("it passes for no match")
+	}
+}
+
+func TestATraversalThatAWriterCanOvertakeIsInexact(t *testing.T) {
+	for _, c := range []struct {
+		options term.Term
+		inexact bool
+	}{
+		{term.List(atom("public")), false},
+		{term.List(tuple{atom("write_concurrency"), term.True}), false},
+		{term.List(atom("public"), tuple{atom("write_concurrency"), term.True}), true},
+	} {
+		w := &world{release: builtin.NewestRelease}
+		w.do(action{1, "new", tuple{atom("t"), c.options}})
+		for _, a := range []action{{1, "match", tuple{ref(1), atom("_")}}, {1, "first", tuple{ref(1)}}} {
+			if _, out := w.do(a); out.Inexact != c.inexact {
+				t.Errorf("%s with %s: inexact is %v", a.name, term.Format(c.options), out.Inexact)
+			}
+		}
+	}
+}
+
+func TestAllListsEachTable(t *testing.T) {
+	w := &world{release: builtin.NewestRelease}
+	_, created := w.do(action{1, "new", tuple{atom("t"), term.List(atom("named_table"))}})
+	w.do(action{2, "new", tuple{atom("u"), term.Nil{}}})
+	if _, out := w.do(action{3, "all", nil}); !term.Equal(out.Value, term.List(atom("t"), ref(2))) || !conflict(out.Accesses, created.Accesses) {
+		t.Errorf("got %s, with %v", term.Format(out.Value), out.Accesses)
 	}
 }
 

@@ -68,7 +68,6 @@ func (c *call) addAll(t *table, objects []term.Term) {
 
 func (c *call) add(t *table, object term.Term) {
 	key := t.key(object)
-	key.Type() // a key must be known even in an empty table
 	c.accessKey(t, key, true)
 	// The VM miscounts a fixed bag that gets back an object that it lost.
 	c.Inexact = c.Inexact || t.Type == "bag" && t.fixers != nil

@@ -22,6 +22,7 @@ func (t *table) beyond(key term.Term, backward bool) (low, high int) {
 
 func (s step) run(c *call, t *table, args []term.Term) (term.Term, error) {
 	c.access(t.object, 0, false)
+	c.Inexact = !t.ordered() && c.mayBeOvertaken(t)
 	backward := s.backward && t.ordered()
 	low, high := 0, t.rows.Len()
 	rivals := t.rows.Len() - 1 // other keys that another order could put next
@@ -37,7 +38,7 @@ func (s step) run(c *call, t *table, args []term.Term) (term.Term, error) {
 			rivals++
 		}
 		low, high = t.beyond(args[1], backward)
-		c.Inexact = rivals > 0 && (!t.ordered() || builtin.HoldsOpaque(args[1]))
+		c.Inexact = c.Inexact || rivals > 0 && (!t.ordered() || builtin.HoldsOpaque(args[1]))
 	}
 	for key, r := range t.rows.Range(low, high, backward) {
 		c.Inexact = c.Inexact || rivals > 0 && (!t.ordered() || builtin.HoldsOpaque(key))
