@@ -16,6 +16,7 @@ import (
 type reach struct {
 	program link.Resolver
 	graph   *flow.Graph // or nil
+	blind   bool        // nothing says what runs
 	funcs   map[*ir.Func]bool
 	stated  map[*ir.Property]bool // those in the code of funcs
 	modules []*ir.Module          // of the project
@@ -24,14 +25,16 @@ type reach struct {
 	mentioned map[term.Atom]bool
 }
 
-func callableProperties(program link.Resolver, entry *ir.Func, graph *flow.Graph) []*ir.Property {
+// callableProperties goes by the graph or else by the functions that the first tier entered, if there are any.
+func callableProperties(program link.Resolver, entry *ir.Func, graph *flow.Graph, entered ...*ir.Func) []*ir.Property {
 	r := &reach{program: program, graph: graph, funcs: map[*ir.Func]bool{}, atoms: map[string]bool{}, mentioned: map[term.Atom]bool{}}
-	r.stated = map[*ir.Property]bool{}
+	r.stated, r.blind = map[*ir.Property]bool{}, graph == nil && entered == nil
 	r.add(entry)
 	if graph != nil {
-		for _, fn := range graph.Functions() {
-			r.add(fn)
-		}
+		entered = graph.Functions()
+	}
+	for _, fn := range entered {
+		r.add(fn)
 	}
 	for known := 0; known != len(r.funcs); {
 		known = len(r.funcs)
@@ -77,7 +80,7 @@ func (r *reach) add(fn *ir.Func) {
 			} else if fun, isFun := arg.Lit.(ir.ExternalFun); isFun {
 				r.call(ir.MFA(fun))
 			}
-			if r.graph == nil && arg.Lit != nil && fn.Module.Origin != ir.Model {
+			if r.blind && arg.Lit != nil && fn.Module.Origin != ir.Model {
 				term.Walk(arg.Lit, r.mention)
 			}
 		}

@@ -20,7 +20,9 @@ import (
 
 // explain says why a goal is still open, and what to try.
 func (s *session) explain(q *inquiry) {
-	s.settle(q, result.Unproven)
+	if s.settle(q, result.Unproven); s.explainByFirstTier(q) {
+		return
+	}
 	var reasons []string
 	if s.limit != nil {
 		reasons = append(reasons, limitText(s.limit)+limitAdvice(s.limit))

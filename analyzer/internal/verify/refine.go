@@ -39,9 +39,15 @@ func Prove(ctx context.Context, task Task) (Report, error) {
 // refine starts with a model that keeps what patterns commonly look at. If that
 // is too large, a monovariant one settles what it can before more is spent on the first.
 func (s *session) refine(ctx context.Context) error {
+	if s.summarise(ctx) {
+		return nil
+	}
 	const first = "the first model"
 	total := max(leastTotal, int64(s.Timeout.Seconds()*effortPerSecond))
 	built, err := s.round(ctx, first, firstEffort)
+	if !built {
+		s.fallBack(ctx)
+	}
 	if !built && s.goesOn(ctx, err) {
 		s.Precision.Monovariant = true
 		if built, err = s.round(ctx, "a monovariant model", monovariantEffort); !built && s.goesOn(ctx, err) {
@@ -80,7 +86,7 @@ func (s *session) goesOn(ctx context.Context, err error) bool {
 	if ctx.Err() != nil {
 		s.limit = ctx.Err()
 	}
-	return err == nil && ctx.Err() == nil && (s.graph == nil || len(s.undecided()) > 0)
+	return err == nil && ctx.Err() == nil && (!s.opened || len(s.undecided()) > 0)
 }
 
 // round builds a model and asks it about the open goals. It says whether the

@@ -88,6 +88,7 @@ type session struct {
 	opened    bool // the goals are listed
 	start     time.Time
 
+	firstTier
 	graph   *flow.Graph
 	system  *acs.System
 	advisor advisor
@@ -130,12 +131,15 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 
 // open lists the goals, from the first graph or else from the program's text.
 func (s *session) open(graph *flow.Graph) {
+	if s.opened {
+		return
+	}
 	s.opened = true
-	for _, p := range callableProperties(s.Program, s.Entry, graph) {
+	for _, p := range callableProperties(s.Program, s.Entry, graph, s.entered()...) {
 		s.add(flow.Goal{Property: p})
 	}
 	for _, check := range s.Checks {
-		s.add(flow.Goal{Check: check})
+		s.consult(s.add(flow.Goal{Check: check}))
 	}
 }
 

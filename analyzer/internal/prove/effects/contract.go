@@ -1,0 +1,120 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/contract"
+)
+
+// contracted does all that a contract allows.
+func (c *call) contracted(k *contract.Contract) {
+	if k.User {
+		c.world.contracts[k.Function] = true
+	} else if c.leadsBack() {
+		c.unknown(c.name.String(), c.args...)
+		return
+	}
+	for _, i := range k.Keeps {
+		c.escape(c.args[i])
+		if c.tellNames(c.args[i]); k.User {
+			c.tellModules(c.args[i])
+		}
+	}
+	if k.KeepsCaller {
+		c.escape(c.self())
+	}
+	if !k.User && (c.name.Module == "io" || c.name.Module == "file") {
+		c.request(k)
+	}
+	c.returns(c.typed(k.Returns))
+	if k.Throws {
+		c.end(byThrow, c.join(c.outside, c.scramble(c.args...)))
+	}
+	if k.Raises {
+		c.fails(c.hidden)
+	}
+	if k.Raises && (k.User || c.name.Module != "erlang") {
+		c.end(byExit, c.hidden)
+	}
+	// The reason may hold what the function was given.
+	if k.Raises && k.User {
+		c.noteReason(c.joinAll(c.args...))
+	}
+}
+
+// leadsBack says whether a function of OTP is given something of the program's that
+// it calls, against its contract: a module to delegate to, or a fun that makes a message.
+func (c *call) leadsBack() bool {
+	switch m := c.name.Module; {
+	case m == "gen_tcp" || m == "gen_udp" || m == "file" && c.name.Name == "format_error":
+		return len(c.args) > 0 && slices.ContainsFunc(c.names(c.flatten(c.args...)), func(name string) bool { return c.projectModule(name) != nil })
+	case m == "logger":
+		at := map[string]int{"log": 1, "macro_log": 2}[c.name.Name]
+		return at < len(c.args) && slices.ContainsFunc(c.args[at].leaves, func(l leaf) bool { return l.sort() == funSort })
+	}
+	return false
+}
+
+// request covers a function of io or file whose device may be a process of the
+// program. That learns the caller and the arguments, and gives the result.
+func (c *call) request(k *contract.Contract) {
+	served := c.name.Module == "io" && c.holds(&c.world.leaderSet)
+	for _, i := range k.Keeps {
+		device := c.args[i]
+		if device.kinds&kAtoms != 0 {
+			c.set(&c.world.toldAll)
+		}
+		served = served || device.kinds&(kAtoms|kOutsidePid|kHiddenPid) != 0 || len(c.classesIn(device)) > 0 ||
+			slices.ContainsFunc(c.names(device), func(name string) bool {
+				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, name)
+			})
+		c.use(c.restrict(device, kPids))
+		if own := c.join(c.restrict(device, kPids), c.holders(c.restrict(device, kAtoms))); served && own != nil {
+			c.awaits(own)
+		}
+	}
+	if !served {
+		return
+	}
+	if c.name.Module == "io" && c.holds(&c.world.leaderSet) {
+		c.awaits(c.any(kOutsidePid))
+	}
+	c.escape(c.joinAll(append(slices.Clone(c.args), c.self())...))
+	c.returns(c.outside)
+}
+
+var simpleTypes = map[contract.TypeKind]kinds{
+	contract.Integer: kInt, contract.Float: kFloat, contract.Atom: kAtom, contract.Binary: kBinary, contract.Bitstring: kBits,
+	contract.Pid: kForeignPid | kOutsidePid, contract.Port: kPort, contract.Reference: kForeignRef | kOutsideRef,
+}
+
+// typed covers the terms of a contract's type.
+func (c *call) typed(t *contract.Type) *value {
+	elems := make([]*value, len(t.Elems))
+	for i, elem := range t.Elems {
+		elems[i] = c.typed(elem)
+	}
+	switch t.Kind {
+	case contract.Data:
+		return c.data
+	case contract.FromArgs:
+		return c.join(c.data, c.scramble(c.args...))
+	case contract.Argument:
+		return c.args[t.Index]
+	case contract.Literal:
+		return c.literal(t.Lit)
+	case contract.Tuple:
+		return c.tupleOf(elems)
+	case contract.List:
+		return c.listOf(elems[0])
+	case contract.Map:
+		return c.mapOf(elems[0], elems[1])
+	case contract.Union:
+		return c.joinAll(elems...)
+	}
+	if k := simpleTypes[t.Kind]; k != 0 {
+		return c.any(k)
+	}
+	c.set(&c.world.decoded)
+	return c.outside
+}

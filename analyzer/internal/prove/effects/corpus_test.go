@@ -1,0 +1,69 @@
+package effects_test
+
+import (
+	"testing"
+
+	"rebar3_soter/analyzer/internal/prooftest"
+	"rebar3_soter/analyzer/internal/prove/effects"
+	"rebar3_soter/analyzer/internal/prove/flow"
+)
+
+func summaryOf(t *testing.T, s *prooftest.Subject) *effects.Summary {
+	t.Helper()
+	summary, err := effects.Analyse(t.Context(), s.View, s.Entry)
+	if err != nil || s.View.Err() != nil {
+		t.Fatal(s.Module.Name, err, s.View.Err())
+	}
+	return summary
+}
+
+func proves(summary *effects.Summary, goal flow.Goal) bool {
+	if goal.Property != nil {
+		return summary.Holds(goal.Property)
+	}
+	return effects.Decides(goal.Check) && summary.Check(goal.Check) == nil
+}
+
+func TestNoKnownBugIsProved(t *testing.T) {
+	corpus, err := prooftest.Corpus()
+	if err != nil {
+		t.Fatal(err)
+	}
+	bugs, proved := 0, 0
+	for _, known := range corpus {
+		summary := summaryOf(t, known.Subject)
+		for _, goal := range known.Stated() {
+			switch isProved := proves(summary, goal); {
+			case known.Broken && isProved:
+				t.Errorf("%s: %s is proved", known.Path, prooftest.Name(goal))
+			case known.Broken:
+				bugs++
+			case isProved:
+				proved++
+			}
+		}
+	}
+	if t.Logf("%d bugs, %d proofs", bugs, proved); bugs < 100 || proved < 5 {
+		t.Errorf("only %d bugs and %d proofs", bugs, proved)
+	}
+}
+
+func TestNoRealRunBreaksAProof(t *testing.T) {
+	proved := 0
+	n := prooftest.EachGenerated(t, 60, func(g prooftest.Generated) {
+		summary := summaryOf(t, g.Subject)
+		var goals []flow.Goal
+		for _, goal := range g.Goals() {
+			if proves(summary, goal) {
+				goals = append(goals, goal)
+			}
+		}
+		proved += len(goals)
+		for goal := range g.Violations(nil, goals, 20_000) {
+			t.Errorf("SOTER_SEED=%d: %s is proved, and a run breaks it", g.Seed, prooftest.Name(goal))
+		}
+	})
+	if n > 20 && proved < n {
+		t.Errorf("only %d proofs in %d programs", proved, n)
+	}
+}

@@ -1,0 +1,250 @@
+package effects
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// A cycle of processes that wait for each other is a cycle among their classes, so
+// there is no deadlock if those have none. Three facts break more cycles:
+//
+//   - A start waits only for a process that has not yet acknowledged it.
+//   - A supervisor waits for the end of a child only if that traps exits.
+//   - In a cycle, not every process can wait for an older one.
+
+// A waiter is the members of a class, or those of them that have yet to acknowledge their start.
+type waiter struct {
+	class    *class
+	starting bool
+}
+
+// A wait is an edge from one waiter to another.
+type wait struct {
+	at       place
+	from, to waiter
+	// older says that the process that is waited for is older than the one that waits.
+	older bool
+}
+
+func (a *analysis) deadlock() *Obstacle {
+	for _, c := range a.classes {
+		if c.unknown != nil && !a.program.IsDerived() {
+			return c.unknown
+		}
+	}
+	waits := map[waiter][]wait{}
+	var all []wait
+	for _, c := range a.classes {
+		for _, w := range a.waitsOf(c) {
+			waits[w.from], all = append(waits[w.from], w), append(all, w)
+		}
+	}
+	searched := map[[2]waiter]bool{}
+	for _, w := range all {
+		if pair := [2]waiter{w.from, w.to}; !w.older && !searched[pair] {
+			searched[pair] = true
+			if cycle := closeCycle(waits, w); cycle != nil {
+				return a.cycleObstacle(cycle)
+			}
+		}
+	}
+	return nil
+}
+
+// closeCycle returns a shortest cycle that begins with a wait, or nil.
+func closeCycle(waits map[waiter][]wait, first wait) []wait {
+	cameBy := map[waiter]wait{first.to: first}
+	for work := []waiter{first.to}; len(work) > 0; work = work[1:] {
+		if work[0] == first.from {
+			cycle := []wait{cameBy[first.from]}
+			for cycle[0].to != first.to {
+				cycle = slices.Insert(cycle, 0, cameBy[cycle[0].from])
+			}
+			return cycle
+		}
+		for _, w := range waits[work[0]] {
+			if _, seen := cameBy[w.to]; !seen {
+				cameBy[w.to], work = w, append(work, w.to)
+			}
+		}
+	}
+	return nil
+}
+
+func (a *analysis) cycleObstacle(cycle []wait) *Obstacle {
+	found := &Obstacle{}
+	var parts []string
+	for _, w := range cycle {
+		text := fmt.Sprintf("%s may wait for %s", w.from.class.name, w.to.class.name)
+		if at := a.obstacleAt(w.at, "").At; at != nil && at != w.from.class.site {
+			if text += " at " + position(at); found.At == nil {
+				found.At = at
+			}
+		}
+		parts = append(parts, text)
+	}
+	found.Why = strings.Join(parts, ", and ")
+	return found
+}
+
+func (a *analysis) waitsOf(c *class) (all []wait) {
+	var early *tour
+	add := func(at place, targets *value, forStart bool, admits func(*class) bool) {
+		if early == nil {
+			early = a.tour(c, nil, a.acknowledges)
+		}
+		a.eachAwaited(targets, func(to *class, older bool) {
+			if admits != nil && !admits(to) {
+				return
+			}
+			w := wait{at, waiter{c, false}, waiter{to, forStart}, older}
+			if all = append(all, w); at.at == nil || early.passes(at) {
+				w.from.starting = true
+				all = append(all, w)
+			}
+		})
+	}
+	for _, receive := range a.routesOf(c).receives() {
+		fn := receive.at.Owner.Top()
+		switch model := isModel(fn); {
+		case !receive.site().receiver.blocks:
+		case model && fn.Module.Name == "soter_timer": // OTP's timer server waits for nobody
+		case model && strings.HasPrefix(fn.Module.Name, "soter_supervisor") && awaitsSignalled[fn.Name]:
+			add(receive, a.awaited(receive), false, func(child *class) bool { return child.traps.on })
+		default:
+			add(receive, a.awaited(receive), model && fn.Module.Name == "soter_proc_lib" && awaitsStart[fn.Name], nil)
+		}
+	}
+	for _, act := range a.routesOf(c).all {
+		for i, s := range act.sites {
+			if s.awaits != nil {
+				add(place{act, act.instr(i)}, s.awaits, false, nil)
+			}
+		}
+	}
+	return all
+}
+
+// The functions of the models that wait for a child which has been told to exit, and
+// for one that has been killed or has not acknowledged its start.
+var (
+	awaitsSignalled = map[string]bool{"stop": true, "await": true, "await_all": true}
+	awaitsStart     = map[string]bool{"start_child": true, "await_down": true}
+)
+
+// acknowledges says whether a place surely sends the acknowledgement of its process's start.
+func (a *analysis) acknowledges(p place) bool {
+	s := p.site().sender
+	if s == nil || s.message == nil || !isModel(p.act.fn) || !s.to.isKin(parent) {
+		return false
+	}
+	message := s.message.soleShape()
+	return message != nil && message.key == tupleKey(3, a.atom("ack").sole()) && message.parts[1].isKin(self)
+}
+
+func (a *analysis) eachAwaited(targets *value, visit func(to *class, older bool)) {
+	if targets == nil {
+		return
+	}
+	for _, l := range targets.leaves {
+		if l.sort() == pidSort {
+			visit(a.of(l).class, l.kinship() >= parent)
+		}
+	}
+	if targets.kinds&kPids == 0 {
+		return
+	}
+	a.world.awaited = true
+	for _, c := range a.classes {
+		if c == a.world.outsider || targets.kinds&kHiddenPid != 0 || targets.kinds&kOutsidePid != 0 && a.of(c.pid).escaped.on {
+			visit(c, false)
+		}
+	}
+}
+
+// awaited returns the processes that a receive may be waiting for: those whose end it
+// takes notice of, those that it or one of its references names, and those that its
+// function has just sent the caller's pid to. A receive that matches anything is a
+// server's loop, and waits only for a request that it names.
+func (a *analysis) awaited(receive place) (targets *value) {
+	r, isLoop := receive.site().receiver, a.matchesAll(receive)
+	if isLoop && isModel(receive.at.Owner) {
+		return nil
+	}
+	var noticed []leaf
+	for _, p := range r.accepted {
+		if !isLoop && p.about != nil {
+			targets, noticed = a.join(targets, p.about), append(noticed, p.part)
+		}
+	}
+	for _, bound := range r.bound {
+		named := a.flatten(bound.value)
+		if isLoop {
+			named = a.join(a.restrict(named, kRefs), a.empty)
+		}
+		if named.kinds&kRefs != 0 {
+			targets = a.join(targets, a.any(kOutsidePid))
+		}
+		targets = a.join(targets, a.any(named.kinds&kPids))
+		for _, l := range named.leaves {
+			switch {
+			case l.sort() == pidSort && l.kinship() != self:
+				targets = a.join(targets, a.leaf(l))
+			case l.sort() == refSort && !slices.Contains(noticed, l):
+				if targets = a.join(targets, a.askedWith(l)); !isLoop {
+					targets = a.join(targets, a.hand(a.of(l).ref.watched, stranger))
+				}
+			}
+		}
+	}
+	for i, s := range receive.act.sites[:receive.at.Index] {
+		if asks := s.sender; !isLoop && asks != nil && asks.message != nil && !isModel(receive.at.Owner) &&
+			a.has(a.flatten(asks.message), receive.act.class.pid.as(self)) && leadsTo(receive.act.instr(i), receive.at) {
+			targets = a.join(targets, a.destinations(asks.to))
+		}
+	}
+	return targets
+}
+
+func (a *analysis) destinations(to *value) *value {
+	remote, _ := a.nameAtNode(to)
+	found := a.joinAll(a.restrict(to, kPids), a.holders(a.join(remote, a.restrict(to, kAtoms))))
+	for _, l := range to.leaves {
+		if l.sort() == refSort && a.of(l).ref.alias.on {
+			found = a.join(found, a.leaf(a.of(l).ref.made.act.class.pid))
+		}
+	}
+	return found
+}
+
+// askedWith returns the processes that the maker of a reference sends it to.
+func (a *analysis) askedWith(l leaf) *value {
+	ref := a.of(l).ref
+	if ref.table != nil {
+		return nil
+	}
+	if ref.asked == nil {
+		ref.asked = a.empty
+		for _, act := range a.routesOf(ref.made.act.class).all {
+			for _, s := range act.sites {
+				if s.sender != nil && s.sender.message != nil && slices.Contains(a.flatten(s.sender.message).leaves, l) && !s.sender.isTimer {
+					ref.asked = a.join(ref.asked, a.destinations(s.sender.to))
+				}
+			}
+		}
+	}
+	return a.hand(a.restrict(ref.asked, kPids), stranger)
+}
+
+func leadsTo(from, to *ir.Instr) bool {
+	reached := map[*ir.Instr]bool{from: true}
+	for _, in := range from.Owner.Code[from.Index:to.Index] {
+		for _, next := range in.Successors() {
+			reached[next] = reached[next] || reached[in]
+		}
+	}
+	return reached[to]
+}

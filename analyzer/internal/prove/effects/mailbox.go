@@ -1,0 +1,358 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+// A mailbox holds all that is ever sent to a class.
+type mailbox struct {
+	posts    []*post
+	bySender map[postKey]*post
+	// log lists a post each time that it grows, so that a receive tries only what is new.
+	log     []*post
+	arrived signal
+}
+
+// A post is the messages that one place sends to a class.
+type post struct {
+	postKey
+	variable
+	growths int
+	// about holds the processes whose end it tells of.
+	about *value
+	// stray marks what the outside sends, and plain that it is no request to a behaviour.
+	stray, plain bool
+	// takers lists the receives that may accept some of it.
+	takers []place
+}
+
+type postKey struct {
+	place
+	part leaf
+}
+
+// A sender is what a send has been given.
+type sender struct {
+	to, message *value
+	isTimer     bool
+}
+
+func (c *call) sender() *sender {
+	if c.site().sender == nil {
+		c.site().sender = &sender{}
+	}
+	return c.site().sender
+}
+
+// post adds a message, as its receiver sees it, to a mailbox. One place may make several posts.
+func (c *call) post(to *class, part leaf, message *value) *post {
+	key := postKey{c.place(), part}
+	p := to.bySender[key]
+	if p == nil {
+		if p = (&post{postKey: key}); to.bySender == nil {
+			to.bySender = map[postKey]*post{}
+		}
+		to.bySender[key], to.posts = p, append(to.posts, p)
+	}
+	if c.widen(&p.variable, message, c.aged(p.growths)) {
+		p.growths++
+		to.log = append(to.log, p)
+		c.wake(&to.arrived)
+	}
+	return p
+}
+
+// send delivers a message, and says whether that can succeed.
+func (c *call) send(to, message *value) (succeeds bool) {
+	s := c.sender()
+	s.to, s.message = c.join(s.to, to), c.join(s.message, message)
+	c.noteSystemRequest(message)
+	names := c.restrict(to, kAtoms)
+	remote, malformed := c.nameAtNode(to)
+	if malformed {
+		c.breaks(ir.CheckBadSend, "the destination may be no pid, port, name or alias")
+	}
+	if malformed || names != nil {
+		c.badarg()
+	}
+	names = c.join(names, remote)
+	holders := c.holders(names)
+	if c.noteSentTo(names); remote != nil || holders != nil && holders.kinds != 0 {
+		c.tell(message)
+		c.escape(message)
+	}
+	to = c.join(c.restrict(to, kPids|kRefs|kPort), holders)
+	if to == nil {
+		return names != nil
+	}
+	if c.reach(to, message) && isModel(c.act.fn) && !c.isReply(message) {
+		c.tell(message)
+	}
+	if to.kinds&(kOutsidePid|kHiddenPid|kOutsideRef|kHiddenRef) != 0 && !c.isReply(message) {
+		c.store(&c.world.requests, c.hand(c.requestsIn(message), stranger))
+	}
+	// The models use send/2 only for the alias in the tag of a call, which is taken to be one.
+	isReply := isModel(c.act.fn) && c.name.Name == "send"
+	if to.kinds&kRefs != 0 && !isReply {
+		c.breaks(ir.CheckBadSend, "the destination may be a reference from outside that is no alias")
+	}
+	for _, l := range to.leaves {
+		if l.sort() == refSort {
+			c.sendToAlias(l, message, isReply)
+		} else if l.kinship() == self {
+			c.post(c.act.class, 0, message)
+		} else {
+			c.post(c.of(l).class, 0, c.hand(message, stranger))
+		}
+	}
+	return true
+}
+
+func (d *domain) isReply(message *value) bool {
+	s := message.soleShape()
+	return s != nil && s.key == tupleKey(2, 0) && s.parts[0].only(kRefs|kCons)
+}
+
+func (c *call) sendToAlias(l leaf, message *value, isReply bool) {
+	ref := c.of(l).ref
+	if !c.holds(&ref.alias) {
+		c.breaks(ir.CheckBadSend, "the destination may be a reference that is no alias")
+		return
+	}
+	if s := message.soleShape(); isReply && c.isReply(message) && s.parts[0].soleShape() != nil {
+		// The tag holds the very alias.
+		if tag := s.parts[0].soleShape(); len(tag.parts) == 2 && !tag.open && tag.parts[1].only(kRefs) {
+			message = c.replace(s, 0, c.prepend(tag.parts[:1], c.leaf(l)))
+		}
+	}
+	c.post(ref.made.act.class, l, c.hand(message, stranger))
+}
+
+// nameAtNode returns the names in the {Name, Node} that v may be, and whether it
+// may be something that nothing can be sent to.
+func (d *domain) nameAtNode(v *value) (names *value, malformed bool) {
+	malformed = v.may(^(kAtoms | kPids | kRefs | kPort | kTuple)) || v.kinds&kTuple != 0
+	if v.kinds&kTuple != 0 {
+		names = d.restrict(d.madeOf(v.inner), kAtoms)
+	}
+	for _, s := range v.shapes {
+		if s.kind() != kTuple || len(s.parts) != 2 {
+			malformed = true
+			continue
+		}
+		if malformed = malformed || !s.parts[0].only(kAtoms) || !s.parts[1].only(kAtoms); s.parts[1].may(kAtoms) {
+			names = d.join(names, d.restrict(s.parts[0], kAtoms))
+		}
+	}
+	return names, malformed
+}
+
+func startTimer(c *call) {
+	c.badarg()
+	ref, message := c.leaf(c.newReference()), c.args[2]
+	if c.name.Name == "start_timer" {
+		message = c.tuple(c.atom("timeout"), ref, message)
+	}
+	if to := c.restrict(c.args[1], kPids|kAtoms); to != nil && c.send(to, message) {
+		c.sender().isTimer = true
+		c.returns(ref)
+	}
+}
+
+func cancelTimer(c *call) {
+	ref, left := c.need(0, kRefs), c.join(c.integer, c.no)
+	if ref == nil {
+		return
+	}
+	if c.returns(left); len(c.args) == 1 {
+		return
+	}
+	c.badarg()
+	c.returns(c.atom("ok"))
+	if async, _ := c.option(c.args[1], "async"); async != nil {
+		c.post(c.act.class, 0, c.tuple(c.atom(c.name.Name), ref, left))
+	}
+}
+
+// A receiver is what one receive of an activation has been found to accept.
+type receiver struct {
+	// bound holds the values of the registers that its clauses test.
+	bound []variable
+	// tried is the length of the mailbox's log when it last ran. The posts in
+	// doubtful may match in more ways once more has escaped.
+	tried    int
+	doubtful []*post
+	accepted []*post
+	exits    []*exit
+	// blocks says that its time-out may be more than zero.
+	blocks bool
+}
+
+// An exit is one clause of a receive for one request, with the registers that its pattern writes.
+type exit struct {
+	accept  *ir.Instr
+	token   leaf
+	written []*value // for each register that is live past accept
+}
+
+func (f *frame) receive(in *ir.Instr) {
+	s := &f.act.sites[in.Index]
+	tested := f.layout.tested(in)
+	if s.receiver == nil {
+		s.receiver = &receiver{bound: make([]variable, len(tested))}
+	}
+	r, timeout := s.receiver, f.arg(in, 0)
+	r.blocks = r.blocks || timeout != f.exactly(0)
+	for i, reg := range tested {
+		if f.widen(&r.bound[i], f.regs[reg], f.aged(f.act.runs)) {
+			r.tried, r.doubtful = 0, nil
+		}
+	}
+	if in.Next != nil {
+		f.tryNewMail(in, r)
+	}
+	token := f.token
+	for _, e := range r.exits {
+		for i, reg := range e.accept.Next.Live {
+			if e.written[i] != nil {
+				f.regs[reg] = e.written[i]
+			}
+		}
+		if f.token = token; e.token != 0 {
+			f.token = e.token
+		}
+		f.went(in, wentOn)
+		f.branch(e.accept, wentOn, e.accept.Next)
+	}
+	f.token = token
+	if times, others := f.ints(timeout); in.MayRaise() && timeout != f.atom("infinity") &&
+		(others || !f.without(timeout, f.atom("infinity")).only(kInt) || slices.ContainsFunc(times, func(t int) bool { return t < 0 || t >= 1<<32 })) {
+		f.throw(in, [endings]*value{byError: f.atom("timeout_value")})
+	}
+	if in.Else != nil && timeout.may(kInt) {
+		f.branch(in, wentElse, in.Else)
+	}
+}
+
+func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
+	box := &f.act.class.mailbox
+	f.watch(&box.arrived)
+	fresh := slices.Concat(r.doubtful, box.log[r.tried:])
+	if r.tried == 0 {
+		fresh = box.posts
+	}
+	r.tried, r.doubtful = len(box.log), nil
+	var trial *frame
+	tried := map[*post]bool{}
+	for _, p := range fresh {
+		if tried[p] || p.value == nil {
+			continue
+		}
+		if tried[p] = true; trial == nil {
+			trial = f.trialOf(place{f.act, in})
+		}
+		f.world.doubted = false
+		token, accepted := f.requestIn([]*value{p.value}), false
+		trial.tryMessage(in, p, p.value, nil, func(end *ir.Instr) {
+			if end.Op == ir.OpAccept {
+				accepted = true
+				r.exitFor(end, token).add(trial, in)
+			}
+		})
+		if f.world.doubted {
+			r.doubtful = append(r.doubtful, p)
+		}
+		if accepted && !slices.Contains(p.takers, place{f.act, in}) {
+			r.accepted, p.takers = append(r.accepted, p), append(p.takers, place{f.act, in})
+		}
+	}
+}
+
+// trialOf returns a frame in which to try messages against a receive.
+func (a *analysis) trialOf(receive place) *frame {
+	trial := a.newFrame(receive.act)
+	for i, reg := range trial.layout.tested(receive.at) {
+		trial.regs[reg] = receive.act.sites[receive.at.Index].receiver.bound[i].value
+	}
+	return trial
+}
+
+// tryMessage visits each accept and reject that a message of a post may come to.
+func (f *frame) tryMessage(in *ir.Instr, p *post, message *value, lenient []ir.Reg, visit func(*ir.Instr)) {
+	s := &sieve{lenient: lenient, message: in.Dst[0], stops: func(at *ir.Instr) bool {
+		ends := at.Op == ir.OpAccept || at.Op == ir.OpReject
+		if ends {
+			visit(at)
+		}
+		return ends
+	}}
+	if p != nil && p.stray && isModel(in.Owner) {
+		// Another post has the outside's calls, which are well formed.
+		s.ignored = func(pattern *ir.Pattern) bool { return tagOf(pattern) == "$gen_call" || p.plain && isRequest(pattern) }
+	}
+	f.regs[in.Dst[0]] = message
+	f.sift(s, in.Next)
+}
+
+var requestTags = []term.Atom{"$gen_call", "$gen_cast", "notify"}
+
+// isRequest says whether a pattern of a model is that of a call, a cast or an event. A call
+// of an event manager begins with the caller's pid.
+func isRequest(p *ir.Pattern) bool {
+	p = bare(p)
+	return slices.Contains(requestTags, tagOf(p)) || p.Kind == ir.PatTuple && len(p.Sub) == 3 && isVariable(p.Sub[0])
+}
+
+// requestsIn returns the messages in v that may be calls, casts or events.
+func (d *domain) requestsIn(v *value) *value {
+	return d.union(v.kinds&kTuple, nil, slices.DeleteFunc(slices.Clone(v.shapes), func(s *shape) bool {
+		return s.kind() != kTuple || s.tag() != 0 && !slices.Contains(requestTags, term.Atom(d.tagName(s)))
+	}), v.inner)
+}
+
+func (r *receiver) exitFor(accept *ir.Instr, token leaf) *exit {
+	if len(r.exits) >= maxArrivals {
+		if i := slices.IndexFunc(r.exits, func(e *exit) bool { return e.accept == accept && e.token == token }); i < 0 {
+			token = 0
+		}
+	}
+	for _, e := range r.exits {
+		if e.accept == accept && e.token == token {
+			return e
+		}
+	}
+	r.exits = append(r.exits, &exit{accept, token, make([]*value, len(accept.Next.Live))})
+	return r.exits[len(r.exits)-1]
+}
+
+func (e *exit) add(trial *frame, receive *ir.Instr) {
+	for i, reg := range e.accept.Next.Live {
+		if _, older := slices.BinarySearch(receive.Live, reg); !older {
+			e.written[i] = trial.join(e.written[i], trial.regs[reg])
+		}
+	}
+}
+
+func init() {
+	plain := func(c *call) {
+		if c.send(c.args[0], c.args[1]) {
+			c.returns(c.args[1])
+		}
+	}
+	withOptions := func(c *call) {
+		if c.badarg(); c.send(c.args[0], c.args[1]) {
+			c.returns(c.joinAll(c.boolean, c.atom("ok"), c.atom("nosuspend"), c.atom("noconnect")))
+		}
+	}
+	effect("erlang", "!", plain, 2)
+	effect("erlang", "send", plain, 2)
+	effect("erlang", "send", withOptions, 3)
+	effect("erlang", "send_nosuspend", withOptions, 2, 3)
+	effect("erlang", "send_after", startTimer, 3, 4)
+	effect("erlang", "start_timer", startTimer, 3, 4)
+	effect("erlang", "cancel_timer", cancelTimer, 1, 2)
+	effect("erlang", "read_timer", cancelTimer, 1, 2)
+}

@@ -1,0 +1,185 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// A name is an atom as processes, tables or persistent terms have it.
+type name struct {
+	nameKey
+	holders cell
+	table   *table
+	// claimed says that the program may take the name. If it does not, or a node
+	// starts with it, the name is ceded: something foreign may have it.
+	claimed bool
+	ceded   flag
+	// sentTo is the first place that sends to it.
+	sentTo *Obstacle
+}
+
+type nameKey struct {
+	text  string
+	space namespace
+}
+
+type namespace uint8
+
+const (
+	processNames namespace = iota
+	tableNames
+	termKeys
+)
+
+type registry struct {
+	byName   map[nameKey]*name
+	allNames []*name
+	// allHolders holds every process that has a name, and unnamed those whose name is computed.
+	allHolders, unnamed cell
+	// namedTables holds the references of the tables that have a name, and
+	// unnamedTable is all those whose name is computed.
+	namedTables  cell
+	unnamedTable *table
+	outsideTable *table
+	// computedTables says that the program makes a table with a computed name, and
+	// undefinedTable that it makes one named undefined.
+	computedTables, undefinedTable flag
+	terms                          cell
+}
+
+func newRegistry() registry { return registry{byName: map[nameKey]*name{}} }
+
+func (a *analysis) nameOf(space namespace, text string) *name {
+	key := nameKey{text, space}
+	n := a.byName[key]
+	if n != nil {
+		return n
+	}
+	n = &name{nameKey: key}
+	n.ceded.on = space == processNames && slices.Contains(contract.ProcessNames, text) || space == tableNames && slices.Contains(contract.TableNames, text)
+	a.byName[key], a.allNames = n, append(a.allNames, n)
+	if space == tableNames {
+		n.table = a.newTable()
+	}
+	a.always(nil, func(c *call) {
+		switch told := c.isTold(text); {
+		case space == processNames && told:
+			holders := c.join(c.read(&n.holders), c.read(&c.unnamed))
+			if c.escape(holders); c.holds(c.toldFlag(text)) {
+				c.command(holders)
+			}
+		case space == tableNames && (told || c.holds(&n.ceded)):
+			c.escapeLeaf(n.table.ref)
+		}
+	})
+	return n
+}
+
+// abandonNames cedes the names that nothing has been found to take, and says
+// whether there were any. It is called when all else is done.
+func (a *analysis) abandonNames() (found bool) {
+	for _, n := range a.allNames {
+		found = !n.claimed && a.set(&n.ceded) || found
+	}
+	return found
+}
+
+// holders returns the processes that may have one of some names.
+func (a *analysis) holders(names *value) (found *value) {
+	if names == nil {
+		return nil
+	}
+	if names.kinds != 0 {
+		found = a.join(a.read(&a.allHolders), a.any(kForeignPid))
+		if !a.program.IsDerived() && a.holds(&a.world.toldAll) {
+			found = a.join(found, a.any(kOutsidePid))
+		}
+	}
+	for _, text := range a.names(names) {
+		if text == "undefined" {
+			continue
+		}
+		n := a.nameOf(processNames, text)
+		if found = a.joinAll(found, a.read(&n.holders), a.read(&a.unnamed)); !a.program.IsDerived() && a.isTold(text) {
+			found = a.join(found, a.any(kOutsidePid))
+		} else if a.holds(&n.ceded) {
+			found = a.join(found, a.any(kForeignPid))
+		}
+	}
+	return found
+}
+
+func register(c *call) {
+	c.badarg()
+	names, pids := c.restrict(c.args[0], kAtoms), c.hand(c.restrict(c.args[1], kPids|kPort), stranger)
+	if names == nil || pids == nil {
+		return
+	}
+	c.use(pids)
+	c.store(&c.allHolders, pids)
+	for _, class := range c.classesIn(pids) {
+		c.store(&class.names, names)
+	}
+	if names.kinds != 0 {
+		c.store(&c.unnamed, pids)
+	}
+	// The outside may be where a computed name came from.
+	if names.kinds&kAtom != 0 || c.holds(&c.world.toldAll) {
+		c.escape(pids)
+	}
+	for _, text := range c.names(names) {
+		n := c.nameOf(processNames, text)
+		n.claimed = true
+		c.store(&n.holders, pids)
+	}
+	c.returns(c.yes)
+}
+
+func (c *call) noteSentTo(names *value) {
+	if names == nil {
+		return
+	}
+	if names.kinds != 0 && c.program.IsDerived() {
+		c.world.guessedName = true
+	} else if names.kinds != 0 {
+		c.breaks(ir.CheckBadSend, "the destination may be any atom")
+	}
+	for _, text := range c.names(names) {
+		if n := c.nameOf(processNames, text); n.sentTo == nil {
+			n.sentTo = c.obstacle("the destination may be the atom " + text + ", which the program does not register")
+		}
+	}
+}
+
+// unknownName finds a send to an atom that is no name.
+func (a *analysis) unknownName() *Obstacle {
+	for _, n := range a.allNames {
+		if n.sentTo != nil && (n.text == "undefined" || !n.claimed && !a.program.IsName(n.text)) {
+			return n.sentTo
+		}
+	}
+	return nil
+}
+
+func init() {
+	effect("erlang", "register", register, 2)
+	effect("erlang", "unregister", func(c *call) {
+		c.badarg()
+		c.returns(c.yes)
+	}, 1)
+	effect("erlang", "whereis", func(c *call) {
+		if names := c.need(0, kAtoms); names != nil {
+			c.returns(c.join(c.atom("undefined"), c.holders(names)))
+		}
+	}, 1)
+	effect("soter", "name_of", func(c *call) {
+		if c.returns(c.empty); c.args[0].kinds != 0 || c.holds(&c.world.toldAll) {
+			c.returns(c.any(kAtom))
+		}
+		for _, class := range c.classesIn(c.args[0]) {
+			c.returns(c.read(&class.names))
+		}
+	}, 1)
+}

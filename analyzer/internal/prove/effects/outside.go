@@ -1,0 +1,405 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
+)
+
+// outsideWorld is what the world around the program has been given.
+//
+// It may send any message or signal to a pid that has escaped, use a table that
+// has, and run an escaped fun in any number of processes. Once it is told of an
+// atom, it may use the process, table or module of the project with that name.
+type outsideWorld struct {
+	// outsider is the class that runs escaped funs, or nil.
+	outsider          *class
+	escaped, searched map[*value]bool
+	// everything has the kinds of which all that the program makes escapes.
+	everything kinds
+	told       map[string]*flag
+	toldAll    flag
+	// reasons holds the pids, references and funs in the reasons with which processes end.
+	reasons      cell
+	seesReasons  flag
+	toldOfErrors bool
+	// leaderSet says that a group leader may be a process of the program.
+	leaderSet flag
+	// serialised says that something hidden has been turned into a binary, and decoded
+	// that a fun from outside may have been made of data, and name any export.
+	serialised, decoded flag
+	// systemRequest says that the program may make a sys call other than to stop.
+	systemRequest flag
+	// requests holds the calls, casts and events that the program sends to pids from
+	// outside, which may be its own. Trusted says that these are taken to be the only ones.
+	requests cell
+	trusted  bool
+	// cause is the latest call that has handed something over.
+	cause place
+	// doubted is set when it has mattered that something has not escaped.
+	doubted bool
+	// guessedName says that an atom which is not known has been taken for a name.
+	guessedName bool
+	// awaited says that the proof of deadlock has met a wait for something foreign.
+	awaited bool
+
+	unknown, supplied, contracts map[string]bool
+	// own holds the names of the modules of the project and its dependencies, if the host knows them.
+	own   map[string]bool
+	asked bool
+}
+
+func newOutsideWorld() outsideWorld {
+	return outsideWorld{
+		escaped: map[*value]bool{}, searched: map[*value]bool{}, told: map[string]*flag{},
+		unknown: map[string]bool{}, supplied: map[string]bool{}, contracts: map[string]bool{},
+	}
+}
+
+func (a *analysis) isEscaped(l leaf) bool {
+	escaped := a.holds(&a.of(l).escaped)
+	a.world.doubted = a.world.doubted || !escaped
+	return escaped
+}
+
+// escape gives the pids, references and funs in v to the outside.
+func (a *analysis) escape(v *value) {
+	if v = a.flatten(v); v == nil || a.world.escaped[v] {
+		return
+	}
+	a.world.escaped[v] = true
+	if v.kinds&kHidden != 0 {
+		a.world.toldOfErrors = true
+		a.showReasons()
+	}
+	for _, l := range v.leaves {
+		if l.isHandle() {
+			a.escapeLeaf(l.as(stranger))
+		}
+	}
+}
+
+func (a *analysis) noteReason(reason *value) {
+	a.store(&a.world.reasons, a.hand(a.restrict(a.flatten(reason), kHandles), stranger))
+}
+
+// showReasons is for when the outside may learn why a process ended. Links may have
+// carried that from any other.
+func (a *analysis) showReasons() {
+	if a.set(&a.world.seesReasons) {
+		a.always(nil, func(c *call) { c.escape(c.read(&c.world.reasons)) })
+	}
+}
+
+func (a *analysis) escapeLeaf(l leaf) {
+	m := a.of(l)
+	if !a.set(&m.escaped) {
+		return
+	}
+	switch {
+	case m.class != nil:
+		m.class.leak = a.world.cause
+		a.showReasons()
+		a.always(m.class, func(c *call) {
+			noise := c.post(m.class, 0, c.outside)
+			noise.stray, noise.plain = true, true
+			if c.program.IsDerived() && !c.holds(&m.class.commanded) {
+				c.world.trusted = true
+				c.post(m.class, 1, c.read(&c.world.requests))
+				return
+			}
+			c.post(m.class, 2, c.outside).stray = true
+			c.post(m.class, 3, c.tuple(c.atom("$gen_call"), c.outsideCaller(), c.outside))
+		})
+	case m.ref != nil:
+		a.always(nil, func(c *call) {
+			if c.holds(&m.ref.alias) {
+				c.escapeLeaf(m.ref.made.act.class.pid)
+			}
+			if t := m.ref.table; t != nil {
+				c.store(&t.keypos, c.integer)
+				c.escape(c.read(&t.objects))
+				c.set(&t.shared)
+			}
+		})
+	default:
+		a.runOutside(l)
+	}
+}
+
+// outsideCaller is the {Pid, Tag} of a call from outside, which is assumed to be well formed.
+func (d *domain) outsideCaller() *value {
+	ref := d.any(kForeignRef | kOutsideRef)
+	return d.tuple(d.any(kForeignPid|kOutsidePid), d.join(ref, d.prepend([]*value{d.atom("alias")}, ref)))
+}
+
+// admitSystemMessage narrows what a handler of system messages gets from the outside,
+// which is assumed to make no sys calls but to stop a process. That lapses once the
+// program makes one, which may arrive as the outside's.
+func (c *call) admitSystemMessage(fn *ir.Func, args []*value) []*value {
+	if fn.Name != "handle_system_msg" || fn.Module.Name != "sys" && !isModel(fn) || len(args) < 2 ||
+		args[0].kinds&kOutsidePid == 0 || c.holds(&c.world.systemRequest) {
+		return args
+	}
+	args = slices.Clone(args)
+	args[0] = c.tuple(c.atom("terminate"), args[0])
+	if from := args[1]; from.kinds&kOutsidePid != 0 && len(from.leaves) == 0 && from.inner == c.outside.inner {
+		args[1] = c.outsideCaller()
+	}
+	return args
+}
+
+// runOutside lets any number of processes run a fun, with any arguments.
+func (a *analysis) runOutside(fun leaf) {
+	if a.world.outsider == nil {
+		a.world.outsider = a.newClass("a process outside the program", nil, func(*call) {})
+		a.expose(a.world.outsider)
+	}
+	a.always(a.world.outsider, func(c *call) {
+		args := slices.Repeat([]*value{c.outside}, c.arity(fun))
+		// The outside may also make a behaviour of the fun's module.
+		if name, isExternal := c.of(fun).literal.(ir.ExternalFun); isExternal && c.mayHandle(ir.MFA(name)) {
+			c.dispatch(ir.MFA(name), args)
+		} else {
+			c.apply(c.leaf(fun), args)
+		}
+		c.escape(c.joinAll(c.ends[:]...))
+	})
+}
+
+var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
+
+// mayHandle says whether a behaviour may give f a call, a cast or an event.
+func (a *analysis) mayHandle(f ir.MFA) bool {
+	if m := a.projectModule(f.Module); m != nil && f.Arity == 3 && f.Name != "terminate" && m.Exports[ir.FuncName{Name: "callback_mode"}] != nil {
+		return true
+	}
+	return slices.Contains(handlers, f.FuncName().String())
+}
+
+// expose notes that code of the outside runs in the processes of a class.
+func (a *analysis) expose(class *class) {
+	if a.set(&class.exposed) {
+		a.set(&class.traps)
+		a.escapeLeaf(class.pid)
+		a.always(class, func(c *call) { c.escape(c.read(&class.dictionary)) })
+	}
+}
+
+// escapeAll is for code that can find things of some kinds without being told of them.
+func (a *analysis) escapeAll(k kinds) {
+	if a.world.everything&k == k {
+		return
+	}
+	a.world.everything |= k
+	a.set(&a.world.toldAll)
+	for i := 0; i < len(a.handles); i++ {
+		if a.handles[i].kinds()&k != 0 {
+			a.escapeLeaf(a.handles[i])
+		}
+	}
+	if k&kFuns != 0 {
+		a.offer(a.any(kAtom), -1)
+	}
+}
+
+// use is for a value that is about to be signalled, called or opened. If it is hidden
+// it may be anything at all, so all of its type escapes, and it can be taken for the outside's.
+func (a *analysis) use(v *value) {
+	if v != nil && v.kinds&(kHiddenPid|kHiddenRef) != 0 {
+		a.escapeAll(kPids | kRefs)
+	}
+	if v != nil && v.kinds&kHiddenFun != 0 {
+		a.escapeAll(kFuns)
+	}
+}
+
+// reach hands something to a process if that may be the outside's, and says whether it may.
+func (a *analysis) reach(to, given *value) bool {
+	if to.kinds&(kPids|kRefs|kPort) == 0 {
+		return false
+	}
+	a.use(a.any(to.kinds & (kPids | kRefs)))
+	a.escape(given)
+	return true
+}
+
+func (a *analysis) toldFlag(text string) *flag {
+	if a.world.told[text] == nil {
+		a.world.told[text] = &flag{}
+	}
+	return a.world.told[text]
+}
+
+func (a *analysis) isTold(text string) bool {
+	return a.holds(&a.world.toldAll) || a.holds(a.toldFlag(text))
+}
+
+// command lets the outside make any request of the processes in v.
+func (a *analysis) command(v *value) {
+	for _, c := range a.classesIn(a.flatten(v)) {
+		a.set(&c.commanded)
+	}
+}
+
+// tell lets the outside use the modules, processes and tables that v names.
+func (a *analysis) tell(v *value) {
+	a.tellNames(v)
+	a.tellModules(v)
+}
+
+func (a *analysis) tellNames(v *value) {
+	if v != nil {
+		for _, text := range a.names(a.flatten(v)) {
+			a.set(a.toldFlag(text))
+		}
+	}
+}
+
+func (a *analysis) tellModules(v *value) {
+	if v = a.flatten(v); v == nil || a.world.searched[v] {
+		return
+	}
+	a.world.searched[v] = true
+	for _, text := range a.names(v) {
+		if m := a.projectModule(text); m != nil {
+			a.offerFrom(m, a.any(kAtom), -1)
+		}
+	}
+}
+
+func (a *analysis) ownModules() map[string]bool {
+	if w := &a.world; !w.asked {
+		w.asked = true
+		if answer := a.program.Ask(term.Atom("project_modules")); answer != nil {
+			names, _ := term.Slice(answer)
+			w.own = map[string]bool{}
+			for _, name := range names {
+				atom, _ := name.(term.Atom)
+				w.own[string(atom)] = true
+			}
+		}
+	}
+	return a.world.own
+}
+
+func (a *analysis) projectModule(name string) *ir.Module {
+	if own := a.ownModules(); own != nil && !own[name] {
+		return nil
+	}
+	if m := a.program.Module(name); m != nil && m.Origin == ir.Project {
+		a.noteModule(m)
+		return m
+	}
+	return nil
+}
+
+func (a *analysis) noteModule(m *ir.Module) {
+	if m.Origin == ir.Project && !slices.Contains(a.modules, m) {
+		a.modules = append(a.modules, m)
+		a.wake(&a.moreModules)
+	}
+}
+
+// offer leaves to the outside every export of the project that may have one of some
+// names, and an arity unless that is negative.
+func (a *analysis) offer(function *value, arity int) {
+	key := a.tuple(a.atom("offer"), function, a.exactly(arity))
+	if a.world.searched[key] {
+		return
+	}
+	a.world.searched[key] = true
+	for _, name := range sortedKeys(a.ownModules()) {
+		a.projectModule(name)
+	}
+	a.always(nil, func(c *call) {
+		c.watch(&c.moreModules)
+		for _, m := range c.modules {
+			c.offerFrom(m, function, arity)
+		}
+	})
+}
+
+func (a *analysis) offerFrom(m *ir.Module, function *value, arity int) {
+	for _, fn := range exports(m) {
+		if (arity < 0 || fn.Arity == arity) && fn.Name != "module_info" && a.hasAtom(function, fn.Name) || fn.FuncName() == undefinedHandler {
+			a.escapeLeaf(a.constant(funSort, ir.ExternalFun(fn.MFA())))
+		}
+	}
+}
+
+// guess calls a function of a module that is not known.
+func (c *call) guess(function *value, arity int, given []*value) {
+	c.offer(c.restrict(function, kAtoms), arity)
+	c.mayBeSend(function)
+	c.unknown("the computed call at "+position(c.obstacle("").At), given...)
+}
+
+// mayBeSend is for the call of a function that is known at best by its name.
+func (c *call) mayBeSend(function *value) {
+	if slices.ContainsFunc([]string{"!", "send", "send_nosuspend", "cast", "notify", "apply"}, func(name string) bool { return c.hasAtom(function, name) }) {
+		c.breaks(ir.CheckBadSend, "a computed call may be a send")
+	}
+}
+
+// unknown calls code that may return or raise anything, and do anything to what it can
+// reach: its arguments, its caller, what has a name, and the modules that it is told of.
+func (c *call) unknown(what string, given ...*value) {
+	class := c.act.class
+	c.world.cause = c.place()
+	if c.world.unknown[what] = true; class.unknown == nil {
+		class.unknown = c.obstacle(what + " may do anything")
+	}
+	c.expose(class)
+	if c.world.trusted = c.program.IsDerived(); !c.world.trusted {
+		c.set(&c.world.toldAll)
+	}
+	for _, v := range given {
+		c.escape(v)
+		c.command(v)
+		c.tell(v)
+		parts := c.flatten(v)
+		c.awaits(c.without(c.union(0, c.restrict(c.join(parts, c.self()), kPids).leaves, nil, nil), c.self()))
+		for _, text := range c.names(parts) {
+			c.awaits(c.read(&c.nameOf(processNames, text).holders))
+		}
+	}
+	c.awaits(c.any(kForeignPid))
+	for how := range endings {
+		c.end(how, c.outside)
+	}
+}
+
+// awaits notes that a call may wait for some processes. To wait for a foreign one is
+// also to wait for whatever the funs that have escaped wait for.
+func (c *call) awaits(pids *value) { c.site().awaits = c.join(c.site().awaits, pids) }
+
+// supplied calls a fun or module that a client of a derived entry has supplied.
+func (c *call) supplied(given []*value) {
+	class := c.act.class
+	c.world.supplied[position(c.obstacle("").At)] = true
+	c.awaits(c.any(kForeignPid))
+	c.set(&class.traps)
+	c.world.cause = c.place()
+	known := c.join(c.flatten(given...), c.leaf(class.pid))
+	c.escape(known)
+	for how := range endings {
+		c.end(how, c.madeOf(c.join(c.foreign.inner, c.hand(known, stranger))))
+	}
+}
+
+// noteSystemRequest notes whether a message of the program may be a sys call other than to stop.
+func (c *call) noteSystemRequest(message *value) {
+	system := c.atom("system").sole()
+	found := message.kinds&kTuple != 0 && message.inner != nil && slices.Contains(message.inner.leaves, system)
+	for _, s := range message.shapes {
+		if s.kind() == kTuple && len(s.parts) == 3 && slices.Contains(s.parts[0].leaves, system) {
+			request := s.parts[2].soleShape()
+			found = found || request == nil || request.key != tupleKey(2, c.atom("terminate").sole())
+		}
+	}
+	if found {
+		c.set(&c.world.systemRequest)
+	}
+}

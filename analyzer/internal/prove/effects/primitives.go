@@ -1,0 +1,243 @@
+package effects
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// A primitive is a function whose meaning is given here. Any other runs its code or
+// obeys its contract.
+type primitive struct {
+	run func(*call)
+	// isPure says that it changes nothing, so that a sieve may run it.
+	isPure bool
+}
+
+var primitives = map[ir.MFA]primitive{}
+
+// introduced gives the release of the primitives that the oldest one lacks.
+var introduced = map[ir.MFA]int{
+	{Module: "ets", Name: "lookup_element", Arity: 4}: 26, {Module: "ets", Name: "update_element", Arity: 4}: 27,
+}
+
+func define(module, name string, p primitive, arities []int) {
+	for _, arity := range arities {
+		primitives[ir.MFA{Module: module, Name: name, Arity: arity}] = p
+	}
+}
+
+func effect(module, name string, run func(*call), arities ...int) {
+	define(module, name, primitive{run: run}, arities)
+}
+
+func pure(module, name string, run func(*call), arities ...int) {
+	define(module, name, primitive{run, true}, arities)
+}
+
+func sortedKeys(set map[string]bool) []string { return slices.Sorted(maps.Keys(set)) }
+
+// isWrittenOut says whether the code of a function of module soter is its meaning. That
+// of a primitive only draws one result, so one that is not known here is unsupported.
+func isWrittenOut(f ir.MFA) bool {
+	return f.Name == "choice" && f.Arity > 1 || f.Arity == 0 && (strings.HasPrefix(f.Name, "any_") || strings.HasPrefix(f.Name, "list_of_"))
+}
+
+func anyOfKind(c *call) {
+	whole := c.outside
+	if c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived {
+		whole = c.foreign
+	}
+	kind, _ := c.domain.name(c.args[0].sole())
+	if k := inputKinds[kind]; k != 0 {
+		whole = c.restrict(whole, k)
+	}
+	c.returns(whole)
+}
+
+var inputKinds = map[string]kinds{
+	"nat": kInt, "integer": kInt, "float": kFloat, "atom": kAtoms, "binary": kBinary, "pid": kPids, "reference": kRefs,
+}
+
+func listOf(c *call) {
+	inner := *c
+	inner.ends = [endings]*value{}
+	inner.apply(c.args[0], nil)
+	for how, v := range inner.ends {
+		if how == byReturn {
+			v = c.listOf(v)
+		}
+		c.end(how, v)
+	}
+}
+
+func unsupported(c *call) {
+	c.unsupported(strings.Join(c.names(c.args[0]), " or "))
+}
+
+func makeFun(c *call) {
+	c.badarg()
+	arities, others := c.ints(c.args[2])
+	if others || (c.args[0].kinds|c.args[1].kinds)&kAtoms != 0 {
+		if c.args[0].kinds&kAtom != 0 {
+			c.offer(c.restrict(c.args[1], kAtoms), -1)
+		}
+		c.tellModules(c.restrict(c.args[0], kAtoms))
+		c.returns(c.any(kOutsideFun))
+		return
+	}
+	for _, m := range c.names(c.args[0]) {
+		for _, f := range c.names(c.args[1]) {
+			for _, arity := range arities {
+				if arity >= 0 && arity <= 255 {
+					c.returns(c.literal(ir.ExternalFun{Module: m, Name: f, Arity: arity}))
+				}
+			}
+		}
+	}
+}
+
+// functionExported may deny an export, as the module may not be loaded yet. A model
+// asks only about a module that it has called.
+func functionExported(c *call) {
+	modules, name := c.need(0, kAtoms), c.need(1, kAtoms)
+	if c.need(2, kInt) == nil || modules == nil || name == nil {
+		return
+	}
+	function, isKnown := c.domain.name(name.sole())
+	arities, _ := c.ints(c.args[2])
+	if !isModel(c.act.fn) {
+		c.returns(c.no)
+	}
+	if !isKnown || c.args[2].sole().sort() != intSort || modules.kinds != 0 {
+		c.returns(c.boolean)
+		return
+	}
+	for _, text := range c.names(modules) {
+		if m := c.program.Module(text); m == nil || m.Origin == ir.Model || function == "module_info" {
+			c.returns(c.boolean)
+		} else if m.Exports[ir.FuncName{Name: function, Arity: arities[0]}] != nil {
+			c.returns(c.yes)
+		} else {
+			c.returns(c.no)
+		}
+	}
+}
+
+// harmlessInfo lists the items of process_info that hold no pid, reference or fun.
+var harmlessInfo = strings.Fields(`registered_name status message_queue_len heap_size total_heap_size stack_size memory reductions
+	priority trap_exit current_function initial_call current_location current_stacktrace garbage_collection error_handler min_heap_size`)
+
+func processInfo(c *call) {
+	c.badarg()
+	c.returns(c.atom("undefined"))
+	if len(c.args) == 2 {
+		items := c.join(c.restrict(c.args[1], ^kLists), c.elementsOf(c.args[1]))
+		if items == nil || items.kinds == 0 && len(items.shapes) == 0 &&
+			!slices.ContainsFunc(c.names(items), func(item string) bool { return !slices.Contains(harmlessInfo, item) }) {
+			c.returns(c.restrict(c.data, kTuple|kLists))
+			return
+		}
+	}
+	c.escapeAll(kPids | kRefs)
+	c.returns(c.restrict(c.hidden, kTuple|kLists))
+}
+
+func funInfo(c *call) {
+	c.badarg()
+	if item, _ := c.domain.name(c.args[len(c.args)-1].sole()); slices.Contains([]string{"arity", "module", "name", "type"}, item) {
+		c.returns(c.tuple(c.args[1], c.data))
+		return
+	}
+	// What the fun holds may go on to the outside, where hidden values are not followed.
+	for _, l := range c.args[0].leaves {
+		if m := c.of(l); m.closure != nil {
+			for i := range m.closure.captured {
+				c.escape(c.read(&m.closure.captured[i]))
+			}
+		}
+	}
+	c.returns(c.restrict(c.hidden, kTuple|kLists))
+}
+
+// discovers defines a function that finds processes or tables without being told of them.
+func discovers(module, name string, arity int, result func(*call) *value) {
+	effect(module, name, func(c *call) {
+		c.escapeAll(kPids | kRefs)
+		if c.returns(result(c)); arity > 0 {
+			c.badarg()
+		}
+	}, arity)
+}
+
+// serialise covers a function whose result can be turned back into its first argument.
+func serialise(c *call) {
+	if c.escape(c.args[0]); c.flatten(c.args[0]).kinds&kHidden != 0 {
+		c.set(&c.world.serialised)
+	}
+	if c.badarg(); c.name.Name == "term_to_iovec" {
+		c.returns(c.listOf(c.any(kBinary)))
+	} else {
+		c.returns(c.any(kBinary))
+	}
+}
+
+func init() {
+	for how, name := range endingNames[byError:] {
+		pure("erlang", name, func(c *call) { c.raisesAs(c.atom(endingNames[byError+how]), c.args[0]) }, 1)
+	}
+	pure("erlang", "error", func(c *call) { c.raisesAs(c.atom("error"), c.args[0]) }, 2, 3)
+	pure("erlang", "raise", func(c *call) {
+		classes := c.joinAll(c.atom("error"), c.atom("exit"), c.atom("throw"))
+		if c.raisesAs(c.args[0], c.args[1]); c.join(c.args[0], classes) != classes || c.args[2] != c.listOf(c.hidden) {
+			c.returns(c.atom("badarg"))
+		}
+	}, 3)
+	effect("erlang", "apply", func(c *call) { c.applyFun(c.args[0], c.args[1]) }, 2)
+	effect("erlang", "apply", func(c *call) { c.applyName(c.args[0], c.args[1], c.args[2]) }, 3)
+	effect("erlang", "make_fun", makeFun, 3)
+	effect("erlang", "function_exported", functionExported, 3)
+	effect("erlang", "process_info", processInfo, 1, 2)
+	effect("erlang", "fun_info", funInfo, 1, 2)
+	effect("erlang", "term_to_binary", serialise, 1, 2)
+	effect("erlang", "term_to_iovec", serialise, 1, 2)
+	effect("erlang", "binary_to_term", func(c *call) {
+		c.set(&c.world.decoded)
+		if c.badarg(); c.holds(&c.world.serialised) {
+			c.returns(c.hidden)
+		}
+		c.returns(c.outside)
+	}, 1, 2)
+	discovers("erlang", "group_leader", 2, func(c *call) *value {
+		c.set(&c.world.leaderSet)
+		return c.yes
+	})
+	discovers("erlang", "processes", 0, func(c *call) *value { return c.listOf(c.restrict(c.outside, kPids)) })
+	discovers("erlang", "processes_iterator", 0, func(c *call) *value { return c.outside })
+	discovers("erlang", "processes_next", 1, func(c *call) *value { return c.outside })
+	discovers("erlang", "list_to_pid", 1, func(c *call) *value { return c.restrict(c.outside, kPids) })
+	discovers("erlang", "list_to_ref", 1, func(c *call) *value { return c.restrict(c.outside, kRefs) })
+	discovers("ets", "all", 0, func(c *call) *value { return c.listOf(c.restrict(c.outside, kRefs|kAtoms)) })
+
+	pure("soter", "any", anyOfKind, 1)
+	pure("soter", "choice", func(c *call) {
+		if c.returns(c.elementsOf(c.args[0])); c.args[0].soleShape() == nil {
+			c.fails(c.data)
+		}
+	}, 1)
+	effect("soter", "list_of", listOf, 1)
+	for _, name := range []string{"maybe_clock", "perhaps"} {
+		pure("soter", name, func(c *call) { c.returns(c.boolean) }, 0)
+	}
+	pure("soter", "stacktrace", func(c *call) { c.returns(c.listOf(c.hidden)) }, 0)
+	effect("soter", "unknown", func(c *call) { c.unknown("a part of OTP that the models do not follow", c.args...) }, 1)
+	effect("soter", "unsupported", unsupported, 1)
+	effect("soter", "dispatch", func(c *call) {
+		if (c.args[0].kinds|c.args[1].kinds) != 0 || !c.args[0].only(kAtoms) || !c.args[1].only(kAtoms) {
+			c.breaks(ir.CheckUnhandled, "the callback that gets the request is not known")
+		}
+		c.eachApplication(c.args[0], c.args[1], c.args[2], c.dispatch)
+	}, 3)
+}

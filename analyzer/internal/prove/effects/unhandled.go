@@ -1,0 +1,64 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/program/link"
+)
+
+// A dispatch is what one place gives a callback of a behaviour.
+type dispatch struct {
+	dispatchKey
+	args []*value
+}
+
+type dispatchKey struct {
+	place
+	fn    *ir.Func
+	token leaf
+}
+
+// dispatch calls the callback that handles a call, a cast or an event.
+func (c *call) dispatch(name ir.MFA, args []*value) {
+	if t := c.resolve(name); t.run != nil || t.Kind != link.Code {
+		c.breaks(ir.CheckUnhandled, "there is no code for the callback "+name.String())
+	} else {
+		key := dispatchKey{c.place(), t.Func, c.token}
+		d := c.dispatched[key]
+		if d == nil {
+			d = &dispatch{key, make([]*value, len(args))}
+			c.dispatched[key], c.dispatches = d, append(c.dispatches, d)
+		}
+		for i, arg := range args {
+			d.args[i] = c.join(d.args[i], arg)
+		}
+	}
+	c.remote(name, args)
+}
+
+// unhandled tries what each callback is given against its clauses.
+func (a *analysis) unhandled() *Obstacle {
+	for _, d := range a.dispatches {
+		if slices.Contains(d.args, nil) {
+			continue
+		}
+		f := a.newFrame(&activation{activationKey: activationKey{class: d.act.class, fn: d.fn}})
+		copy(f.regs, d.args)
+		var refusal *ir.Instr
+		f.sift(&sieve{stops: func(in *ir.Instr) bool {
+			if in.NoClause {
+				refusal = in
+			}
+			return refusal != nil || !f.layout.head[in.Index]
+		}}, d.fn.Code[0])
+		if refusal != nil {
+			why := d.fn.MFA().String() + " may be given something that it has no clause for"
+			if a.of(d.act.class.pid).escaped.on {
+				why += "; " + a.leakText(d.act.class)
+			}
+			return &Obstacle{At: refusal, Why: why}
+		}
+	}
+	return nil
+}

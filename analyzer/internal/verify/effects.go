@@ -1,0 +1,110 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/effects"
+	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/result"
+)
+
+// firstTier is what package effects has found. It answers the checks before any model
+// is built. An assertion goes to the models first, which can tell whether any run
+// comes to it at all.
+type firstTier struct {
+	// summary is nil until it is needed, and if the time ran out.
+	summary   *effects.Summary
+	obstacles map[string]*effects.Obstacle
+}
+
+// summarise runs the first tier if there are checks, and says whether that leaves nothing for the models.
+func (s *session) summarise(ctx context.Context) (done bool) {
+	if !slices.ContainsFunc(s.Checks, effects.Decides) || !s.runFirstTier(ctx) {
+		return false
+	}
+	needsModel := s.Graph || s.Nets || slices.ContainsFunc(s.Checks, func(name string) bool {
+		return s.obstacle(name) != nil && netCanBreak(flow.Goal{Check: name})
+	})
+	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {
+		return false
+	}
+	s.open(nil)
+	return true
+}
+
+func (s *session) runFirstTier(ctx context.Context) bool {
+	began := time.Now()
+	summary, err := effects.Analyse(ctx, s.Program, s.Entry)
+	s.report.Phases.Flow += time.Since(began).Seconds()
+	if err != nil {
+		s.Round("the first tier: " + limitText(err))
+		return false
+	}
+	s.summary, s.obstacles = summary, map[string]*effects.Obstacle{}
+	classes, contexts, _ := summary.Size()
+	s.Round(fmt.Sprintf("the first tier: %d classes of processes, %d contexts of functions", classes, contexts))
+	return true
+}
+
+// entered lists the functions that the first tier has found may run, or is nil.
+func (t *firstTier) entered() []*ir.Func {
+	if t.summary == nil {
+		return nil
+	}
+	return t.summary.Functions()
+}
+
+func (t *firstTier) obstacle(name string) *effects.Obstacle {
+	if _, asked := t.obstacles[name]; !asked {
+		t.obstacles[name] = t.summary.Check(name)
+	}
+	return t.obstacles[name]
+}
+
+// consult gives a check the first tier's proof, if it has one.
+func (s *session) consult(q *inquiry) {
+	// A net that was asked for is that of a model.
+	if s.summary != nil && effects.Decides(q.Check) && !(s.Nets && netCanBreak(q.Goal)) && s.obstacle(q.Check) == nil {
+		s.provedByFirstTier(q)
+	}
+}
+
+// explainByFirstTier gives an open check the first tier's reason if no model has one,
+// and says whether it did.
+func (s *session) explainByFirstTier(q *inquiry) bool {
+	if s.summary == nil || !effects.Decides(q.Check) || q.suspicion != nil || s.obstacle(q.Check) == nil {
+		return false
+	}
+	found := s.obstacle(q.Check)
+	if q.Reason = found.Why + ", and no real run was found"; found.At != nil {
+		q.In, q.Pos = found.At.Owner, found.At.Pos
+	}
+	return true
+}
+
+func (s *session) provedByFirstTier(q *inquiry) {
+	s.settle(q, result.Proved)
+	q.Method, q.Reason, q.suspicion = result.ByFlow, "", nil
+	q.Abstraction = []string{"all that each class of processes can ever be sent and hold, in any order and any number of times"}
+	q.Contracts, q.Assumptions = s.summary.Contracts(), s.summary.Assumptions(q.Check)
+}
+
+// fallBack gives the assertions to the first tier once the first model has been too
+// large.
+func (s *session) fallBack(ctx context.Context) {
+	if s.summary == nil && !s.runFirstTier(ctx) {
+		return
+	}
+	s.open(nil)
+	for _, q := range s.undecided() {
+		if p := q.Goal.Property; p != nil && s.summary.Holds(p) {
+			s.provedByFirstTier(q)
+			q.Warning = check.Vacuity(p, check.Reaches(p, s.summary.Executed()), nil)
+		}
+	}
+}
