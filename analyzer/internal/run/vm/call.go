@@ -222,7 +222,7 @@ func functionExported(m *Machine, _ *Process, args []term.Term) (term.Term, erro
 		return nil, builtin.ErrBadarg
 	}
 	exported, err := m.prog.exported(name)
-	return term.Bool(exported), err
+	return term.Bool(exported || m.isGenerated(name)), err
 }
 
 // unwind ends the activation of p, and gives o to the first frame that takes it.

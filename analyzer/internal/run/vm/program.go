@@ -213,7 +213,7 @@ func (pr *Program) ofTarget(name ir.MFA, target link.Target) *callee {
 	case link.Unknown:
 		c.run = onTheHost(name)
 		if pr.isAbsent(name.Module) {
-			c.run, c.missing = inAbsentModule(name), true
+			c.run, c.missing = unlessGenerated(name, inAbsentModule(name)), true
 		}
 	}
 	return c

@@ -240,3 +240,27 @@ func (m *Machine) reportError(p *Process, reason term.Term) {
 	format := term.String("Error in process ~p with exit value:~n~p~n")
 	m.notify(p.pid, logger, &Signal{value: term.Tuple{term.Atom("log"), classError, format, term.List(p.pid, reason), meta}})
 }
+
+// isGenerated reports whether the function is exported by a module that the run has compiled and loaded.
+func (m *Machine) isGenerated(name ir.MFA) bool {
+	code, _ := m.persistent.Get(variable(term.Tuple{term.Atom("module"), term.Atom(name.Module)}))
+	module, loaded := code.(*term.Map)
+	if !loaded {
+		return false
+	}
+	exports, _ := module.Get(term.Atom("exports"))
+	_, found := exports.(*term.Map).Get(term.Tuple{term.Atom(name.Name), term.Int(name.Arity)})
+	return found
+}
+
+// unlessGenerated is a function of a module that the node cannot load from a file.
+func unlessGenerated(name ir.MFA, absent implementation) implementation {
+	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+		if !m.isGenerated(name) {
+			return absent(m, p, args)
+		}
+		m.call(p, m.remote(ir.MFA{Module: "soter_fresh_generated", Name: "call", Arity: 3}),
+			[]term.Term{term.Atom(name.Module), term.Atom(name.Name), term.List(args...)})
+		return nil, nil
+	}
+}

@@ -7,15 +7,16 @@
 
 -export([find/2, put/2, names/2, cwd/0, set_cwd/1, text/1]).
 
--export_type([path/0, entry/0]).
+-export_type([path/0, entry/0, purpose/0]).
 
 %% From the root down.
 -type path() :: [binary()].
 %% A directory that is `whole' has no entries but those listed.
 -type directory() :: {directory, whole | partial, #{binary() => entry() | absent}}.
 -type entry() :: directory() | {file, Inode :: reference()}.
-%% What a call does with a name: `create' it whether or not it exists, `ask' if it does, or `read' it.
--type purpose() :: create | ask | read.
+%% What a call does with a name: `create' it whether or not it exists, `add' it unless it does,
+%% `ask' if it does, or `read' it.
+-type purpose() :: create | add | ask | read.
 
 %% @doc Looks up the name of a file. The path is that of the entry, or of where it would be.
 -spec find(binary(), purpose()) -> {ok, path(), entry() | absent} | {error, file:posix()}.
@@ -49,9 +50,14 @@ walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpo
     Entry = case Children of
                 #{Step := Child} -> Child;
                 #{} when Known =:= whole -> absent;
-                #{} -> unseen(lists:reverse(Behind, [Step]), case {Steps, Purpose} of {[_ | _], create} -> read; _ -> Purpose end)
+                #{} -> unseen(lists:reverse(Behind, [Step]), purpose(Steps, Purpose))
             end,
     walk(Steps, [Step | Behind], [Entry | Entries], Purpose).
+
+%% A call that is to make a file relies on the directories before it.
+-spec purpose([binary()], purpose()) -> purpose().
+purpose([_ | _], Purpose) when Purpose =/= ask -> read;
+purpose(_, Purpose) -> Purpose.
 
 -spec unseen(path(), purpose()) -> absent.
 unseen(Path, Purpose) ->

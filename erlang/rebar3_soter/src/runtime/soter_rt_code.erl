@@ -1,4 +1,5 @@
 %% @doc The code server of a release: every module that can be loaded is, and none ever changes.
+%% A program may add modules of its own making, as soter_fresh_generated says.
 -module(soter_rt_code).
 
 -export([ensure_loaded/1, ensure_modules_loaded/1, is_loaded/1, which/1, all_loaded/0, get_mode/0, is_sticky/1,
@@ -35,7 +36,8 @@ which(Module) when is_atom(Module) ->
 beam(Module) ->
     case soter_rt:ask({module, Module}) of
         {ok, erts} -> preloaded;
-        {ok, App} -> soter_fresh_places:lib_dir(App) ++ "/ebin/" ++ atom_to_list(Module) ++ ".beam"
+        {ok, App} -> soter_fresh_places:lib_dir(App) ++ "/ebin/" ++ atom_to_list(Module) ++ ".beam";
+        error -> ""
     end.
 
 -spec all_loaded() -> [{module(), term()}].
@@ -70,8 +72,9 @@ load_file(Module) when is_atom(Module) ->
     _ = is_sticky(Module) andalso soter_rt:stop("code:load_file/1"),
     ensure_loaded(Module).
 
--spec delete(module()) -> false.
-delete(Module) when is_atom(Module) -> erlang:module_loaded(Module) andalso soter_rt:stop("code:delete/1").
+-spec delete(module()) -> boolean().
+delete(Module) when is_atom(Module) ->
+    soter_fresh_generated:delete(Module) orelse erlang:module_loaded(Module) andalso soter_rt:stop("code:delete/1").
 
 -spec where_is_file(string()) -> string() | non_existing.
 where_is_file(File) when is_list(File) ->
@@ -93,6 +96,7 @@ call({dir, {lib_dir, App}}) -> directory(App, "");
 call({dir, {lib_dir, App, Sub}}) -> directory(App, "/" ++ atom_to_list(Sub));
 call({dir, {priv_dir, App}}) -> directory(App, "/priv");
 call(get_path) -> soter_rt:guess("the code path", ["." | [directory(App, "/ebin") || App <- [kernel, stdlib]]]);
+call(Request) when element(1, Request) =:= add_path; element(1, Request) =:= add_paths -> soter_rt:stop("adding to the code path");
 call(_) -> soter_rt:stop("a request to the code server").
 
 -spec directory(atom() | string(), string()) -> string() | {error, bad_name}.
@@ -110,8 +114,8 @@ get_object_code(Module) when is_atom(Module) ->
     _ = erlang:module_loaded(Module) andalso soter_rt:stop("code:get_object_code/1"),
     error.
 
--spec load_binary(module(), term(), binary()) -> no_return().
-load_binary(_, _, _) -> soter_rt:stop("code:load_binary/3").
+-spec load_binary(module(), term(), binary()) -> {module, module()} | {error, badfile}.
+load_binary(Module, _, Binary) when is_atom(Module), is_binary(Binary) -> soter_fresh_generated:load(Module, Binary).
 
 -spec load_abs(term()) -> no_return().
 load_abs(_) -> soter_rt:stop("code:load_abs/1").

@@ -3,8 +3,9 @@
 
 -compile({no_auto_import, [module_loaded/1, statistics/1, nodes/2, halt/0, halt/1, halt/2]}).
 
--export([get_module_info/1, get_module_info/2, module_loaded/1, loaded/0, system_info/1, system_flag/2, statistics/1,
-         memory/0, memory/1, nodes/2, get_cookie/0, ports/0, display/1, external_size/1, halt/0, halt/1, halt/2]).
+-export([get_module_info/1, get_module_info/2, module_loaded/1, loaded/0, system_info/1, system_flag/2,
+         system_monitor/0, system_monitor/2, statistics/1, memory/0, memory/1, nodes/2, get_cookie/0, ports/0, display/1,
+         external_size/1, halt/0, halt/1, halt/2]).
 
 -spec get_module_info(module()) -> [{atom(), term()}].
 get_module_info(Module) ->
@@ -35,7 +36,7 @@ get_module_info(Module, Key) ->
 module_loaded(Module) when is_atom(Module) ->
     case soter_rt:ask({module, Module}) of
         {ok, _} -> true;
-        error -> false;
+        error -> soter_fresh_generated:is_loaded(Module);
         unknown -> soter_rt:stop("whether " ++ atom_to_list(Module) ++ " can be loaded")
     end;
 module_loaded(Other) ->
@@ -53,6 +54,7 @@ system_info(otp_release) -> integer_to_list(soter_rt:release());
 system_info(machine) -> "BEAM";
 system_info(Key) when Key =:= smp_support; Key =:= threads -> true;
 system_info(creation) -> 0;
+system_info(os_type) -> {unix, soter_rt:vague("the kind of Unix", linux)};
 system_info(dist) -> soter_rt:vague("erlang:system_info(dist)", <<>>);
 system_info(start_time) -> soter_rt:vague("erlang:system_info(start_time)", 0);
 system_info(Key) when is_atom(Key) -> of_this_machine("erlang:system_info(" ++ atom_to_list(Key) ++ ")", fact(Key));
@@ -71,7 +73,7 @@ fact(Key) ->
     Settings = #{schedulers => 2, schedulers_online => 2, scheduler_id => 1, dirty_cpu_schedulers => 2,
                  dirty_cpu_schedulers_online => 2, dirty_io_schedulers => 10, logical_processors => 2,
                  logical_processors_online => 2, logical_processors_available => 2, thread_pool_size => 1,
-                 wordsize => 8, endian => little, os_type => {unix, linux}, os_version => {6, 1, 0}, version => Erts,
+                 wordsize => 8, endian => little, os_version => {6, 1, 0}, version => Erts,
                  process_limit => 262144, port_limit => 65536, atom_limit => 1048576, ets_limit => 8192,
                  kernel_poll => true, multi_scheduling => enabled, debug_compiled => false, build_type => opt,
                  emu_type => opt, emu_flavor => jit, time_correction => true, time_offset => final,
@@ -94,8 +96,19 @@ system_flag(system_logger, Logger) ->
     soter_rt:atomically(fun() -> swap(system_logger, logger, Logger) end);
 system_flag(backtrace_depth, Depth) when is_integer(Depth), Depth >= 0 ->
     soter_rt:guess("the depth of stack traces", soter_rt:atomically(fun() -> swap(backtrace_depth, 8, Depth) end));
+system_flag(scheduler_wall_time, Flag) when is_boolean(Flag) ->
+    _ = Flag andalso soter_rt:stop("measuring the schedulers"),
+    false;
 system_flag(_, _) ->
     soter_rt:stop("erlang:system_flag/2").
+
+%% The VM may also never have anything to report.
+-spec system_monitor(pid(), [term()]) -> term().
+system_monitor(Pid, Options) ->
+    soter_rt:guess("erlang:system_monitor/2", soter_rt:atomically(fun() -> swap(system_monitor, undefined, {Pid, Options}) end)).
+
+-spec system_monitor() -> term().
+system_monitor() -> soter_rt:atomically(fun() -> soter_rt:load(system_monitor, undefined) end).
 
 -spec swap(atom(), term(), term()) -> term().
 swap(Key, Default, New) ->

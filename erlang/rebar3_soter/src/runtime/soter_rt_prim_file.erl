@@ -10,15 +10,16 @@
 -include_lib("kernel/include/file.hrl").
 
 -type error() :: {error, file:posix()}.
+-type visitor(Result) :: fun((soter_fresh_disk:path(), soter_fresh_disk:entry() | absent) -> Result).
 
 -define(ATOMICALLY(Work), soter_rt:atomically(fun() -> Work end)).
 -define(IS_SIZE(N), is_integer(N), N >= 0).
 
 %% Gives Fun the path and the entry of a name, in one step.
--spec at(binary(), create | ask | read, fun((soter_fresh_disk:path(), soter_fresh_disk:entry() | absent) -> Result)) -> Result | error().
+-spec at(binary(), soter_fresh_disk:purpose(), visitor(Result)) -> Result | error().
 at(Name, Purpose, Fun) -> ?ATOMICALLY(within(Name, Purpose, Fun)).
 
--spec within(binary(), create | ask | read, fun((soter_fresh_disk:path(), soter_fresh_disk:entry() | absent) -> Result)) -> Result | error().
+-spec within(binary(), soter_fresh_disk:purpose(), visitor(Result)) -> Result | error().
 within(Name, Purpose, Fun) ->
     case soter_fresh_disk:find(Name, Purpose) of
         {ok, Path, Entry} -> Fun(Path, Entry);
@@ -35,7 +36,7 @@ open_nif(Name, Modes) ->
     Creates = Writes orelse Appends orelse Exclusive,
     Truncates = Creates andalso not Reads andalso not Appends,
     Access = #{read => Reads orelse not Creates, write => Creates, append => Appends},
-    Purpose = if not Creates -> reading(); Truncates, not Exclusive -> create; true -> ask end,
+    Purpose = if not Creates -> reading(); Truncates, not Exclusive -> create; true -> add end,
     at(Name, Purpose,
        fun(_, absent) when not Creates -> {error, enoent};
           (Path, absent) ->
@@ -130,7 +131,6 @@ ipread_s32bu_p32bu_nif(Handle, Offset, MaxSize) ->
         {ok, <<Size:32, Pointer:32>>} when Size =< MaxSize ->
             case pread_nif(Handle, Pointer, Size) of
                 {ok, Data} -> {ok, {Size, Pointer, Data}};
-                eof when Size =:= 0 -> {ok, {Size, Pointer, <<>>}};
                 eof -> {ok, {Size, Pointer, eof}}
             end;
         {ok, _} -> eof;
@@ -172,7 +172,7 @@ list_dir_nif(Name) ->
              end).
 
 -spec make_dir_nif(binary()) -> ok | error().
-make_dir_nif(Name) -> at(Name, ask, fun(Path, absent) -> soter_fresh_disk:put(Path, {directory, whole, #{}}); (_, _) -> {error, eexist} end).
+make_dir_nif(Name) -> at(Name, add, fun(Path, absent) -> soter_fresh_disk:put(Path, {directory, whole, #{}}); (_, _) -> {error, eexist} end).
 
 -spec del_file_nif(binary()) -> ok | error().
 del_file_nif(Name) -> existing(Name, ask, fun(Path, {file, _}) -> soter_fresh_disk:put(Path, absent); (_, _) -> {error, eperm} end).
@@ -216,7 +216,7 @@ move(Source, Entry, Target, Old) ->
 make_hard_link_nif(From, To) ->
     existing(From, ask,
              fun(_, {directory, _, _}) -> {error, eperm};
-                (_, File) -> within(To, ask, fun(Path, absent) -> soter_fresh_disk:put(Path, File); (_, _) -> {error, eexist} end)
+                (_, File) -> within(To, add, fun(Path, absent) -> soter_fresh_disk:put(Path, File); (_, _) -> {error, eexist} end)
              end).
 
 %% What a mode forbids depends on the user, so its owner keeps the right to read and write.

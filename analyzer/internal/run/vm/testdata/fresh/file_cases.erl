@@ -28,6 +28,11 @@ guess_modes() ->
          Error -> Error
      end || Modes <- [[], [read], [append], [read, append], [read, write], [exclusive], [write], [write, delayed_write]]].
 
+indirect() ->
+    ok = file:write_file("i", <<0:64, 2:32, 1:32, 2:32, 99:32, 9:32, 30:32>>),
+    {ok, File} = file:open("i", [raw, binary]),
+    [file:ipread_s32bu_p32bu(File, Offset, Max) || Offset <- [0, 8, 16, 24, 28, 32], Max <- [1, infinity]].
+
 text() ->
     {ok, Out} = file:open("t", [write, {encoding, utf8}]),
     ok = io:format(Out, "~w.~n~ts.~n", [{a, 1}, [$", 1000, $"]]),
@@ -71,7 +76,7 @@ guess_dets() ->
     {ok, table} = dets:open_file(table, []),
     [ok, ok] = [dets:insert(table, [{a, 1}, {b, 2}]), dets:close(table)],
     {ok, table} = dets:open_file(table, []),
-    [dets:lookup(table, a), dets:update_counter(table, b, 1), dets:delete(table, a), dets:match_object(table, '_'), dets:close(table)].
+    [dets:lookup(table, a), dets:lookup(table, none), dets:update_counter(table, b, 1), dets:delete(table, a), dets:match_object(table, '_'), dets:close(table)].
 
 guess_log_file() ->
     ok = logger:add_handler(file, logger_std_h, #{config => #{file => "logs/a.log"}, formatter => {logger_formatter, #{template => [msg]}}}),

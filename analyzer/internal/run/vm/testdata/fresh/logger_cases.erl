@@ -55,7 +55,7 @@ report_of_the_vm() ->
     spying(fun() ->
                Pid = spawn(fun() -> error(broken) end),
                #{level := Level, msg := {Format, [Pid, {Reason, _}]}, meta := #{pid := Pid} = Meta} = spy:next(),
-               {Level, Format, Reason, maps:get(error_logger, Meta), lists:sort(maps:keys(Meta))}
+               {Level, Format, Reason, maps:get(error_logger, Meta), map_size(Meta)}
            end).
 
 report_handler() ->

@@ -29,6 +29,20 @@ modules() ->
      code:ensure_modules_loaded([shop, no_such]), erlang:module_loaded(no_such), shop:module_info(module),
      lists:keyfind(colour, 1, ?MODULE:module_info(attributes)), spy:outcome(fun() -> shop:module_info(size) end)].
 
+guess_generated_module() ->
+    Parse = fun(Text) -> {ok, Tokens, _} = erl_scan:string(Text), {ok, Form} = erl_parse:parse_form(Tokens), Form end,
+    Forms = lists:map(Parse, ["-module(made).", "-export([f/1]).", "-record(r, {a = 1}).", "g(N) -> N + (#r{})#r.a.",
+                              "f(L) when is_list(L) -> lists:map(fun g/1, L)."]),
+    Call = fun(Function, Arg) -> spy:outcome(fun() -> made:Function(Arg) end) end,
+    {ok, made, Binary} = compile:forms(Forms),
+    [Call(f, [1]), code:load_binary(made, "", Binary), Call(f, [1, 2]), Call(f, 1), Call(g, 1), erlang:function_exported(made, f, 1),
+     code:ensure_loaded(made), code:delete(made), Call(f, [1]), code:is_loaded(made)].
+
+guess_random_bytes() ->
+    [A, B] = [crypto:strong_rand_bytes(9) || _ <- [1, 2]],
+    {byte_size(A), A =:= B, crypto:strong_rand_bytes(0)}.
+
+stop_network() -> gen_tcp:listen(0, []).
 stop_loading() -> code:load_binary(m, "m.beam", <<>>).
 stop_command() -> os:cmd("true").
 stop_halt() -> halt().
