@@ -87,6 +87,11 @@ func (h *hasher) atomic(t term.Term) {
 		h.add(15)
 		h.terms(x)
 	case *term.Map:
+		if sum, ok := sumOfLarge(x); ok {
+			h.Size += 4 * bits.Len(uint(x.Len())) // the path that an update copies
+			h.add(16 + sum)
+			return
+		}
 		// The order of keys that are pids depends on the schedule.
 		before, sum := h.Hash, uint64(16)
 		for _, pair := range x.Pairs() {
