@@ -303,6 +303,9 @@ func (s *Searcher) Proves(goal check.Goal) bool {
 	if !s.Exhausted() || !s.isFaithful() || e.undecided[goal] || s.closed[goal] || s.since[goal] > 0 {
 		return false
 	}
+	if slices.ContainsFunc(s.lanes, func(l strategy) bool { return len(l.state().Stops) > 0 }) {
+		return false // a placeholder has hidden what stops a real run
+	}
 	if goal.Property != nil {
 		return true
 	}

@@ -153,8 +153,17 @@ func (m *Machine) onInstants(p *Process, name ir.MFA, args []term.Term) (result 
 	isInteger := func(t term.Term) bool { return t == term.Term(anInstant) || Known(t) && t.Type() == term.TypeInt }
 	integers := !slices.ContainsFunc(args, func(t term.Term) bool { return !isInteger(t) })
 	switch name.Name {
-	case "+", "-", "*", "abs", "min", "max":
+	case "+", "-":
+		// A far deadline must be seen to be out of range.
+		return anInstant, integers && !slices.ContainsFunc(args, func(t term.Term) bool {
+			n, small := t.(term.Int)
+			return Known(t) && (!small || n > maxDelay || n < -maxDelay)
+		})
+	case "*", "abs", "min", "max", "band", "bor", "bxor", "bnot":
 		return anInstant, integers
+	case "bsl", "bsr":
+		n, small := args[1].(term.Int)
+		return anInstant, small && n >= 0 && n <= 64
 	case "div", "rem":
 		n, _ := args[1].(term.Int)
 		return anInstant, n != 0

@@ -201,7 +201,14 @@ func (pr *Program) ofTarget(name ir.MFA, target link.Target) *callee {
 	case link.Code:
 		return pr.local(target.Func)
 	case link.Undefined:
-		c.run, c.missing = undefined, true
+		if handler := pr.resolver.Module(name.Module).Exports[undefinedHandler]; handler != nil {
+			c.run = func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+				m.call(p, pr.local(handler), []term.Term{term.Atom(name.Name), term.List(args...)})
+				return nil, nil
+			}
+		} else {
+			c.run, c.missing = undefined, true
+		}
 	case link.Contracted:
 		if f := pr.computation(name, target.Contract); f != nil {
 			return pr.local(f)
@@ -218,6 +225,9 @@ func (pr *Program) ofTarget(name ir.MFA, target link.Target) *callee {
 	}
 	return c
 }
+
+// undefinedHandler is what error_handler calls in place of a function that a module lacks.
+var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
 
 // inAbsentModule raises undef. No proof rests on that if the user's code makes the
 // call, as it is written for a node that has the module.

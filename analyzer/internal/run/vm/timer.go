@@ -45,8 +45,9 @@ func (m *Machine) delayOf(p *Process, when, options term.Term) (int64, error) {
 		return 0, err
 	}
 	if when == term.Term(anInstant) {
-		// Taking a timer to expire only adds runs. A relative time might be negative.
-		if !absolute {
+		// Taking a timer to expire only adds runs. The time might be out of range, unless
+		// it is the monotonic clock's plus a little, as it is in module timer.
+		if !absolute || p.pc.Owner.Module.Name != "timer" {
 			m.guess(p, "a time-out that is computed from the clock")
 		}
 		m.speculated = m.speculated || m.config.IgnoreFrom > 0
