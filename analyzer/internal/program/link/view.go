@@ -183,7 +183,9 @@ func (v *View) code(callee ir.MFA) Target {
 	case l.module == nil:
 		return Target{Kind: Unknown, Why: fmt.Sprintf("there is no code for module %s: %s", callee.Module, l.why)}
 	}
-	if f := l.module.Exports[callee.FuncName()]; f != nil && !f.Native {
+	if f := l.module.Exports[callee.FuncName()]; f != nil && isInstruction(f) {
+		return Target{Kind: Unsupported, Why: fmt.Sprintf("%s is an instruction of the VM", callee)}
+	} else if f != nil && !f.Native {
 		return Target{Kind: Code, Func: f}
 	}
 	// Lowering calls native functions by name, whether or not they are exported.
@@ -191,4 +193,12 @@ func (v *View) code(callee ir.MFA) Target {
 		return Target{Kind: Unknown, Why: fmt.Sprintf("%s is native code", callee)}
 	}
 	return Target{Kind: Undefined}
+}
+
+// isInstruction reports whether f is a function of erlang that only calls itself by
+// name, a call that the loader turns into an instruction.
+func isInstruction(f *ir.Func) bool {
+	return f.Module.Name == "erlang" && !slices.ContainsFunc(f.Code, func(in *ir.Instr) bool {
+		return in.Op != ir.OpMove && in.Op != ir.OpMatch && in.Op != ir.OpRaise && (in.Op != ir.OpCall || in.Callee != f.MFA())
+	}) && slices.ContainsFunc(f.Code, func(in *ir.Instr) bool { return in.Op == ir.OpCall })
 }

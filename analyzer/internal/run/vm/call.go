@@ -13,6 +13,7 @@ func init() {
 	define("erlang", private, library{
 		{"apply", 2, applyFun},
 		{"apply", 3, applyByName},
+		{"hibernate", 0, hibernateInPlace},
 		{"hibernate", 3, hibernate},
 		{"function_exported", 3, functionExported},
 	})
@@ -173,13 +174,16 @@ func applyByName(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 }
 
 // begin makes the first call of a process that is starting: of the entry with
-// any arguments, of a fun, or of a module, function and list of arguments.
+// any arguments, of a fun, or of a module, function and list of arguments. With
+// none of those, the process returns from erlang:hibernate/0.
 func (m *Machine) begin(p *Process) {
 	entry, args := p.callee, p.args
 	p.status, p.callee, p.args = running, nil, nil
 	switch {
 	case entry != nil:
 		m.collectArguments(p, entry)
+	case args == nil:
+		m.conclude(p, nil, nil, atomOK, nil)
 	case len(args) == 1:
 		m.apply(p, args[0], nil)
 	default:
@@ -211,6 +215,18 @@ func hibernate(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if len(p.mailbox) > 0 {
 		m.begin(p)
 	}
+	return nil, nil
+}
+
+func hibernateInPlace(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
+	const since = 28
+	switch {
+	case m.prog.release < since:
+		return nil, errUndef
+	case len(p.mailbox) > 0:
+		return atomOK, nil
+	}
+	p.status, p.callee, p.args = hibernating, nil, nil
 	return nil, nil
 }
 

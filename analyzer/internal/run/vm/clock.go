@@ -124,56 +124,61 @@ func (m *Machine) readClock(p *Process, read func(now int64) term.Term) (term.Te
 		}
 		// The platform's code uses only differences of readings, and those are exact.
 		if !p.code.platform || m.readings > maxReadings {
-			m.guess(p, string(anInstant))
+			m.guess(p, "a reading of the clock")
 		}
 		return read(m.clock), nil
 	case m.config.Symbolic:
-		return instants(read(0)), nil
+		return placeholders(read(0)), nil
 	}
 	return p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, clock: read})
 }
 
-// instants returns t with a placeholder for each integer.
-func instants(t term.Term) term.Term {
+// placeholders returns t with a placeholder for each integer.
+func placeholders(t term.Term) term.Term {
 	tuple, ok := t.(term.Tuple)
 	if !ok {
-		return anInstant
+		return anInteger
 	}
 	parts := make(term.Tuple, len(tuple))
 	for i, part := range tuple {
-		parts[i] = instants(part)
+		parts[i] = placeholders(part)
 	}
 	return parts
 }
 
-// onInstants gives the result of a function of erlang with a reading of the clock
-// among its arguments. Any integer may be such a reading, so arithmetic gives
-// another, and a comparison goes both ways. It returns nil for other functions.
-func (m *Machine) onInstants(p *Process, name ir.MFA, args []term.Term) (result term.Term, handled bool) {
-	isInteger := func(t term.Term) bool { return t == term.Term(anInstant) || Known(t) && t.Type() == term.TypeInt }
+// onIntegers gives the result of a function of erlang with anInteger among its
+// arguments. That may be any, so arithmetic gives another, and a comparison goes both ways.
+func (m *Machine) onIntegers(p *Process, name ir.MFA, args []term.Term) (result term.Term, handled bool) {
+	isInteger := func(t term.Term) bool { return t == term.Term(anInteger) || Known(t) && t.Type() == term.TypeInt }
 	integers := !slices.ContainsFunc(args, func(t term.Term) bool { return !isInteger(t) })
 	switch name.Name {
 	case "+", "-":
 		// A far deadline must be seen to be out of range.
-		return anInstant, integers && !slices.ContainsFunc(args, func(t term.Term) bool {
+		return anInteger, integers && !slices.ContainsFunc(args, func(t term.Term) bool {
 			n, small := t.(term.Int)
 			return Known(t) && (!small || n > maxDelay || n < -maxDelay)
 		})
 	case "*", "abs", "min", "max", "band", "bor", "bxor", "bnot":
-		return anInstant, integers
+		return anInteger, integers
+	case "phash2":
+		return anInteger, len(args) == 1
+	case "convert_time_unit":
+		_, fromErr := unitOf(args[1:2])
+		_, toErr := unitOf(args[2:])
+		return anInteger, fromErr == nil && toErr == nil
 	case "bsl", "bsr":
 		n, small := args[1].(term.Int)
-		return anInstant, small && n >= 0 && n <= 64
+		return anInteger, small && n >= 0 && n <= 64
 	case "div", "rem":
 		n, _ := args[1].(term.Int)
-		return anInstant, n != 0
+		return anInteger, n != 0
 	case "<", ">", "=<", ">=", "=:=", "=/=", "==", "/=":
 		if integers && p.code != nil && p.pid.n < len(m.procs) && m.procs[p.pid.n] == p {
 			_, _ = p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, speculative: true})
 			return nil, true
 		}
 		other := args[0]
-		if other == term.Term(anInstant) {
+		if other == term.Term(anInteger) {
 			other = args[1]
 		}
 		if !Known(other) || other.Type() <= term.TypeFloat {
@@ -187,7 +192,7 @@ func (m *Machine) onInstants(p *Process, name ir.MFA, args []term.Term) (result 
 	// The answer is the same for all integers.
 	sample := slices.Clone(args)
 	for i, arg := range sample {
-		if arg == term.Term(anInstant) {
+		if arg == term.Term(anInteger) {
 			sample[i] = term.Int(0)
 		}
 	}
@@ -234,7 +239,7 @@ func timeOffset(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.vague(anInstant, term.Int(systemStart/unit)), nil
+	return m.vague(anInteger, term.Int(systemStart/unit)), nil
 }
 
 // now never gives one value twice.

@@ -32,6 +32,8 @@ type Domain struct {
 	unspecified bool
 	// speculative marks the outcome of a test of a placeholder.
 	speculative bool
+	// timeout marks the question whether a placeholder is a valid time-out.
+	timeout bool
 	// clock, if set, gives the result from the clock, once that has moved on.
 	clock func(now int64) term.Term
 }
@@ -100,6 +102,13 @@ func (m *Machine) takeInput(p *Process, in Choice) {
 	}
 	m.speculated = m.speculated || d.speculative
 	m.record(p, Event{Kind: Input, Value: value, Domain: d})
+	if d.timeout {
+		if p.armed = in.Index == 0; !p.armed {
+			p.scanned = 0
+			m.conclude(p, nil, nil, nil, errTimeoutValue)
+		}
+		return
+	}
 	if d.clock != nil {
 		if m.clock += int64(time.Microsecond); in.Index > 0 {
 			m.clock += int64(longPause)

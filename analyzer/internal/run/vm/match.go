@@ -35,7 +35,7 @@ func (m *Machine) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 		if atom, ok := pattern.Lit.(term.Atom); ok {
 			return is(t, atom)
 		}
-		if t == term.Term(anInstant) && pattern.Lit.Type() != term.TypeInt {
+		if t == term.Term(anInteger) && pattern.Lit.Type() != term.TypeInt {
 			return false
 		}
 		return builtin.Identical(m.prog.release, pattern.Lit, t)

@@ -15,8 +15,8 @@ func init() {
 		{"nodes", 0, constant(term.Nil{})},
 		{"nodes", 1, nodes},
 		{"is_alive", 0, constant(term.False)},
-		{"unique_integer", 0, guessing("the value of erlang:unique_integer", uniqueInteger)},
-		{"unique_integer", 1, guessing("the value of erlang:unique_integer", uniqueInteger)},
+		{"unique_integer", 0, uniqueInteger},
+		{"unique_integer", 1, uniqueInteger},
 		{"garbage_collect", 0, constant(term.True)},
 		{"yield", 0, constant(term.True)},
 		{"bump_reductions", 1, constant(term.True)},
@@ -55,9 +55,9 @@ func uniqueInteger(m *Machine, _ *Process, args []term.Term) (term.Term, error) 
 	}
 	m.refs++
 	if slices.Contains(options, term.Term(term.Atom("positive"))) {
-		return term.Int(m.refs), nil
+		return m.vague(anInteger, term.Int(m.refs)), nil
 	}
-	return term.Int(m.refs - 1<<59), nil
+	return m.vague(anInteger, term.Int(m.refs-1<<59)), nil
 }
 
 // withoutPriority lets OTP's global monitor a process in the plain way. It takes its

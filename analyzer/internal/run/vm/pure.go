@@ -16,8 +16,8 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 	}
 	host := onTheHost(name)
 	return primitive{run: func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		if m.config.Symbolic && name.Module == "erlang" && slices.Contains(args, term.Term(anInstant)) {
-			if value, handled := m.onInstants(p, name, args); handled {
+		if m.config.Symbolic && name.Module == "erlang" && slices.Contains(args, term.Term(anInteger)) {
+			if value, handled := m.onIntegers(p, name, args); handled {
 				return value, nil
 			}
 		}
@@ -30,12 +30,18 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 			m.demand(term.Tuple(args))
 			return host(m, p, args)
 		case err == nil && m.config.Symbolic:
-			if what := row.Open(args); what != "" {
+			if what := row.Open(args); what != "" && isHash(name) {
+				return anInteger, nil
+			} else if what != "" {
 				m.guess(p, what)
 			}
 		}
 		return value, err
 	}}, true
+}
+
+func isHash(name ir.MFA) bool {
+	return name.Module == "erlang" && (name.Name == "phash" || name.Name == "phash2")
 }
 
 // A census says what a term holds. It stops once the term is known to be huge.

@@ -20,9 +20,13 @@ func (m *Machine) selectNext(p *Process, in *ir.Instr) {
 		return
 	}
 	limit := p.operand(in.Args[0])
-	if limit == term.Term(anInstant) {
-		m.guess(p, "a time-out that is computed from the clock")
-		limit = term.Int(0)
+	if limit == term.Term(anInteger) {
+		if limit = term.Int(0); m.virtual() || m.config.IgnoreFrom > 0 {
+			m.guess(p, "a time-out that is computed from the clock")
+		} else if !p.armed {
+			_, _ = p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, speculative: true, timeout: true})
+			return
+		}
 	}
 	switch n, isSmall := as[term.Int](limit); {
 	case is(limit, atomInfinity):

@@ -167,7 +167,7 @@ func (m *Machine) fits(d builtin.Directive, value term.Term) bool {
 	case 'p', 'w':
 		return true
 	case 'b', 'B':
-		return value == term.Term(anInstant) || value.Type() == term.TypeInt
+		return value == term.Term(anInteger) || value.Type() == term.TypeInt
 	case 's':
 		if atom, isAtom := value.(term.Atom); isAtom {
 			value = term.String(string(atom))
@@ -235,7 +235,7 @@ func (m *Machine) reportError(p *Process, reason term.Term) {
 		return
 	}
 	meta := term.NewMap().Put(term.Atom("pid"), p.pid).Put(term.Atom("gl"), p.leader).
-		Put(term.Atom("time"), m.vague(anInstant, term.Int((systemStart+m.clock)/1000))).
+		Put(term.Atom("time"), m.vague(anInteger, term.Int((systemStart+m.clock)/1000))).
 		Put(term.Atom("error_logger"), term.NewMap().Put(term.Atom("emulator"), term.True).Put(term.Atom("tag"), classError))
 	format := term.String("Error in process ~p with exit value:~n~p~n")
 	m.notify(p.pid, logger, &Signal{value: term.Tuple{term.Atom("log"), classError, format, term.List(p.pid, reason), meta}})

@@ -44,7 +44,7 @@ func (m *Machine) delayOf(p *Process, when, options term.Term) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if when == term.Term(anInstant) {
+	if when == term.Term(anInteger) {
 		// Taking a timer to expire only adds runs. The time might be out of range, unless
 		// it is the monotonic clock's plus a little, as it is in module timer.
 		if !absolute || p.pc.Owner.Module.Name != "timer" {
@@ -104,7 +104,7 @@ func (m *Machine) timeLeft(t term.Term) (term.Term, error) {
 		return term.False, nil
 	}
 	left := term.Int(max(0, ref.timer.deadline-m.clock) / int64(time.Millisecond))
-	return m.vague(anInstant, left), nil
+	return m.vague(anInteger, left), nil
 }
 
 func readTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {

@@ -142,8 +142,8 @@ func (c *Closure) String() string {
 type unknown string
 
 const (
-	// anInstant is an integer that depends on the clock. See [Machine.onInstants].
-	anInstant   unknown = "a reading of the clock"
+	// anInteger is an integer that the VM chooses. See [Machine.onIntegers].
+	anInteger   unknown = "a reading of the clock, a unique integer or the hash of a pid"
 	aStacktrace unknown = "a stack trace"
 	tooLarge    unknown = "a term that is too large"
 )
@@ -166,7 +166,7 @@ func as[T term.Term](t term.Term) (T, bool) {
 	x, ok := t.(T)
 	if !ok {
 		if u, is := t.(unknown); is {
-			if _, number := any(x).(term.Int); number || u != anInstant {
+			if _, number := any(x).(term.Int); number || u != anInteger {
 				panic(u)
 			}
 		}

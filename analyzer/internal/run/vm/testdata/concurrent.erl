@@ -197,3 +197,9 @@ start_child(Parent) -> {ok, Parent ! spawn_idle([link])}.
 handle_call(get, _From, Total) -> {reply, Total, Total}.
 
 handle_cast({add, N}, Total) -> {noreply, Total + N}.
+
+%% From OTP 28 on, a process can hibernate and go on where it was.
+hibernating_in_place() ->
+    Self = self(),
+    spawn(fun() -> Self ! wake end),
+    try erlang:hibernate() catch error:undef -> undef end.
