@@ -78,3 +78,26 @@ func TestManyEntriesTakeLinearSpace(t *testing.T) {
 		t.Errorf("20 entries take %d bytes, and 80 take %d", few, many)
 	}
 }
+
+func TestAnAcceptedFindingHidesNoOther(t *testing.T) {
+	t.Parallel()
+	p := newProject(t, "", files{"src/tally.erl": `-module(tally).
+-export([start/0, init/1, handle_call/3, handle_cast/2]).
+-export([reset/1]).
+start() -> gen_server:start(?MODULE, [], []).
+init([]) -> {ok, 0}.
+handle_call(_, _, N) -> {reply, N, N}.
+handle_cast(known, N) -> {noreply, N}.
+reset(Server) -> gen_server:cast(Server, reset).
+`})
+	p.passes("soter", "--write-baseline").says("wrote 1 finding")
+	p.edit("src/tally.erl", "-export([reset/1]).", "-export([reset/1, tell/1]).\ntell(Server) -> gen_server:cast(Server, {tell, self()}).")
+	p.fails("soter").says("2 violated", "1 accepted by the baseline", "handle_cast({tell, ").lacks("stale")
+
+	p.write(files{"soter.baseline": "%% Old.\r{version, 1}.\r{violated, tally, \"handle_cast/2\", \"unhandled\"}.\r"})
+	p.passes("soter").says("2 accepted by the baseline")
+	p.passes("soter", "--write-baseline")
+	if text := p.read("soter.baseline"); !strings.Contains(text, `"unhandled", "{tell, _}"}.`) || strings.Contains(text, `"unhandled"}`) {
+		t.Errorf("the baseline is\n%s", text)
+	}
+}

@@ -27,6 +27,9 @@ func Evidence(r result.Result) []string {
 		extent = fmt.Sprintf("it tried every run for inputs up to size %d", r.Search.CompleteUpTo)
 	}
 	lines := []string{fmt.Sprintf("the search made %s; %s", Count(r.Search.Runs, "run", "runs"), extent)}
+	if r.Search.Obstacle != "" {
+		lines = append(lines, "not every run can be tried: "+r.Search.Obstacle)
+	}
 	for _, stop := range r.Search.Stopped {
 		place := ""
 		if stop.File != "" {

@@ -207,7 +207,7 @@ func (s *session) recordViolations() {
 			another := *f
 			f, s.report.Findings = &another, append(s.report.Findings, &another)
 		}
-		fresh[v.Goal] = true
+		fresh[v.Goal], f.Detail = true, v.Detail
 		f.Trace, f.Reason, f.In, f.Pos, f.Cycle, f.Assumptions = v.Trace, v.Text, v.In, v.Pos, v.Cycle, v.Assumptions
 	}
 	s.search.violations = nil

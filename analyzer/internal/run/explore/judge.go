@@ -23,7 +23,7 @@ type Fault struct {
 }
 
 func (f Fault) same(g Fault) bool {
-	return f.Goal == g.Goal && (f.At == g.At || f.At != nil && g.At != nil && f.At.Pos == g.At.Pos)
+	return f.Goal == g.Goal && (f.At == g.At || f.At != nil && g.At != nil && f.At.Pos == g.At.Pos) && f.Detail() == g.Detail()
 }
 
 // A runner is a machine whose runs are held against the goals: all properties of

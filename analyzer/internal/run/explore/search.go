@@ -285,7 +285,7 @@ func (s *Searcher) settle(all bool) {
 }
 
 // Findings returns the findings that have become final since the last call: one for
-// a property, and one for each place that breaks a check. With all, the search
+// a property, and one for each place and detail that breaks a check. With all, the search
 // stops waiting for better ones.
 func (s *Searcher) Findings(all bool) []*Finding {
 	s.settle(all)

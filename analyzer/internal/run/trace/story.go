@@ -65,7 +65,7 @@ func (s *story) tell() Violation {
 	s.fix()
 	lines := s.lines()
 
-	v := Violation{Goal: f.Goal, Trace: s.steps(abridge(lines))}
+	v := Violation{Goal: f.Goal, Detail: f.Detail(), Trace: s.steps(abridge(lines))}
 	last := v.Trace[len(v.Trace)-1]
 	switch v.Text = last.Process + " " + last.Text; {
 	case f.Property != nil:

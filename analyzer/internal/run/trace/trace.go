@@ -24,6 +24,8 @@ type Violation struct {
 	// Text says in a line what went wrong.
 	Text  string
 	Trace []result.Step
+	// Detail is that of result.Result.
+	Detail string
 	// Cycle lists the waits of a deadlock.
 	Cycle []result.Wait
 	// Assumptions lists the luck that the run needs.

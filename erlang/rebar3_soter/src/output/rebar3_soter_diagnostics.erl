@@ -78,10 +78,11 @@ evidence(#{verdict := <<"proved">>, method := <<"net">>}) ->
     ["by a Petri net: no run of the model breaks it"];
 evidence(#{verdict := <<"proved">>, method := <<"exhaustion">>}) ->
     ["by exhaustion: every real run was tried"];
-evidence(#{verdict := <<"unproven">>, search := #{runs := Runs, complete_up_to := Size, stopped := Stops}}) ->
-    [["the search made ", rebar3_soter_text:count(Runs, "run", "runs"), "; ", extent(Size)]
-     | [["a run had to stop", [[" at ", Place] || Place <- [place(Stop)], Place =/= []], ": ", Call]
-        || #{call := Call} = Stop <- Stops]];
+evidence(#{verdict := <<"unproven">>, search := #{runs := Runs, complete_up_to := Size, stopped := Stops} = Search}) ->
+    [["the search made ", rebar3_soter_text:count(Runs, "run", "runs"), "; ", extent(Size)]]
+        ++ [["not every run can be tried: ", Obstacle] || #{obstacle := Obstacle} <- [Search], Obstacle =/= <<>>]
+        ++ [["a run had to stop", [[" at ", Place] || Place <- [place(Stop)], Place =/= []], ": ", Call]
+            || #{call := Call} = Stop <- Stops];
 evidence(_) ->
     [].
 
