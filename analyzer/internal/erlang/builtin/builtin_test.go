@@ -225,7 +225,7 @@ func TestOrderOfAtomKeysIsGivenOnlyOnRequest(t *testing.T) {
 	if _, err := Lookup(keys)(args); err != ErrUnsupported {
 		t.Errorf("Lookup: got %v, want ErrUnsupported", err)
 	}
-	if got, err := LookupInKeyOrder(keys)(args); err != nil || term.Format(got) != "[a, b]" {
-		t.Errorf("LookupInKeyOrder: got %v, %v", got, err)
+	if got, err := Find(keys, NewestRelease).Call(args, nil); err != nil || term.Format(got) != "[a, b]" {
+		t.Errorf("Find: got %v, %v", got, err)
 	}
 }

@@ -218,7 +218,7 @@ func breadth(t term.Term) (n int) {
 // and in every run.
 func Lookup(name ir.MFA) Func {
 	variants := rows[name]
-	if !onEveryRelease(variants) {
+	if len(variants) == 0 || variants[0].since > OldestRelease || variants[0].external != nil {
 		return nil
 	}
 	return func(args []term.Term) (term.Term, error) {
@@ -239,19 +239,6 @@ func Lookup(name ir.MFA) Func {
 		}
 		return value, err
 	}
-}
-
-func onEveryRelease(variants []*Row) bool {
-	return len(variants) > 0 && variants[0].since == OldestRelease && variants[0].external == nil
-}
-
-// LookupInKeyOrder is like [Lookup], but where Erlang leaves a result open it
-// gives one that Erlang permits: a map is traversed in the order of its keys.
-func LookupInKeyOrder(name ir.MFA) Func {
-	if !onEveryRelease(rows[name]) {
-		return nil
-	}
-	return rows[name][0].run
 }
 
 // Rows returns the rows of a release, in the order of their names.

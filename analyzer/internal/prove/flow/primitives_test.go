@@ -93,7 +93,7 @@ func realCall(s *valuetest.Source, name ir.MFA) (args []term.Term, result term.T
 				args[i] = s.Term(s.IntN(3))
 			}
 		}
-		if result, err = builtin.LookupInKeyOrder(name)(args); err == nil {
+		if result, err = builtin.Find(name, builtin.OldestRelease).Call(args, nil); err == nil {
 			break
 		}
 	}
