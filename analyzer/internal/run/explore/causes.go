@@ -29,11 +29,13 @@ type usedBy struct {
 func (s *shrinker) history() *history {
 	h := &history{latest: map[uint64]int{}, senders: map[*vm.Signal]int{}, used: map[uint64][]usedBy{}, mail: map[uint64]int{}}
 	s.made = func(mv vm.Move, affected *vm.Pid) { h.add(mv, affected, &s.Footprint) }
+	before := s.Steps
 	made, broken := s.replay(s.best)
 	if s.made = nil; !broken {
 		return nil
 	}
-	s.best = made
+	s.best, s.checkpoints, s.cost = made, s.passed, s.Steps-before
+	s.spacing = max(minSpacing, s.cost/maxCheckpoints)
 	return h
 }
 
@@ -111,7 +113,9 @@ func (s *shrinker) keepCauses() {
 		}
 	}
 	slices.Reverse(kept)
-	s.try(kept, 0)
+	if len(kept) < len(s.best) {
+		s.try(kept, 0)
+	}
 }
 
 // gather orders the moves, where their order does not matter, so that the story

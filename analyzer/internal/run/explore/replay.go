@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -24,13 +25,17 @@ type replayer struct {
 	prompt bool
 	// symbolic says that the schedule is that of a symbolic machine.
 	symbolic bool
+	// spacing, if positive, is the effort between the checkpoints that a replay leaves in passed.
+	spacing int
+	passed  []checkpoint
 	// made, if set, is told of each move after it is made.
 	made func(mv vm.Move, affected *vm.Pid)
 
-	cast   map[uint64]*vm.Pid // who plays each process of the schedule
-	uncast map[uint64]*vm.Pid // the processes of the run that play none yet
-	early  bool               // see [Run.Early], of the latest move
-	known  int                // how many of those have been looked at
+	cast    map[uint64]*vm.Pid // who plays each process of the schedule
+	uncast  map[uint64]*vm.Pid // the processes of the run that play none yet
+	early   bool               // see [Run.Early], of the latest move
+	resumed int                // how many processes the replay began with
+	known   int                // how many of those have been looked at
 }
 
 func (f *Finding) replayer() *replayer {
@@ -66,7 +71,7 @@ type Run struct {
 func (f *Finding) Replay(ctx context.Context, observer vm.Observer) (Run, bool) {
 	r := f.replayer()
 	schedule := r.shrink(ctx, f.schedule, f.fixed)
-	r.from, r.Observer = nil, observer
+	r.from, r.spacing, r.Observer = nil, 0, observer
 	var run Run
 	r.made = func(vm.Move, *vm.Pid) { run.Early = run.Early || r.early }
 	made, broken := r.replay(schedule)
@@ -84,18 +89,40 @@ func (s step) isRareTimeout() bool { return s.Kind != vm.Choose && !s.Late && s.
 
 func isUntimed(mv vm.Move) bool { return mv.Kind != vm.Expire && mv.Kind != vm.Ring }
 
+// A checkpoint is the state of a run after its first moves.
+type checkpoint struct {
+	made  []step
+	state *vm.State
+}
+
 // replay returns the moves made until the target was broken, if it was.
 func (r *replayer) replay(schedule []step) (made []step, broken bool) {
-	r.cast, r.uncast, r.known = map[uint64]*vm.Pid{}, map[uint64]*vm.Pid{}, 0
-	if r.from == nil {
-		r.start()
-	} else {
-		r.Resume(r.from)
-		for _, p := range r.Processes() {
+	return r.replayFrom(checkpoint{}, schedule)
+}
+
+// replayFrom is replay for a schedule that begins with the moves of c.
+func (r *replayer) replayFrom(c checkpoint, schedule []step) (made []step, broken bool) {
+	r.cast, r.uncast, r.known, r.passed = map[uint64]*vm.Pid{}, map[uint64]*vm.Pid{}, 0, nil
+	if r.from != nil {
+		for _, p := range r.from.Processes() {
 			r.cast[p.Pid().ID()], r.known = p.Pid(), r.known+1
 		}
 	}
-	for i, extra := 0, 0; ; extra++ {
+	if state := cmp.Or(c.state, r.from); state != nil {
+		r.Resume(state)
+	} else {
+		r.start()
+	}
+	r.resumed = len(r.Processes())
+	for _, s := range c.made {
+		r.cast[s.Pid.ID()] = s.Pid
+	}
+	made = append(make([]step, 0, len(schedule)), c.made...)
+	r.Steps += len(made) / 4
+	for i, extra, since := len(made), 0, r.Steps; ; extra++ {
+		if r.spacing > 0 && r.Steps-since > r.spacing && len(r.faults) == 0 {
+			r.passed, since = append(r.passed, checkpoint{slices.Clip(made), r.Snapshot()}), r.Steps
+		}
 		options := r.moves()
 		if r.broken() {
 			return made, true
@@ -207,7 +234,9 @@ func (r *replayer) actor(old *vm.Pid) *vm.Pid {
 		return pid
 	}
 	for procs := r.Processes(); r.known < len(procs); r.known++ {
-		r.uncast[procs[r.known].Pid().ID()] = procs[r.known].Pid()
+		if pid := procs[r.known].Pid(); r.known >= r.resumed || r.cast[pid.ID()] != pid {
+			r.uncast[pid.ID()] = pid
+		}
 	}
 	pid := r.uncast[old.ID()]
 	if pid == nil || !alike(pid, old) || r.loose && !old.Booted() {

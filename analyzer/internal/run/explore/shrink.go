@@ -8,8 +8,14 @@ import (
 	"rebar3_soter/term"
 )
 
-// shrinkEffort bounds the work of shortening one run.
-const shrinkEffort = 6_000_000
+const (
+	// shrinkEffort bounds the work of shortening one run.
+	shrinkEffort = 4_000_000
+	// thoroughEffort bounds the number of moves times the effort of a run that has every stretch removed in turn.
+	thoroughEffort = 200_000
+	// A run has about maxCheckpoints, unless they would be closer than minSpacing.
+	maxCheckpoints, minSpacing = 24, 400
+)
 
 // A shrinker edits a schedule, and keeps each edit after which the run still
 // ends in the same fault and is simpler.
@@ -18,6 +24,9 @@ type shrinker struct {
 	ctx   context.Context
 	best  []step
 	limit int // of Steps
+	// checkpoints lie along the best run, and cost is the effort of all of it.
+	checkpoints []checkpoint
+	cost        int
 }
 
 // shrink leaves the first moves of the schedule, which are fixed, as they are.
@@ -27,13 +36,14 @@ func (r *replayer) shrink(ctx context.Context, schedule []step, fixed int) []ste
 	if fixed == 0 {
 		r.from = nil
 	}
-	s := shrinker{r, ctx, schedule[fixed:], r.Steps + shrinkEffort}
+	s := shrinker{replayer: r, ctx: ctx, best: schedule[fixed:], limit: r.Steps + shrinkEffort}
 	s.keepCauses()
 	s.reduce()
 	for limit := s.Steps + polishEffort; s.polish(limit); {
 		s.reduce()
 	}
 	s.limit += shrinkEffort
+	s.checkpoints = nil
 	s.tryLoosely(s.best, 1) // so that like processes act in the order of their numbers
 	s.gather()
 	return slices.Concat(prefix, s.best)
@@ -47,7 +57,11 @@ func (s *shrinker) reduce() {
 		s.dropLuck()
 		s.dropProcesses()
 		s.keepCauses()
-		s.dropMoves()
+		if s.cost*len(s.best) <= thoroughEffort {
+			s.dropMoves()
+		} else {
+			s.dropRounds()
+		}
 	}
 }
 
@@ -78,12 +92,28 @@ func (s *shrinker) try(schedule []step, slack int) bool {
 	if !s.able() {
 		return false
 	}
-	made, broken := s.replay(schedule)
+	common := 0
+	for !s.prompt && common < min(len(schedule), len(s.best)) && schedule[common].is(s.best[common]) {
+		common++
+	}
+	var from checkpoint
+	usable := 0
+	for ; usable < len(s.checkpoints) && len(s.checkpoints[usable].made) <= common; usable++ {
+		from = s.checkpoints[usable]
+	}
+	made, broken := s.replayFrom(from, schedule)
 	if !broken || weight(made) >= weight(s.best)+slack {
 		return false
 	}
-	s.best = made
+	s.best, s.checkpoints = made, append(s.checkpoints[:usable], s.passed...)
 	return true
+}
+
+// is reports whether two steps of one run are the same.
+func (s step) is(t step) bool {
+	a, b := s.Input.Value, t.Input.Value
+	s.Input.Value, t.Input.Value = nil, nil
+	return s == t && (a == nil && b == nil || a != nil && b != nil && term.Equal(a, b))
 }
 
 // dropLuck has late signals arrive in time, and waits that timed out get what they waited for.
@@ -145,6 +175,24 @@ func (s *shrinker) dropMoves() {
 				s.try(slices.Concat(before, others, after), 0)
 			}
 		}
+	}
+}
+
+// dropRounds is dropMoves for a long run. It removes only the moves that a process
+// makes between two visits to one instruction, and those at its end.
+func (s *shrinker) dropRounds() {
+	const lastMoves = 4
+	for i := len(s.best) - 1; i >= 0 && s.able(); i = min(i, len(s.best)) - 1 {
+		first, end, later := s.best[i], i+1, 0
+		for ; end < len(s.best) && (s.best[end].Pid != first.Pid || s.best[end].Instr != first.Instr || s.best[end].Kind != first.Kind); end++ {
+			if s.best[end].Pid == first.Pid {
+				later++
+			}
+		}
+		if end == len(s.best) && later >= lastMoves {
+			continue
+		}
+		s.try(slices.Concat(s.best[:i], withoutProcess(s.best[i:end], first.Pid.ID()), s.best[end:]), 0)
 	}
 }
 

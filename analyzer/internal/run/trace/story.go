@@ -84,27 +84,8 @@ func (s *story) tell() Violation {
 	} else if s.isHang() {
 		v.Text = last.Process + " " + check.Lookup(f.Check).Failure(check.Facts{})
 	}
-	v.Text += s.luck()
+	s.admitLuck(&v)
 	return v
-}
-
-// luck says what the run needs that is rare, to end a sentence.
-func (s *story) luck() string {
-	var needs []string
-	if s.run.Overtakes {
-		needs = append(needs, "a signal to be overtaken by a later one, which Erlang allows")
-	}
-	if ms := s.run.Timeout; ms > 0 {
-		options := fmt.Sprintf("{ignore_timeouts_from, %d}", ms)
-		if s.run.Early {
-			options += " or {clock, virtual}"
-		}
-		needs = append(needs, fmt.Sprintf("a time-out of %d ms to expire, which %s rules out", ms, options))
-	}
-	if len(needs) == 0 {
-		return ""
-	}
-	return "; this needs " + strings.Join(needs, ", and ")
 }
 
 // chain links each event to its neighbours in its process. The firing of a timer is no step of a process.
@@ -194,7 +175,7 @@ func (s *story) arrange() {
 		return e.Kind == vm.Effect && e.Callee.Name == "process_info" && e.Args[0] != term.Term(e.Process)
 	})
 	for n, e := range s.events {
-		if s.kept[n] && (e.Shared && e.Kind != vm.Input || fixed[n] || observed) {
+		if s.kept[n] && (e.Shared && e.Kind != vm.Input || e.Kind == vm.Receive && s.shown[n] || fixed[n] || observed) {
 			put(n)
 		}
 	}

@@ -6,6 +6,8 @@ package trace
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -40,4 +42,24 @@ func Tell(ctx context.Context, prog *vm.Program, entry *ir.Func, f *explore.Find
 		return Violation{}, false
 	}
 	return newStory(l, run, entry).tell(), true
+}
+
+// admitLuck has v say what its run needs that is rare.
+func (s *story) admitLuck(v *Violation) {
+	var needs []string
+	if s.run.Overtakes {
+		needs = append(needs, "a signal to be overtaken by a later one, which Erlang allows")
+		v.Assumptions = append(v.Assumptions, "a signal is overtaken by a later one")
+	}
+	if ms := s.run.Timeout; ms > 0 {
+		options := fmt.Sprintf("{ignore_timeouts_from, %d}", ms)
+		if s.run.Early {
+			options += " or {clock, virtual}"
+		}
+		needs = append(needs, fmt.Sprintf("a time-out of %d ms to expire, which %s rules out", ms, options))
+		v.Assumptions = append(v.Assumptions, fmt.Sprintf("a time-out of %d ms expires", ms))
+	}
+	if len(needs) > 0 {
+		v.Text += "; this needs " + strings.Join(needs, ", and ")
+	}
 }
