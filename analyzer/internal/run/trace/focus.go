@@ -83,7 +83,7 @@ func (s *story) matters(e event, requests map[term.Term]bool) bool {
 	direct := e.call != nil && otp.IsInterface(e.call.module())
 	switch e.Kind {
 	case vm.Spawn, vm.ExitSignal:
-		return s.inFocus(e.Peer) && !e.Linked
+		return s.inFocus(e.Peer) && !e.Linked && moduleOf(e.Instr) != "application_master"
 	case vm.Send, vm.BadSend:
 		switch msg := e.message(); msg.Kind {
 		case otp.Call, otp.Cast, otp.Notify:

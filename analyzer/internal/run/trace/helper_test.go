@@ -4,18 +4,15 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
-	"rebar3_soter/term"
 )
 
 // A subject is a compiled module to run.
@@ -32,14 +29,12 @@ func open(t testing.TB, program *erltest.Program, name string) subject {
 	if err != nil {
 		t.Fatal(err)
 	}
-	release, err := program.Eval("erlang", "system_info", term.Atom("otp_release"))
+	release, err := erltest.Release()
 	if err != nil {
 		t.Fatal(err)
 	}
-	digits, _ := builtin.Text(release)
 	loader := link.NewLoader(program.Module)
-	loader.Host = program.Ask
-	loader.Release, _ = strconv.Atoi(digits)
+	loader.Host, loader.Release = program.Ask, release
 	view := loader.View(context.Background(), contracts)
 	module := view.Module(name)
 	if module == nil || len(module.Errors) > 0 {

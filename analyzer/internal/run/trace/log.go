@@ -92,10 +92,15 @@ func isUsers(in *ir.Instr) bool { return in.Owner.Module.Origin == ir.Project }
 func moduleOf(in *ir.Instr) string { return moduleName(in.Owner.Module) }
 
 func moduleName(m *ir.Module) string {
-	if m.Origin == ir.Model {
-		return strings.TrimPrefix(strings.TrimPrefix(m.Name, "soter_"), "rt_")
+	if m.Origin != ir.Model {
+		return m.Name
 	}
-	return m.Name
+	name := strings.TrimPrefix(strings.TrimPrefix(m.Name, "soter_"), "rt_")
+	// The model of a behaviour may have parts, such as gen_statem_timers.
+	if i := strings.LastIndex(name, "_"); i > 0 && name[:i] != "gen" && otp.IsBehaviour(name[:i]) && !otp.IsBehaviour(name) {
+		return name[:i]
+	}
+	return name
 }
 
 // Record implements [vm.Observer].
@@ -108,7 +113,7 @@ func (l *log) Record(p *vm.Process, happened vm.Event) int {
 	case vm.Inputs:
 		return l.foldInputs(p, e)
 	case vm.StartTimer:
-		if strings.HasPrefix(moduleOf(e.Instr), "gen_statem") {
+		if moduleOf(e.Instr) == "gen_statem" {
 			e.timeout = notes.timeout
 		}
 	case vm.Exit:

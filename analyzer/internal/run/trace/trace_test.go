@@ -10,7 +10,9 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
+	"rebar3_soter/term"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected traces")
@@ -27,31 +29,75 @@ func (s subject) entry(t *testing.T) *ir.Func {
 	return s.view.Module(derived.Module).Exports[ir.FuncName{Name: derived.Function}]
 }
 
+// addDependency compiles the module of testdata/dependency onto the VM's code path.
+func addDependency(t *testing.T, program *erltest.Program) {
+	source, err := filepath.Abs("testdata/dependency/tally.erl")
+	if err != nil {
+		t.Fatal(err)
+	}
+	dir := term.String(t.TempDir())
+	if _, err := program.Eval("compile", "file", term.String(source), term.List(term.Atom("debug_info"), term.Tuple{term.Atom("outdir"), dir})); err != nil {
+		t.Fatal(err)
+	}
+	if added, err := program.Eval("code", "add_patha", dir); err != nil || added != term.Term(term.True) {
+		t.Fatal(added, err)
+	}
+}
+
+func format(violations []Violation) string {
+	var text strings.Builder
+	for _, v := range violations {
+		fmt.Fprintf(&text, "%s:%d: %s\n", v.Pos.File, v.Pos.Line, v.Text)
+		for _, step := range v.Trace {
+			fmt.Fprintf(&text, "  %-12s %s:%-3d %-8s %-12s %s\n", step.Process, step.File, step.Line, step.Action, step.Peer, step.Text)
+		}
+		for _, w := range v.Cycle {
+			fmt.Fprintf(&text, "  cycle: %s at %s:%d, on %s, for %s\n", w.Process, w.File, w.Line, w.Peer, w.For)
+		}
+		for _, assumption := range v.Assumptions {
+			fmt.Fprintf(&text, "  assuming: %s\n", assumption)
+		}
+	}
+	return text.String()
+}
+
 // Each program in testdata has its traces beside it.
 func TestTraces(t *testing.T) {
 	files, _ := filepath.Glob("testdata/*.erl")
 	if len(files) == 0 {
 		t.Fatal("no programs")
 	}
+	addDependency(t, erltest.Files(t))
 	for _, file := range files {
 		program := erltest.Files(t, file)
-		s := open(t, program, program.Names[0])
-		var got strings.Builder
-		for _, v := range s.violations(t) {
-			fmt.Fprintf(&got, "%s:%d: %s\n", v.Pos.File, v.Pos.Line, v.Text)
-			for _, step := range v.Trace {
-				fmt.Fprintf(&got, "  %-12s %s:%-3d %-8s %-12s %s\n", step.Process, step.File, step.Line, step.Action, step.Peer, step.Text)
-			}
-		}
-		expected := strings.TrimSuffix(file, ".erl") + ".txt"
+		got, expected := format(open(t, program, program.Names[0]).violations(t)), strings.TrimSuffix(file, ".erl")+".txt"
 		if *update {
-			if err := os.WriteFile(expected, []byte(got.String()), 0o644); err != nil {
+			if err := os.WriteFile(expected, []byte(got), 0o644); err != nil {
 				t.Fatal(err)
 			}
 		}
-		if want, _ := os.ReadFile(expected); got.String() != string(want) || len(want) == 0 {
-			t.Errorf("%s: got\n%s\nwant\n%s", file, &got, want)
+		if want, _ := os.ReadFile(expected); got != string(want) || len(want) == 0 {
+			t.Errorf("%s: got\n%s\nwant\n%s", file, got, want)
 		}
+	}
+}
+
+// A saved request may have only the models of OTP.
+func TestTracesReadTheSameOnTheModels(t *testing.T) {
+	for _, name := range []string{"desks", "door", "forgotten", "gauge", "nursery", "slow_call"} {
+		s := open(t, erltest.Files(t, "testdata/"+name+".erl"), name)
+		s.prog = vm.NewProgramOfModels(s.view)
+		if want, _ := os.ReadFile("testdata/" + name + ".txt"); format(s.violations(t)) != string(want) {
+			t.Errorf("%s: got\n%s\nwant\n%s", name, format(s.violations(t)), want)
+		}
+	}
+}
+
+// A virtual clock lets a call time out when nothing else can happen.
+func TestATimeoutAtAStandstillIsNotBlamedOnTheClock(t *testing.T) {
+	v := traceOf(t, `main() -> catch gen_server:call(spawn(timer, sleep, [infinity]), hello, 700), ?soter_error(on).`)
+	if want := "; this needs a time-out of 700 ms to expire, which {ignore_timeouts_from, 700} rules out"; !strings.HasSuffix(v.Text, want) {
+		t.Errorf("got %s", v.Text)
 	}
 }
 

@@ -7,8 +7,10 @@ import (
 
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/otp"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/term"
 )
 
 // maxBystanders bounds the processes besides the entry's whose waits end the trace of a hang.
@@ -51,43 +53,54 @@ func (s *story) waitOf(pid *vm.Pid) wait {
 	} else if len(known.On) > 0 && !known.Loose {
 		peer = known.On[0]
 	}
-	e := s.request(pid, peer)
+	e, asked := s.request(pid, peer)
+	answerable := peer != nil && known.Answerable
 	switch msg := e.message(); {
-	case e.Kind == vm.Send && (msg.Kind == otp.Call || peer != nil && len(known.Tokens) > 0 || peer != nil && known.Answerable):
+	case asked && e.Kind == vm.Send && (answerable || peer == nil && msg.Kind == otp.Call):
 		what := "the reply to " + s.show(msg.Payload)
 		return wait{what, fmt.Sprintf("waits for %s from %s", what, s.other(pid, e.Peer)), e.Peer}
-	case e.Kind == vm.Spawn && (moduleOf(p.Instr()) == "proc_lib" || peer != nil && known.Answerable):
+	case asked && e.Kind == vm.Spawn && (answerable || moduleOf(p.Instr()) == "proc_lib"):
 		return wait{"the acknowledgement of its start", fmt.Sprintf("waits for %s to acknowledge its start", s.name(e.Peer)), e.Peer}
-	case peer != nil && known.Answerable:
+	case answerable:
 		return wait{"a message", "waits for a message from " + s.other(pid, peer), peer}
 	case peer != nil:
 		return wait{"its end", fmt.Sprintf("waits for %s to end", s.other(pid, peer)), peer}
+	case p.Instr().Op == ir.OpReceive && p.Instr().Next == nil:
+		return wait{text: "sleeps"}
 	case !inProgram(p.Instr()) && s.of(pid).within(p.Instr()) == nil:
 		return wait{text: "is idle"}
-	case p.Instr().Next == nil:
-		return wait{text: "sleeps"}
-	case len(p.Mailbox()) > 0:
-		return wait{text: "waits for a message, and none of these matches: " + s.show(p.Messages())}
+	}
+	if unread := s.unread(pid); len(unread) > 0 {
+		return wait{text: "waits for a message, and has no clause for " + s.show(term.List(unread...))}
 	}
 	return wait{text: "waits for a message"}
 }
 
-// request is the latest send or spawn of pid that it has had no answer to. If peer
-// is set, it is one that concerns that process.
-func (s *story) request(pid, peer *vm.Pid) event {
+// request returns the latest send or spawn of pid, if it has had no answer and no
+// time-out since. If peer is set, only those to that process count.
+func (s *story) request(pid, peer *vm.Pid) (event, bool) {
 	for _, e := range slices.Backward(s.events) {
 		switch {
-		case e.Process != pid || e.Peer == nil || peer != nil && e.Peer != peer:
-		case e.Kind == vm.Send || e.Kind == vm.Spawn:
-			return e
-		case e.Kind == vm.Receive:
-			return event{Event: vm.Event{Kind: vm.Receive}}
-		}
-		if e.Process == pid && e.Kind == vm.Timeout && peer == nil {
-			break
+		case e.Process != pid:
+		case e.Kind == vm.Timeout && e.Value != term.Int(0):
+			return e, false
+		case e.Peer == nil || peer != nil && e.Peer != peer:
+		case e.Kind == vm.Send || e.Kind == vm.Spawn || e.Kind == vm.Receive || e.Kind == vm.ExitSignal:
+			return e, e.Kind == vm.Send || e.Kind == vm.Spawn
 		}
 	}
-	return event{Event: vm.Event{Kind: vm.Receive}}
+	return event{}, false
+}
+
+// unread lists the messages that were sent to pid, but not through an alias, and that it has not taken.
+func (s *story) unread(pid *vm.Pid) (messages []term.Term) {
+	isTaken := func(n int) bool { return s.events[n].Kind == vm.Receive }
+	for n, e := range s.events {
+		if e.Kind == vm.Send && e.Peer == pid && !isA[*vm.Ref](e.Args[0]) && !slices.ContainsFunc(s.effects[n], isTaken) {
+			messages = append(messages, e.Value)
+		}
+	}
+	return messages
 }
 
 // waits returns the steps that end a deadlock or a hang.
