@@ -39,7 +39,7 @@ func (l *log) roleOf(p *vm.Process, fn *ir.Func) role {
 		return role{"supervisor", rankCallback}
 	case served && caller == "application_master" && origin == ir.Project:
 		return role{fn.Module.Name, rankCallback}
-	case served && fn.Name == "init" && fn.Module != p.Instr().Owner.Module && moduleName(fn.Module) != "supervisor" &&
+	case served && fn.Name == "init" && fn.Module != p.Instr().Owner.Module && !otp.IsBehaviour(moduleName(fn.Module)) &&
 		(otp.IsBehaviour(caller) || caller != "proc_lib" && (origin == ir.Project || p.Instr().Op == ir.OpCallDynamic)):
 		return role{moduleName(fn.Module), rankCallback}
 	case l.prog.IsPlatform(fn.Module) && (moduleName(fn.Module) == "proc_lib" || moduleName(fn.Module) == "gen" || !forGood && origin != ir.Model):
