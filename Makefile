@@ -3,7 +3,7 @@ N ?= 10000
 # The EUnit modules of `make test-erlang`.
 MODULES ?= $(basename $(notdir $(wildcard erlang/rebar3_soter/test/*_tests.erl)))
 
-.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real natives soak sweep dist tools analyzer clean
+.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real bench-search natives soak sweep dist tools analyzer clean
 
 demo: tools
 	scripts/demo
@@ -37,13 +37,18 @@ bench-real: tools
 	scripts/real-projects _build/real
 	go run ./e2e/internal/benchreal _build/real/*/
 
+bench-search: tools
+	mkdir -p _build/poolboy && cd _build/poolboy && apt-get download erlang-poolboy && dpkg --extract erlang-poolboy_*.deb .
+	ERL_LIBS=$(CURDIR)/_build/poolboy/usr/lib/erlang/lib GOGC=200 go test ./analyzer/internal/run/explore -run '^$$' -bench . -cpu 1 -timeout 0
+	ERL_LIBS=$(CURDIR)/_build/poolboy/usr/lib/erlang/lib GOGC=200 go test ./analyzer/internal/run/explore -run '^$$' -bench OnCores -cpu 1,2
+
 # Lists the natives that these applications of OTP and folders of beams call, and that real runs cannot.
 BEAMS ?= kernel stdlib mnesia
 natives: tools
 	go run ./analyzer/internal/cmd/natives $(BEAMS)
 
 soak: tools
-	SOTER_SOAK=$(N) go test ./analyzer -run Soak -timeout 0 -v
+	SOTER_SOAK=$(N) go test ./analyzer ./analyzer/internal/run/explore -run Soak -timeout 0 -v
 
 sweep: tools
 	SOTER_SWEEP=1 go test ./analyzer/internal/program/lower -run Sweep -count=1 -timeout 0 -v

@@ -67,7 +67,7 @@ func (r *runner) findKnot(moves []vm.Move) {
 }
 
 func (r *runner) mayBeAnswered(tokens []*vm.Ref, members []*vm.Pid) bool {
-	return len(tokens) > 0 && (r.Stores() || r.Incomplete() || slices.ContainsFunc(r.Processes(), func(p *vm.Process) bool {
+	return len(tokens) > 0 && (r.Stores(tokens) || r.Incomplete() || slices.ContainsFunc(r.Processes(), func(p *vm.Process) bool {
 		return p.Alive() && !slices.Contains(members, p.Pid()) && r.Holds(p, tokens)
 	}))
 }

@@ -168,6 +168,12 @@ func TestDeadlocksAndHangs(t *testing.T) {
 			forever + `main() -> S = self(), call(spawn(fun() -> receive {_, R} -> spawn(fun() -> S ! {R, ok} end) end, call(S) end)).`},
 		{"a third process that never will", broken,
 			forever + `main() -> S = self(), call(spawn(fun() -> receive {_, R} -> spawn(fun() -> receive go -> S ! {R, ok} end end) end, call(S) end)).`},
+		{"a third process that finds the request in a table", exhausted,
+			forever + `main() -> S = self(), T = ets:new(t, [public]), H = spawn(fun() -> receive go -> S ! {ets:first(T), ok} end end),
+			           call(spawn(fun() -> receive {_, R} -> ets:insert(T, {R}), H ! go end, call(S) end)).`},
+		{"a timer that rings for ever beside a cycle", broken,
+			forever + `main() -> S = self(), ets:insert(ets:new(t, []), {a}), spawn(fun tick/0), call(spawn(fun() -> call(S) end)).
+			tick() -> erlang:send_after(1, self(), tick), receive tick -> tick() end.`},
 		{"a wait for the end of a caller", broken,
 			forever + `main() -> S = self(), spawn_monitor(fun() -> call(S) end), receive {'DOWN', _, _, _, _} -> ok end.`},
 		{"idle servers that watch each other", exhausted,

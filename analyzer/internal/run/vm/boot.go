@@ -27,7 +27,7 @@ const (
 func (m *Machine) boot() {
 	observer, steps := m.Observer, m.Steps
 	m.Observer, m.booting = nil, true
-	m.Resume(&State{names: noEntries, persistent: noEntries, madeUp: noEntries})
+	m.Resume(&State{names: noEntries, persistent: noEntries, stored: noEntries, madeUp: noEntries})
 	if m.prog.real() {
 		m.runBoot()
 	}

@@ -72,7 +72,7 @@ func (m *Machine) suspend(p *Process) {
 		m.release(p)
 		return
 	}
-	m.push(p, &frame{activation: p.activation})
+	m.push(p, m.newFrame(&p.activation))
 	p.regs, p.tail = nil, true
 }
 
@@ -277,6 +277,7 @@ func (m *Machine) returnTo(p *Process, f *frame, o outcome) {
 	if f.epoch != m.epoch {
 		p.regs = m.copyRegs(f.regs)
 	}
+	m.popped(f)
 	if o.class == "" {
 		p.produce(o.value)
 	} else {

@@ -94,6 +94,7 @@ func (m *Machine) raise(p *Process, class term.Atom, reason term.Term, blamed *c
 	if m.Observer != nil {
 		m.Observer.Raising(p, reason, false)
 	}
+	m.trace(p.stack)
 	p.raised = &exception{at: p.Where(), culprit: blamed, pc: p.pc, stack: p.stack}
 	if p.code == nil || blamed != nil && blamed.missing && p.tail {
 		p.raised.pc = nil

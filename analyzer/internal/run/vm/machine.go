@@ -117,6 +117,9 @@ type Machine struct {
 	// Executed, unless it is nil, gathers which instructions of the project have run.
 	Executed map[*ir.Func][]bool
 
+	// copying is effort that is not yet in Steps. It depends on the snapshots taken, and
+	// so must have no say in where a move ends.
+	copying int
 	epochs  uint64
 	booting bool
 	moving  bool   // the shared step of a move is being taken
@@ -125,7 +128,8 @@ type Machine struct {
 	woken   []*Pid // processes with private work to do in this move
 	edited  []*Pid // processes that this move has changed
 	scratch []term.Term
-	spare   [][]term.Term // registers that no activation uses
+	spare   pool
+	trial   Process // room for [Machine.selects]
 	// blocked and settled are room for [Machine.mustOrder].
 	blocked, settled []uint64
 	callees          map[ir.MFA]*callee
@@ -179,7 +183,7 @@ func (m *Machine) settle() {
 	for _, pid := range m.edited {
 		m.review(m.procs[pid.n])
 	}
-	m.edited = m.edited[:0]
+	m.edited, m.Steps, m.copying = m.edited[:0], m.Steps+m.copying, 0
 }
 
 // attempt runs work, and stops p if that looks into a value that is not known.

@@ -67,7 +67,8 @@ func (m *Machine) selects(p *Process, message term.Term) bool {
 	if p.pc.Next == nil {
 		return false
 	}
-	trial := Process{pid: p.pid, activation: p.activation}
+	trial := &m.trial
+	trial.pid, trial.activation, trial.status, trial.tail = p.pid, p.activation, running, false
 	trial.regs = m.copyRegs(p.regs)
 	trial.regs[p.pc.Dst[0]], trial.pc = message, p.pc.Next
 	observer, stops, incomplete := m.Observer, m.Stops, m.incomplete
@@ -77,12 +78,12 @@ func (m *Machine) selects(p *Process, message term.Term) bool {
 			if trial.pc.Op == ir.OpReject {
 				return false
 			}
-			m.execute(&trial, trial.pc)
+			m.execute(trial, trial.pc)
 		}
 		return true
 	})
 	m.Observer, m.Stops, m.incomplete = observer, stops, incomplete
-	m.release(&trial)
+	m.release(trial)
 	return accepted
 }
 

@@ -27,6 +27,8 @@ type State struct {
 	tables         ets.DB
 	arrays         atomics.Store
 	timers         []*Ref
+	// stored has a key for each reference that was ever put in a table, a persistent term or a timer.
+	stored *term.Map
 	// madeUp has a key for each unspecified input, and for each part of one.
 	madeUp *term.Map
 	// encoded finds a pid, reference or closure again from its bytes or its text. It is
@@ -155,10 +157,11 @@ type frame struct {
 	region     *ir.Label
 	collection *collection
 
-	below *frame
-	depth int
-	epoch uint64
-	hash  uint64 // of it and all below, or zero
+	below  *frame
+	depth  int
+	epoch  uint64
+	traced bool   // an exception refers to it
+	hash   uint64 // of it and all below, or zero
 }
 
 // An outcome is a value returned or, if it has a class, the reason of an exception.
@@ -272,7 +275,7 @@ func (m *Machine) touch(pid *Pid) *Process {
 	if p.epoch != m.epoch {
 		own := *p
 		own.epoch, own.mailbox, own.inbound = m.epoch, slices.Clone(p.mailbox), slices.Clone(p.inbound)
-		m.Steps += 4 + (len(p.mailbox)+len(p.inbound))/8
+		m.copying += 4 + (len(p.mailbox)+len(p.inbound))/8
 		p, m.procs[pid.n] = &own, &own
 	}
 	if p.whole = (Digest{}); !p.edited {
@@ -298,36 +301,6 @@ func (m *Machine) newRef(p *Process) *Ref {
 	m.refs++
 	p.refs++
 	return &Ref{n: m.refs, id: Mix(Mix(p.pid.id, ^uint64(p.refs)), instrID(p.pc)), owner: p.pid, site: p.pc}
-}
-
-func (m *Machine) newRegs(n int) []term.Term {
-	if top := len(m.spare) - 1; top >= 0 {
-		regs := m.spare[top]
-		m.spare = m.spare[:top]
-		if cap(regs) >= n {
-			return regs[:n]
-		}
-	}
-	m.Steps += n / 16
-	return make([]term.Term, n, max(n, 16))
-}
-
-func (m *Machine) copyRegs(regs []term.Term) []term.Term {
-	if regs == nil {
-		return nil
-	}
-	own := m.newRegs(len(regs))
-	copy(own, regs)
-	return own
-}
-
-// release gives up the registers of p's activation.
-func (m *Machine) release(p *Process) {
-	const maxSpare = 64
-	if p.regs != nil && len(m.spare) < maxSpare {
-		m.spare = append(m.spare, p.regs)
-	}
-	p.regs = nil
 }
 
 // with returns a copy of list that ends with x.

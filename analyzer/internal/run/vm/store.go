@@ -62,7 +62,9 @@ func onTables(name ir.MFA) implementation {
 		if err != nil {
 			return nil, err
 		}
-		m.Steps += 8 + breadth(out.Value)
+		if m.Steps += 8 + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.tables.Hash() {
+			m.noteStored(term.Tuple(args[1:]))
+		}
 		m.applyToTables(p, out, name.String())
 		return out.Value, nil
 	}
@@ -118,6 +120,7 @@ func putPersistent(m *Machine, _ *Process, args []term.Term) (term.Term, error) 
 	m.persistentValue(args[0], true)
 	m.persistentHash += m.hashTerm(term.Tuple(args))
 	m.persistent = m.persistent.Put(args[0], args[1])
+	m.noteStored(term.Tuple(args))
 	return atomOK, nil
 }
 

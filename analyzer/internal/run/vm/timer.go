@@ -81,6 +81,7 @@ func timerStarter(wrapped bool) implementation {
 		if ref.timer = t; wrapped {
 			t.message = term.Tuple{term.Atom("timeout"), ref, args[2]}
 		}
+		m.noteStored(args[2])
 		t.event = m.record(p, Event{Kind: StartTimer, Value: t.message, Args: []term.Term{args[1], term.Int(delay)}})
 		if isPid {
 			m.access(aLife, pid.id, false)

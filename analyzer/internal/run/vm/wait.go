@@ -167,7 +167,23 @@ func (m *Machine) Holds(p *Process, refs []*Ref) bool {
 	return false
 }
 
-// Stores reports whether the node keeps terms outside of processes, where a reference may lie.
-func (m *Machine) Stores() bool {
-	return m.tables.Hash() != m.booted.tables.Hash() || m.persistentHash != m.booted.persistentHash || len(m.timers) > len(m.booted.timers)
+// Stores reports whether one of the references may lie outside of processes.
+func (m *Machine) Stores(refs []*Ref) bool {
+	return slices.ContainsFunc(refs, func(ref *Ref) bool {
+		_, found := m.stored.Get(ref)
+		return found
+	})
+}
+
+// noteStored is told of each term that is kept outside of processes.
+func (m *Machine) noteStored(t term.Term) {
+	term.Walk(t, func(part term.Term) bool {
+		switch x := part.(type) {
+		case *Ref:
+			m.stored = m.stored.Put(x, term.True)
+		case *Closure:
+			m.noteStored(term.Tuple(x.captured))
+		}
+		return true
+	})
 }
