@@ -14,6 +14,7 @@ import (
 var (
 	fencedBlock = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	moduleName  = regexp.MustCompile(`(?m)^-module\((\w+)\)`)
+	appName     = regexp.MustCompile(`^\{application, (\w+),`)
 	installTerm = regexp.MustCompile(`(?m)^\{project_plugins,.*\n`)
 	// Without colour rebar3 leaves out its arrows, and still prints failures in bold.
 	boldness = regexp.MustCompile("\x1b\\[[01]m")
@@ -45,8 +46,8 @@ func manual(t *testing.T) map[string]string {
 }
 
 // TestExamplesInTheDocs follows each page in a project of its own. A block of Erlang
-// is a module or a part of rebar.config, one of YAML is soter.yaml, and the
-// commands of a console block must print what it shows. Modules that no such block
+// is a module, the .app.src or a part of rebar.config, one of YAML is soter.yaml, a diff
+// edits the file that it names, and the commands of a console block must print what it shows. Modules that no such block
 // follows must be proved.
 func TestExamplesInTheDocs(t *testing.T) {
 	t.Parallel()
@@ -62,6 +63,11 @@ func TestExamplesInTheDocs(t *testing.T) {
 					unverified = true
 				case language == "erlang" && isConfig(text):
 					p.write(files{"rebar.config": p.read("rebar.config") + installTerm.ReplaceAllString(text, "")})
+				case language == "erlang" && appName.MatchString(text):
+					p.check(os.Remove(p.path("src/demo.app.src")))
+					p.write(files{"src/" + appName.FindStringSubmatch(text)[1] + ".app.src": text})
+				case language == "diff":
+					p.patch(text)
 				case language == "yaml":
 					p.write(files{"soter.yaml": text})
 				case language == "console" && strings.HasPrefix(text, "$ rebar3 "):
@@ -81,6 +87,21 @@ func TestExamplesInTheDocs(t *testing.T) {
 // isConfig leaves out the options of shared analyzers, which their own tests run.
 func isConfig(text string) bool {
 	return regexp.MustCompile(`^\{(project_plugins|provider_hooks|soter),`).MatchString(text) && !strings.Contains(text, "{nodes,")
+}
+
+// patch applies one hunk, whose first line is "--- FILE".
+func (p *project) patch(diff string) {
+	name, hunk, _ := strings.Cut(strings.TrimPrefix(diff, "--- "), "\n")
+	var before, after string
+	for line := range strings.Lines(hunk) {
+		if line[0] != '+' {
+			before += line[1:]
+		}
+		if line[0] != '-' {
+			after += line[1:]
+		}
+	}
+	p.edit(name, before, after)
 }
 
 // replay runs the commands of a transcript. The lines under each must be printed in

@@ -76,7 +76,10 @@ library(error) -> {missing, <<"it is not in the project, its dependencies or OTP
 %% The modules that a program cannot use a module without.
 companions(Module) when Module =:= gen_server; Module =:= gen_statem; Module =:= gen_event -> [gen, proc_lib, sys, lists];
 companions(supervisor) -> [gen_server | companions(gen_server)];
-companions(application) -> [application_controller, application_master | companions(supervisor)];
+companions(application) -> [application_controller, ets, proplists, kernel | companions(supervisor)];
+companions(application_master) -> [supervisor, logger];
+companions(logger) -> [logger_config];
+companions(soter_rt) -> [soter_fresh_boot, soter_fresh_console];
 companions(Module) when Module =:= soter_gen_server; Module =:= soter_gen_statem; Module =:= soter_gen_event ->
     [soter_gen, soter_proc_lib];
 companions(soter_supervisor) -> [soter_supervisor_spec, soter_supervisor_child, soter_gen_server | companions(soter_gen_server)];
