@@ -152,9 +152,10 @@ func (c *call) enter(fn *ir.Func, args []*value) {
 		return
 	}
 	args = c.admitSystemMessage(fn, args)
+	c.noteEntry(fn, args)
 	callee := c.contextFor(fn, args)
 	for i, arg := range args {
-		if c.widen(&callee.args[i], arg, c.aged(callee.runs)) {
+		if c.widen(&callee.args[i], arg, callee.runs) {
 			c.schedule(callee)
 		}
 	}
@@ -222,7 +223,7 @@ func (c *call) apply(fun *value, args []*value) {
 	if fun.kinds&kFuns != 0 {
 		c.fails(c.tuple(c.atom("badarity"), c.hidden))
 	}
-	if c.use(c.any(fun.kinds & kFuns)); fun.kinds&(kOutsideFun|kHiddenFun) != 0 {
+	if fun = c.use(fun, kFuns); fun.kinds&kOutsideFun != 0 {
 		if c.unknown("a fun from outside the program", args...); c.holds(&c.world.decoded) {
 			c.offer(c.any(kAtom), -1)
 		}

@@ -117,7 +117,9 @@ func mayRecurThrough(fn, other *ir.Func) bool {
 func (c *call) room(fn *ir.Func, args []*value) int {
 	switch {
 	case isModel(fn):
-		return max(1000>>c.strain(), 50)
+		return max(1000>>c.strain(), 250)
+	case c.act.class == c.world.outsider: // it may pass anything anyway
+		return 1
 	case isModel(c.act.fn) && c.requestIn(args) != 0:
 		return 128 >> c.strain()
 	case fn.Module.Origin == ir.Library:

@@ -28,7 +28,8 @@ func (c *call) contracted(k *contract.Contract) {
 	}
 	c.returns(c.typed(k.Returns))
 	if k.Throws {
-		c.end(byThrow, c.join(c.outside, c.scramble(c.args...)))
+		c.end(byThrow, c.scramble(c.args...))
+		c.end(byThrow, c.thrown())
 	}
 	if k.Raises {
 		c.fails(c.hidden)
@@ -60,16 +61,18 @@ func (c *call) leadsBack() bool {
 func (c *call) request(k *contract.Contract) {
 	served := c.name.Module == "io" && c.holds(&c.world.leaderSet)
 	for _, i := range k.Keeps {
-		device := c.args[i]
-		if device.kinds&kAtoms != 0 {
+		device := c.use(c.args[i], kPids)
+		if device.kinds&kAtoms != 0 && !c.trusts() {
 			c.set(&c.world.toldAll)
 		}
 		served = served || device.kinds&(kAtoms|kOutsidePid|kHiddenPid) != 0 || len(c.classesIn(device)) > 0 ||
 			slices.ContainsFunc(c.names(device), func(name string) bool {
 				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, name)
 			})
-		c.use(c.restrict(device, kPids))
 		if own := c.join(c.restrict(device, kPids), c.holders(c.restrict(device, kAtoms))); served && own != nil {
+			if c.program.IsDerived() {
+				own = c.join(c.union(0, own.leaves, nil, nil), c.any(kForeignPid))
+			}
 			c.awaits(own)
 		}
 	}

@@ -115,7 +115,7 @@ func (a *analysis) waitsOf(c *class) (all []wait) {
 		case model && strings.HasPrefix(fn.Module.Name, "soter_supervisor") && awaitsSignalled[fn.Name]:
 			add(receive, a.awaited(receive), false, func(child *class) bool { return child.traps.on })
 		default:
-			add(receive, a.awaited(receive), model && fn.Module.Name == "soter_proc_lib" && awaitsStart[fn.Name], nil)
+			add(receive, a.awaited(receive), slices.Contains(starters, nameInModel(fn)), nil)
 		}
 	}
 	for _, act := range a.routesOf(c).all {
@@ -128,12 +128,8 @@ func (a *analysis) waitsOf(c *class) (all []wait) {
 	return all
 }
 
-// The functions of the models that wait for a child which has been told to exit, and
-// for one that has been killed or has not acknowledged its start.
-var (
-	awaitsSignalled = map[string]bool{"stop": true, "await": true, "await_all": true}
-	awaitsStart     = map[string]bool{"start_child": true, "await_down": true}
-)
+// awaitsSignalled lists the functions of the supervisor's model that wait for a child which has been told to exit.
+var awaitsSignalled = map[string]bool{"stop": true, "await": true, "await_all": true}
 
 // acknowledges says whether a place surely sends the acknowledgement of its process's start.
 func (a *analysis) acknowledges(p place) bool {
@@ -148,6 +144,9 @@ func (a *analysis) acknowledges(p place) bool {
 func (a *analysis) eachAwaited(targets *value, visit func(to *class, older bool)) {
 	if targets == nil {
 		return
+	}
+	if a.program.IsDerived() && !a.world.pries.on {
+		targets = a.use(targets, kPids)
 	}
 	for _, l := range targets.leaves {
 		if l.sort() == pidSort {

@@ -144,18 +144,19 @@ func (s *Summary) Contracts() []string { return slices.Sorted(maps.Keys(s.a.worl
 func (s *Summary) Assumptions(check string) []string {
 	o := &s.a.world
 	var all []string
-	if check != "" && len(o.unknown) > 0 {
-		all = append(all, "the check does not cover what happens inside "+listed(o.unknown))
+	if (check != "" || o.trusted) && len(o.unknown) > 0 {
+		all = append(all, "the proof does not cover what happens inside "+listed(o.unknown))
 	}
 	if len(o.supplied) > 0 {
 		all = append(all, "a module or fun that a client supplies is not the project's own, uses only the processes and funs "+
 			"that it is given and its caller, and does not wait for them; one is called at "+listed(o.supplied))
 	}
 	if o.trusted {
-		all = append(all, "code outside the program uses only the names and tables that it is given, and sends no call, cast or "+
-			"event of its own to a process of the program unless it is a function that was given that process")
+		all = append(all, goodManners)
 	}
-	if o.toldOfErrors {
+	if o.errorsIgnored {
+		all = append(all, "no use is made of a pid or fun that is found in a stack trace or a run-time error")
+	} else if o.toldOfErrors {
 		all = append(all, "nothing outside the program uses a pid or fun that it finds in a run-time error or in the report of a failed call")
 	}
 	if check == ir.CheckBadSend && o.guessedName {

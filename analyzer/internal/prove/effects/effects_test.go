@@ -128,6 +128,13 @@ func TestChecks(t *testing.T) {
 			handle_cast({set, X}, S) when is_atom(X) -> {noreply, S}; handle_cast({set, X}, S) when is_integer(X) -> {noreply, S}.` + server, "1", "1.5"},
 		{"parent_exit", ir.CheckUnhandled, `main() -> gen_server:start_link(?MODULE, [], []).
 			init([]) -> process_flag(trap_exit, true), HOLE(fun() -> ok end), {ok, []}. handle_info(tick, S) -> {noreply, S}.`, "spawn", "spawn_link"},
+		{"second_reply", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), {ask, start([])}). handle_info(tick, S) -> {noreply, S}.
+			handle_cast({ask, P}, S) -> gen_server:call(P, x), {noreply, S}. handle_call(x, _From, S) -> HOLE, {reply, ok, S}.` + server,
+			"ok", "gen_server:reply(_From, early)"},
+		{"late_ack", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
+			handle_cast(go, S) -> gen_server:start(?MODULE, [], HOLE), {noreply, S}.` + server, "[]", "[{timeout, 10}]"},
+		{"kept_monitor", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
+			handle_cast(go, S) -> gen_server:HOLE(?MODULE, [], []), {noreply, S}.` + server, "start", "start_monitor"},
 		{"stray", ir.CheckUnhandled, "main() -> P = start([]), HOLE. handle_cast(a, S) -> {noreply, S}." + server, "gen_server:cast(P, a)", "logger ! P"},
 		{"unmatched", ir.CheckUnreceived, "main() -> spawn(fun() -> receive a -> ok end end) ! HOLE.", "a", "b"},
 		{"deaf_member", ir.CheckUnreceived, "main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> HOLE end end) ! a.",
@@ -173,6 +180,9 @@ func TestADerivedEntryTrustsTheOutsideOnlySoFar(t *testing.T) {
 		{"given_pid", ir.CheckUnhandled, body, "logger ! {hello, self()}, nowhere:f(), term_to_binary(P)", "nowhere:f(P)"},
 		{"given_name", ir.CheckUnhandled, body, "nowhere:f(q)", "gen_server:multi_call(p, b)"},
 		{"round_trip", ir.CheckUnhandled, body, "gen_server:cast(binary_to_term(term_to_binary(P)), a)", "gen_server:cast(list_to_pid(pid_to_list(P)), b)"},
+		{"answered", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), a). handle_info(tick, S) -> {noreply, S}.
+			handle_cast(a, S) -> gen_server:call(code_server, HOLE), {noreply, S}.` + server, "ask", "{subscribe, self()}"},
+		{"caught", "", "main() -> try nowhere:f() of _ -> ok catch throw:X -> HOLE(X) end." + see, "id", "see"},
 		{"called_back", ir.CheckDeadlock, `main() -> gen_server:cast(start([]), go).
 			handle_cast(go, S) -> P = self(), nowhere:f(fun() -> gen_server:HOLE(P, x) end), {noreply, S};
 			handle_cast(_, S) -> {noreply, S}.` + server, "cast", "call"},

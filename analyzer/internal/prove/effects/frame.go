@@ -280,9 +280,20 @@ func (f *frame) throw(in *ir.Instr, ends [endings]*value) {
 func (f *frame) land(in *ir.Instr, thrown [endings]*value) {
 	for i := byError; i < endings; i++ {
 		if thrown[i] != nil {
-			f.regs[in.Dst[0]], f.regs[in.Dst[1]] = f.atom(endingNames[i]), thrown[i]
+			f.regs[in.Dst[0]], f.regs[in.Dst[1]] = f.atom(endingNames[i]), f.caught(in, thrown[i])
 			f.branch(in, wentOn, in.Next)
 		}
+	}
+}
+
+func (f *frame) caught(in *ir.Instr, reason *value) *value {
+	switch own := f.restrict(reason, ^kThrown); {
+	case own == reason:
+		return reason
+	case isModel(in.Owner):
+		return f.join(own, f.atom("$thrown"))
+	default:
+		return f.join(own, f.outside)
 	}
 }
 

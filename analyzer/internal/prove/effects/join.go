@@ -197,6 +197,7 @@ func (d *domain) hand(v *value, from kinship) *value {
 type variable struct {
 	value   *value
 	shallow uint8 // what has been taken off maxDepth
+	growths int32
 }
 
 const maxDepth, maxSize = 8, 2500
@@ -204,8 +205,10 @@ const maxDepth, maxSize = 8, 2500
 // patience is the age at which a variable gives up each level of its depth.
 var patience = [maxDepth]int{6, 9, 14, 24, 40, 70, 150, 400}
 
-// widen adds v to x, which has grown age times, and says whether that changed it.
-func (d *domain) widen(x *variable, v *value, age int) bool {
+// widen adds v to x, and says whether that changed it. Many writers may grow x in one
+// round, so its age is no more than the number of rounds.
+func (a *analysis) widen(x *variable, v *value, rounds int) bool {
+	d := a.domain
 	if v == nil || v == x.value {
 		return false
 	}
@@ -213,6 +216,8 @@ func (d *domain) widen(x *variable, v *value, age int) bool {
 	if joined == x.value {
 		return false
 	}
+	x.growths++
+	age := min(int(x.growths), rounds) << (a.strain() / 2)
 	for x.shallow < maxDepth && (age > patience[x.shallow] || joined.size > maxSize) {
 		x.shallow++
 		joined = d.cut(joined, maxDepth-x.shallow)

@@ -20,7 +20,6 @@ type mailbox struct {
 type post struct {
 	postKey
 	variable
-	growths int
 	// about holds the processes whose end it tells of.
 	about *value
 	// stray marks what the outside sends, and plain that it is no request to a behaviour.
@@ -57,8 +56,7 @@ func (c *call) post(to *class, part leaf, message *value) *post {
 		}
 		to.bySender[key], to.posts = p, append(to.posts, p)
 	}
-	if c.widen(&p.variable, message, c.aged(p.growths)) {
-		p.growths++
+	if c.widen(&p.variable, message, int(p.growths)) {
 		to.log = append(to.log, p)
 		c.wake(&to.arrived)
 	}
@@ -67,9 +65,11 @@ func (c *call) post(to *class, part leaf, message *value) *post {
 
 // send delivers a message, and says whether that can succeed.
 func (c *call) send(to, message *value) (succeeds bool) {
+	to = c.use(to, kPids|kRefs)
 	s := c.sender()
 	s.to, s.message = c.join(s.to, to), c.join(s.message, message)
 	c.noteSystemRequest(message)
+	c.noteSent(message)
 	names := c.restrict(to, kAtoms)
 	remote, malformed := c.nameAtNode(to)
 	if malformed {
@@ -80,16 +80,17 @@ func (c *call) send(to, message *value) (succeeds bool) {
 	}
 	names = c.join(names, remote)
 	holders := c.holders(names)
-	if c.noteSentTo(names); remote != nil || holders != nil && holders.kinds != 0 {
-		c.tell(message)
-		c.escape(message)
+	if c.noteSentTo(names); remote != nil && !c.program.IsDerived() || holders != nil && holders.kinds != 0 {
+		c.tell(c.disclose(message))
 	}
 	to = c.join(c.restrict(to, kPids|kRefs|kPort), holders)
 	if to == nil {
 		return names != nil
 	}
-	if c.reach(to, message) && isModel(c.act.fn) && !c.isReply(message) {
-		c.tell(message)
+	if c.reach(to, nil) {
+		if disclosed := c.disclose(message); isModel(c.act.fn) && !c.isReply(message) {
+			c.tell(disclosed)
+		}
 	}
 	if to.kinds&(kOutsidePid|kHiddenPid|kOutsideRef|kHiddenRef) != 0 && !c.isReply(message) {
 		c.store(&c.world.requests, c.hand(c.requestsIn(message), stranger))
@@ -109,6 +110,19 @@ func (c *call) send(to, message *value) (succeeds bool) {
 		}
 	}
 	return true
+}
+
+// disclose hands a message to the outside, and returns what that may use of it. Of a
+// behaviour's call it is trusted to use the request, and to reply to the caller.
+func (c *call) disclose(message *value) *value {
+	if s := message.soleShape(); isModel(c.act.fn) && s != nil && s.kind() == kTuple && len(s.parts) == 3 && c.requestIn(s.parts[1:2]) != 0 {
+		if from := s.parts[1].soleShape(); from.key == tupleKey(2, 0) && from.parts[0].isKin(self) && c.trusts() {
+			c.post(c.act.class, 1, c.tuple(from.parts[1], c.outside))
+			message = s.parts[2]
+		}
+	}
+	c.escape(message)
+	return message
 }
 
 func (d *domain) isReply(message *value) bool {
@@ -207,7 +221,7 @@ func (f *frame) receive(in *ir.Instr) {
 	r, timeout := s.receiver, f.arg(in, 0)
 	r.blocks = r.blocks || timeout != f.exactly(0)
 	for i, reg := range tested {
-		if f.widen(&r.bound[i], f.regs[reg], f.aged(f.act.runs)) {
+		if f.widen(&r.bound[i], f.regs[reg], f.act.runs) {
 			r.tried, r.doubtful = 0, nil
 		}
 	}
@@ -233,6 +247,9 @@ func (f *frame) receive(in *ir.Instr) {
 		f.throw(in, [endings]*value{byError: f.atom("timeout_value")})
 	}
 	if in.Else != nil && timeout.may(kInt) {
+		if slices.Contains(starters, nameInModel(in.Owner)) {
+			f.set(&f.looseAcks)
+		}
 		f.branch(in, wentElse, in.Else)
 	}
 }
@@ -251,7 +268,11 @@ func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
 		if tried[p] || p.value == nil {
 			continue
 		}
-		if tried[p] = true; trial == nil {
+		if tried[p] = true; !takesPrivateMail(in.Owner) && f.isPrivate(p) {
+			r.doubtful = append(r.doubtful, p)
+			continue
+		}
+		if trial == nil {
 			trial = f.trialOf(place{f.act, in})
 		}
 		f.world.doubted = false

@@ -81,7 +81,7 @@ func (f *frame) matchingTuples(v *value, p *ir.Pattern) (all *value) {
 			all = f.join(all, f.tupleOf(narrowed))
 		}
 	}
-	if v.kinds&kTuple != 0 {
+	if v.kinds&kTuple != 0 && f.mayHaveTag(v, tagOf(p)) {
 		narrow(nil, slices.Repeat([]*value{f.madeOf(v.inner)}, len(p.Sub)))
 	}
 	for _, s := range v.shapes {

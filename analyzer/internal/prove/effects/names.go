@@ -113,11 +113,10 @@ func (a *analysis) holders(names *value) (found *value) {
 
 func register(c *call) {
 	c.badarg()
-	names, pids := c.restrict(c.args[0], kAtoms), c.hand(c.restrict(c.args[1], kPids|kPort), stranger)
+	names, pids := c.restrict(c.args[0], kAtoms), c.hand(c.use(c.restrict(c.args[1], kPids|kPort), kPids), stranger)
 	if names == nil || pids == nil {
 		return
 	}
-	c.use(pids)
 	c.store(&c.allHolders, pids)
 	for _, class := range c.classesIn(pids) {
 		c.store(&class.names, names)

@@ -2,6 +2,7 @@ package effects
 
 import (
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
@@ -24,6 +25,10 @@ type outsideWorld struct {
 	reasons      cell
 	seesReasons  flag
 	toldOfErrors bool
+	// pries says that something hidden may come from a process's dictionary or the like, and
+	// startedTwice that a reason may hold the atom already_started.
+	pries, startedTwice flag
+	errorsIgnored       bool
 	// leaderSet says that a group leader may be a process of the program.
 	leaderSet flag
 	// serialised says that something hidden has been turned into a binary, and decoded
@@ -57,6 +62,18 @@ func newOutsideWorld() outsideWorld {
 	}
 }
 
+// trusts says whether the outside is taken to keep to goodManners, and notes that it is.
+// A derived entry asks what a module's own API can do to it, so an outside that may
+// do anything to any process would leave nothing to prove.
+func (a *analysis) trusts() bool {
+	a.world.trusted = a.program.IsDerived()
+	return a.world.trusted
+}
+
+const goodManners = "code outside the program uses only the names and tables that it is given, and of a module only OTP's callbacks " +
+	"and the functions that it is told of; it calls or casts to a server only in a function that is given that server, " +
+	"sends a caller only its reply, and throws no result to a behaviour"
+
 func (a *analysis) isEscaped(l leaf) bool {
 	escaped := a.holds(&a.of(l).escaped)
 	a.world.doubted = a.world.doubted || !escaped
@@ -81,7 +98,13 @@ func (a *analysis) escape(v *value) {
 }
 
 func (a *analysis) noteReason(reason *value) {
-	a.store(&a.world.reasons, a.hand(a.restrict(a.flatten(reason), kHandles), stranger))
+	parts := a.flatten(reason)
+	if parts != nil && slices.Contains(parts.leaves, a.atom("already_started").sole()) {
+		a.set(&a.world.startedTwice)
+	}
+	if parts = a.restrict(parts, kHandles); parts != nil {
+		a.store(&a.world.reasons, a.hand(a.union(parts.kinds&^kHidden, parts.leaves, nil, nil), stranger))
+	}
 }
 
 // showReasons is for when the outside may learn why a process ended. Links may have
@@ -104,8 +127,7 @@ func (a *analysis) escapeLeaf(l leaf) {
 		a.always(m.class, func(c *call) {
 			noise := c.post(m.class, 0, c.outside)
 			noise.stray, noise.plain = true, true
-			if c.program.IsDerived() && !c.holds(&m.class.commanded) {
-				c.world.trusted = true
+			if !c.holds(&m.class.commanded) && c.trusts() {
 				c.post(m.class, 1, c.read(&c.world.requests))
 				return
 			}
@@ -204,15 +226,51 @@ func (a *analysis) escapeAll(k kinds) {
 	}
 }
 
-// use is for a value that is about to be signalled, called or opened. If it is hidden
-// it may be anything at all, so all of its type escapes, and it can be taken for the outside's.
-func (a *analysis) use(v *value) {
-	if v != nil && v.kinds&(kHiddenPid|kHiddenRef) != 0 {
+// use is for a value whose terms of some kinds are about to be signalled, called or opened.
+// One that is hidden may be anything at all, so all of its type escapes, and it can be
+// taken for the outside's. A derived entry is taken to use only what a reason was made to carry.
+func (a *analysis) use(v *value, k kinds) *value {
+	if v == nil || v.kinds&kHidden&k == 0 {
+		return v
+	}
+	k &= v.kinds.widened() & kHandles
+	rest := a.union(v.kinds&^(kHidden&k), v.leaves, v.shapes, v.inner)
+	if !a.holds(&a.world.pries) && a.ignoresErrors() {
+		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any(kForeign&k))
+	}
+	if k&(kPids|kRefs) != 0 {
 		a.escapeAll(kPids | kRefs)
 	}
-	if v != nil && v.kinds&kHiddenFun != 0 {
+	if k&kFuns != 0 {
 		a.escapeAll(kFuns)
 	}
+	return a.join(rest, a.any((kForeign|kOutside)&k))
+}
+
+// ignoresErrors says whether the program is taken to make no use of the pids and funs
+// in stack traces and run-time errors, and notes that it is.
+func (a *analysis) ignoresErrors() bool {
+	a.world.errorsIgnored = a.program.IsDerived()
+	return a.world.errorsIgnored
+}
+
+// mayHaveTag says whether the wild tuples of v may begin with a tag. A start that fails
+// returns the reason of an exit, which is hidden, and callers use the pid in
+// {already_started, Pid}. That is no reason unless some process ends with it.
+func (a *analysis) mayHaveTag(v *value, tag term.Atom) bool {
+	if tag != "already_started" || v.inner != a.hidden.inner || a.holds(&a.world.pries) || a.holds(&a.world.startedTwice) {
+		return true
+	}
+	a.world.doubted = true
+	return !a.ignoresErrors()
+}
+
+// pry returns what a function gives that can find anything in a process.
+func (c *call) pry() *value {
+	if !isModel(c.act.fn) {
+		c.set(&c.world.pries)
+	}
+	return c.hidden
 }
 
 // reach hands something to a process if that may be the outside's, and says whether it may.
@@ -220,7 +278,6 @@ func (a *analysis) reach(to, given *value) bool {
 	if to.kinds&(kPids|kRefs|kPort) == 0 {
 		return false
 	}
-	a.use(a.any(to.kinds & (kPids | kRefs)))
 	a.escape(given)
 	return true
 }
@@ -264,9 +321,27 @@ func (a *analysis) tellModules(v *value) {
 	a.world.searched[v] = true
 	for _, text := range a.names(v) {
 		if m := a.projectModule(text); m != nil {
-			a.offerFrom(m, a.any(kAtom), -1)
+			a.offerFrom(m, a.callable(m, v), -1)
 		}
 	}
+}
+
+// callbacks begins the names of the callbacks that OTP's behaviours have, but for a state's function.
+var callbacks = strings.Fields(`init start stop prep_stop handle_ terminate code_change config_change format_ callback_mode system_
+	log adding_handler changing_config removing_handler filter_config register_name unregister_name whereis_name send`)
+
+// callable returns the names of the functions of a module that the outside may call, once it is told of it in v.
+func (a *analysis) callable(m *ir.Module, v *value) *value {
+	if !a.trusts() {
+		return a.any(kAtom)
+	}
+	names := a.union(0, a.restrict(v, kAtoms).leaves, nil, nil)
+	for _, fn := range exports(m) {
+		if a.mayHandle(fn.MFA()) || slices.ContainsFunc(callbacks, func(prefix string) bool { return strings.HasPrefix(fn.Name, prefix) }) {
+			names = a.join(names, a.atom(fn.Name))
+		}
+	}
+	return names
 }
 
 func (a *analysis) ownModules() map[string]bool {
@@ -306,7 +381,7 @@ func (a *analysis) noteModule(m *ir.Module) {
 // names, and an arity unless that is negative.
 func (a *analysis) offer(function *value, arity int) {
 	key := a.tuple(a.atom("offer"), function, a.exactly(arity))
-	if a.world.searched[key] {
+	if a.world.searched[key] || function.kinds != 0 && a.trusts() {
 		return
 	}
 	a.world.searched[key] = true
@@ -338,7 +413,7 @@ func (c *call) guess(function *value, arity int, given []*value) {
 
 // mayBeSend is for the call of a function that is known at best by its name.
 func (c *call) mayBeSend(function *value) {
-	if slices.ContainsFunc([]string{"!", "send", "send_nosuspend", "cast", "notify", "apply"}, func(name string) bool { return c.hasAtom(function, name) }) {
+	if (function.kinds == 0 || !c.trusts()) && slices.ContainsFunc([]string{"!", "send", "send_nosuspend", "cast", "notify", "apply"}, func(name string) bool { return c.hasAtom(function, name) }) {
 		c.breaks(ir.CheckBadSend, "a computed call may be a send")
 	}
 }
@@ -352,7 +427,7 @@ func (c *call) unknown(what string, given ...*value) {
 		class.unknown = c.obstacle(what + " may do anything")
 	}
 	c.expose(class)
-	if c.world.trusted = c.program.IsDerived(); !c.world.trusted {
+	if !c.trusts() {
 		c.set(&c.world.toldAll)
 	}
 	for _, v := range given {
@@ -366,9 +441,23 @@ func (c *call) unknown(what string, given ...*value) {
 		}
 	}
 	c.awaits(c.any(kForeignPid))
-	for how := range endings {
-		c.end(how, c.outside)
+	c.endsWith(c.outside)
+}
+
+// endsWith lets a call return or raise any term of v.
+func (c *call) endsWith(v *value) {
+	for how := range byThrow {
+		c.end(how, v)
 	}
+	c.end(byThrow, c.thrown())
+}
+
+// thrown is what code that is not analysed may throw.
+func (a *analysis) thrown() *value {
+	if a.trusts() {
+		return a.any(kThrown)
+	}
+	return a.outside
 }
 
 // awaits notes that a call may wait for some processes. To wait for a foreign one is
@@ -384,9 +473,7 @@ func (c *call) supplied(given []*value) {
 	c.world.cause = c.place()
 	known := c.join(c.flatten(given...), c.leaf(class.pid))
 	c.escape(known)
-	for how := range endings {
-		c.end(how, c.madeOf(c.join(c.foreign.inner, c.hand(known, stranger))))
-	}
+	c.endsWith(c.madeOf(c.join(c.foreign.inner, c.hand(known, stranger))))
 }
 
 // noteSystemRequest notes whether a message of the program may be a sys call other than to stop.

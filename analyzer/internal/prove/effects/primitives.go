@@ -142,7 +142,7 @@ func processInfo(c *call) {
 		}
 	}
 	c.escapeAll(kPids | kRefs)
-	c.returns(c.restrict(c.hidden, kTuple|kLists))
+	c.returns(c.restrict(c.pry(), kTuple|kLists))
 }
 
 func funInfo(c *call) {
@@ -159,7 +159,7 @@ func funInfo(c *call) {
 			}
 		}
 	}
-	c.returns(c.restrict(c.hidden, kTuple|kLists))
+	c.returns(c.restrict(c.pry(), kTuple|kLists))
 }
 
 // discovers defines a function that finds processes or tables without being told of them.

@@ -37,8 +37,10 @@ type class struct {
 
 // A reference is the references that one activation makes at one place.
 type reference struct {
-	made  place
-	alias flag
+	made place
+	// loose is for the tag of a call, and shown says that the message of its monitor may be left in the mailbox.
+	alias, loose flag
+	shown        bool
 	// watched holds the processes that it monitors.
 	watched *value
 	asked   *value
@@ -62,6 +64,8 @@ type processes struct {
 	crowds  map[classKey]int
 	made    map[place]leaf
 	tables  map[place]*table
+	// looseAcks says that the acknowledgement of a start may be left in a mailbox.
+	looseAcks flag
 	// handles lists all pids, references and closures.
 	handles []leaf
 }
@@ -174,7 +178,7 @@ func (c *call) classKey(args []*value) (key classKey, name string) {
 		}
 		if isUsers(act.fn) && key.site == nil {
 			key.site = at
-		} else if isUsers(act.fn) {
+		} else if act.fn.Module.Origin == ir.Project && act.fn.Top() != key.site.Owner.Top() {
 			key.before = at
 		}
 	}
@@ -261,6 +265,10 @@ func (c *call) monitor(watched, object, options *value) *value {
 	if !surely {
 		tag = c.join(tag, c.atom("DOWN"))
 	}
+	if !ref.shown && !c.flushesItsMonitor() {
+		ref.shown = true
+		c.wake(&c.act.class.arrived)
+	}
 	c.post(c.act.class, l, c.tuple(tag, c.leaf(l), c.atom("process"), object, c.hidden)).about = ref.watched
 	return c.leaf(l)
 }
@@ -271,6 +279,9 @@ func monitor(c *call) {
 		options = c.args[2]
 	}
 	target := c.args[1]
+	if c.program.IsDerived() {
+		target = c.use(target, kPids)
+	}
 	if !target.only(kPids) || c.args[0] != c.atom("process") || len(c.args) == 3 && options != c.list(c.tuple(c.atom("alias"), c.atom("demonitor"))) {
 		c.badarg()
 	}
@@ -292,7 +303,7 @@ func monitor(c *call) {
 
 func linkTo(c *call) {
 	c.fails(c.atom("noproc"))
-	peer := c.need(0, kPids|kPort)
+	peer := c.use(c.need(0, kPids|kPort), kPids)
 	if peer == nil {
 		return
 	}
@@ -308,7 +319,7 @@ func sendExit(c *call) {
 	if !c.args[0].only(kPids) {
 		c.badarg()
 	}
-	peer := c.restrict(c.args[0], kPids|kPort|kRefs)
+	peer := c.use(c.restrict(c.args[0], kPids|kPort|kRefs), kPids|kRefs)
 	if peer == nil {
 		return
 	}
@@ -380,13 +391,13 @@ func lookUp(c *call) {
 	class := c.act.class
 	c.returns(c.join(c.atom("undefined"), c.restrict(c.get(c.read(&class.dictionary), c.args[0]), ^kAbsent)))
 	if c.isReserved(c.args[0]) {
-		c.returns(c.hidden)
+		c.returns(c.pry())
 	} else if c.holds(&class.exposed) {
 		c.returns(c.outside)
 	}
 }
 
-func wholeDictionary(c *call) { c.returns(c.listOf(c.tuple(c.hidden, c.hidden))) }
+func wholeDictionary(c *call) { c.returns(c.listOf(c.tuple(c.pry(), c.hidden))) }
 
 func init() {
 	for name, option := range map[string]string{"spawn": "", "spawn_link": "link", "spawn_monitor": "monitor"} {
@@ -433,7 +444,7 @@ func init() {
 	}, 2)
 	effect("erlang", "get", wholeDictionary, 0)
 	effect("erlang", "erase", wholeDictionary, 0)
-	effect("erlang", "get_keys", func(c *call) { c.returns(c.listOf(c.hidden)) }, 0, 1)
+	effect("erlang", "get_keys", func(c *call) { c.returns(c.listOf(c.pry())) }, 0, 1)
 	pure("erlang", "self", func(c *call) { c.returns(c.self()) }, 0)
 	for name, k := range map[string]kinds{"unlink": kPids | kPort, "unalias": kRefs, "is_process_alive": kPids} {
 		pure("erlang", name, func(c *call) {

@@ -27,7 +27,7 @@ type activation struct {
 	// sites has what was found at each instruction of the function.
 	sites []site
 
-	runs, growths  int
+	runs           int
 	dirty, running bool
 	queued         bool
 }
@@ -83,7 +83,6 @@ type reader struct {
 type cell struct {
 	variable
 	signal
-	growths int
 }
 
 // A flag is a fact that is only ever set.
@@ -158,20 +157,17 @@ func (s *solver) set(f *flag) bool {
 // store adds v to a cell, and says whether that changed it.
 func (a *analysis) store(c *cell, v *value) bool {
 	// A cell has many writers, so it is to be expected to grow more often than an argument.
-	if !a.widen(&c.variable, v, a.aged(c.growths/4)) {
+	if !a.widen(&c.variable, v, int(c.growths/4)) {
 		return false
 	}
-	c.growths++
 	a.wake(&c.signal)
 	return true
 }
 
 // Each time the analysis has taken this many more steps, it keeps less apart.
-const stepsPerStrain = 4_000_000
+const stepsPerStrain = 400_000
 
-func (s *solver) strain() int { return int(min(s.steps/stepsPerStrain, 10)) }
-
-func (s *solver) aged(growths int) int { return growths << s.strain() }
+func (s *solver) strain() int { return int(min(s.steps/stepsPerStrain, 5)) }
 
 // always runs a rule now, and again whenever what it has read changes.
 func (a *analysis) always(c *class, rule func(*call)) *activation {
@@ -218,10 +214,9 @@ func (a *analysis) settle(act *activation) {
 func (a *analysis) conclude(act *activation, ends [endings]*value) {
 	grown := false
 	for i, v := range ends {
-		grown = a.widen(&act.ends[i], v, a.aged(act.growths)) || grown
+		grown = a.widen(&act.ends[i], v, act.runs) || grown
 	}
 	if grown {
-		act.growths++
 		a.wake(&act.changed)
 	}
 }

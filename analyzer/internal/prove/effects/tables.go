@@ -31,7 +31,7 @@ func (a *analysis) positions(t *table) *value { return a.join(a.read(&t.keypos),
 
 // tablesOf lists the tables that v may stand for.
 func (a *analysis) tablesOf(v *value) (tables []*table) {
-	a.use(a.restrict(v, kRefs))
+	v = a.use(v, kRefs)
 	if v.may(kAtoms) {
 		if a.unnamedTable == nil {
 			a.unnamedTable = a.newTable()
@@ -128,7 +128,7 @@ func (c *call) bequeath(table, options *value) {
 }
 
 func (c *call) transfer(table, to, gift *value) {
-	if to = c.restrict(to, kPids); to == nil || gift == nil {
+	if to = c.use(c.restrict(to, kPids), kPids); to == nil || gift == nil {
 		return
 	}
 	// A table is known to its heir by its name if it has one, and it may come from any owner.
@@ -138,7 +138,7 @@ func (c *call) transfer(table, to, gift *value) {
 	if table.may(kRefs) && c.name.Name != "new" {
 		table = c.join(table, c.any(kAtom))
 	}
-	message := c.tuple(c.atom("ETS-TRANSFER"), table, c.any(kHiddenPid), c.hand(gift, stranger))
+	message := c.tuple(c.atom("ETS-TRANSFER"), table, c.restrict(c.pry(), kPids), c.hand(gift, stranger))
 	c.reach(to, c.tuple(message, c.self()))
 	for _, class := range c.classesIn(to) {
 		c.post(class, 0, message)
@@ -210,7 +210,7 @@ func updateElement(c *call, t *table) {
 func (c *call) selected(t *table) *value {
 	parts := c.joinAll(c.scramble(c.objects(t), c.args[1], c.boolean, c.atom("EXIT"), c.atom("$end_of_table")), c.madeOf(c.any(kPlain)))
 	if c.hasAtom(c.flatten(c.args[1]), "self") {
-		parts = c.join(parts, c.madeOf(c.any(kHiddenPid)))
+		parts = c.join(parts, c.madeOf(c.restrict(c.pry(), kPids)))
 	}
 	if c.hasAtom(c.flatten(c.args[1]), "node") {
 		parts = c.join(parts, c.data)
@@ -273,13 +273,7 @@ func init() {
 	onTable("whereis", func(c *call, t *table) { c.returns(c.join(c.leaf(t.ref), c.atom("undefined"))) }, 1)
 	onTable("give_away", func(c *call, t *table) { c.transfer(c.args[0], c.args[1], c.args[2]); done(c, t) }, 3)
 	onTable("setopts", func(c *call, t *table) { c.bequeath(c.args[0], c.join(c.args[1], c.list(c.args[1]))); done(c, t) }, 2)
-	pure("ets", "info", func(c *call) {
-		if c.badarg(); len(c.args) == 2 && c.joinAll(c.args[1], c.atom("size"), c.atom("memory")) == c.join(c.atom("size"), c.atom("memory")) {
-			c.returns(c.join(c.integer, c.atom("undefined")))
-		} else {
-			c.returns(c.hidden)
-		}
-	}, 1, 2)
+	effect("ets", "info", tableInfo, 1, 2)
 	effect("persistent_term", "put", putTerm, 2)
 	effect("persistent_term", "get", getTerm, 0, 1, 2)
 	pure("persistent_term", "erase", func(c *call) { c.returns(c.boolean) }, 1)
@@ -334,5 +328,18 @@ func getTerm(c *call) {
 		c.returns(c.args[1])
 	} else {
 		c.badarg()
+	}
+}
+
+func tableInfo(c *call) {
+	c.badarg()
+	item, _ := c.domain.name(c.args[len(c.args)-1].sole())
+	switch {
+	case len(c.args) == 2 && (item == "size" || item == "memory" || item == "keypos"):
+		c.returns(c.join(c.integer, c.atom("undefined")))
+	case len(c.args) == 2 && (item == "name" || item == "type" || item == "protection" || item == "named_table"):
+		c.returns(c.any(kAtom))
+	default:
+		c.returns(c.pry())
 	}
 }

@@ -31,8 +31,8 @@ func (a *analysis) unreceived() *Obstacle {
 
 // isTimer says whether a class stands in for OTP's timer server, which takes every message.
 func (c *class) isTimer() bool {
-	return len(c.spawns) > 0 && !slices.ContainsFunc(c.spawns, func(p place) bool {
-		return !isModel(p.act.fn) || p.act.fn.Module.Name != "soter_timer" || p.act.fn.Name != "start_timer"
+	return len(c.spawns) > 0 && c.body[1].value == nil && !slices.ContainsFunc(c.spawns, func(p place) bool {
+		return !isModel(p.act.fn) || p.act.fn.Module.Name != "soter_timer"
 	})
 }
 

@@ -60,6 +60,8 @@ const (
 	kMap
 	// kAbsent is no term. It marks a key that a map may lack.
 	kAbsent
+	// kThrown is only ever thrown. It is any term from outside, except where a behaviour catches it.
+	kThrown
 
 	kAtoms   = kAtom | kForeignAtom
 	kNumbers = kInt | kFloat
@@ -198,7 +200,7 @@ func newDomain() *domain {
 	d.data = d.madeOf(d.any(kPlain | kAtom))
 	d.foreign = d.madeOf(d.any(kPlain | kPort | kForeignAtom | kForeign))
 	d.outside = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kOutside))
-	d.hidden = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kOutside | kHidden))
+	d.hidden = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kHidden))
 	return d
 }
 

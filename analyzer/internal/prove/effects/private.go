@@ -1,0 +1,103 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// A server that calls or starts another gets replies, acknowledgements and 'DOWN'
+// messages in the same mailbox as its requests. They would seem to reach its loop,
+// but the models take them out first:
+//
+//   - The monitor of a call, or of a start that does not return it, is flushed on every path.
+//   - A behaviour's loop answers a call at most once, before it ends, and the caller
+//     takes that reply or has closed its alias. That holds until the tag is loose:
+//     other code may reply with it, pass it on, or give it to the outside.
+//   - A behaviour acknowledges its start once, and the starter waits for that. This
+//     holds until some start has a time-out, or other code acknowledges one.
+
+type modelFunction struct{ module, name string }
+
+func nameInModel(fn *ir.Func) modelFunction {
+	if !isModel(fn) {
+		return modelFunction{}
+	}
+	return modelFunction{fn.Module.Name, fn.Top().Name}
+}
+
+var (
+	callers   = []modelFunction{{"soter_gen", "call_forever"}, {"soter_gen", "call_within"}}
+	starters  = []modelFunction{{"soter_proc_lib", "start_child"}, {"soter_proc_lib", "await_down"}}
+	answerers = []modelFunction{
+		{"soter_gen_server", "answer"}, {"soter_supervisor", "loop"}, {"soter_gen_event", "loop"}, {"soter_gen_sys", "handle_system_msg"},
+	}
+)
+
+// flushesItsMonitor says whether a call makes a monitor whose message only a model sees.
+func (c *call) flushesItsMonitor() bool {
+	name := nameInModel(c.act.fn)
+	if name == (modelFunction{"soter_proc_lib", "spawn_monitored"}) {
+		return !c.hasAtom(c.act.args[0].value, "monitor")
+	}
+	return slices.Contains(callers, name)
+}
+
+// loosen notes that anything may be done with the tags of calls in v.
+func (a *analysis) loosen(v *value) {
+	for _, l := range a.flatten(v).leaves {
+		if l.sort() == refSort {
+			a.set(&a.of(l).ref.loose)
+		}
+	}
+}
+
+// noteEntry looks for replies and acknowledgements that are not a behaviour's own.
+func (c *call) noteEntry(fn *ir.Func, args []*value) {
+	switch name, from := nameInModel(fn), nameInModel(c.act.fn); {
+	case name == modelFunction{"soter_gen", "reply"} && !slices.Contains(answerers, from):
+		c.loosen(args[0])
+	case name.module == "soter_proc_lib" && from.module == "" && (name.name == "init_ack" || name.name == "init_fail"):
+		c.set(&c.looseAcks)
+	}
+}
+
+// noteSent loosens the tags in a message, but for that of a call or reply that a model is making.
+func (c *call) noteSent(message *value) {
+	switch name, s := nameInModel(c.act.fn), message.soleShape(); {
+	case slices.Contains(callers, name) && s != nil && len(s.parts) == 3:
+		c.loosen(s.parts[2])
+	case name.module == "soter_gen" && c.isReply(message):
+		c.loosen(s.parts[1])
+	default:
+		c.loosen(message)
+	}
+}
+
+// isPrivate says whether the messages of a post are all taken by a call or a start.
+func (a *analysis) isPrivate(p *post) bool {
+	s, from := p.value.soleShape(), nameInModel(p.act.fn)
+	switch {
+	case p.about != nil:
+		return p.part.sort() == refSort && !a.of(p.part).ref.shown
+	case from.module == "soter_proc_lib" && s != nil && s.kind() == kTuple && (a.tagName(s) == "ack" || a.tagName(s) == "nack"):
+		return !a.holds(&a.looseAcks)
+	case from.module == "soter_gen" && a.isReply(p.value):
+		tags := a.flatten(s.parts[0])
+		return tags.kinds&kRefs == 0 && !slices.ContainsFunc(tags.leaves, func(l leaf) bool {
+			return l.sort() == refSort && (!slices.Contains(callers, nameInModel(a.of(l).ref.made.fn())) || a.holds(&a.of(l).ref.loose) || a.isEscaped(l))
+		})
+	}
+	return false
+}
+
+func (p place) fn() *ir.Func {
+	if p.act == nil {
+		return nil
+	}
+	return p.act.fn
+}
+
+func takesPrivateMail(fn *ir.Func) bool {
+	return slices.Contains(callers, nameInModel(fn)) || slices.Contains(starters, nameInModel(fn))
+}
