@@ -95,7 +95,7 @@ func TestNoConfiguration(t *testing.T) {
 			t.Errorf("a result of %s assumes %q", result.Module, result.Assumptions)
 		}
 	}
-	if len(kinds) != 3 || !kinds["unhandled"] || !kinds["unreceived"] || !kinds["bad_send"] {
+	if len(kinds) != 4 || !kinds["deadlock"] || !kinds["unhandled"] || !kinds["unreceived"] || !kinds["bad_send"] {
 		t.Errorf("the checks are %v", kinds)
 	}
 

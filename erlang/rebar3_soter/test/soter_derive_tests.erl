@@ -16,6 +16,18 @@ server_that_cannot_be_started_has_no_entry_test() ->
     ?assertEqual(none, client([?SERVER, "-export([start/1]). -spec start(fun()) -> any().
                                 start(F) -> gen_server:start(m, F, []).", ?CALLBACKS])).
 
+needs_test() ->
+    Needs = fun(Name, Body) ->
+                Source = [?SERVER, "-export([start/0, f/0]). start() -> gen_server:start(", Name, "m, [], []). f() -> ", Body, ".", ?CALLBACKS],
+                {_, _, #{needs := Found}} = soter_derive:client(forms(Source ++ " g() -> register(derive_observer, self())."), app, fun lookup/1),
+                Found
+            end,
+    ?assertEqual(#{modules => [erlang, gen_server, other], names => false, is_fixture => false}, Needs("", "other:f()")),
+    ?assertMatch(#{names := false, is_fixture := true}, Needs("{local, m}, ", "gen_server:call(m, x)")),
+    ?assertMatch(#{names := true}, Needs("{local, m}, ", "gen_server:call(other, x)")),
+    ?assertMatch(#{names := true}, Needs("", "ets:lookup(settings, x)")),
+    ?assertMatch(#{names := false}, Needs("", "ets:new(settings, [named_table]), ets:lookup(settings, x)")).
+
 clients_pass_the_started_server_test() ->
     Source = [?SERVER, "-export([start_link/0, set/2, watch/2]).
               start_link() -> gen_server:start_link(m, [], []).
@@ -160,7 +172,11 @@ typed(Type) ->
 assert_stated(Pattern, Assumptions) ->
     ?assertMatch({[_], _}, {[A || A <- Assumptions, re:run(A, Pattern) =/= nomatch], Assumptions}).
 
-client(Source) -> soter_derive:client(forms(Source), fun lookup/1).
+client(Source) ->
+    case soter_derive:client(forms(Source), app, fun lookup/1) of
+        {Client, Forms, #{assumptions := Assumptions}} -> {Client, Forms, Assumptions};
+        none -> none
+    end.
 
 %% The record and the type pair/1 have namesakes in the module under test.
 lookup(other) ->

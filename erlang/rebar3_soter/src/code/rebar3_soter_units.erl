@@ -107,8 +107,8 @@ make({beam, _}, #{file := File, options := Options}, _, _) ->
         {ok, Forms} -> assemble([without_transforms(Form) || Form <- Forms], File);
         {error, _, _} -> none
     end;
-make({derived, _}, #{file := File, options := Options}, _, Lookup) ->
-    case soter_derive:entry(File, Options, Lookup) of
+make({derived, _}, #{file := File, options := Options, app := App}, _, Lookup) ->
+    case soter_derive:entry(File, Options, App, Lookup) of
         {ok, #{term := Term} = Entry} -> {ok, maps:remove(term, Entry), Term};
         none -> none
     end.

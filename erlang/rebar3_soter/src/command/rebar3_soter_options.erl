@@ -112,7 +112,7 @@ for_module(Module, #{modules := Modules, flags := Flags} = Options) ->
 -spec for_survey(module(), t()) -> settings().
 for_survey(Module, #{flags := Flags, configured := Configured} = Options) ->
     Brief = maps:without(Flags ++ Configured, #{timeout => ?SURVEY_SECONDS}),
-    (for_module(Module, maps:merge(Options, Brief)))#{checks := [bad_send, unhandled, unreceived]}.
+    (for_module(Module, maps:merge(Options, Brief)))#{checks := [bad_send, deadlock, unhandled, unreceived]}.
 
 -spec flag_name(option()) -> string().
 flag_name(#{flag := Flag}) -> "--" ++ Flag.

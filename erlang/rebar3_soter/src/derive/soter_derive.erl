@@ -5,14 +5,20 @@
 %% order, with any arguments that the specs allow. Every run of the entry is a
 %% use that the specs allow, so a violation found from it is a real one. What
 %% the entry leaves out is listed in its assumptions.
+%%
+%% The client's module has three entries: `main' as above, `loaded', which first loads
+%% the module's application, and `started', which first starts it. Its `user' is one
+%% client of a server that runs already, for the entry of the application.
 -module(soter_derive).
 
--export([entry/3, client/2, beam_forms/1]).
+-export([entry/4, client/3, beam_forms/1, parse/1]).
 
 -export_type([entry/0, lookup/0]).
 
 -type entry() :: #{module := module(),
                    function := main,
+                   needs := soter_derive_api:needs(),
+                   has_user := boolean(),
                    term := soter_core:module_term(),
                    assumptions := [binary()]}.
 %% The forms of another module, or none. Its types, records and callbacks are read.
@@ -25,21 +31,21 @@
 %% @doc The entry of a module that starts a behaviour or has properties. A module
 %% that does neither, that does not compile, or that cannot be started or called
 %% within its specs, has none.
--spec entry(file:filename(), [compile:option()], lookup()) -> none | {ok, entry()}.
-entry(File, Options, Lookup) ->
+-spec entry(file:filename(), [compile:option()], App :: atom(), lookup()) -> none | {ok, entry()}.
+entry(File, Options, App, Lookup) ->
     case soter_core:forms(File, Options) of
-        {ok, Forms} -> compiled(client(with_exports(Forms, Options), Lookup));
+        {ok, Forms} -> compiled(client(with_exports(Forms, Options), App, Lookup));
         {error, _, _} -> none
     end.
 
-%% @doc The forms of the client of the module with `Forms', and its assumptions.
--spec client([erl_parse:abstract_form()], lookup()) -> none | {module(), [erl_parse:abstract_form()], [binary()]}.
-client(Forms, Lookup) ->
+%% @doc The forms of the client of the module with `Forms', and what else its entry has.
+-spec client([erl_parse:abstract_form()], App :: atom(), lookup()) -> none | {module(), [erl_parse:abstract_form()], map()}.
+client(Forms, App, Lookup) ->
     #{starters := Starters, functions := Functions} = Api = soter_derive_api:read(Forms, Lookup),
     case maps:get(starts_behaviour, Api) orelse has_properties(Forms) of
         true ->
             Types = soter_derive_types:read(Forms, [{F, A} || #{name := F, arity := A} <- Starters ++ Functions], Lookup),
-            write(Api, #{types => Types, values => soter_derive_values:new(Types)});
+            write(Api#{application => App}, #{types => Types, values => soter_derive_values:new(Types)});
         false ->
             none
     end.
@@ -54,9 +60,8 @@ beam_forms(Beam) ->
 
 compiled(none) ->
     none;
-compiled({Module, Forms, Assumptions}) ->
-    {ok, #{module => Module, function => main, assumptions => Assumptions,
-           term => soter_core:from_forms(Forms, derived)}}.
+compiled({Module, Forms, About}) ->
+    {ok, About#{module => Module, function => main, term => soter_core:from_forms(Forms, derived)}}.
 
 with_exports(Forms, Options) ->
     Forms ++ [{attribute, erl_anno:new(0), compile, export_all} || lists:member(export_all, Options)].
@@ -80,11 +85,14 @@ write(#{module := Module, starters := Starters, functions := Functions} = Api, #
         false ->
             Name = client_name(Module),
             Generated = [Type || #call{types = Types} <- Starts ++ Calls, Type <- Types],
-            Source = [io_lib:format("-module(~tw).~n-export([main/0]).~n", [Name]),
+            Source = [io_lib:format("-module(~tw).~n-export([main/0, loaded/0, started/0, user/0]).~n", [Name]),
+                      preparations(Api),
                       processes(Api, Starts, Calls),
                       soter_derive_values:definitions(Generated, Values)],
             Omissions = soter_derive_values:omissions(Generated, Values),
-            {Name, parse(Source), assumptions(Api, Specs, NotStarted ++ NotCalled, Omissions)}
+            {Name, parse(Source), #{assumptions => assumptions(Api, Specs, NotStarted ++ NotCalled, Omissions),
+                                    needs => maps:get(needs, Api),
+                                    has_user => lists:keymember(false, #call.needs_server, Calls)}}
     end.
 
 client_name(Module) ->
@@ -132,6 +140,11 @@ server(Kind, Source, Others, Values) ->
 
 generated(Type, Values) -> {{generated, [Type]}, soter_derive_values:generator(Type, Values)}.
 
+preparations(#{application := App}) ->
+    io_lib:format("loaded() -> application:load(~tw), main().~n"
+                  "started() -> application:ensure_all_started(~tw), main().~n"
+                  "user() -> client().~n", [App, App]).
+
 %% The first process stays, as the parent that start_link linked the server to.
 processes(#{module := Module, plain_start := IsPlain}, Starts, Calls) ->
     Serverless = [Call || #call{needs_server = false} = Call <- Calls],
@@ -150,6 +163,7 @@ main(Module, Starts, Calls) ->
              {ok, Server, _} when is_pid(Server) -> clients(Server);
              {ok, {Server, Monitor}} when is_pid(Server), is_reference(Monitor) -> clients(Server);
              Server when is_pid(Server) -> clients(Server);
+             {error, {already_started, _}} -> clients();
              {error, _} -> idle();
              ignore -> idle();
              Plain when is_atom(Plain) -> ", without_pid([C || #call{needs_server = true} = C <- Calls]), ";
@@ -175,6 +189,8 @@ clients(Module, Params, Calls) ->
 call(Module, #call{name = Name, args = Args}) ->
     [io_lib:format("~tw:~tw(", [Module, Name]), lists:join(", ", Args), ")"].
 
+%% @doc The forms of generated source.
+-spec parse(unicode:chardata()) -> [erl_parse:abstract_form()].
 parse(Source) ->
     {ok, Tokens, _} = erl_scan:string(unicode:characters_to_list(Source)),
     parse_forms(Tokens).

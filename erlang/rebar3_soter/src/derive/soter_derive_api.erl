@@ -4,14 +4,19 @@
 
 -export([read/2]).
 
--export_type([api/0, function_info/0, role/0]).
+-export_type([api/0, needs/0, function_info/0, role/0]).
 
 -type api() :: #{module := module(),
                  starts_behaviour := boolean(),
                  plain_start := boolean(),
+                 needs := needs(),
                  starters := [function_info()],
                  functions := [function_info()],
                  internal := [{atom(), arity()}]}.
+%% What may tie a module to its application: the modules that it calls, whether it uses a
+%% name or a table that it does not create, and whether an application would start it
+%% itself, as it does a supervisor or a server with a fixed name.
+-type needs() :: #{modules := [module()], names := boolean(), is_fixture := boolean()}.
 -type function_info() :: #{name := atom(), arity := arity(), roles := [role()]}.
 %% An argument is called or sent to, is the name to register the server under,
 %% is otherwise used as a pid, or is none of these.
@@ -53,6 +58,9 @@ read(Forms, Lookup) ->
       starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
                           orelse Starters =/= [] andalso lists:any(fun enters_loop/1, AllCalls),
       plain_start => lists:all(fun(F) -> is_plain_start(F, Module, Clauses) end, Starters),
+      needs => #{modules => lists:usort([M || {M, _, _} <- AllCalls, is_atom(M)]),
+                 names => uses_names(AllCalls),
+                 is_fixture => IsNamed orelse lists:member(supervisor, Behaviours)},
       starters => lists:map(Info, Starters),
       functions => lists:map(Info, Functions),
       internal => Exports -- (Starters ++ Functions)}.
@@ -105,6 +113,18 @@ is_start_result(Expr, Module, Clauses) ->
 
 has_fixed_name({_, _, [{tuple, _, [{atom, _, local}, {atom, _, _}]} | _]} = Call) -> starts_behaviour(Call);
 has_fixed_name(_) -> false.
+
+uses_names(Calls) ->
+    Created = [Name || {ets, new, [{atom, _, Name} | _]} <- Calls]
+        ++ [Name || {_, register, [{atom, _, Name} | _]} <- Calls]
+        ++ [Name || {_, _, [{tuple, _, [{atom, _, local}, {atom, _, Name}]} | _]} <- Calls],
+    lists:any(fun({Module, Function, [{atom, _, Name} | _]}) ->
+                      Uses = Module =:= ets orelse Module =:= persistent_term orelse Function =:= send orelse Function =:= whereis
+                          orelse lists:member(Module, ?BEHAVIOURS) andalso lists:member(Function, ?REQUESTS),
+                      Uses andalso not lists:member(Name, Created);
+                 (_) ->
+                      false
+              end, Calls).
 
 enters_loop({Module, Name, _}) -> lists:member(Module, ?BEHAVIOURS) andalso Name =:= enter_loop.
 

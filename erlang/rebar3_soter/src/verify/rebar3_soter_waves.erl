@@ -33,7 +33,7 @@ run(#{sources := Sources, modules := Modules, named := Named} = Scope, Project,
     {First, FirstInspected} = wave(Stated, Early, Loader, Context),
 
     Subjects = rebar3_soter_entries:underived(Summaries, First, Survey, Options),
-    {Second, SecondInspected} = derived(rebar3_soter_units:refresh(derived, Subjects, Compiling), Late, Survey, Loader, Context),
+    {Second, SecondInspected} = derived(rebar3_soter_clients:derive(Subjects, Project, Compiling), Late, Survey, Loader, Context),
 
     Outcomes = First ++ Second ++ FirstInspected ++ SecondInspected,
     #{outcomes => Outcomes,
@@ -47,8 +47,7 @@ summaries(#{build := Build, modules := Modules}, Units) ->
     maps:from_list([{Module, case Build of normal -> Summary; test -> Summary#{entries := []} end}
                     || {Module, #{about := Summary}} <- maps:to_list(maps:with(Modules, Units))]).
 
-derived(Units, Inspections, Survey, Loader, #{options := Options} = Context) ->
-    Clients = [{Subject, About, Unit} || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units))],
+derived(Clients, Inspections, Survey, Loader, #{options := Options} = Context) ->
     Entries = [rebar3_soter_entries:derived(Subject, About, Survey, Options) || {Subject, About, _} <- Clients],
     Generated = maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- Clients]),
     {Outcomes, Inspected} = wave(Entries, Inspections, rebar3_soter_loader:add(Loader, Generated), Context#{survey => Survey}),
