@@ -33,9 +33,13 @@ bench: tools
 bench-project: tools
 	go run ./e2e/internal/benchproject
 
-bench-real: tools
-	scripts/real-projects _build/real
-	go run ./e2e/internal/benchreal _build/real/*/
+bench-real: tools _build/real.plt
+	scripts/real-projects _build/real $(PROJECTS)
+	go run ./e2e/internal/benchreal -plt _build/real.plt -faults $(if $(PROJECTS),$(addprefix _build/real/,$(PROJECTS)),_build/real/*/)
+
+_build/real.plt:
+	mkdir -p _build
+	dialyzer --build_plt --output_plt $@ --apps erts kernel stdlib || test $$? = 2
 
 bench-search: tools
 	mkdir -p _build/poolboy && cd _build/poolboy && apt-get download erlang-poolboy && dpkg --extract erlang-poolboy_*.deb .
