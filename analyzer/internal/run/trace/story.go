@@ -175,7 +175,7 @@ func (s *story) arrange() {
 		return e.Kind == vm.Effect && e.Callee.Name == "process_info" && e.Args[0] != term.Term(e.Process)
 	})
 	for n, e := range s.events {
-		if s.kept[n] && (e.Shared && e.Kind != vm.Input || e.Kind == vm.Receive && s.shown[n] || fixed[n] || observed) {
+		if s.kept[n] && (s.keepsItsPlace(e) || fixed[n] || observed) {
 			put(n)
 		}
 	}
@@ -184,6 +184,11 @@ func (s *story) arrange() {
 			put(n)
 		}
 	}
+}
+
+// keepsItsPlace reports whether e is told where the run has it. Inputs and spawns affect only what follows from them.
+func (s *story) keepsItsPlace(e event) bool {
+	return e.Shared && e.Kind != vm.Input && e.Kind != vm.Spawn || e.Kind == vm.Receive && s.shown[e.Number]
 }
 
 // lastStep is the place of the last step in a call that other processes have a say in.
