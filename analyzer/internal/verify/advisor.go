@@ -93,6 +93,9 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 		return ""
 	}
 	v.doubts = flow.Doubts(edges)
+	if change := v.drawTickets(); change != "" {
+		return change
+	}
 	if change := v.pinBlamed(); change != "" {
 		return change
 	}

@@ -64,11 +64,23 @@ func (v *advisor) splitByData() string {
 }
 
 func (v *advisor) followRows() string {
-	if !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("rows", nil, 1) {
+	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == ir.MFA{Module: "ets"} })
+	if !blamed && !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("rows", nil, 1) {
 		return ""
 	}
 	assign(v, &v.p.Rows, true)
 	return "following the content of tables"
+}
+
+// drawTickets applies to a bound on processes that raise a counter in a table.
+func (v *advisor) drawTickets() string {
+	for _, q := range v.open {
+		if n := acs.Witnesses(q.Goal) - 1; n > 0 && v.graph.CountsInRows() && v.try("tickets", n, 1) {
+			assign(v, &v.p.Tickets, n)
+			return fmt.Sprintf("counting the processes that have raised a counter to at most %d", n)
+		}
+	}
+	return ""
 }
 
 // splitLatest applies to what a single process makes again and again.

@@ -40,7 +40,7 @@ type trail struct {
 func New(g *flow.Graph) *System {
 	s := &System{graph: g, initial: []int{0}}
 	for _, p := range g.Places {
-		if p.Initial {
+		for range p.Initial {
 			s.initial = append(s.initial, s.index(p))
 		}
 	}

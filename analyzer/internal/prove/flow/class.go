@@ -65,6 +65,8 @@ type referenceFacts struct {
 	watch  *watch
 	timers growingList[*timer]
 	table  *table
+	// array is set for the references of atomics.
+	array *table
 }
 
 // role tells apart the classes that a family is split into.
@@ -271,4 +273,4 @@ func (e *effect) references(essence ...value.Key) []creation {
 func (c *Class) IsProcess() bool { return !c.isReference }
 
 // IsTable says whether c is a class of identifiers of tables.
-func (c *Class) IsTable() bool { return c.table != nil }
+func (c *Class) IsTable() bool { return c.table != nil || c.array != nil }

@@ -74,8 +74,16 @@ func (g *Graph) PlaceText(p *Place) string {
 		return fmt.Sprintf("%s %s", p.Class, map[PlaceKind]string{
 			noneMade: "has made none", lastOwed: "is yet to make the last", promiseKept: "has made none or the last",
 		}[p.Kind])
-	case tableUnmade:
-		return "a table is yet to be created"
+	case tableNameFree:
+		return "there is no table " + p.name
+	case tableNameHeld:
+		return fmt.Sprintf("%s owns the table %s", p.Class, p.name)
+	case tableDeleted:
+		return "a table has been deleted"
+	case ticketFree:
+		return "room in the counter under " + p.name
+	case ticketsVoid:
+		return "the counter under " + p.name + " has been reset"
 	case tableMade:
 		return "a table has been created"
 	case rowEmpty:

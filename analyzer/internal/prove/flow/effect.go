@@ -30,7 +30,8 @@ func (e *effect) after(step Step) *effect {
 	if a := e.w.a; a.Precision.Fresh {
 		for _, c := range step.Creates {
 			predate := func(v *value.V) *value.V { return a.d.Predate(v, &c.Class) }
-			other.dictionary, other.stack = predate(other.dictionary), mapStack(other.stack, predate)
+			other.state = other.mapLocals(predate)
+			other.stack = mapStack(other.stack, predate)
 		}
 	}
 	other.w = e.w.a.walk(e.w.from, step, other.cursor)

@@ -1,31 +1,8 @@
 package flow
 
 import (
-	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
-
-// onTable defines a function of ets whose first argument is a table.
-func onTable(name string, run func(c *call, t *table), arities ...int) {
-	define("ets", name, primitive{pure: func(c *call) {
-		if c.a.Precision.Rows && len(c.args) > 1 && rowOperations[name] != nil {
-			c.leave(callee{prim: c.a.rowPrimitive(c.name, run), args: c.args})
-			return
-		}
-		c.badarg()
-		for _, t := range c.a.tablesOf(c.args[0]) {
-			c.roughly(t, run)
-		}
-	}}, arities...)
-}
-
-// roughly runs a function of ets without regard to the table's present content.
-func (c *call) roughly(t *table, run func(c *call, t *table)) {
-	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
-	c.a.unfollow(t, c.name, c.args)
-	run(c, t)
-}
 
 func insert(c *call, t *table) {
 	listed, _ := c.d.Elements(c.args[1])
@@ -37,8 +14,9 @@ func insert(c *call, t *table) {
 // under lists the objects that may have the key.
 func (c *call) under(t *table, key *value.V) []*value.V {
 	var found []*value.V
+	c.a.noteKeys(t, key)
 	for _, object := range value.Alternatives(c.a.objects(t)) {
-		if object.Kind != value.Tuple || c.a.holds(&t.keyed) || len(object.Sub) > 0 && c.d.Meet(object.Sub[0], key) != nil {
+		if object.Kind != value.Tuple || c.a.holds(&t.keyed) || c.d.Meet(c.a.keysOf(t, object), key) != nil {
 			found = append(found, object)
 		}
 	}
@@ -109,8 +87,9 @@ func resume(c *call) {
 	c.badarg()
 	c.returns(c.d.Atom("$end_of_table"))
 	parts := c.d.Scramble(c.args[0])
-	for _, t := range c.a.tablesOf(parts) {
-		c.returns(scrambled(c, t))
+	uses, _ := c.a.tablesOf(parts)
+	for _, use := range uses {
+		c.returns(scrambled(c, use.table))
 	}
 }
 
@@ -165,17 +144,17 @@ func init() {
 		onTable(name, func(c *call, t *table) { c.returns(c.d.ListOf(c.d.Scramble(scrambled(c, t), c.hiddenPid()))) }, 2)
 		onTable(name, func(c *call, t *table) { c.returns(c.d.Scramble(scrambled(c, t), c.hiddenPid())) }, 3)
 	}
-	define("ets", "info", primitive{pure: func(c *call) {
-		c.badarg()
+	onTable("info", func(c *call, _ *table) {
 		if len(c.args) == 2 && (c.args[1].Is("size") || c.args[1].Is("memory")) {
 			c.returns(c.d.Join(c.d.Range(0, value.PosInf), c.d.Atom("undefined")))
 		} else {
 			c.returns(c.d.Anything(value.Hidden))
 		}
-	}}, 1, 2)
+	}, 1, 2)
 	define("ets", "whereis", primitive{pure: func(c *call) {
-		for _, t := range c.a.tablesOf(c.args[0]) {
-			c.a.because(c.name, func() { c.a.shareTable(t) })
+		uses, _ := c.a.tablesOf(c.args[0])
+		for _, use := range uses {
+			c.a.because(c.name, func() { c.a.shareTable(use.table) })
 		}
 		c.badarg()
 		c.returns(c.d.Join(c.d.Any(value.Refs), c.d.Atom("undefined")))

@@ -28,6 +28,9 @@ func (e *effect) die() {
 	if death.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
 		c.deaths.add(a, death)
 	}
+	if e.dropTables() {
+		return
+	}
 	step := Step{Action: Exit, Give: places(death, a.counter(gone, c))}
 	if c.bornLinked {
 		step.Give = append(step.Give, a.notice(linkNotice, death))
@@ -40,12 +43,17 @@ func (e *effect) die() {
 		step.Take, step.Give = places(a.hold(n, nameTaken, c)), append(step.Give, a.free(n))
 	}
 	if a.holds(&c.exitSeen) {
-		begun := a.counter(exiting, c)
-		if step.Give = append(step.Give, begun); len(step.Take) > 0 {
-			a.current.edges = append(a.current.edges, &Edge{From: e.w.from, To: e.w.from, Step: Step{Give: places(begun)}})
+		if step.Give = append(step.Give, a.counter(exiting, c)); e.named {
+			e.beginExit()
 		}
 	}
 	a.current.edges = append(a.current.edges, &Edge{From: e.w.from, Step: step})
+}
+
+// beginExit lets others find that the process is ending, while it keeps what it has.
+func (e *effect) beginExit() {
+	a, here := e.w.a, e.w.from
+	a.current.edges = append(a.current.edges, &Edge{From: here, To: here, Step: Step{Give: places(a.counter(exiting, e.class))}})
 }
 
 // exitingPlace has a token once a member of c has begun to end. It then refuses

@@ -85,6 +85,8 @@ func (a *analysis) escapeClass(c *Class) {
 	switch {
 	case c.table != nil:
 		a.shareTable(c.table)
+	case c.array != nil:
+		a.shareTable(c.array)
 	case c.owner != nil:
 		a.escapeClass(c.owner)
 	case !c.isReference:

@@ -29,7 +29,11 @@ const (
 	noneMade                       // the one member of Class has made none of a family
 	lastOwed                       // it has made some, and not the last
 	promiseKept                    // it has made none, or the last
-	tableUnmade                    // the table has not been created
+	tableNameFree                  // no table has the name
+	tableNameHeld                  // a member of Class owns the table with the name
+	tableDeleted                   // a table with an identifier of Class has been deleted; never taken
+	ticketFree                     // one of the tickets of a counter has not been drawn
+	ticketsVoid                    // the counter has been lowered without a ticket; never taken
 	tableMade                      // a table has been created with an identifier of Class; never taken
 	rowEmpty                       // the table has nothing under a key
 	rowFull                        // it has this object there
@@ -53,8 +57,8 @@ type Place struct {
 	// ID is the index in Graph.Places.
 	ID int
 	placeKey
-	// Initial says that the place starts with a token.
-	Initial bool
+	// Initial is the number of tokens that the place starts with.
+	Initial int
 	// content covers the messages or exit reasons that the tokens stand for.
 	content store
 }
@@ -70,10 +74,12 @@ func (a *analysis) place(key placeKey) (*Place, bool) {
 	}
 	p = &Place{ID: len(a.places), placeKey: key}
 	switch key.Kind {
-	case nameFree, untied, noneMade, promiseKept, tableUnmade, rowEmpty:
-		p.Initial = true
+	case nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty:
+		p.Initial = 1
 	case vacancy:
-		p.Initial = key.key == 0
+		p.Initial = int(flagKey(key.key == 0))
+	case ticketFree:
+		p.Initial = a.Precision.Tickets
 	}
 	a.placeByKey[key], a.places = p, append(a.places, p)
 	return p, true

@@ -53,11 +53,14 @@ type process struct {
 	name    string
 	named   bool
 	regions *regions
+	// tables lists the named tables that the process owns, if their names are followed.
+	tables *heldTables
+	ticket ticket
 }
 
 // mortal is what matters of p when it is ended.
 func (p process) mortal() process {
-	p.regions = nil
+	p.regions, p.ticket = nil, ticket{}
 	return p
 }
 
@@ -76,15 +79,22 @@ type state struct {
 	process
 	// dictionary is a map, or nil if it is empty.
 	dictionary *value.V
+	copies     *copies
 	stack      *frame
+}
+
+// mapLocals changes the values that s holds beside its stack.
+func (s state) mapLocals(change func(*value.V) *value.V) state {
+	s.dictionary, s.copies = change(s.dictionary), s.copies.mapRows(change)
+	return s
 }
 
 // site is what the nodes that may be merged have in common.
 type site struct {
 	point
 	process
-	shape value.Key
-	width int
+	shape, owned value.Key
+	width        int
 }
 
 type nodeKey struct {
@@ -173,7 +183,7 @@ func (a *analysis) slotsAt(p point, n int) []*precision.Slot {
 
 // node returns a node that covers a process at p.
 func (a *analysis) node(s state, p point, vals []*value.V) *Node {
-	key := nodeKey{site: site{p, s.process, a.shapeOf(s.stack), len(vals)}}
+	key := nodeKey{site: site{p, s.process, a.shapeOf(s.stack), a.copiesShape(s.copies), len(vals)}}
 	slots := a.slotsAt(p, len(vals))
 	key.data = a.dataKey(s, p, vals, slots, a.Precision.Data)
 	n := a.nodes[key]
@@ -196,8 +206,8 @@ func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 	if s.dictionary != dictionary {
 		dictionary = a.d.Widen(a.dictionaryOf(n.state), a.dictionaryOf(s), nil, n.age)
 	}
-	if grew || stack != n.stack || dictionary != n.dictionary {
-		n.vals, n.stack, n.dictionary = wider, stack, dictionary
+	if copies := a.widenCopies(n.copies, s.copies, n.age); grew || stack != n.stack || dictionary != n.dictionary || copies != n.copies {
+		n.vals, n.stack, n.dictionary, n.copies = wider, stack, dictionary, copies
 		if !n.fresh {
 			n.age++
 		}
@@ -224,6 +234,9 @@ func (a *analysis) dataKey(s state, p point, vals []*value.V, slots []*precision
 	for i, v := range vals {
 		parts = append(parts, a.d.Key(v, slots[i], mode))
 	}
+	for c := s.copies; c != nil; c = c.next {
+		parts = append(parts, a.d.Key(c.rows, c.table.slot, mode))
+	}
 	return a.d.Compound(append(parts, a.stackKey(s.stack, mode), a.d.Key(s.dictionary, nil, mode))...)
 }
 
@@ -236,8 +249,8 @@ func (a *analysis) dictionaryOf(s state) *value.V {
 
 // disown drops the marks on the references of class c from a state.
 func (a *analysis) disown(s state, c *Class) state {
-	s.dictionary, s.stack = a.d.Disown(s.dictionary, &c.Class), a.disownStack(s.stack, &c.Class)
-	return s
+	s.stack = a.disownStack(s.stack, &c.Class)
+	return s.mapLocals(func(v *value.V) *value.V { return a.d.Disown(v, &c.Class) })
 }
 
 func (a *analysis) disownAll(vals []*value.V, c *value.Class) []*value.V {

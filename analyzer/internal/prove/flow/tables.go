@@ -2,33 +2,57 @@ package flow
 
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
 // A table covers all that is ever put in the ETS tables of one class or name. A
-// read may find any of that, or nothing, and any call may fail as the table may
-// be gone.
+// read may find any of that, or nothing, and any call may fail as the table may be
+// gone. With precision.Map.Rows more is followed: see lifetime.go, rows.go and copies.go.
 type table struct {
 	objects store
 	// shared says that the outside world may read and write it.
 	shared flag
-	// bag says that a key may have several objects; keyed that the key may not
-	// be the first element, or is compared with ==.
+	// bag says that a key may have several objects; keyed that it is not known which
+	// element is the key, or that keys which differ may be taken for one.
 	bag, keyed flag
+	creations  growingList[tableCreation]
+	// slot is that of the owner's copy.
+	slot *precision.Slot
+	// visited says that a process which may not be the owner uses the table, and
+	// contested that it writes to it.
+	visited, contested flag
+	// array is set if the table stands for an array of atomics.
+	array array
+	lifetime
 	rows
+}
+
+type tableKind struct {
+	named, bag, ordered bool
+	keypos              int
+	access              string
+}
+
+type tableCreation struct {
+	// ref is the class of the table's identifier.
+	ref, owner *Class
+	name       string
+	tableKind
 }
 
 type tables struct {
 	// outsideTable stands for all the tables that the program has not made.
 	outsideTable *table
 	// terms holds the keys and values of persistent_term, as pairs.
-	terms         *table
-	rowPrimitives map[ir.MFA]*primitive
+	terms    *table
+	heldSets map[heldTables]*heldTables
+	// countsInRows says that a row has been raised by one.
+	countsInRows bool
 }
 
 func newTables() tables {
-	return tables{outsideTable: &table{}, terms: &table{}, rowPrimitives: map[ir.MFA]*primitive{}}
+	return tables{outsideTable: &table{}, terms: &table{}, heldSets: map[heldTables]*heldTables{}}
 }
 
 func (a *analysis) shareTable(t *table) {
@@ -46,7 +70,32 @@ func (a *analysis) put(t *table, object *value.V) {
 	if t.shared.on {
 		a.escape(object)
 	} else {
+		a.noteKeys(t, a.keysOf(t, object))
 		t.objects.add(a, object, a.rootSlot(objectSlot))
+	}
+}
+
+// kindOf returns the options that a table was first created with.
+func (a *analysis) kindOf(t *table) tableKind {
+	if all := t.creations.all(a); len(all) > 0 {
+		return all[0].tableKind
+	}
+	return tableKind{keypos: 1}
+}
+
+// keysOf covers the keys of some objects.
+func (a *analysis) keysOf(t *table, objects *value.V) (keys *value.V) {
+	for _, object := range value.Alternatives(a.d.Restrict(objects, value.Tuples)) {
+		key, _ := elementOf(a.d, object, a.d.Integer(a.kindOf(t).keypos))
+		keys = a.d.Join(keys, key)
+	}
+	return keys
+}
+
+// noteKeys is told of the keys that are used with a table. An ordered set takes 1.0 for 1.
+func (a *analysis) noteKeys(t *table, keys *value.V) {
+	if keys.Holds(value.Floats) && a.kindOf(t).ordered {
+		a.set(&t.keyed)
 	}
 }
 
@@ -57,39 +106,46 @@ func (a *analysis) objects(t *table) *value.V {
 	return t.objects.get(a)
 }
 
-// tablesOf lists the tables that a value may name. One from outside is shared.
-func (a *analysis) tablesOf(v *value.V) []*table {
-	var found []*table
-	foreign := func() {
-		a.shareTable(a.outsideTable)
-		found = append(found, a.outsideTable)
-	}
-	for _, id := range a.d.Cases(a.d.Restrict(v, value.Atoms|value.Refs)) {
+// A tableUse is a table, and the piece of a value that names it.
+type tableUse struct {
+	*table
+	id *value.V
+}
+
+// tablesOf lists the tables that a value may name, and says whether it may be no
+// identifier at all. A table from outside is shared.
+func (a *analysis) tablesOf(v *value.V) (found []tableUse, invalid bool) {
+	for _, id := range a.d.Cases(v) {
 		switch text, known := id.AtomName(); {
 		case known:
-			found = append(found, a.name(nameKey{text, true}).table)
-		case id.Kind != value.Ref:
+			found = append(found, tableUse{a.name(nameKey{text, true}).table, id})
+			continue
+		case id.May(value.Atoms):
 			for _, n := range a.allNames.all(a) {
 				if n.isTable {
-					found = append(found, n.table)
+					found = append(found, tableUse{n.table, a.d.Atom(n.name)})
 				}
 			}
-			foreign()
-		case id.Class.Foreign():
+		case id.Kind == value.Ref && id.Class.Foreign():
 			a.use(id)
-			foreign()
-		case a.classOf(id).table != nil:
-			found = append(found, a.classOf(id).table)
+		case id.Kind == value.Ref && a.classOf(id).table != nil:
+			found = append(found, tableUse{a.classOf(id).table, id})
+			continue
+		default:
+			invalid = true
+			continue
 		}
+		a.shareTable(a.outsideTable)
+		found = append(found, tableUse{a.outsideTable, id})
 	}
-	return found
+	return found, invalid
 }
 
 func newTable(e *effect) {
 	withOptions(e, e.args[1], builtin.ParseTableOptions, func(o builtin.TableOptions, _ *value.V) {
 		e.newTable(tableKind{
-			named: o.Named, bag: o.Type == "bag" || o.Type == "duplicate_bag", keyed: o.Keypos != 1 || o.Type == "ordered_set",
-			access: string(o.Protection),
+			named: o.Named, bag: o.Type == "bag" || o.Type == "duplicate_bag", ordered: o.Type == "ordered_set",
+			keypos: o.Keypos, access: string(o.Protection),
 		})
 	}, e.unknown)
 }
@@ -106,54 +162,41 @@ func (e *effect) newTable(kind tableKind) {
 	}
 	for _, ref := range e.references(a.number(kind), a.number(text), a.number(e.class)) {
 		if ref.fresh {
-			a.createTable(ref.Class, e.class, text, kind)
+			a.createTable(tableCreation{ref.Class, e.class, text, kind})
 		}
-		made := ref.step.and(Step{Give: places(a.counter(tableMade, ref.Class))})
-		switch t := ref.table; {
-		case !kind.named:
-			e.after(made).returns(ref.value(a, false))
-		case !a.Precision.Rows || a.holds(&t.shared):
-			e.after(made).returns(e.args[0])
-			e.badarg()
-		default:
-			e.after(made.and(Step{Take: places(a.unmade(text))})).returns(e.args[0])
-			for _, earlier := range t.creations.all(a) {
-				before := Step{Read: places(a.counter(tableMade, earlier.ref))}
-				e.after(made.and(before)).returns(e.args[0])
-				e.after(before).badarg()
-			}
+		made, done := ref.step.and(Step{Give: places(a.counter(tableMade, ref.Class))}), e.fork()
+		if a.Precision.Rows {
+			// The identifiers that the process holds are now those of older tables.
+			done.state = a.disown(done.state, ref.Class)
+			done.copies = &copies{ref.table, a.d.MapOf(nil, nil), done.copies.without(ref.table)}
+		}
+		if kind.named {
+			e.takeTableName(ref.table, done, made)
+		} else {
+			done.after(made).returns(a.d.Ref(&ref.Class.Class, a.Precision.Rows))
 		}
 	}
 }
 
-func (a *analysis) unmade(name string) *Place {
-	p, _ := a.place(placeKey{Kind: tableUnmade, name: name})
-	return p
-}
-
-type tableKind struct {
-	named, bag, keyed bool
-	access            string
-}
-
-func (a *analysis) createTable(ref, owner *Class, name string, kind tableKind) {
+func (a *analysis) createTable(c tableCreation) {
 	t := &table{}
-	if kind.named {
-		n := a.name(nameKey{name, true})
+	if c.named {
+		n := a.name(nameKey{c.name, true})
 		a.claim(n)
 		t = n.table
 	}
-	if ref.table = t; ref.escaped.on && !kind.named {
+	if c.ref.table = t; c.ref.escaped.on && !c.named {
 		a.shareTable(t)
 	}
-	if kind.bag {
+	if c.bag {
 		a.set(&t.bag)
 	}
-	if kind.keyed {
+	t.slot = a.rootSlot("the rows of the table " + c.name)
+	if earlier := t.creations.items; len(earlier) > 0 && (earlier[0].keypos != c.keypos || earlier[0].ordered != c.ordered) {
 		a.set(&t.keyed)
 	}
-	if len(t.creations.items) > 0 || !ref.Unique {
+	if len(t.creations.items) > 0 || !c.ref.Unique {
 		a.set(&t.several)
 	}
-	t.creations.add(a, tableCreation{ref, owner, name, kind})
+	t.creations.add(a, c)
 }

@@ -66,8 +66,8 @@ func (w *walk) stop(t cursor, p point, vals ...*value.V) {
 		apply := func(v *value.V) *value.V { return a.d.Apply(v, facts) }
 		vals, t.stack = mapValues(vals, apply), mapStack(t.stack, apply)
 	}
-	plain := t.state
-	plain.stack, plain.dictionary = a.uncountStack(t.stack), a.d.Uncount(t.dictionary)
+	plain := t.mapLocals(a.d.Uncount)
+	plain.stack = a.uncountStack(t.stack)
 	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, history: a.drain(t.history)}
 	if a.counts(t.class) {
 		edge.arrival = &arrival{vals, t.stack}

@@ -118,8 +118,12 @@ type Map struct {
 	Witnesses int
 	// Latest families have the last member that a single process creates split off.
 	Latest map[Family]bool
-	// Rows follows what a table holds under each constant key.
+	// Rows follows tables: their lifetime, what they hold under each constant key,
+	// and all that one holds if only its owner writes to it.
 	Rows bool
+	// Tickets, with Rows, is the value up to which a counter in a table bounds the
+	// processes that have raised it and not yet lowered it.
+	Tickets int
 	// Winner families have the first member to register itself split off.
 	Winner map[Family]bool
 	// Fresh notes that a new pid or reference is not yet a key of its creator's maps.

@@ -124,3 +124,23 @@ func (d *Domain) Predate(v *V, c *Class) *V {
 	}
 	return d.intern(w)
 }
+
+// HasUnlistedKeys says whether the map piece m may have keys that are not told apart.
+func (d *Domain) HasUnlistedKeys(m *V) bool { return d.openMap(m).rest.Key != nil }
+
+// Exchange covers the map piece m with next under key, in the case that it had old
+// there. Either is nil for no association.
+func (d *Domain) Exchange(m, key, old, next *V) *V {
+	change := int64(bit(next != nil, 0)) - int64(bit(old != nil, 0))
+	if next == old && !key.single {
+		return m
+	}
+	changed := d.Put(m, key, cmp.Or(next, d.Missing))
+	if changed.Sub[0] == nil {
+		return changed
+	}
+	return d.closeMap(d.openMap(changed).resize(m, change, change), false)
+}
+
+// Plain returns the one value that stands for the same term as the single value v.
+func (d *Domain) Plain(v *V) *V { return d.plain(v) }

@@ -1,0 +1,329 @@
+package flow
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
+)
+
+// copies is an immutable list of the tables that a process has created, each with a
+// map from its keys to its objects. As long as nobody else writes to a table, the
+// owner's copy is its content, and is merged and kept apart like any other state.
+type copies struct {
+	table *table
+	rows  *value.V
+	next  *copies
+}
+
+func (c *copies) of(t *table) *value.V {
+	for ; c != nil; c = c.next {
+		if c.table == t {
+			return c.rows
+		}
+	}
+	return nil
+}
+
+func (c *copies) with(t *table, rows *value.V) *copies {
+	switch {
+	case c == nil:
+		return nil
+	case c.table == t:
+		return &copies{t, rows, c.next}
+	}
+	return &copies{c.table, c.rows, c.next.with(t, rows)}
+}
+
+func (c *copies) without(t *table) *copies {
+	switch {
+	case c == nil:
+		return nil
+	case c.table == t:
+		return c.next
+	}
+	return &copies{c.table, c.rows, c.next.without(t)}
+}
+
+func (c *copies) mapRows(change func(*value.V) *value.V) *copies {
+	if c == nil {
+		return nil
+	}
+	if rows, next := change(c.rows), c.next.mapRows(change); rows != c.rows || next != c.next {
+		return &copies{c.table, rows, next}
+	}
+	return c
+}
+
+func (a *analysis) copiesShape(c *copies) value.Key {
+	if c == nil {
+		return 0
+	}
+	return a.d.Compound(a.number(c.table), a.copiesShape(c.next))
+}
+
+// widenCopies returns old, or a list that also covers next, which has its shape.
+func (a *analysis) widenCopies(old, next *copies, age int) *copies {
+	if old == next {
+		return old
+	}
+	if rows, rest := a.d.Widen(old.rows, next.rows, old.table.slot, age), a.widenCopies(old.next, next.next, age); rows != old.rows || rest != old.next {
+		return &copies{old.table, rows, rest}
+	}
+	return old
+}
+
+// copied says whether the owner's copy is the content of a table.
+func (a *analysis) copied(t *table) bool {
+	return !a.holds(&t.contested) && !a.holds(&t.bag) && !a.holds(&t.keyed)
+}
+
+// A copyCall is a call of ets by the owner of a table that has the given rows.
+type copyCall struct {
+	*effect
+	d    *value.Domain
+	t    *table
+	rows *value.V
+}
+
+// onCopy runs a call on the owner's copy, and says whether it has that meaning.
+func (f *tableFunction) onCopy(e *effect, t *table) bool {
+	a := e.w.a
+	run := copyOperation(a, t, f.name, e.args)
+	if run == nil || slices.Contains(writesObjects, f.name.Name) && f.mayRefuse(a, t, e.args) {
+		return false
+	}
+	if f.writes() {
+		f.summarise(e, t)
+	}
+	for _, rows := range a.d.Cases(e.copies.of(t)) {
+		run(copyCall{e, a.d, t, rows})
+	}
+	return true
+}
+
+// copyOperation returns the meaning of a call on a copy, or nil if this form has none.
+func copyOperation(a *analysis, t *table, f ir.MFA, args []*value.V) func(copyCall) {
+	if op := rowOperations[f.Name]; op != nil && len(args) > 1 {
+		if key := op.key(a.kindOf(t), args); key != nil {
+			return func(c copyCall) { c.onKey(key, op) }
+		}
+	}
+	switch name := f.Name; {
+	case name == "insert":
+		if objects, exact := value.Spine(args[1]); exact {
+			return func(c copyCall) { c.insertAll(objects) }
+		}
+	case name == "info" && len(args) == 2 && args[1].Is("size"):
+		return func(c copyCall) { c.returns(c.d.MapSize(c.rows)) }
+	case name == "first" || name == "last":
+		return copyCall.anyKey
+	case name == "delete_all_objects":
+		return func(c copyCall) { c.leaving(c.d.MapOf(nil, nil)).returns(c.d.True) }
+	case name == "tab2list":
+		return func(c copyCall) { c.selection(func(object *value.V) (*value.V, bool) { return object, true }) }
+	case (name == "match" || name == "match_object") && len(args) == 2:
+		if pattern, flat := flatPatternOf(a.d, args[1]); flat {
+			return func(c copyCall) { c.selection(pattern.matcher(c.d, name == "match_object")) }
+		}
+	}
+	return nil
+}
+
+func (c copyCall) leaving(rows *value.V) *effect {
+	done := c.fork()
+	done.copies = done.copies.with(c.t, rows)
+	return done
+}
+
+// onKey runs a call about one key, for each thing that the copy may hold there.
+func (c copyCall) onKey(key *value.V, op *rowOperation) {
+	d := c.d
+	found, missing := d.Get(c.rows, key)
+	objects := slices.DeleteFunc(slices.Clone(value.Alternatives(found)), func(object *value.V) bool {
+		return d.Meet(c.w.a.keysOf(c.t, object), key) == nil
+	})
+	if missing && (!takesKeyJustRead(c.at) || d.Meet(key, d.Atom("$end_of_table")) != nil) {
+		objects = append(objects, nil)
+	}
+	if len(objects) > 1 {
+		d.Doubt(c.rows)
+		d.Doubt(found)
+	}
+	for _, old := range objects {
+		op.run(rowCall{effect: c.effect, t: c.t, key: key, old: old, rows: c.rows})
+	}
+}
+
+func (c copyCall) insertAll(objects []*value.V) {
+	rows := c.rows
+	for _, object := range objects {
+		rows = c.d.Put(rows, c.w.a.keysOf(c.t, object), object)
+	}
+	c.leaving(rows).returns(c.d.True)
+}
+
+func (c copyCall) anyKey() {
+	entries, _ := c.d.Entries(c.rows)
+	for _, entry := range entries {
+		c.returns(entry.Key)
+	}
+	if size := c.d.MapSize(c.rows); size.Lo == 0 {
+		c.d.Doubt(size)
+		c.returns(c.d.Atom("$end_of_table"))
+	}
+}
+
+// takesKeyJustRead says whether a call's key is surely one that ets:first or ets:last
+// has returned for its table, with nothing between them but tests and moves of data.
+// The key is then there, unless it says that the table is empty.
+func takesKeyJustRead(in *ir.Instr) bool {
+	if in == nil || in.Op != ir.OpCall || in.Callee.Module != "ets" || len(in.Args) != 2 || in.Args[1].Lit != nil {
+		return false
+	}
+	for before := onlyWayTo(in); before != nil; before = onlyWayTo(before) {
+		if before.Op == ir.OpCall && before.Callee.Module == "ets" && (before.Callee.Name == "first" || before.Callee.Name == "last") {
+			return len(before.Dst) == 1 && before.Dst[0] == in.Args[1].Reg && sameOperand(before.Args[0], in.Args[0])
+		}
+		if before.Op != ir.OpMatch && before.Op != ir.OpTuple && before.Op != ir.OpList {
+			break
+		}
+	}
+	return false
+}
+
+// onlyWayTo returns the one instruction that goes on to in, unless that is by an exception.
+func onlyWayTo(in *ir.Instr) (only *ir.Instr) {
+	for _, before := range in.Owner.Code[:in.Index] {
+		if before.Catch == in || only != nil && (before.Next == in || before.Else == in) {
+			return nil
+		}
+		if before.Next == in || before.Else == in {
+			only = before
+		}
+	}
+	return only
+}
+
+func sameOperand(x, y ir.Operand) bool {
+	name, isAtom := x.Lit.(term.Atom)
+	return x.Lit == nil && y.Lit == nil && x.Reg == y.Reg || isAtom && y.Lit == name
+}
+
+// selection returns a list with what test makes of each object. Test returns nil if
+// the object cannot be selected, and says whether it surely is.
+func (c copyCall) selection(test func(object *value.V) (result *value.V, surely bool)) {
+	d := c.d
+	entries, _ := d.Entries(c.rows)
+	var all *value.V
+	least, most := 0, 0
+	for _, entry := range entries {
+		_, missing := d.Get(c.rows, entry.Key)
+		var results *value.V
+		for _, object := range value.Alternatives(entry.Value) {
+			result, surely := test(object)
+			results, missing = d.JoinAt(results, result, entry.Value.Origin), missing || !surely
+		}
+		if results == nil {
+			continue
+		}
+		if all, most = d.Join(all, results), most+1; !entry.Key.Single() || d.HasUnlistedKeys(c.rows) {
+			most += int(min(d.MapSize(c.rows).Hi-1, 1))
+		}
+		if missing {
+			d.Doubt(entry.Value)
+		} else {
+			least++
+		}
+	}
+	if least == 0 {
+		c.returns(d.Nil)
+	}
+	if least != most {
+		d.Doubt(c.rows)
+	}
+	if most == 1 {
+		c.returns(d.Cons(all, d.Nil))
+	} else {
+		c.returns(d.NonEmptyList(all))
+	}
+}
+
+// A flatPattern is a match pattern whose elements are '_', distinct variables, or
+// terms with no pattern in them.
+type flatPattern struct {
+	// fixed has the terms, and nil for the other elements.
+	fixed []*value.V
+	// bound lists the indexes of the variables, in the order of their numbers.
+	bound []int
+}
+
+func flatPatternOf(d *value.Domain, v *value.V) (p flatPattern, flat bool) {
+	if v.Kind != value.Tuple {
+		return p, false
+	}
+	numbers := map[int]int{}
+	p.fixed = make([]*value.V, len(v.Sub))
+	for i, elem := range v.Sub {
+		name, _ := elem.AtomName()
+		n, err := strconv.Atoi(strings.TrimPrefix(name, "$"))
+		switch {
+		case name == "_":
+		case err == nil && n >= 0 && n < 1000 && name == "$"+strconv.Itoa(n):
+			if slices.ContainsFunc(p.bound, func(j int) bool { return numbers[j] == n }) {
+				return p, false
+			}
+			numbers[i], p.bound = n, append(p.bound, i)
+		case holdsPattern(elem):
+			return p, false
+		default:
+			p.fixed[i] = d.Disown(elem, nil)
+		}
+	}
+	slices.SortFunc(p.bound, func(i, j int) int { return numbers[i] - numbers[j] })
+	return p, true
+}
+
+// holdsPattern says whether v may match something other than itself.
+func holdsPattern(v *value.V) bool {
+	if name, isAtom := v.AtomName(); isAtom {
+		return name == "_" || strings.HasPrefix(name, "$")
+	}
+	return v.Holds(value.Maps|value.Floats) || v.Holds(value.Atoms) && v.Kind != value.Fun && (v.Kind == value.Wild || slices.ContainsFunc(v.Sub, holdsPattern))
+}
+
+// matcher returns a test for copyCall.selection, whose result is the whole object or the variables.
+func (p flatPattern) matcher(d *value.Domain, whole bool) func(*value.V) (*value.V, bool) {
+	return func(object *value.V) (*value.V, bool) {
+		surely := object.Kind == value.Tuple
+		if !surely {
+			object = d.Tuple(slices.Repeat([]*value.V{d.Inside(object)}, len(p.fixed))...)
+		}
+		if object == nil || len(object.Sub) != len(p.fixed) {
+			return nil, false
+		}
+		for i, want := range p.fixed {
+			if want != nil {
+				yes, no := d.Equal(object.Sub[i], want)
+				if surely = surely && no.A == nil; yes.A == nil {
+					return nil, false
+				}
+			}
+		}
+		if whole {
+			return object, surely
+		}
+		return d.Prepend(gatherAt(object.Sub, p.bound), d.Nil, true), surely
+	}
+}
+
+func gatherAt(values []*value.V, indexes []int) []*value.V {
+	found := make([]*value.V, len(indexes))
+	for i, index := range indexes {
+		found[i] = values[index]
+	}
+	return found
+}
