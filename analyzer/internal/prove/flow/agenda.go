@@ -1,6 +1,9 @@
 package flow
 
 import (
+	"cmp"
+	"container/heap"
+
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -12,6 +15,9 @@ type task struct {
 	queued bool
 	// urgent tasks are summaries, which settle before their callers go on.
 	urgent bool
+	// rank is that of the task's node in the order of discovery, or 0.
+	rank int
+	runs int
 	edges  []*Edge
 	walks  []*walk
 }
@@ -40,7 +46,8 @@ type growingList[T any] struct {
 
 type agenda struct {
 	current        *task
-	urgent, normal []*task
+	urgent []*task
+	normal queue
 }
 
 func (g *agenda) schedule(t *task) *task {
@@ -49,7 +56,7 @@ func (g *agenda) schedule(t *task) *task {
 	case t.urgent:
 		g.urgent = append(g.urgent, t)
 	default:
-		g.normal = append(g.normal, t)
+		heap.Push(&g.normal, t)
 	}
 	t.queued = true
 	return t
@@ -123,8 +130,8 @@ func (a *analysis) solve() {
 		case len(a.urgent) > 0:
 			a.settleSummaries()
 		case len(a.normal) > 0:
-			t := a.normal[0]
-			a.normal = a.normal[1:]
+			t := heap.Pop(&a.normal).(*task)
+			t.runs++
 			a.perform(t)
 		case !a.abandonNames():
 			return
@@ -155,4 +162,24 @@ func (a *analysis) driver(run func()) {
 // spontaneous adds an edge that belongs to no process.
 func (a *analysis) spontaneous(step Step) {
 	a.current.edges = append(a.current.edges, &Edge{Step: step, history: a.guessed()})
+}
+
+// A queue is a heap of tasks. The one that has run least often comes first, so that
+// what it reads has grown as far as it can before a task is run yet again.
+type queue []*task
+
+func (q queue) Len() int { return len(q) }
+
+func (q queue) Less(i, j int) bool {
+	return cmp.Or(cmp.Compare(q[i].runs, q[j].runs), cmp.Compare(q[i].rank, q[j].rank)) < 0
+}
+
+func (q queue) Swap(i, j int) { q[i], q[j] = q[j], q[i] }
+
+func (q *queue) Push(t any) { *q = append(*q, t.(*task)) }
+
+func (q *queue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
 }

@@ -46,6 +46,8 @@ type Node struct {
 	fresh   bool
 	main    *task
 	readers []*reader
+	// selected identifies what the clauses of a receive read when the readers last ran.
+	selected value.Key
 }
 
 // Class is the class of the processes at n.

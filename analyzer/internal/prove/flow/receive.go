@@ -14,6 +14,8 @@ type reader struct {
 	place *Place
 	// skips says that the receive may leave a message of the place in the mailbox.
 	skips bool
+	// refuses says that it takes none.
+	refuses bool
 }
 
 // Skips says whether a process at n may take a message that came after one of p
@@ -29,15 +31,19 @@ func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 	a, n := w.a, w.from
 	if n.at.Next != nil {
 		for _, p := range n.class.mailbox.all(a)[len(n.readers):] {
-			r := &reader{place: p}
+			r := &reader{task: task{rank: n.main.rank}, place: p}
 			r.run = func() { a.take(n, r) }
 			n.readers = append(n.readers, r)
 			a.schedule(&r.task)
 		}
 	}
-	if grown {
+	if grown && n.at.Next != nil {
+		before := n.selected
+		n.selected = a.selectedKey(n)
 		for _, r := range n.readers {
-			a.schedule(&r.task)
+			if !r.refuses || n.selected != before {
+				a.schedule(&r.task)
+			}
 		}
 	}
 	d, in := a.d, n.at
@@ -77,20 +83,22 @@ type refusal struct {
 	at      *ir.Instr
 	class   *Class
 	read    value.Key
+	message *value.V
 	escapes int
 }
 
-func (a *analysis) refusalKey(n *Node, message *value.V) refusal {
+// selectedKey identifies the values that the clauses of the receive at n read.
+func (a *analysis) selectedKey(n *Node) value.Key {
 	read, known := a.selected[n.at]
 	if !known {
 		read = selectionReads(n.at)
 		a.selected[n.at] = read
 	}
-	parts := append(make([]value.Key, 0, 8), value.Key(message.ID))
+	parts := make([]value.Key, 0, 8)
 	for _, i := range read {
 		parts = append(parts, value.Key(n.vals[i].ID))
 	}
-	return refusal{n.at, n.class, a.d.Compound(parts...), a.escapeCount}
+	return a.d.Compound(parts...)
 }
 
 // selectionReads lists the indexes in Live of what the clauses of a receive read.
@@ -114,8 +122,8 @@ func selectionReads(receive *ir.Instr) []int {
 
 func (a *analysis) take(n *Node, r *reader) {
 	content := r.place.content.get(a)
-	question := a.refusalKey(n, content)
-	if a.refused[question] {
+	question := refusal{n.at, n.class, a.selectedKey(n), content, a.escapeCount}
+	if r.refuses = a.refused[question]; r.refuses {
 		a.read(&a.escapes)
 		r.skips = true
 		return
@@ -127,7 +135,8 @@ func (a *analysis) take(n *Node, r *reader) {
 	}
 	r.skips = false
 	exits := a.selection(n, vals, content, nil)
-	a.refused[question] = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
+	r.refuses = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
+	a.refused[question] = r.refuses
 	if r.place == n.class.fromOutside && n.at.Owner.Module.Origin == ir.Model {
 		exits = a.properCalls(n, vals, exits)
 	}

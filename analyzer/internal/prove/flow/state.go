@@ -195,7 +195,7 @@ func (a *analysis) node(s state, p point, vals []*value.V) *Node {
 	}
 	if n == nil {
 		n = &Node{ID: -1, point: p, state: s, vals: vals, fresh: true}
-		n.main = a.schedule(&task{run: func() { a.runNode(n) }})
+		n.main = a.schedule(&task{run: func() { a.runNode(n) }, rank: len(a.nodes) + 1})
 		a.nodes[key] = n
 		a.nodesAt[key.site]++
 		a.addInterruption(s.process)
