@@ -28,6 +28,8 @@ type advisor struct {
 	open       []*inquiry
 	suspicions []*suspicion
 	doubts     []precision.Doubt
+	// isMadeOnce asks the net whether a family has at most one member.
+	isMadeOnce func(precision.Family) bool
 }
 
 func newAdvisor(p *precision.Map) advisor { return advisor{p: p, tried: map[any]int{}} }
@@ -78,8 +80,9 @@ func (v *advisor) dropWager() {
 
 // sharpen makes the cheapest refinement that has not been tried, and says what it
 // is. It returns "" if there is none.
-func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
-	v.graph, v.open, v.undos, v.suspicions = graph, open, nil, nil
+func (v *advisor) sharpen() string {
+	graph, open := v.graph, v.open
+	v.undos, v.suspicions = nil, nil
 	if 4*len(graph.Edges) <= 5*v.stake {
 		v.wager = nil
 	}
@@ -101,7 +104,7 @@ func (v *advisor) sharpen(graph *flow.Graph, open []*inquiry) string {
 	}
 	v.dropWager()
 	for _, refinement := range []func() string{
-		v.findUnique, v.followRows, v.followSizes, v.splitByData, v.splitWinner, v.focus, v.keepOrder, v.splitLatest,
+		v.findUnique, v.followRows, v.guessOnce, v.followSizes, v.splitByData, v.splitWinner, v.focus, v.orderOvertaken, v.useSymmetry, v.keepOrder, v.pinContainers, v.splitLatest,
 		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
 	} {
 		if change := refinement(); change != "" {

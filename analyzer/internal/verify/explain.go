@@ -207,7 +207,10 @@ func (s *session) abstraction() []string {
 	if p.Sizes {
 		lines = append(lines, "the counters, list lengths and depths of recursion of single processes")
 	}
-	if p.Order {
+	if i := slices.IndexFunc(s.graph.Classes(), func(c *flow.Class) bool { return c.Family == p.Symmetric }); p.Symmetric != "" && i >= 0 {
+		lines = append(lines, "that any "+s.graph.Classes()[i].Name+" does only what a single one can")
+	}
+	if p.Order || slices.Contains(slices.Collect(maps.Values(p.Ordered)), true) {
 		lines = append(lines, "the order of messages between single processes")
 	}
 	return slices.DeleteFunc(lines, func(line string) bool { return line == "" })

@@ -64,7 +64,7 @@ func (v *advisor) splitByData() string {
 }
 
 func (v *advisor) followRows() string {
-	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == ir.MFA{Module: "ets"} })
+	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == flow.Tables })
 	if !blamed && !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("rows", nil, 1) {
 		return ""
 	}
@@ -142,6 +142,52 @@ func (v *advisor) focus() string {
 		}
 	}
 	return listing("following single processes of ", names)
+}
+
+// orderOvertaken applies if a run takes a message while an earlier one from the same
+// family still waits, and both families have single members.
+func (v *advisor) orderOvertaken() string {
+	var names []string
+	single := map[precision.Family]bool{}
+	for _, c := range v.graph.Classes() {
+		single[c.Family] = single[c.Family] || c.Unique
+	}
+	for _, s := range v.suspicions {
+		for _, pair := range overtakings(s.run) {
+			key := [2]precision.Family{pair[0].Family, pair[1].Family}
+			if single[key[0]] && single[key[1]] && !v.p.Order && v.identifies() && v.try("ordered", key, 1) {
+				put(v, v.p.Ordered, key, true)
+				names = append(names, pair[0].Name+" to "+pair[1].Name)
+			}
+		}
+	}
+	return listing("keeping the order of messages from ", names)
+}
+
+// overtakings lists the senders and receivers of the messages that a run takes out of order.
+func overtakings(run []*flow.Edge) (pairs [][2]*flow.Class) {
+	type message struct {
+		from  *flow.Class
+		place *flow.Place
+	}
+	var waiting []message
+	for _, e := range run {
+		for _, p := range e.Take {
+			if i := slices.IndexFunc(waiting, func(m message) bool { return m.place == p }); i >= 0 {
+				from := waiting[i].from
+				if slices.ContainsFunc(waiting[:i], func(m message) bool { return m.from == from && m.place.Class == p.Class }) {
+					pairs = append(pairs, [2]*flow.Class{from, p.Class})
+				}
+				waiting = slices.Delete(waiting, i, i+1)
+			}
+		}
+		for _, p := range e.Give {
+			if p.Kind == flow.Message && e.Sender() != nil {
+				waiting = append(waiting, message{e.Sender(), p})
+			}
+		}
+	}
+	return pairs
 }
 
 // keepOrder applies if a run has two messages between one pair of single processes.

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"fmt"
+	"slices"
 
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
@@ -67,7 +68,25 @@ func (v *advisor) boundFor(d precision.Doubt) int {
 	return min(bound, maxBound)
 }
 
-func (v *advisor) pinBlamed() string { return v.pinDoubts(v.doubts) }
+// pinBlamed leaves the inside of containers for later once there are witnesses, each of
+// which multiplies what is kept apart there.
+func (v *advisor) pinBlamed() string {
+	return v.pinDoubts(slices.DeleteFunc(slices.Clone(v.doubts), func(d precision.Doubt) bool { return isInContainer(d.Slot) && v.p.Witnesses > 0 }))
+}
+
+// isInContainer says whether a slot is in the code of a data structure, or in a list in a
+// tuple with no tag, as those of a queue are.
+func isInContainer(s *precision.Slot) bool {
+	switch {
+	case s == nil:
+		return false
+	case s.Kind == precision.Element:
+		return isInContainer(s.Parent) || s.Parent.Kind == precision.Field && s.Parent.Name == ""
+	}
+	return s.Func != nil && flow.IsDataLibrary(s.Func.Module.Name)
+}
+
+func (v *advisor) pinContainers() string { return v.pinDoubts(v.doubts) }
 
 func (v *advisor) pinTwins() string {
 	var twins []*flow.Edge
@@ -120,6 +139,9 @@ func (v *advisor) unroll() string {
 	var names []string
 	for _, d := range v.doubts {
 		if d.Call != nil && v.p.Context == precision.Auto && v.try("unroll", d.Call, 2) {
+			// What was proved of a family does not carry over, as its pending calls change.
+			clear(v.p.Impossible)
+			clear(v.p.Single)
 			put(v, v.p.Unroll, d.Call, 2*v.p.Unroll[d.Call]+2)
 			names = append(names, d.Call.Owner.Top().MFA().String())
 		}

@@ -25,12 +25,7 @@ func (s *session) ruleOutEnds(ctx context.Context) (bool, error) {
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
 	endings, found := s.graph.Endings(), false
 	for _, ending := range endings[:min(len(endings), maxEndings)] {
-		question := s.system.AskReached(ending.Nodes)
-		solver, err := coverability.NewSolver(question.Net)
-		if err != nil {
-			return false, err
-		}
-		answer, err := solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: endingEffort})
+		answer, err := s.answerWithin(ctx, s.system.AskReached(ending.Nodes), endingEffort)
 		if err != nil {
 			return false, err
 		}

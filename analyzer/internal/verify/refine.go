@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/analyzer/result"
 )
@@ -36,43 +37,19 @@ func Prove(ctx context.Context, task Task) (Report, error) {
 	return s.report, err
 }
 
-// refine starts with a model that keeps what patterns commonly look at. If that
-// is too large, a monovariant one settles what it can before more is spent on the first.
+// refine builds a first model, and then ever finer ones.
 func (s *session) refine(ctx context.Context) error {
 	if s.summarise(ctx) {
 		return nil
 	}
-	const first = "the first model"
 	total := max(leastTotal, int64(s.Timeout.Seconds()*effortPerSecond))
-	built, err := s.round(ctx, first, firstEffort)
+	built, err := s.begin(ctx, total)
 	if !built {
-		s.fallBack(ctx)
-	}
-	if !built && s.goesOn(ctx, err) {
-		s.Precision.Monovariant = true
-		if built, err = s.round(ctx, "a monovariant model", monovariantEffort); !built && s.goesOn(ctx, err) {
-			s.Precision.Modular = true
-			_, err = s.round(ctx, "a monovariant model of each module", total)
-		}
-		if !s.goesOn(ctx, err) {
-			return err
-		}
-		s.Precision.Monovariant, s.Precision.Modular = false, false
-		if built, err = s.round(ctx, first+" again", total/2); !built {
-			s.Precision.Monovariant = true
-			return err
-		}
+		return err
 	}
 	for s.goesOn(ctx, err) && s.spent < total {
-		var pruned bool
-		if pruned, err = s.ruleOutEnds(ctx); err != nil {
-			break
-		}
-		change := "leaving out exits that cannot happen"
-		if s.advisor.undos = nil; !pruned {
-			change = s.advisor.sharpen(s.graph, s.undecided())
-		}
-		if change == "" {
+		var change string
+		if change, err = s.nextChange(ctx); change == "" || err != nil {
 			break
 		}
 		if built, err = s.round(ctx, change, min(max(leastEffort, growth*s.graph.Steps), total/2)); !built {
@@ -82,6 +59,57 @@ func (s *session) refine(ctx context.Context) error {
 	return err
 }
 
+// begin starts with a model that keeps what patterns commonly look at. If that is too
+// large it tries an optimistic one, and then a monovariant one settles what it can before
+// more is spent. It says whether there is a model to refine.
+func (s *session) begin(ctx context.Context, total int64) (bool, error) {
+	const first = "the first model"
+	p := s.Precision
+	built, err := s.round(ctx, first, firstEffort)
+	if !built {
+		s.fallBack(ctx)
+	}
+	if !built && s.goesOn(ctx, err) && s.advisor.identifies() {
+		assign(&s.advisor, &p.Optimistic, true)
+		if built, err = s.round(ctx, optimism, leastEffort); !built {
+			s.advisor.undo()
+			clear(s.advisor.tried)
+		}
+	}
+	if built || !s.goesOn(ctx, err) {
+		return built, err
+	}
+	p.Monovariant = true
+	if built, err = s.round(ctx, "a monovariant model", monovariantEffort); !built && s.goesOn(ctx, err) && len(s.Checks) > 0 {
+		p.Modular = true
+		_, err = s.round(ctx, "a monovariant model of each module", total)
+	}
+	if !s.goesOn(ctx, err) {
+		return false, err
+	}
+	p.Monovariant, p.Modular = false, false
+	if built, err = s.round(ctx, first+" again", total/2); !built {
+		p.Monovariant = true
+	}
+	return built, err
+}
+
+const optimism = "guessing that linked processes do not end"
+
+// nextChange makes the next refinement and says what it is, or returns "" if there is none.
+func (s *session) nextChange(ctx context.Context) (string, error) {
+	v := &s.advisor
+	if v.undos = nil; len(s.graph.Edges) >= leastPruned && v.identifies() && !s.Precision.Optimistic && v.try("optimism", nil, 1) {
+		assign(v, &v.p.Optimistic, true)
+		return optimism, nil
+	}
+	if pruned, err := s.ruleOutEnds(ctx); pruned || err != nil {
+		return "leaving out exits that cannot happen", err
+	}
+	v.consider(ctx, s, draft{s.graph, s.system})
+	return v.sharpen(), nil
+}
+
 func (s *session) goesOn(ctx context.Context, err error) bool {
 	if ctx.Err() != nil {
 		s.limit = ctx.Err()
@@ -89,42 +117,76 @@ func (s *session) goesOn(ctx context.Context, err error) bool {
 	return err == nil && ctx.Err() == nil && (!s.opened || len(s.undecided()) > 0)
 }
 
-// round builds a model and asks it about the open goals. It says whether the
-// model could be built within the limits.
+// round builds a model that has all runs, and asks it about the open goals. It says
+// whether the model could be built within the limits.
 func (s *session) round(ctx context.Context, change string, effort int64) (bool, error) {
+	for {
+		d, built := s.build(ctx, change, effort)
+		if !built {
+			s.consultSearch(ctx)
+			return false, nil
+		}
+		heading := fmt.Sprintf("round %d, %s: %d states, %d rules", s.rounds, change, len(d.graph.Nodes), len(d.graph.Edges))
+		var err error
+		if change, err = s.review(ctx, d); err != nil {
+			return false, err
+		}
+		if change != "" {
+			s.Round(heading + "; a guess may be wrong")
+			// All the drafts of a round may take twice its effort.
+			effort = max(effort-d.graph.Steps/2, 1)
+			continue
+		}
+		if s.Precision.Symmetric != "" {
+			if d.system, err = s.restrict(ctx, d.system); err != nil {
+				return false, err
+			}
+		}
+		if !s.opened {
+			s.open(d.graph)
+		}
+		s.graph, s.system, s.limit = d.graph, d.system, nil
+		if err := s.solve(ctx); err != nil {
+			return true, err
+		}
+		s.consultSearch(ctx)
+		s.Round(heading + "; " + s.progress())
+		return true, nil
+	}
+}
+
+func (s *session) build(ctx context.Context, change string, effort int64) (draft, bool) {
 	s.rounds++
-	began := time.Now()
-	graph, err := flow.Analyse(ctx, flow.Config{
-		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Final: s.final(),
+	config := flow.Config{
+		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks,
 		Memory: s.Memory, Effort: effort, IgnoreTimeoutsFrom: (s.IgnoreTimeoutsFrom + time.Millisecond - 1).Milliseconds(),
-	})
+	}
+	config.Final, config.CrashIsFinal = s.final()
+	began := time.Now()
+	graph, err := flow.Analyse(ctx, config)
 	s.report.Phases.Flow += time.Since(began).Seconds()
 	if err != nil {
 		s.Round(fmt.Sprintf("round %d, %s: %s", s.rounds, change, limitText(err)))
 		s.spent, s.limit = s.spent+effort, err
-		s.consultSearch(ctx)
-		return false, nil
+		return draft{}, false
 	}
-	if s.graph == nil {
-		s.open(graph)
-	}
-	s.graph, s.spent, s.limit = graph, s.spent+graph.Steps, nil
-	if err := s.solve(ctx); err != nil {
-		return true, err
-	}
-	s.consultSearch(ctx)
-	s.Round(fmt.Sprintf("round %d, %s: %d states, %d rules; %s", s.rounds, change, len(graph.Nodes), len(graph.Edges), s.progress()))
-	return true, nil
+	s.spent, began = s.spent+graph.Steps, time.Now()
+	system := acs.New(graph)
+	s.report.Phases.Reduce += time.Since(began).Seconds()
+	return draft{graph, system}, true
 }
 
-// final lists the assertions past which a model need not go. Runs stay the same up
-// to the first failure, so the only open goal may be among them.
-func (s *session) final() []*ir.Property {
-	var final []*ir.Property
+// final lists the assertions past which a model need not go, and says whether a crash is
+// like them. Runs stay the same up to the first failure, so the only open goal may be among them.
+func (s *session) final() (assertions []*ir.Property, crash bool) {
 	for _, q := range s.inquiries {
-		if q.Check == "" && (q.Verdict == result.Proved || q.Verdict == result.Unproven && len(s.undecided()) == 1) {
-			final = append(final, q.Goal.Property)
+		switch {
+		case q.Verdict == result.Violated || q.Verdict == result.Unproven && len(s.undecided()) > 1:
+		case q.Check == "":
+			assertions = append(assertions, q.Goal.Property)
+		case q.Check == ir.CheckCrash:
+			crash = true
 		}
 	}
-	return final
+	return assertions, crash
 }

@@ -16,9 +16,6 @@ import (
 
 // solve puts each open goal to the solver.
 func (s *session) solve(ctx context.Context) error {
-	began := time.Now()
-	s.system = acs.New(s.graph)
-	s.report.Phases.Reduce += time.Since(began).Seconds()
 	for _, q := range s.undecided() {
 		if ctx.Err() != nil {
 			break
@@ -106,11 +103,7 @@ func (s *session) ask(ctx context.Context, goal flow.Goal) (question *acs.Questi
 func (s *session) answer(ctx context.Context, question *acs.Question) (coverability.Result, error) {
 	began := time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
-	solver, err := coverability.NewSolver(question.Net)
-	if err != nil {
-		return coverability.Result{}, err
-	}
-	return solver.Solve(ctx, question.Target, coverability.Options{Memory: s.Memory, Effort: solveEffort})
+	return s.answerWithin(ctx, question, solveEffort)
 }
 
 func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {

@@ -51,7 +51,7 @@ func (s *System) channels() channels {
 			}
 		}
 		for _, p := range e.Take {
-			if p.Sender != nil {
+			if p.Sender != nil && e.Action == flow.Receive {
 				taken[p] = append(taken[p], e.From)
 			}
 		}
@@ -68,12 +68,19 @@ func (s *System) channels() channels {
 		}
 	}
 	kept := channels{map[*flow.Place]*channel{}, map[*flow.Class][]*channel{}}
-	cost := func(c *channel) (rules int) {
+	costs := map[*channel]int{}
+	for _, c := range all {
 		for _, p := range c.kinds {
-			rules += len(c.kinds) * (sent[p] + len(taken[p])*len(c.kinds)/2)
+			costs[c] += len(c.kinds) * sent[p]
+			for _, n := range taken[p] {
+				// A receive that passes over messages needs rules to look through them.
+				if costs[c] += len(c.kinds); slices.ContainsFunc(c.kinds, n.Skips) {
+					costs[c] += len(c.kinds) * (len(c.kinds) - 2) / 2
+				}
+			}
 		}
-		return rules
 	}
+	cost := func(c *channel) int { return costs[c] }
 	slices.SortStableFunc(all, func(x, y *channel) int { return cost(x) - cost(y) })
 	left := maxChannelRules
 	for _, c := range all {
@@ -86,6 +93,7 @@ func (s *System) channels() channels {
 			kept.byPlace[p], takers = c, append(takers, taken[p]...)
 		}
 		c.addPlaces(takers)
+		s.rules = append(s.rules, c.flushes()...)
 		kept.byReceiver[c.kinds[0].Class] = append(kept.byReceiver[c.kinds[0].Class], c)
 	}
 	return kept
@@ -135,12 +143,28 @@ func (cs channels) ordered(r *rule, e *flow.Edge) []*rule {
 		}
 	}
 	for _, p := range e.Take {
-		if c := cs.byPlace[p]; c != nil {
+		if c := cs.byPlace[p]; c != nil && e.Action == flow.Receive {
 			kind := slices.Index(c.kinds, p)
 			return append(c.fromPool(r.with([]int{c.idle}, []int{c.idle}), kind), c.fromQueue(c.nothingWaits(r, e.From), kind, e.From)...)
 		}
 	}
 	return []*rule{r}
+}
+
+// flushes returns the rules by which a message that may have been flushed drops out of
+// the order, once it is the oldest or in the pool.
+func (c *channel) flushes() (rules []*rule) {
+	drop := &rule{trail: &trail{edge: noEdge}}
+	for kind, p := range c.kinds {
+		if !p.Flushed {
+			continue
+		}
+		rules = append(rules, c.fromPool(drop, kind)...)
+		for before, taken := range c.taken {
+			rules = append(rules, drop.with([]int{taken, c.follows[before][kind]}, []int{c.taken[kind]}))
+		}
+	}
+	return rules
 }
 
 func (c *channel) sending(r *rule, kind int) []*rule {

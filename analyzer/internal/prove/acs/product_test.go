@@ -210,6 +210,11 @@ func (p *product) act(event prooftest.Event) {
 			}
 			post, to := append([]any{next}, provided...), standing{event.Process, next, e.To}
 			p.ways[s], p.last[event.Process] = append(p.ways[s], way{e, to}), next
+			if event.Kind == vm.Exit { // which only begins the end: the name is given up later
+				p.tick(s)
+				p.fire(e, []any{s}, nil)
+				continue
+			}
 			if e.To != nil {
 				post = append(post, p.stand(to))
 			}

@@ -6,6 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/coverability"
 )
 
@@ -19,7 +20,9 @@ type Question struct {
 	// whole leaves the net as it is.
 	whole     bool
 	amongMany bool
-	counters  []*counter
+	// unmerged keeps apart places that are used alike, so that a run names edges that can fire.
+	unmerged bool
+	counters []*counter
 	// places and rules give, for each place and transition of Net, what it stands for.
 	places []int
 	rules  []*rule
@@ -30,6 +33,8 @@ type counter struct {
 	text  string
 	node  func(*flow.Node) bool
 	place func(*flow.Place) bool
+	// edge, if set, counts the times that some edges fire.
+	edge func(*flow.Edge) bool
 	// class is set if all that is counted is of one class.
 	class *flow.Class
 	// rising says that it need not go down, as any token on it is enough.
@@ -79,6 +84,31 @@ func (s *System) AskReached(nodes []*flow.Node) *Question {
 	q.build([][]int{{q.add(&counter{text: "it is reached", rising: true, node: func(n *flow.Node) bool {
 		return isUnsupported(n) || slices.Contains(nodes, n)
 	}})}})
+	return q
+}
+
+// AskFrontier builds the question whether any process gets to a frontier whose guess is
+// still open. It returns nil if the graph has none.
+func (s *System) AskFrontier(open func(precision.Guess) bool) *Question {
+	sought := func(n *flow.Node) bool {
+		guess, isFrontier := s.graph.Guess(n)
+		return isFrontier && s.markable[n.ID] && open(guess)
+	}
+	if !slices.ContainsFunc(s.graph.Nodes, sought) {
+		return nil
+	}
+	q := &Question{s: s}
+	q.build([][]int{{q.add(&counter{text: "a guess is wrong", rising: true, node: sought})}})
+	return q
+}
+
+// AskMadeTwice builds the question whether a family gets a second member.
+func (s *System) AskMadeTwice(family precision.Family) *Question {
+	q := &Question{s: s}
+	made := q.add(&counter{text: "a member", rising: true, edge: func(e *flow.Edge) bool {
+		return slices.ContainsFunc(e.Creates, func(c *flow.Class) bool { return c.Family == family })
+	}})
+	q.build([][]int{{made, made}})
 	return q
 }
 
@@ -199,6 +229,9 @@ func product(a, b [][]int) [][]int {
 // change is what an edge adds to the counter.
 func (c *counter) change(e *flow.Edge) int {
 	up, down := 0, 0
+	if c.edge != nil && e != noEdge && c.edge(e) {
+		up++
+	}
 	if c.node != nil {
 		for i, n := range [...]*flow.Node{e.From, e.To, e.Spawn} {
 			switch {
@@ -266,10 +299,14 @@ func (q *Question) build(target [][]int) {
 	n.slice()
 	n.tidy(s)
 	if q.amongMany {
-		n.saturate(func(p int) bool { return p < len(s.graph.Nodes) && s.graph.Nodes[p].Class().Shadow })
+		n.saturate(s.isShadow)
 	}
-	n.reduce()
+	n.reduce(!q.unmerged)
 	q.export(n)
+}
+
+func (s *System) isShadow(p int) bool {
+	return p < len(s.graph.Nodes) && s.graph.Nodes[p].Class().Shadow
 }
 
 // takeImplied makes r test for the end of a process in place of taking its 'DOWN'.

@@ -108,7 +108,7 @@ func (n *net) saturate(given func(int) bool) {
 
 const maxPasses = 12
 
-func (n *net) reduce() {
+func (n *net) reduce(merge bool) {
 	fixed := make([]bool, n.size)
 	for _, p := range slices.Concat(n.target...) {
 		fixed[p] = true
@@ -123,7 +123,9 @@ func (n *net) reduce() {
 			}
 		}
 		n.dropTwins()
-		n.mergePlaces(fixed)
+		if merge {
+			n.mergePlaces(fixed)
+		}
 		if n.slice(); len(n.rules) == before {
 			break
 		}

@@ -57,7 +57,7 @@ func solveNet(t *testing.T, n *net) (*Question, coverability.Result) {
 func reducedNet(seed uint64) (*net, map[*flow.Edge]rule) {
 	n, originals := randomNet(seed)
 	n.slice()
-	n.reduce()
+	n.reduce(true)
 	return n, originals
 }
 

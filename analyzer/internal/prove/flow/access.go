@@ -54,7 +54,7 @@ func (f *tableFunction) call(c *call) {
 
 // roughly runs the function without regard to the table's present content.
 func (f *tableFunction) roughly(c *call, t *table) {
-	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
+	c.a.doubt(precision.Doubt{Unknown: Tables})
 	f.rough(c, t)
 }
 

@@ -16,10 +16,10 @@ type task struct {
 	// urgent tasks are summaries, which settle before their callers go on.
 	urgent bool
 	// rank is that of the task's node in the order of discovery, or 0.
-	rank int
-	runs int
-	edges  []*Edge
-	walks  []*walk
+	rank  int
+	runs  int
+	edges []*Edge
+	walks []*walk
 }
 
 // A dependency stands for something that can grow, and lists who has read it since.
@@ -45,9 +45,9 @@ type growingList[T any] struct {
 }
 
 type agenda struct {
-	current        *task
-	urgent []*task
-	normal queue
+	current *task
+	urgent  []*task
+	normal  queue
 }
 
 func (g *agenda) schedule(t *task) *task {

@@ -57,7 +57,7 @@ func (c *call) withRows(step *primitive) {
 		c.leave(callee{prim: step, args: c.args})
 		return
 	}
-	c.a.doubt(precision.Doubt{Unknown: ir.MFA{Module: "ets"}})
+	c.a.doubt(precision.Doubt{Unknown: Tables})
 	c.enter(c.a.link(c.name))
 }
 

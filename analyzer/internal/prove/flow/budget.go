@@ -31,3 +31,6 @@ var dataLibraries = map[string]bool{
 	"lists": true, "maps": true, "proplists": true, "queue": true, "sets": true, "ordsets": true, "orddict": true,
 	"dict": true, "gb_sets": true, "gb_trees": true, "array": true, "ets": true, "erlang": true,
 }
+
+// IsDataLibrary says whether a module is one of OTP's data structures.
+func IsDataLibrary(module string) bool { return dataLibraries[module] }

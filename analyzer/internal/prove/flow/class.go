@@ -79,10 +79,11 @@ const (
 	loser          // any other
 	latest         // the last that its creator makes
 	earlier        // any before that
+	only           // the one member that the family has
 	witness        // and the numbers after it: one member each
 )
 
-func (r role) single() bool { return r == winner || r == latest || r >= witness }
+func (r role) single() bool { return r == only || r == winner || r == latest || r >= witness }
 
 type classKey struct {
 	family precision.Family
@@ -260,7 +261,11 @@ func (a *analysis) newest(v *value.V) *value.V {
 func (e *effect) references(essence ...value.Key) []creation {
 	b := birth{family: e.family() + "reference", essence: e.w.a.d.Compound(essence...)}
 	var ways []creation
-	for _, r := range e.recency(b.family) {
+	roles := e.once(b.family)
+	if roles == nil {
+		roles = e.recency(b.family)
+	}
+	for _, r := range roles {
 		b.role = r.role
 		c, fresh := e.classFor(b, true)
 		r.step.Creates = []*Class{c}

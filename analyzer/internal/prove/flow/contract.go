@@ -26,6 +26,9 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	return p
 }
 
+// decoders lists the modules of OTP that make terms of text, bytes or files.
+var decoders = []string{"file", "io", "io_lib", "erl_parse", "erl_eval", "dets", "disk_log", "application", "init", "code", "beam_lib"}
+
 // withoutFuns is p, unless it is given a fun, which a new release may run.
 func (a *analysis) withoutFuns(p *primitive) *primitive {
 	refusal := unsupported(a.mayDiffer("what " + p.name.String() + " does with a fun"))
@@ -56,13 +59,16 @@ func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
 			c.doubtArguments(k)
 		}
 		for _, v := range results {
+			if v.Holds(value.Funs) && (k.User || slices.Contains(decoders, name.Module)) {
+				a.set(&a.decoded)
+			}
 			c.returns(v)
 		}
 		if k.Throws {
 			c.raises(a.d.Atom("throw"), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
 		}
 		switch {
-		case !k.Raises || !k.User && wellFormatted(c):
+		case !k.Raises || !k.User && cannotFail(c):
 		case !k.User && name.Module == "erlang":
 			c.fails(a.d.Scramble(c.args...))
 		default:
@@ -126,7 +132,6 @@ func (c *call) typed(t *contract.Type) *value.V {
 	}
 	switch t.Kind {
 	case contract.Any:
-		c.a.set(&c.a.decoded)
 		return d.Top
 	case contract.Data:
 		return d.Data

@@ -7,7 +7,6 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
-	"rebar3_soter/term"
 )
 
 // copies is an immutable list of the tables that a process has created, each with a
@@ -181,36 +180,11 @@ func (c copyCall) anyKey() {
 // has returned for its table, with nothing between them but tests and moves of data.
 // The key is then there, unless it says that the table is empty.
 func takesKeyJustRead(in *ir.Instr) bool {
-	if in == nil || in.Op != ir.OpCall || in.Callee.Module != "ets" || len(in.Args) != 2 || in.Args[1].Lit != nil {
+	if !isCallOf(in, "ets", "delete") && !isCallOf(in, "ets", "take") && !isCallOf(in, "ets", "lookup") {
 		return false
 	}
-	for before := onlyWayTo(in); before != nil; before = onlyWayTo(before) {
-		if before.Op == ir.OpCall && before.Callee.Module == "ets" && (before.Callee.Name == "first" || before.Callee.Name == "last") {
-			return len(before.Dst) == 1 && before.Dst[0] == in.Args[1].Reg && sameOperand(before.Args[0], in.Args[0])
-		}
-		if before.Op != ir.OpMatch && before.Op != ir.OpTuple && before.Op != ir.OpList {
-			break
-		}
-	}
-	return false
-}
-
-// onlyWayTo returns the one instruction that goes on to in, unless that is by an exception.
-func onlyWayTo(in *ir.Instr) (only *ir.Instr) {
-	for _, before := range in.Owner.Code[:in.Index] {
-		if before.Catch == in || only != nil && (before.Next == in || before.Else == in) {
-			return nil
-		}
-		if before.Next == in || before.Else == in {
-			only = before
-		}
-	}
-	return only
-}
-
-func sameOperand(x, y ir.Operand) bool {
-	name, isAtom := x.Lit.(term.Atom)
-	return x.Lit == nil && y.Lit == nil && x.Reg == y.Reg || isAtom && y.Lit == name
+	read := madeBy(in, in.Args[1])
+	return (isCallOf(read, "ets", "first") || isCallOf(read, "ets", "last")) && sameOperand(read.Args[0], in.Args[0])
 }
 
 // selection returns a list with what test makes of each object. Test returns nil if

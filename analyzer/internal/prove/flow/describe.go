@@ -17,7 +17,7 @@ func (c *Class) String() string {
 		return "the first " + c.Name
 	case c.role == latest:
 		return "the last " + c.Name
-	case c.role != whole:
+	case c.role != whole && c.role != only:
 		return "another " + c.Name
 	}
 	return c.Name
@@ -64,6 +64,10 @@ func (g *Graph) PlaceText(p *Place) string {
 		return fmt.Sprintf("%s is not linked to %s", p.Class, p.other)
 	case exitSignal:
 		return fmt.Sprintf("exit signal %s on its way to %s", g.Content(p), p.Class)
+	case unsignalled:
+		return fmt.Sprintf("%s has not told %s to end", p.other, p.Class)
+	case signalled:
+		return fmt.Sprintf("%s has told %s to end", p.other, p.Class)
 	case nameFree:
 		return fmt.Sprintf("the name %s is free", p.name)
 	case nameTaken, nameGiven:

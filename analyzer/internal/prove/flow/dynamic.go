@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -67,6 +68,12 @@ func (c *call) dynamic(module, function *value.V, args []*value.V) {
 
 // guess calls a function whose name or arity (then -1) is not known.
 func (c *call) guess(module, function *value.V, args []*value.V, arity int) {
+	if known := (precision.Guess{Kind: precision.NameKnown, Call: c.at}); c.a.makes(known) {
+		c.d.Doubt(module)
+		c.d.Doubt(function)
+		c.leave(callee{prim: &primitive{local: func(e *effect) { e.refutes(known) }}})
+		return
+	}
 	c.offer(module, function, arity)
 	why := "a call whose module, function or arguments are computed may do anything"
 	c.leave(callee{prim: c.a.unknownFunction(computedCall, why), args: args})

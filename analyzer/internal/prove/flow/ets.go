@@ -77,6 +77,31 @@ func updateCounter(c *call, t *table) {
 	}
 }
 
+// matchFlat runs ets:match, or ets:match_object if whole is set, if the pattern is flat.
+func matchFlat(c *call, t *table, whole bool) bool {
+	pattern, flat := flatPatternOf(c.d, c.args[1])
+	if !flat || c.a.holds(&t.keyed) {
+		return false
+	}
+	var all *value.V
+	for _, object := range value.Alternatives(c.a.objects(t)) {
+		result, _ := pattern.matcher(c.d, whole)(object)
+		all = c.d.Join(all, result)
+	}
+	c.returns(c.d.ListOf(all))
+	return true
+}
+
+// someKey runs a function that steps through the keys.
+func someKey(c *call, t *table) {
+	if c.a.holds(&t.keyed) {
+		c.returns(scrambled(c, t))
+		return
+	}
+	c.returns(c.a.keysOf(t, c.a.objects(t)))
+	c.returns(c.d.Atom("$end_of_table"))
+}
+
 // scrambled covers whatever can be made of the table and the other arguments.
 func scrambled(c *call, t *table) *value.V {
 	return c.d.Scramble(append([]*value.V{c.a.objects(t)}, c.args...)...)
@@ -121,7 +146,11 @@ func init() {
 	onTable("select_delete", count, 2)
 	onTable("select_count", count, 2)
 	onTable("tab2list", objects, 1)
-	onTable("match_object", objects, 2)
+	onTable("match_object", func(c *call, t *table) {
+		if !matchFlat(c, t, true) {
+			objects(c, t)
+		}
+	}, 2)
 	onTable("update_counter", updateCounter, 3, 4)
 	onTable("update_element", func(c *call, t *table) {
 		c.a.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
@@ -131,12 +160,16 @@ func init() {
 		c.a.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
 		count(c, t)
 	}, 2)
-	onTable("first", parts, 1)
-	onTable("last", parts, 1)
-	onTable("next", parts, 2)
-	onTable("prev", parts, 2)
+	onTable("first", someKey, 1)
+	onTable("last", someKey, 1)
+	onTable("next", someKey, 2)
+	onTable("prev", someKey, 2)
 	onTable("slot", parts, 2)
-	onTable("match", partLists, 2)
+	onTable("match", func(c *call, t *table) {
+		if !matchFlat(c, t, false) {
+			partLists(c, t)
+		}
+	}, 2)
 	onTable("match", parts, 3)
 	onTable("match_object", parts, 3)
 	for _, name := range []string{"select", "select_reverse"} {

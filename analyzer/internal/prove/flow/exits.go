@@ -15,12 +15,17 @@ func (e *effect) die() {
 	if !slices.ContainsFunc(a.endsOf(c, reason), func(end precision.End) bool { return !a.Precision.Impossible[end] }) {
 		return
 	}
-	e.noticeUnregistered()
 	expected := d.JoinAll([]*value.V{d.Atom("normal"), d.Atom("shutdown")})
-	if !isShutdown(reason) && !d.Leq(reason, expected) {
+	if !isShutdown(reason) && !d.Leq(reason, expected) && slices.Contains(a.Checks, ir.CheckCrash) {
 		d.Doubt(reason)
-		e.breaks(ir.CheckCrash)
+		if e.breaks(ir.CheckCrash); a.CrashIsFinal {
+			return
+		}
 	}
+	if !e.mayEnd(reason) {
+		return
+	}
+	e.noticeUnregistered()
 	if a.holds(&c.escaped) {
 		a.escape(reason)
 	}

@@ -21,6 +21,7 @@
 //     timers, names, table rows or deaths.
 //   - An edge is an ACS rule. It moves a process from node to node, and takes,
 //     reads and gives tokens of places.
+//   - A frontier is a node at which a guess of an optimistic analysis is wrong.
 //   - The registers of a node are its unknown sizes, such as a counter or the
 //     length of a list.
 //
@@ -71,6 +72,8 @@ type Config struct {
 	// Final lists assertions after whose failure nothing matters: those that are
 	// proved, and the one that is left to decide.
 	Final []*ir.Property
+	// CrashIsFinal says the same of the check crash.
+	CrashIsFinal bool
 	// IgnoreTimeoutsFrom, unless it is 0, is the least time-out in milliseconds that never expires.
 	IgnoreTimeoutsFrom int64
 	// Memory bounds the bytes held, and Effort, unless it is 0, the steps taken.
@@ -129,6 +132,7 @@ type analysis struct {
 	registry
 	tables
 	outside
+	guesses
 
 	initial *Node
 	// drivers are the tasks whose edges belong to no process.
@@ -140,6 +144,7 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 		Config: config, ctx: ctx,
 		code: newCode(), summaries: newSummaries(), states: newStates(),
 		population: newPopulation(), registry: newRegistry(), tables: newTables(), outside: newOutside(),
+		guesses: newGuesses(),
 	}
 	if a.budget = usualBudget; config.Precision.Monovariant {
 		a.budget = monovariantBudget

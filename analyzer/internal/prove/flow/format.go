@@ -13,11 +13,21 @@ var formatters = map[string][]string{
 	"logger": {"debug", "info", "notice", "warning", "error", "critical", "alert", "emergency"},
 }
 
-// wellFormatted says whether a call prints a known format with arguments that
-// suit it, or logs one, so that it cannot fail.
-func wellFormatted(c *call) bool {
+var (
+	clocks    = []string{"erlang:monotonic_time/1", "erlang:system_time/1", "erlang:time_offset/1", "os:system_time/1", "os:perf_counter/1"}
+	timeUnits = []string{"second", "millisecond", "microsecond", "nanosecond", "native", "perf_counter"}
+)
+
+// cannotFail says whether a call with a contract has arguments that surely suit it: it
+// prints or logs a known format, or reads a clock.
+func cannotFail(c *call) bool {
 	args := c.args
 	switch {
+	case slices.Contains(clocks, c.name.String()):
+		return slices.ContainsFunc(timeUnits, args[0].Is)
+	case c.name.String() == "erlang:unique_integer/1":
+		modifiers, improper := c.d.Elements(args[0])
+		return !improper && c.d.Leq(modifiers, c.d.Join(c.d.Atom("positive"), c.d.Atom("monotonic")))
 	case c.name.Module == "logger" && c.name.Name == "allow":
 		return isLevel(args[0]) && args[1].Only(value.Atoms)
 	case c.name.Module == "logger" && c.name.Name == "macro_log" && len(args) > 2 && args[0].Only(value.Maps) && isLevel(args[1]):
@@ -27,6 +37,9 @@ func wellFormatted(c *call) bool {
 	}
 	if len(args) == 0 || len(args) > 2 {
 		return false
+	}
+	if c.name.Module == "logger" && len(args) == 1 && args[0].Only(value.Maps) {
+		return true
 	}
 	format, known := latin1(args[0])
 	var data []*value.V

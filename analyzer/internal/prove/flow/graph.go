@@ -234,3 +234,19 @@ func (g *Graph) Related(s *precision.Slot) []*precision.Slot { return g.a.d.Rela
 
 // Classes lists the classes of processes and references.
 func (g *Graph) Classes() []*Class { return g.a.classes[firstClass:] }
+
+// Sender is the class whose message or end an edge puts in a mailbox, or nil.
+func (e *Edge) Sender() *Class {
+	if e.From != nil {
+		return e.From.class
+	}
+	for _, p := range slices.Concat(e.Take, e.Read) {
+		switch p.Kind {
+		case dead, linkNotice, monitorNotice:
+			return p.Class
+		case exitSignal:
+			return p.other
+		}
+	}
+	return nil
+}

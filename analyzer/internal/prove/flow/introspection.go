@@ -78,6 +78,14 @@ func serialises(result func(*value.Domain) *value.V) primitive {
 
 func init() {
 	define("erlang", "process_info", primitive{pure: processInfo}, 1, 2)
+	pure("node", func(c *call) { c.returns(c.d.ThisNode) }, 0)
+	pure("node", func(c *call) {
+		if v := c.need(0, value.Pids|value.Refs|value.Ports, "badarg"); v.May(value.Ports) || c.a.foreign(v) {
+			c.returns(c.d.Any(value.Atoms))
+		} else if v != nil {
+			c.returns(c.d.ThisNode)
+		}
+	}, 1)
 	define("erlang", "fun_info", primitive{pure: funInfo}, 1, 2)
 	lead := discovers(func(d *value.Domain) *value.V { return d.True })
 	define("erlang", "group_leader", primitive{pure: func(c *call) {

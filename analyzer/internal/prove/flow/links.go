@@ -173,7 +173,18 @@ func (e *effect) signal(target *Class) {
 		if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
 			target.exits.add(a, p)
 		}
-		e.after(Step{Action: Signal, Give: places(p)}).returns(a.d.True)
+		step := Step{Action: Signal, Give: places(p)}
+		// Signals from one sender keep their order, so none counts after one that is surely fatal.
+		if e.class.Unique && target.Unique && target != e.class && !a.holds(&target.traps) && !e.args[0].May(value.Refs) {
+			spared, _ := a.place(placeKey{Kind: unsignalled, Class: target, other: e.class})
+			struck, _ := a.place(placeKey{Kind: signalled, Class: target, other: e.class})
+			if e.when(struck).returns(a.d.True); a.d.Meet(e.args[1], a.d.Atom("normal")) == nil {
+				step.Take, step.Give = places(spared), append(step.Give, struck)
+			} else {
+				step.Read = places(spared)
+			}
+		}
+		e.after(step).returns(a.d.True)
 	}
 }
 

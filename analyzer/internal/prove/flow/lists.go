@@ -3,7 +3,9 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 func init() {
@@ -62,6 +64,7 @@ func init() {
 		return c.d.Tuple(c.d.Atom("value"), c.d.Restrict(elem, value.Tuples), rest)
 	}, func(c *call) *value.V { return c.d.False }), 3)
 	inLists("seq", sequence, 2)
+	inLists("split", split, 2)
 }
 
 // properElements returns the elements of an argument that must be a proper list.
@@ -217,6 +220,31 @@ func keySearch(result func(*value.Domain, *value.V) *value.V) func(*call) {
 			c.returns(d.False)
 		}
 	}
+}
+
+// split cannot fail at a fraction of the list's own length, which is how a queue is
+// balanced. Its code would seem to, on a list of unknown length.
+func split(c *call) {
+	elem, improper := c.d.Elements(c.args[1])
+	if _, exact := value.Spine(c.args[1]); exact || improper || !splitsAtFraction(c.at) {
+		c.enter(c.a.link(c.name))
+		return
+	}
+	c.returns(c.d.Tuple(c.d.ListOf(elem), c.d.ListOf(elem)))
+}
+
+// splitsAtFraction says whether in is lists:split(length(L) div N, L), for an N above zero.
+func splitsAtFraction(in *ir.Instr) bool {
+	if !isCallOf(in, "lists", "split") {
+		return false
+	}
+	quotient := madeBy(in, in.Args[0])
+	if !isCallOf(quotient, "erlang", "div") {
+		return false
+	}
+	n, _ := quotient.Args[1].Lit.(term.Int)
+	length := madeBy(quotient, quotient.Args[0])
+	return n > 0 && isCallOf(length, "erlang", "length") && sameOperand(length.Args[0], in.Args[1])
 }
 
 // maxSequence is the length up to which lists:seq gives an exact list.

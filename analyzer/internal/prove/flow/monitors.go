@@ -52,7 +52,7 @@ func monitor(e *effect) {
 func (e *effect) monitorProcess(how watchOptions) {
 	a, d := e.w.a, e.w.a.d
 	byName := func(name, node *value.V) {
-		for _, h := range a.holders(name) {
+		for _, h := range e.holders(name) {
 			e.monitor(watch{target: h.class, item: d.Tuple(name, node), void: h.nobody, watchOptions: how}, h.provided)
 		}
 	}
@@ -61,15 +61,17 @@ func (e *effect) monitorProcess(how watchOptions) {
 		case item.Kind == value.Pid:
 			e.monitor(watch{target: a.classOf(item), item: d.Disown(item, nil), watchOptions: how}, nil)
 		case item.May(value.Atoms):
-			byName(item, d.Any(value.Atoms))
+			byName(item, d.ThisNode)
 		default:
 			names, malformed := a.nameAtNode(item)
-			if malformed || names != nil { // a node that is not distributed refuses another's name
+			local := item.Kind == value.Tuple && !malformed && item.Sub[1] == d.ThisNode
+			if !local { // a node that is not distributed refuses another's name
 				e.badarg()
 			}
 			for _, name := range d.Cases(names) {
-				e.monitor(watch{item: d.Tuple(name, d.Any(value.Atoms)), watchOptions: how}, nil)
-				byName(name, d.Any(value.Atoms))
+				if byName(name, d.ThisNode); !local {
+					e.monitor(watch{item: d.Tuple(name, d.Any(value.Atoms)), watchOptions: how}, nil)
+				}
 			}
 		}
 	}
@@ -170,7 +172,7 @@ func (e *effect) demonitor(o demonitorOptions) {
 	for _, v := range e.need(0, value.Refs) {
 		ref := a.classOf(v)
 		if o.flush {
-			e.flushOrdered(v, result)
+			e.flushOrdered(v)
 		}
 		if ref == nil || !v.Own || ref.watch == nil {
 			// The monitor stays, which only adds a message.
@@ -193,19 +195,13 @@ func (e *effect) demonitor(o demonitorOptions) {
 	}
 }
 
-// flushOrdered lets a flush take any message that may look like the monitor's
-// from a place whose order is kept, where it would stand in the way of later ones.
-func (e *effect) flushOrdered(ref, result *value.V) {
+// flushOrdered marks the places whose order is kept and whose messages may look like the
+// monitor's. A message that is flushed must not stand in the way of later ones.
+func (e *effect) flushOrdered(ref *value.V) {
 	a, d := e.w.a, e.w.a.d
 	anything := d.Anything(value.Hidden)
 	pattern := d.Tuple(anything, ref, anything, anything, anything)
 	for _, p := range e.class.mailbox.all(a) {
-		if p.Sender != nil && d.Meet(p.content.get(a), pattern) != nil {
-			done := e.fork()
-			if p.watch != nil {
-				done.state = a.disown(e.state, p.watch)
-			}
-			done.after(Step{Take: places(p)}).returns(result)
-		}
+		p.Flushed = p.Flushed || p.Sender != nil && d.Meet(p.content.get(a), pattern) != nil
 	}
 }

@@ -199,7 +199,7 @@ func (a *analysis) holders(atom *value.V) []holder {
 func whereis(e *effect) {
 	a := e.w.a
 	for _, atom := range e.need(0, value.Atoms) {
-		for _, h := range a.holders(atom) {
+		for _, h := range e.holders(atom) {
 			result := a.d.Any(value.Pids | value.Ports)
 			if h.nobody {
 				result = a.d.Atom("undefined")

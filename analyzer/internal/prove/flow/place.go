@@ -21,6 +21,8 @@ const (
 	linkAsked                      // Class has called link/1 on other; never taken
 	untied                         // no link between two classes of one member
 	exitSignal                     // an exit/2 from other on its way to Class
+	unsignalled                    // other has sent Class no exit signal that is surely fatal
+	signalled                      // it has; never taken
 	nameFree                       // nobody has the name
 	nameTaken                      // a member of Class has the name, and gave it to itself
 	nameGiven                      // a member of Class has the name, and may not know
@@ -45,7 +47,8 @@ type placeKey struct {
 	Class *Class
 	// Sender is set for a message whose order among those of its sender is kept.
 	Sender *Class
-	other  *Class
+	// other is, for a message, the member of the symmetric family that it comes from.
+	other *Class
 	// watch is the monitor that a 'DOWN' message comes from.
 	watch *Class
 	name  string
@@ -59,6 +62,8 @@ type Place struct {
 	placeKey
 	// Initial is the number of tokens that the place starts with.
 	Initial int
+	// Flushed says that a message whose order is kept may leave the mailbox without a receive.
+	Flushed bool
 	// content covers the messages or exit reasons that the tokens stand for.
 	content store
 }
@@ -74,7 +79,7 @@ func (a *analysis) place(key placeKey) (*Place, bool) {
 	}
 	p = &Place{ID: len(a.places), placeKey: key}
 	switch key.Kind {
-	case nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty:
+	case unsignalled, nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty:
 		p.Initial = 1
 	case vacancy:
 		p.Initial = int(flagKey(key.key == 0))
@@ -126,9 +131,10 @@ func (a *analysis) post(l letter) *Place {
 		mode = value.Coarse
 	}
 	key := placeKey{Kind: Message, Class: l.to, watch: l.watch, key: a.d.Key(l.content, slot, mode)}
-	if a.Precision.Order && l.from != nil && l.from.Unique && l.to.Unique && !a.holds(&l.to.exposed) {
+	if l.from != nil && l.from.Unique && l.to.Unique && (a.Precision.Order || a.Precision.Ordered[[2]precision.Family{l.from.Family, l.to.Family}]) && !a.holds(&l.to.exposed) {
 		key.Sender = l.from
 	}
+	key.other = a.symmetricMember(l.from)
 	p, fresh := a.place(key)
 	p.content.add(a, l.content, slot)
 	if fresh {

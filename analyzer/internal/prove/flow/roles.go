@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"fmt"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -22,6 +23,9 @@ func (e *effect) roles(family precision.Family) []roleChoice {
 		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
 		return p
 	}
+	if once := e.once(family); once != nil {
+		return once
+	}
 	switch {
 	case e.class.Nested || e.class.ancestorIn(family) != nil: // so that a line of ancestors needs one witness
 	case a.Precision.Winner[family]:
@@ -29,7 +33,12 @@ func (e *effect) roles(family precision.Family) []roleChoice {
 	case a.Precision.Focus[family] && !e.class.Shadow:
 		var all []roleChoice
 		for i := range a.Precision.Witnesses {
-			all = append(all, roleChoice{witness + role(i), Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}})
+			step := Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}
+			if family == a.Precision.Symmetric { // any member may be any witness, whenever it is born
+				own, _ := a.place(placeKey{Kind: vacancy, name: fmt.Sprint(family, i)})
+				step = Step{Take: places(own)}
+			}
+			all = append(all, roleChoice{witness + role(i), step})
 		}
 		return append(all, roleChoice{role: bystander})
 	}

@@ -3,6 +3,7 @@ package flow
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
@@ -101,7 +102,9 @@ func (e *effect) send(result *value.V) {
 		default:
 			name, malformed := a.nameAtNode(to)
 			if name != nil {
-				e.deliver(nil, Step{}, result)
+				if to.Kind != value.Tuple || to.Sub[1] != d.ThisNode {
+					e.deliver(nil, Step{}, result)
+				}
 				for _, name := range d.Cases(name) {
 					e.sendToName(name, result, func(e *effect) { e.returns(result) })
 				}
@@ -170,14 +173,14 @@ func (e *effect) sendToAlias(ref *Class, result *value.V) {
 		}
 		e.deliver(ref.owner, Step{Take: e.w.a.activity(ref)}, result)
 		// Where order is not kept, a message that is never taken is as good as dropped.
-		if e.w.a.Precision.Order || ref.once {
+		if p := e.w.a.Precision; p.Order || p.Ordered[[2]precision.Family{e.class.Family, ref.owner.Family}] || ref.once {
 			e.returns(result)
 		}
 	}
 }
 
 func (e *effect) sendToName(name, result *value.V, unregistered func(*effect)) {
-	for _, h := range e.w.a.holders(name) {
+	for _, h := range e.holders(name) {
 		if h.nobody {
 			unregistered(e.after(Step{Read: h.provided}))
 			continue

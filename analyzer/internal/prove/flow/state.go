@@ -22,6 +22,7 @@ const (
 	dying                        // the same, after a signal
 	interrupted                  // an exit signal
 	failing                      // nothing: the check named by text is broken
+	frontier                     // nothing: a guess is wrong
 	lost                         // nothing: text is not supported
 )
 

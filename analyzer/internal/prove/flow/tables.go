@@ -2,6 +2,7 @@ package flow
 
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -27,6 +28,9 @@ type table struct {
 	lifetime
 	rows
 }
+
+// Tables is what a doubt names in place of a function if the content of a table is lost.
+var Tables = ir.MFA{Module: "ets"}
 
 type tableKind struct {
 	named, bag, ordered bool

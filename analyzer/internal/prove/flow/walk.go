@@ -55,7 +55,7 @@ func (a *analysis) walk(from *Node, step Step, start cursor) *walk {
 // finish keeps a step after which the process may never get to another node.
 func (w *walk) finish() {
 	changed := w.step.Action != Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
-	if changed && !slices.ContainsFunc(w.edges, func(e *Edge) bool { return e.To.kind != failing && e.To.kind != lost }) {
+	if changed && !slices.ContainsFunc(w.edges, func(e *Edge) bool { return e.To.kind < failing }) {
 		w.stop(cursor{state: state{process: w.start.process}}, point{kind: idle})
 	}
 }

@@ -3,7 +3,8 @@
 //
 // No setting can make the analysis unsound: the map only decides which states
 // are merged, and a merged state describes all the states merged into it. The
-// exception is Map.Impossible, which must hold only what has been proved.
+// exceptions are Map.Impossible and Map.Single, which must hold only what has been
+// proved, and the guesses, which must be checked on the net.
 package precision
 
 import (
@@ -96,6 +97,25 @@ type End struct {
 	Normal bool
 }
 
+// A Guess is something that the analysis takes not to happen. Its graph stops where it
+// would, at a frontier, and has all runs only if the net never gets to one.
+type Guess struct {
+	Kind GuessKind
+	// End is set for NeverEnds, and its Family for MadeOnce.
+	End
+	// Call is set for NameKnown.
+	Call *ir.Instr
+}
+
+// GuessKind says what is guessed.
+type GuessKind uint8
+
+const (
+	NeverEnds GuessKind = iota // no process that is linked to its parent ends in this way
+	MadeOnce                   // the family has no second member
+	NameKnown                  // the function or process that a call names is known
+)
+
 // Map is the precision of one round.
 type Map struct {
 	// Data, Message and Context are fixed depths, or Auto.
@@ -116,6 +136,9 @@ type Map struct {
 	// Focus families have Witnesses members split off.
 	Focus     map[Family]bool
 	Witnesses int
+	// Symmetric, unless it is empty, is a family under focus whose other members may do
+	// only what a witness is found to do.
+	Symmetric Family
 	// Latest families have the last member that a single process creates split off.
 	Latest map[Family]bool
 	// Rows follows tables: their lifetime, what they hold under each constant key,
@@ -132,7 +155,17 @@ type Map struct {
 	Sizes bool
 	// Order keeps the order of signals between classes of one member.
 	Order bool
+	// Ordered does that only from one family to another.
+	Ordered map[[2]Family]bool
 
+	// Optimistic makes every guess that is not among Refuted, but MadeOnce only for
+	// the families in Once.
+	Optimistic bool
+	Once       map[Family]bool
+	Refuted    map[Guess]bool
+
+	// Single holds the families that the net of an earlier round has shown to have one member.
+	Single map[Family]bool
 	// Impossible holds the ends that the net of an earlier round has ruled out.
 	Impossible map[End]bool
 	// Multiple holds the classes that were wrongly guessed to have one member.
@@ -151,6 +184,10 @@ func New(data, message, context int) *Map {
 		Focus:      map[Family]bool{},
 		Latest:     map[Family]bool{},
 		Winner:     map[Family]bool{},
+		Ordered:    map[[2]Family]bool{},
+		Once:       map[Family]bool{},
+		Refuted:    map[Guess]bool{},
+		Single:     map[Family]bool{},
 		Impossible: map[End]bool{},
 		Multiple:   map[string]bool{},
 		slots:      map[Position]*Slot{},

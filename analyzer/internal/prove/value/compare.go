@@ -134,6 +134,8 @@ func (d *Domain) same(a, b *V) bool {
 		return d.plain(a) == d.plain(b)
 	case a.Kind != b.Kind:
 		return false
+	case a.Kind == Wild:
+		return a.thisNode && b.thisNode
 	case a.Kind == Pid:
 		return a.Own && b.Own
 	case a.Kind == Tuple || a.Kind == Cons:

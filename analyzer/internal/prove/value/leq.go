@@ -7,7 +7,7 @@ func (d *Domain) Leq(a, b *V) bool {
 	switch {
 	case a == nil || a == b:
 		return true
-	case b == nil || a.types&^b.types != 0 || b.Symbolic.Base != 0 && a.Symbolic != b.Symbolic:
+	case b == nil || b.thisNode || a.types&^b.types != 0 || b.Symbolic.Base != 0 && a.Symbolic != b.Symbolic:
 		return false
 	case len(a.Sub) == 0 && len(b.Sub) == 0:
 		return d.leq(a, b)

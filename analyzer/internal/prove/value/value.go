@@ -84,6 +84,7 @@ type V struct {
 
 	top, inner Types // of a Wild
 	anyAtom    bool  // of a Wild
+	thisNode   bool  // of a Wild: the one atom that node() returns
 
 	types   Types // possible outermost types
 	within  Types // possible types at any depth
@@ -136,6 +137,8 @@ type Domain struct {
 	// Top is any term of the outside world, and Data any without pids, ports,
 	// references and funs.
 	Top, Data *V
+	// ThisNode is the name of the node, which may be any atom and is always the same.
+	ThisNode *V
 }
 
 // NewDomain returns an empty domain.
@@ -160,6 +163,7 @@ func NewDomain(p *precision.Map, host Host) *Domain {
 	d.Nil, d.True, d.False = d.constant(term.Nil{}), d.constant(term.True), d.constant(term.False)
 	d.Missing = d.intern(V{Kind: Absent})
 	d.Top, d.Data = d.Anything(Outside), d.wild(PlainData, PlainData, true, nil, nil)
+	d.ThisNode = d.intern(V{Kind: Wild, top: Atoms, anyAtom: true, thisNode: true})
 	return d
 }
 
@@ -201,7 +205,7 @@ func (d *Domain) codeID(f *ir.Func) uint32 {
 // intern returns the one value equal to v. It copies v.Sub.
 func (d *Domain) intern(v V) *V {
 	le := binary.LittleEndian
-	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3)|bit(v.Newest, 5))
+	b := append(d.buf[:0], byte(v.Kind), bit(v.Own, 0)|bit(v.Written, 1)|bit(v.Folded, 2)|bit(v.anyAtom, 3)|bit(v.Newest, 5)|bit(v.thisNode, 6))
 	b = le.AppendUint32(b, slotID(v.Origin))
 	if v.Symbolic.Base != 0 {
 		b[1] |= bit(true, 4)
@@ -229,7 +233,7 @@ func (d *Domain) intern(v V) *V {
 	*fresh = V{
 		Kind: v.Kind, Own: v.Own, Newest: v.Newest, Written: v.Written, Folded: v.Folded, Symbolic: v.Symbolic, Lo: v.Lo, Hi: v.Hi,
 		Sub: append([]*V(nil), v.Sub...), Class: v.Class, Code: v.Code, Origin: v.Origin,
-		top: v.top, inner: v.inner, anyAtom: v.anyAtom,
+		top: v.top, inner: v.inner, anyAtom: v.anyAtom, thisNode: v.thisNode,
 	}
 	d.values[string(b)] = fresh
 	return d.finish(fresh)

@@ -1,0 +1,108 @@
+package flow
+
+import (
+	"fmt"
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/value"
+)
+
+// The flow analysis does not count tokens, so one crash that cannot happen drags it
+// through every restart, and one call that it cannot resolve lets everything escape.
+// An optimistic analysis guesses that these do not happen, and stops at a frontier.
+// It simulates each run up to the first wrong guess, so if the net gets to no frontier
+// it simulates them all.
+
+// guesses is what has been guessed.
+type guesses struct {
+	// frontiers gives the guess of each text of a frontier.
+	frontiers map[string]precision.Guess
+	// ended holds the ends that the graph goes past.
+	ended map[precision.End]bool
+}
+
+func newGuesses() guesses {
+	return guesses{frontiers: map[string]precision.Guess{}, ended: map[precision.End]bool{}}
+}
+
+func (a *analysis) makes(g precision.Guess) bool {
+	return a.Precision.Optimistic && !a.Precision.Refuted[g]
+}
+
+// refutes stops the process where a guess is wrong.
+func (e *effect) refutes(g precision.Guess) {
+	text := fmt.Sprint(e.w.a.number(g))
+	e.w.a.frontiers[text] = g
+	e.w.halt(e.fork().cursor, frontier, nil, text)
+}
+
+// mayEnd says whether the graph goes past the end of the process for a reason.
+func (e *effect) mayEnd(reason *value.V) bool {
+	a := e.w.a
+	ends := slices.DeleteFunc(a.endsOf(e.class, reason), func(end precision.End) bool { return a.Precision.Impossible[end] })
+	if slices.ContainsFunc(ends, func(end precision.End) bool {
+		return !e.class.bornLinked || !a.makes(precision.Guess{Kind: precision.NeverEnds, End: end})
+	}) {
+		for _, end := range ends {
+			a.ended[end] = true
+		}
+		return true
+	}
+	for _, end := range ends {
+		e.refutes(precision.Guess{Kind: precision.NeverEnds, End: end})
+	}
+	return false
+}
+
+// holders is like that of the analysis, but may guess that the atom is known.
+func (e *effect) holders(atom *value.V) []holder {
+	a := e.w.a
+	if known := (precision.Guess{Kind: precision.NameKnown, Call: e.at}); !atom.Single() && a.makes(known) {
+		a.d.Doubt(atom)
+		e.refutes(known)
+		return nil
+	}
+	return a.holders(atom)
+}
+
+func madeOnce(family precision.Family) precision.Guess {
+	return precision.Guess{Kind: precision.MadeOnce, End: precision.End{Family: family}}
+}
+
+// once returns the one way to make a member of a family that is known or guessed to
+// have no other, or nil.
+func (e *effect) once(family precision.Family) []roleChoice {
+	a := e.w.a
+	switch {
+	case a.Precision.Single[family]:
+		return []roleChoice{{role: only}}
+	case !a.Precision.Once[family] || !a.makes(madeOnce(family)):
+		return nil
+	}
+	unmade, _ := a.place(placeKey{Kind: vacancy, name: string(family)})
+	made, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: 1})
+	e.when(made).refutes(madeOnce(family))
+	return []roleChoice{{only, Step{Take: places(unmade), Give: places(made)}}}
+}
+
+// Guess returns the guess that is wrong if a process gets to n, if n is a frontier.
+func (g *Graph) Guess(n *Node) (guess precision.Guess, isFrontier bool) {
+	if n == nil || n.kind != frontier {
+		return guess, false
+	}
+	return g.a.frontiers[n.text], true
+}
+
+// Confirm records for later rounds what follows if the net gets to no frontier.
+func (g *Graph) Confirm(p *precision.Map) {
+	for _, n := range g.Nodes {
+		switch guess, isFrontier := g.Guess(n); {
+		case !isFrontier:
+		case guess.Kind == precision.MadeOnce:
+			p.Single[guess.Family] = true
+		case guess.Kind == precision.NeverEnds && !g.a.ended[guess.End]:
+			p.Impossible[guess.End] = true
+		}
+	}
+}
