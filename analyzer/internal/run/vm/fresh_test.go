@@ -1,6 +1,8 @@
 package vm_test
 
 import (
+	"cmp"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +11,7 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/bridge/etf"
 	"rebar3_soter/internal/erltest"
@@ -44,7 +47,7 @@ func compareProject(t *testing.T, dir string) {
 	for _, f := range all {
 		t.Run(f.Module.Name+"/"+f.Name, func(t *testing.T) {
 			got, m := s.runWith(vm.Config{VirtualClock: true, Symbolic: true}, f, 0)
-			want, ends := wanted[f]
+			outcome, ends := wanted[f]
 			m.Guesses = slices.DeleteFunc(m.Guesses, func(gap vm.Gap) bool { return strings.Contains(gap.What, "priority") }) // on some releases
 			switch exact := len(m.Stops)+len(m.Guesses) == 0; {
 			case !ends && len(m.Stops) == 0:
@@ -53,6 +56,7 @@ func compareProject(t *testing.T, dir string) {
 				t.Errorf("stops: [%s], guesses: [%s]", gaps(m.Stops), gaps(m.Guesses))
 			}
 			for seed := uint64(0); ends && seed < 3; seed++ {
+				want := describe(outcome[0].(term.Atom), outcome[1])
 				if got, m := s.runWith(vm.Config{VirtualClock: true}, f, seed); got != want || len(m.Stops) > 0 {
 					t.Fatalf("seed %d, stops [%s]:\nmachine %s\nVM      %s", seed, gaps(m.Stops), got, want)
 				}
@@ -61,8 +65,66 @@ func compareProject(t *testing.T, dir string) {
 	}
 }
 
+// Scripts of random calls, which script.erl makes, end on the machine as on a real fresh node.
+func TestSoakScripts(t *testing.T) {
+	const batch = 120
+	scripts, first, whole := prooftest.Number(t, "SOTER_SOAK", 24), prooftest.Number(t, "SOTER_SEED", 0), 0
+	for done := 0; done < scripts; done += batch {
+		dir, text := t.TempDir(), "-module(scripts).\n-compile([export_all, nowarn_export_all]).\n"
+		for i := range min(batch, scripts-done) {
+			text += fmt.Sprintf("seed%d() -> script:run(%[1]d).\n", first+done+i)
+		}
+		files := map[string]string{"scripts.erl": text}
+		for _, name := range []string{"script.erl", "spy.erl", "shop.erl", "shop.app", "stock.app"} {
+			data, err := os.ReadFile(filepath.Join("testdata/fresh", name))
+			if files[name] = string(data); err != nil {
+				t.Fatal(err)
+			}
+		}
+		for name, text := range files {
+			if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		s := open(t, erltest.Sources(t, files), "scripts")
+		wanted := onAFreshNode(t, dir, cases(s.module))
+		for _, f := range cases(s.module) {
+			if compareScript(t, s, f, wanted[f][1]) {
+				whole++
+			}
+		}
+	}
+	if t.Logf("%d of %d scripts ran to their end", whole, scripts); whole < scripts*9/10 {
+		t.Error("too many scripts stop")
+	}
+}
+
+// compareScript reports whether the script ran to its end.
+func compareScript(t *testing.T, s subject, f *ir.Func, want term.Term) bool {
+	outcome, m := s.runWith(vm.Config{VirtualClock: true}, f, 0)
+	if len(m.Stops) > 0 {
+		t.Logf("%s stops at %s", f.Name, gaps(m.Stops))
+		return false
+	}
+	_, got, _ := m.Entry().Outcome()
+	ours, _ := term.Slice(cmp.Or(got, term.Term(term.Nil{})))
+	theirs, _ := term.Slice(want)
+	if len(ours) != len(theirs) || len(ours) == 0 {
+		t.Errorf("%s:\nmachine %s\nVM      %s", f.Name, outcome, term.Format(want))
+		return true
+	}
+	for i := range ours {
+		if !term.Equal(ours[i], theirs[i]) {
+			t.Errorf("%s:\nmachine %s\nVM      %s\nafter %s", f.Name, term.Format(ours[i]), term.Format(theirs[i]), term.Format(term.List(ours[:i]...)))
+			break
+		}
+	}
+	return true
+}
+
 // onAFreshNode calls the functions in order on a new VM, in an empty directory.
-func onAFreshNode(t *testing.T, dir string, funcs []*ir.Func) map[*ir.Func]string {
+// An outcome is the class of an exception, or '', and a value.
+func onAFreshNode(t *testing.T, dir string, funcs []*ir.Func) map[*ir.Func]term.Tuple {
 	t.Helper()
 	oracle, _ := filepath.Abs("testdata/oracle.escript")
 	dir, _ = filepath.Abs(dir)
@@ -88,9 +150,9 @@ func onAFreshNode(t *testing.T, dir string, funcs []*ir.Func) map[*ir.Func]strin
 		t.Fatal(err)
 	}
 	outcomes, _ := term.Slice(list)
-	byFunc := map[*ir.Func]string{}
+	byFunc := map[*ir.Func]term.Tuple{}
 	for i, outcome := range outcomes {
-		byFunc[funcs[i]] = describe(outcome.(term.Tuple)[0].(term.Atom), outcome.(term.Tuple)[1])
+		byFunc[funcs[i]] = outcome.(term.Tuple)
 	}
 	return byFunc
 }

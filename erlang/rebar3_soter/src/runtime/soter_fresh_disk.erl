@@ -5,7 +5,7 @@
 %% not. Needing its contents stops the run, unless a question has already settled that.
 -module(soter_fresh_disk).
 
--export([find/2, put/2, names/2, cwd/0, set_cwd/1, text/1]).
+-export([find/2, ending/1, put/2, names/2, cwd/0, set_cwd/1, text/1]).
 
 -export_type([path/0, entry/0, purpose/0]).
 
@@ -24,9 +24,18 @@ find(<<>>, _) ->
     {error, enoent};
 find(Name, Purpose) ->
     Start = case Name of <<"/", _/binary>> -> []; _ -> cwd() end,
-    case walk(Start ++ steps(Name), [], [tree()], Purpose) of
-        {ok, _, {file, _}} when binary_part(Name, byte_size(Name), -1) =:= <<"/">> -> {error, enotdir};
-        Found -> Found
+    case {walk(Start ++ steps(Name), [], [tree()], Purpose), ending(Name)} of
+        {{ok, _, {file, _}}, slash} when Purpose =:= ask; Purpose =:= read -> {error, enotdir};
+        {Found, _} -> Found
+    end.
+
+%% @doc Whether a name ends in `.' or `..', in a slash, or in neither.
+-spec ending(binary()) -> dots | slash | plain.
+ending(Name) ->
+    case lists:reverse(steps(Name)) of
+        [Last | _] when Last =:= <<".">>; Last =:= <<"..">> -> dots;
+        _ when binary_part(Name, byte_size(Name), -1) =:= <<"/">> -> slash;
+        _ -> plain
     end.
 
 -spec steps(binary()) -> [binary()].

@@ -65,17 +65,17 @@ read(Handle, Place, Size) ->
          end).
 
 -spec write(handle(), place(), binary()) -> ok | error().
+write(Handle, _, <<>>) ->
+    with(Handle, any, fun(_, _) -> ok end);
 write(Handle, Place, Bytes) ->
     with(Handle, write,
-         fun(_, _) when Bytes =:= <<>> ->
-                 ok;
-            (#{inode := Inode, append := Appends} = Open, Data) ->
-                 _ = Appends andalso Place =/= cur andalso soter_rt:stop("file:pwrite on a file that is open to append"),
-                 From = case Appends of true -> byte_size(Data); false -> offset(Place, Open) end,
-                 To = From + byte_size(Bytes),
-                 After = binary_part(Data, byte_size(Data), min(0, To - byte_size(Data))),
-                 ok = change(Inode, #{data => iolist_to_binary([resized(Data, From), Bytes, After])}),
-                 advance(Handle, Place, Open, To)
+         fun(#{inode := Inode, append := Appends} = Open, Data) ->
+             _ = Appends andalso Place =/= cur andalso soter_rt:stop("file:pwrite on a file that is open to append"),
+             From = case Appends of true -> byte_size(Data); false -> offset(Place, Open) end,
+             To = From + byte_size(Bytes),
+             After = binary_part(Data, byte_size(Data), min(0, To - byte_size(Data))),
+             ok = change(Inode, #{data => iolist_to_binary([resized(Data, From), Bytes, After])}),
+             advance(Handle, Place, Open, To)
          end).
 
 -spec offset(place(), map()) -> non_neg_integer().

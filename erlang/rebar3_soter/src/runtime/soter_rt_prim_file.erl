@@ -37,8 +37,10 @@ open_nif(Name, Modes) ->
     Truncates = Creates andalso not Reads andalso not Appends,
     Access = #{read => Reads orelse not Creates, write => Creates, append => Appends},
     Purpose = if not Creates -> reading(); Truncates, not Exclusive -> create; true -> add end,
+    Ending = soter_fresh_disk:ending(Name),
     at(Name, Purpose,
        fun(_, absent) when not Creates -> {error, enoent};
+          (_, _) when Creates, Ending =:= slash -> {error, eisdir};
           (Path, absent) ->
                Inode = soter_fresh_file:create(),
                ok = soter_fresh_disk:put(Path, {file, Inode}),
@@ -182,41 +184,65 @@ del_dir_nif(Name) ->
     existing(Name, ask,
              fun(_, {file, _}) -> {error, enotdir};
                 (Path, Directory) ->
+                     ok = must_be_plain([Name], Directory),
                      case soter_fresh_disk:names(Path, Directory) of
-                         [] -> ok = must_not_hold_cwd(Path), soter_fresh_disk:put(Path, absent);
+                         [] -> remove(Path);
                          _ -> {error, eexist}
                      end
              end).
 
--spec must_not_hold_cwd(soter_fresh_disk:path()) -> ok.
-must_not_hold_cwd(Path) ->
+-spec remove(soter_fresh_disk:path()) -> ok.
+remove(Path) ->
     _ = lists:prefix(Path, soter_fresh_disk:cwd()) andalso soter_rt:stop("removing the current directory"),
-    ok.
+    soter_fresh_disk:put(Path, absent).
 
 -spec rename_nif(binary(), binary()) -> ok | error().
-rename_nif(From, To) -> existing(From, ask, fun(Source, Entry) -> within(To, create, fun(Path, Old) -> move(Source, Entry, Path, Old) end) end).
+rename_nif(From, To) ->
+    at(From, ask, fun(Source, Entry) ->
+                      ok = must_be_plain([From, To], Entry),
+                      within(To, create, fun(Target, Old) -> move(Source, Entry, Target, Old) end)
+                  end).
 
--spec move(Path, Entry, Path, Entry | absent) -> ok | error() when Path :: soter_fresh_disk:path(), Entry :: soter_fresh_disk:entry().
+%% Operating systems differ on which error the other names give.
+-spec must_be_plain([binary()], soter_fresh_disk:entry() | absent) -> ok.
+must_be_plain(Names, Entry) ->
+    Plain = [plain | [slash || is_directory(Entry)]],
+    _ = lists:all(fun(Name) -> lists:member(soter_fresh_disk:ending(Name), Plain) end, Names)
+        orelse soter_rt:stop("a file name that ends in a dot or a slash"),
+    ok.
+
+-spec is_directory(soter_fresh_disk:entry() | absent) -> boolean().
+is_directory(Entry) -> Entry =/= absent andalso element(1, Entry) =:= directory.
+
+-spec move(Path, Entry, Path, Entry) -> ok | error() when Path :: soter_fresh_disk:path(), Entry :: soter_fresh_disk:entry() | absent.
+move(_, absent, _, _) ->
+    {error, enoent};
 move(Same, _, Same, _) ->
     ok;
 move(_, {file, Inode}, _, {file, Inode}) ->
     ok;
-move(_, {file, _}, _, {directory, _, _}) ->
-    {error, eisdir};
-move(_, {directory, _, _}, _, {file, _}) ->
-    {error, enotdir};
 move(Source, Entry, Target, Old) ->
-    case {lists:prefix(Source, Target), Old =/= absent andalso element(1, Old) =:= directory andalso soter_fresh_disk:names(Target, Old)} of
-        {true, _} -> {error, einval};
-        {_, [_ | _]} -> {error, eexist};
-        _ -> ok = must_not_hold_cwd(Source), ok = soter_fresh_disk:put(Source, absent), soter_fresh_disk:put(Target, Entry)
+    case {lists:prefix(Source, Target), lists:prefix(Target, Source), is_directory(Entry), is_directory(Old)} of
+        {true, _, _, _} -> {error, einval};
+        {_, true, _, _} -> {error, eexist};
+        {_, _, false, true} -> {error, eisdir};
+        {_, _, true, false} when Old =/= absent -> {error, enotdir};
+        {_, _, _, Replaces} ->
+            case Replaces andalso soter_fresh_disk:names(Target, Old) =/= [] of
+                true -> {error, eexist};
+                false -> ok = remove(Source), soter_fresh_disk:put(Target, Entry)
+            end
     end.
 
 -spec make_hard_link_nif(binary(), binary()) -> ok | error().
 make_hard_link_nif(From, To) ->
     existing(From, ask,
-             fun(_, {directory, _, _}) -> {error, eperm};
-                (_, File) -> within(To, add, fun(Path, absent) -> soter_fresh_disk:put(Path, File); (_, _) -> {error, eexist} end)
+             fun(_, Entry) ->
+                 ok = must_be_plain([To], Entry),
+                 within(To, add, fun(_, Old) when Old =/= absent -> {error, eexist};
+                                    (Path, _) when element(1, Entry) =:= file -> soter_fresh_disk:put(Path, Entry);
+                                    (_, _) -> {error, eperm}
+                                 end)
              end).
 
 %% What a mode forbids depends on the user, so its owner keeps the right to read and write.
