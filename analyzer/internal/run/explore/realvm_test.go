@@ -52,8 +52,16 @@ const observed = `-undef('SOTER'). -include("soter.hrl"). -undef(label). -undef(
 var propertyAttribute = regexp.MustCompile(`(?m)^-(uncoverable|soter)\(.*$`)
 
 func TestSoakGeneratedProgramsRunOnTheMachineAsOnTheVM(t *testing.T) {
+	release, err := erltest.Release()
+	if err != nil {
+		t.Fatal(err)
+	}
 	againstTheVM(t, soakSize(20), func(seed uint64, module string) string {
 		generated := progen.New(seed)
+		// The VM of the tests does not allow the features that are off by default.
+		for other := seed; release < 26 && strings.Contains(generated.Source, "-feature("); generated = progen.New(other) {
+			other += 1 << 32
+		}
 		text := strings.ReplaceAll(propertyAttribute.ReplaceAllString(generated.Source, ""), generated.Module, module)
 		return strings.Replace(text, `-include("soter.hrl").`, observed, 1) + fmt.Sprintf(
 			"watched() -> observe:watch(fun() -> rand:seed(exsss, %d), try main() catch Class:Why -> observe:note({Class, Why}), erlang:Class(Why) end end).\n", seed)

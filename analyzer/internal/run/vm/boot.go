@@ -18,6 +18,9 @@ func init() {
 
 var freshProcesses, freshTables = contract.ProcessNames, contract.TableNames
 
+// configuredProcesses are those that a node has if its sys.config says so.
+var configuredProcesses = []string{"pg", "timer_server", "disk_log_server", "disk_log_sup"}
+
 const (
 	bootID    = 6
 	bootSteps = 50_000_000
@@ -60,28 +63,35 @@ func (m *Machine) runBoot() {
 		m.Play(mv)
 	}
 	m.flushSignals()
-	// The boot leaves {User, Absent} in the dictionary of its first process.
-	result, _ := m.procs[0].dictionary.Get(term.Atom(runtimeModule))
-	if pair, _ := result.(term.Tuple); len(pair) == 2 && !m.incomplete {
-		m.user = pair[0].(*Pid)
-		m.absent, _ = term.Slice(pair[1])
+	// The boot leaves its results in the dictionary of its first process.
+	user, _ := m.procs[0].dictionary.Get(term.Atom("user"))
+	m.user, _ = user.(*Pid)
+	if absent, done := m.procs[0].dictionary.Get(term.Atom("absent")); done && !m.incomplete {
+		m.absent, _ = term.Slice(absent)
 	} else {
-		m.absent, m.incomplete = services, true
+		// No run may rely on what half a boot has left, nor miss what it has not started.
+		m.names, m.incomplete = noEntries, true
+		for _, name := range slices.Concat(freshProcesses, freshTables, configuredProcesses) {
+			m.absent = append(m.absent, term.Atom(name))
+		}
 		noteGap(&m.Stops, Gap{What: "the boot of the node"})
 	}
-	if len(m.Modules) > 0 && m.config.Symbolic {
-		noteGap(&m.Guesses, Gap{What: "the schedule of the project's code that runs as the node boots"})
+	if m.config.Symbolic && slices.ContainsFunc(m.procs, func(p *Process) bool { return p.own }) {
+		noteGap(&m.Guesses, Gap{What: "the start of a log handler that is not OTP's"}) // in one schedule, and unwatched
 	}
-	// What the boot has left waiting waits for good.
+	// OTP's servers would only flush their output or look for idle time.
 	for _, p := range m.procs {
-		m.edit(p.pid).armed = false
+		if !p.own {
+			m.edit(p.pid).armed = false
+			m.dropTimers(p.pid)
+		}
 	}
 	m.settle()
 }
 
 // needProcess is asked before a step relies on no process having the name.
 func (m *Machine) needProcess(name term.Atom) error {
-	if !slices.Contains(freshProcesses, string(name)) {
+	if !slices.Contains(freshProcesses, string(name)) && !slices.Contains(m.absent, term.Term(name)) {
 		return nil
 	}
 	return m.needService(name)

@@ -65,6 +65,25 @@ func compareProject(t *testing.T, dir string) {
 	}
 }
 
+// A run on a node that cannot boot keeps to what needs none of its servers.
+func TestFailedBoot(t *testing.T) {
+	s := open(t, erltest.Sources(t, map[string]string{
+		"sys.config": `[{kernel, [{start_pg, true}, {logger, [{handler, h, m, #{}}]}]}].`,
+		"m": `-module(m). -export([adding_handler/1, log/2, prints/0, starts/0, joins/0]).
+			adding_handler(_) -> os:cmd("true").
+			log(_, _) -> ok.
+			prints() -> io:format("a").
+			starts() -> application:start(sasl).
+			joins() -> pg:join(group, self()).`,
+	}), "m")
+	for _, f := range cases(s.module) {
+		got, m := s.runWith(vm.Config{VirtualClock: true}, f, 0)
+		if ends := !strings.HasPrefix(got, "stuck"); ends != (f.Name == "prints") || !strings.Contains(gaps(m.Stops), "os:cmd/1") {
+			t.Errorf("%s: %s, with the stops %s", f.Name, got, gaps(m.Stops))
+		}
+	}
+}
+
 // Scripts of random calls, which script.erl makes, end on the machine as on a real fresh node.
 func TestSoakScripts(t *testing.T) {
 	const batch = 120
@@ -123,17 +142,22 @@ func compareScript(t *testing.T, s subject, f *ir.Func, want term.Term) bool {
 }
 
 // onAFreshNode calls the functions in order on a new VM, in an empty directory.
-// An outcome is the class of an exception, or '', and a value.
+// An outcome is the class of an exception, or ”, and a value.
 func onAFreshNode(t *testing.T, dir string, funcs []*ir.Func) map[*ir.Func]term.Tuple {
 	t.Helper()
 	oracle, _ := filepath.Abs("testdata/oracle.escript")
 	dir, _ = filepath.Abs(dir)
-	output := filepath.Join(t.TempDir(), "outcomes")
-	cmd := exec.Command("escript", oracle, dir, output)
+	beams := t.TempDir()
+	sources, _ := filepath.Glob(dir + "/*.erl")
+	if text, err := exec.Command("erlc", append([]string{"-o", beams}, sources...)...).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	output := filepath.Join(beams, "outcomes")
+	cmd := exec.Command("escript", oracle, beams, output)
 	for _, f := range funcs {
 		cmd.Args = append(cmd.Args, f.Module.Name+":"+f.Name)
 	}
-	flags := "ERL_FLAGS=+sbwt none +sbwtdcpu none +sbwtdio none"
+	flags := fmt.Sprintf(`ERL_FLAGS=+sbwt none +sbwtdcpu none +sbwtdio none -pa "%s" "%s"`, beams, dir)
 	if _, err := os.Stat(filepath.Join(dir, "sys.config")); err == nil {
 		flags += ` -config "` + filepath.Join(dir, "sys") + `"`
 	}

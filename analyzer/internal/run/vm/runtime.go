@@ -24,6 +24,9 @@ func init() {
 		{"seconds", 0, seconds},
 		{"is_platform", 1, isPlatform},
 		{"exports", 1, exportsOf},
+		{"is_booted", 1, onPid(func(_ *Machine, _ *Process, pid *Pid, _ []term.Term) (term.Term, error) {
+			return term.Bool(pid.booted), nil
+		})},
 		{"initial_call", 1, onPid(initialCall)},
 		{"formats", 2, formats},
 		{"end_atomic", 0, setAtomic(false)},
@@ -224,9 +227,9 @@ func storeVariable(m *Machine, p *Process, args []term.Term) (term.Term, error) 
 }
 
 // reportError does what the VM does when an exception other than an exit ends a
-// process: it tells the logger, if the node has one.
+// process: it tells the logger, if a program could notice.
 func (m *Machine) reportError(p *Process, reason term.Term) {
-	if !slices.ContainsFunc(m.procs[:m.entry], func(q *Process) bool { return q.name == "logger_proxy" }) {
+	if reports, _ := m.persistent.Get(variable(term.Atom("reports"))); reports != term.Term(term.True) {
 		return
 	}
 	logger, _ := m.persistentValue(variable(term.Atom("system_logger")), false).(*Pid)

@@ -39,6 +39,9 @@ func sendMessage(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	}
 	s := &Signal{value: args[1]}
 	s.alias, _ = args[0].(*Ref)
+	if s.alias != nil && to == p.pid {
+		m.guess(p, "a message through a process's own alias") // which the VM may leave in flight
+	}
 	e := Event{Kind: Send, Peer: to, Value: s.value, Args: args[:1]}
 	if s.alias != nil && to != nil && !hasRef(m.procs[to.n].aliases, s.alias) {
 		e.Peer = nil

@@ -4,24 +4,30 @@
 %% which soter_rt_kernel starts with only the children that were asked for.
 -module(soter_fresh_boot).
 
--export([start/1, watch/0, stand_in/1, settings/1]).
+-export([start_init/0, start/1, watch/0, stand_in/1, settings/1]).
 
 %% Their tables are not there, and a message to one of the processes stops it.
 -define(STAND_INS, [code_server, erl_prim_loader, erts_code_purger, inet_db, socket_registry, standard_error_sup]).
 -define(TERMINAL, [user_drv, user_drv_reader, user_drv_writer]).
 
-%% @doc Returns the group leader of the entry, and those of the names that a real node has and this one lacks.
--spec start([atom()]) -> {pid(), [atom()]}.
-start(Names) ->
+%% @doc Makes the caller `init', and returns `user'.
+-spec start_init() -> pid().
+start_init() ->
     register(init, self()),
     process_flag(trap_exit, true),
     User = soter_fresh_console:start_link(user),
     group_leader(User, self()),
+    User.
+
+%% @doc Returns those of the names that a real node may have and this one lacks.
+-spec start([atom()]) -> [atom()].
+start(Names) ->
     {Own, Others} = partition(Names, [], []),
     _ = [start_own(Name) || Name <- Own],
-    _ = (Others =/= [] orelse settings(kernel) =/= []) andalso start_kernel(),
-    {User, [Name || Name <- Others, whereis(Name) =:= undefined, ets:whereis(Name) =:= undefined]
-           ++ [Name || Name <- Own, is_also_a_table(Name)]}.
+    Servers = [Key || {Key, true} <- settings(kernel), lists:member(Key, [start_pg, start_timer, start_disk_log])],
+    _ = (Others ++ Servers =/= [] orelse soter_fresh_logger:is_configured()) andalso start_kernel(),
+    [Name || Name <- Others, whereis(Name) =:= undefined, ets:whereis(Name) =:= undefined]
+        ++ [Name || Name <- Own, is_also_a_table(Name)].
 
 -spec partition([atom()], [atom()], [atom()]) -> {[atom()], [atom()]}.
 partition([], Own, Others) ->
@@ -48,7 +54,7 @@ is_also_a_table(Name) -> Name =:= inet_db orelse Name =:= code_server.
 
 -spec start_kernel() -> ok.
 start_kernel() ->
-    _ = soter_fresh_logger:is_up() andalso logger_server:start_link(),
+    _ = soter_fresh_logger:is_up() andalso soter_fresh_logger:start(),
     {ok, Kernel} = soter_rt:ask({application, kernel}),
     {ok, _} = application_controller:start(Kernel),
     ok = application:start_boot(kernel, permanent),

@@ -82,7 +82,7 @@ unseen(Path, Purpose) ->
 place([<<"tmp">> | _]) -> temporary;
 place([<<"var">>, <<"tmp">> | _]) -> temporary;
 place([Top | _]) ->
-    case lists:member(Top, [<<"usr">>, <<"etc">>, <<"dev">>, <<"proc">>, <<"sys">>, <<"bin">>, <<"lib">>, <<"var">>]) of
+    case lists:member(Top, [<<"usr">>, <<"etc">>, <<"dev">>, <<"proc">>, <<"sys">>, <<"bin">>, <<"lib">>]) of
         true -> system;
         false -> project
     end.

@@ -5,8 +5,8 @@
 
 -include_lib("kernel/include/file.hrl").
 
-%% No run should need a larger file, and the machine holds each in one piece.
--define(MAX_BYTES, 16777216).
+%% A file is one binary, and the machine has no larger ones.
+-define(MAX_BYTES, 1048576).
 
 -type inode() :: reference().
 -type handle() :: reference().
@@ -31,7 +31,7 @@ change(_, #{data := Data}) when byte_size(Data) > ?MAX_BYTES -> too_large();
 change(Inode, Changes) -> soter_rt:store(Inode, maps:merge((soter_rt:load(Inode, none))#{time := soter_rt:seconds()}, Changes)).
 
 -spec too_large() -> no_return().
-too_large() -> soter_rt:stop("a file of more than 16 MiB").
+too_large() -> soter_rt:stop("a file of more than 1 MiB").
 
 -spec open(inode(), #{read | write | append => boolean()}) -> handle().
 open(Inode, Access) ->

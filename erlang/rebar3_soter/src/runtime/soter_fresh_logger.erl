@@ -2,16 +2,47 @@
 %%
 %% On a fresh node all that is logged goes to the default handler, whose output is
 %% swallowed. So until the program or its sys.config sets up the logger, logging
-%% takes no shared step, and OTP's own reports are not even made.
+%% takes no shared step. OTP's own reports are not even made until there may be a
+%% handler, filter or formatter that is not OTP's.
 -module(soter_fresh_logger).
 
--export([is_up/0, allows/1, default_setting/0, swallow/1, swallow/2, check/3]).
+-export([is_up/0, is_configured/0, start/0, has_reports/0, allows/1, default_setting/0, swallow/1, swallow/2, check/3]).
 
 %% @doc Whether the node has the real logger.
 -spec is_up() -> boolean().
-is_up() ->
-    soter_rt:booted([logger, logger_sup, logger_proxy, logger_handler_watcher, logger_std_h_default])
-        orelse [Key || {Key, _} <- soter_fresh_boot:settings(kernel), is_about_logging(Key)] =/= [].
+is_up() -> is_used() orelse is_configured().
+
+-spec is_used() -> boolean().
+is_used() -> soter_rt:booted([logger, logger_sup, logger_proxy, logger_handler_watcher, logger_std_h_default]).
+
+%% @doc Whether the sys.config sets up the logger.
+-spec is_configured() -> boolean().
+is_configured() -> [Key || {Key, _} <- soter_fresh_boot:settings(kernel), is_about_logging(Key)] =/= [].
+
+%% @doc Starts the logger's server. The machine reads `reports' too.
+-spec start() -> ok.
+start() ->
+    Foreign = [Setting || {logger, Settings} <- soter_fresh_boot:settings(kernel), Setting <- Settings, not is_of_otp(Setting)],
+    ok = soter_rt:store(reports, is_used() orelse Foreign =/= []),
+    {ok, _} = logger_server:start_link(),
+    ok.
+
+%% @doc Whether a program could tell that OTP has made a report.
+-spec has_reports() -> boolean().
+has_reports() -> is_up() andalso soter_rt:load(reports, false).
+
+%% Whether a setting of the logger gives events to none but OTP's code.
+-spec is_of_otp(term()) -> boolean().
+is_of_otp({handler, _, Module, Config}) ->
+    lists:member(Module, [logger_std_h, logger_disk_log_h]) andalso is_of_otp(Config);
+is_of_otp({module_level, _, _}) -> true;
+is_of_otp({device, _}) -> false;
+is_of_otp({formatter, {Module, Config}}) -> Module =:= logger_formatter andalso is_of_otp(Config);
+is_of_otp(Fun) when is_function(Fun) -> soter_rt:is_platform(Fun);
+is_of_otp(Map) when is_map(Map) -> is_of_otp(maps:to_list(Map));
+is_of_otp(Tuple) when is_tuple(Tuple) -> is_of_otp(tuple_to_list(Tuple));
+is_of_otp([Head | Tail]) -> is_of_otp(Head) andalso is_of_otp(Tail);
+is_of_otp(_) -> true.
 
 -spec is_about_logging(atom()) -> boolean().
 is_about_logging(Key) ->

@@ -11,14 +11,16 @@
 -export([boot/1, guess/2, surely/1, atomically/1]).
 %% Primitives of the machine.
 -export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, stop/1, release/0, seconds/0, is_platform/1, exports/1,
-         initial_call/1, led_by/1, set_sure/1, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
+         is_booted/1, initial_call/1, led_by/1, set_sure/1, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
 
 %% @doc Starts the processes and tables of a fresh node that have the given names,
 %% and goes on as `init'. It leaves in its dictionary the group leader of the entry
 %% and the names that it cannot provide.
 -spec boot([atom()]) -> no_return().
 boot(Names) ->
-    put(?MODULE, soter_fresh_boot:start(Names)),
+    User = soter_fresh_boot:start_init(),
+    put(user, User),
+    put(absent, soter_fresh_boot:start(Names)),
     soter_fresh_boot:watch().
 
 %% @doc Returns one of the values that the VM may give.
@@ -84,6 +86,10 @@ is_platform(_Code) -> erlang:nif_error(primitive).
 %% @doc The exports of a module that has code.
 -spec exports(module()) -> [{atom(), arity()}].
 exports(_Module) -> erlang:nif_error(primitive).
+
+%% @doc Whether the process was started as the node booted.
+-spec is_booted(pid()) -> boolean().
+is_booted(_Pid) -> erlang:nif_error(primitive).
 
 %% @doc What a living process has under `$initial_call' in its dictionary. This is no shared step.
 -spec initial_call(pid()) -> mfa() | undefined.

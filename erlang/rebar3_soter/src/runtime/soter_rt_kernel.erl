@@ -33,15 +33,16 @@ children() ->
     Global = [global_name_server, global_locks, global_names, global_names_ext, global_pid_ids, global_pid_names,
               global_lost_connections, global_node_resources],
     Groups = soter_rt:booted([global_group, global_group_check]),
+    Handlers = soter_fresh_logger:is_configured(), % which may use files as they start
     [{rex, worker, {rpc, start_link, []}, soter_rt:booted([rex])},
      {global_name_server, worker, {global, start_link, []}, Groups orelse soter_rt:booted(Global)},
      {global_group, worker, {global_group, start_link, []}, Groups},
-     {file_server_2, worker, {file_server, start_link, []}, soter_rt:booted([file_server_2])},
+     {file_server_2, worker, {file_server, start_link, []}, Handlers orelse soter_rt:booted([file_server_2])},
      {erl_signal_server, worker, {gen_event, start_link, [{local, erl_signal_server}]},
       soter_rt:booted([erl_signal_server])},
      {kernel_refc, worker, {soter_fresh_boot, stand_in, [kernel_refc]}, soter_rt:booted([kernel_refc])},
      {kernel_safe_sup, supervisor, {supervisor, start_link, [{local, kernel_safe_sup}, kernel, safe]},
-      soter_rt:booted([kernel_safe_sup]) orelse is_on(start_pg) orelse is_on(start_disk_log)},
+      Handlers orelse soter_rt:booted([kernel_safe_sup]) orelse is_on(start_pg) orelse is_on(start_disk_log)},
      {logger_sup, supervisor, {logger_sup, start_link, []}, soter_fresh_logger:is_up()},
      {timer_server, worker, {timer, start_link, []}, is_on(start_timer)}].
 

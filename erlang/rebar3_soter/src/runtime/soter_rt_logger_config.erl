@@ -12,9 +12,10 @@ allow(Level) ->
 
 -spec allow(logger:level(), module()) -> boolean().
 allow(Level, Module) ->
+    IsReport = is_atom(Module) andalso soter_rt:is_platform(Module),
     case soter_fresh_logger:is_up() of
-        true -> soter_rt:original(logger_config, allow, [Level, Module]);
-        false -> not (is_atom(Module) andalso soter_rt:is_platform(Module)) andalso soter_fresh_logger:allows(Level)
+        true -> (not IsReport orelse soter_fresh_logger:has_reports()) andalso soter_rt:original(logger_config, allow, [Level, Module]);
+        false -> not IsReport andalso soter_fresh_logger:allows(Level)
     end.
 
 -spec get(term(), term()) -> term().

@@ -43,7 +43,7 @@ is_name(Name) ->
     is_text(Name) andalso (Name =/= [] andalso not lists:member($=, Name) orelse soter_rt:stop("an odd name of a variable")).
 
 -spec is_text(term()) -> boolean().
-is_text([Char | Rest]) when is_integer(Char), Char > 0, Char < 16#D800 -> is_text(Rest);
+is_text([Char | Rest]) when is_integer(Char), Char > 0, Char < 16#D800 orelse Char > 16#DFFF, Char =< 16#10FFFF -> is_text(Rest);
 is_text(Rest) -> Rest =:= [].
 
 -spec getpid() -> string().

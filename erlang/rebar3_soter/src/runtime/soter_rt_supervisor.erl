@@ -1,7 +1,17 @@
-%% @doc Where a supervisor goes through its map of children, and their order makes no difference.
+%% @doc Says where the order of a supervisor's map of children makes no difference,
+%% and that kernel_sup has fewer children than on a real node.
 -module(soter_rt_supervisor).
 
--export([find_child_by_pid/2, children_any/2, children_fold/3]).
+-export([call/2, find_child_by_pid/2, children_any/2, children_fold/3]).
+
+-spec call(term(), term()) -> term().
+call(Supervisor, Request) ->
+    _ = Supervisor =:= kernel_sup andalso not is_start(Request) andalso soter_rt:stop("the children of kernel_sup"),
+    soter_rt:original(supervisor, call, [Supervisor, Request]).
+
+-spec is_start(term()) -> boolean().
+is_start({start_child, _}) -> true;
+is_start(Request) -> is_tuple(Request) andalso element(2, Request) =:= timer_server.
 
 -spec find_child_by_pid(term(), term()) -> term().
 find_child_by_pid(Pid, State) -> in_any_order(find_child_by_pid, [Pid, State]).

@@ -1,12 +1,8 @@
 #!/usr/bin/env escript
-%% Compiles the modules of a folder and calls the given functions, one after the
-%% other, on this node. It writes how each ends into a file, as an external term.
+%% Loads the modules of a folder and calls the given functions, one after the other,
+%% on this node. It writes how each ends into a file, as an external term.
 main([Dir, Output | Calls]) ->
-    true = code:add_patha(Dir),
-    [begin
-         {ok, Module, Code} = compile:file(File, [binary, report_errors]),
-         {module, _} = code:load_binary(Module, File, Code)
-     end || File <- filelib:wildcard(Dir ++ "/*.erl")],
+    ok = code:ensure_modules_loaded([list_to_atom(filename:rootname(File)) || File <- filelib:wildcard("*.beam", Dir)]),
     ok = file:write_file(Output, term_to_binary([outcome(string:split(Call, ":")) || Call <- Calls])).
 
 outcome([Module, Function]) ->

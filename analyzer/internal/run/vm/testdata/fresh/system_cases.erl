@@ -42,6 +42,7 @@ guess_random_bytes() ->
     [A, B] = [crypto:strong_rand_bytes(9) || _ <- [1, 2]],
     {byte_size(A), A =:= B, crypto:strong_rand_bytes(0)}.
 
+stop_children_of_the_kernel() -> supervisor:which_children(kernel_sup).
 stop_network() -> gen_tcp:listen(0, []).
 stop_loading() -> code:load_binary(m, "m.beam", <<>>).
 stop_command() -> os:cmd("true").
