@@ -38,6 +38,9 @@ func verifyEntry(ctx context.Context, loader *link.Loader, contracts *contract.S
 	j := &job{Entry: entry, view: view, runs: loader.View(running, contracts), names: contracts.Names(), options: options, decided: map[*ir.Property]bool{}}
 	view.Derived = entry.Subject != ""
 	j.out.Entry = ir.MFA{Module: entry.Module, Name: entry.Function, Arity: entry.Arity}.String()
+	if entry.Tests != nil {
+		j.out.Entry = entry.Module
+	}
 	defer func() {
 		if r := recover(); r != nil {
 			out = result.Entry{Entry: j.out.Entry, Limited: true, Errors: []result.Error{j.fault("internal error: %v\n%s", r, debug.Stack())}}
@@ -76,10 +79,10 @@ func (j *job) run(ctx context.Context) error {
 		return fmt.Errorf("there is no module %s: %s", j.Module, j.view.Missing(j.Module))
 	}
 	j.subject = cmp.Or(j.view.Module(cmp.Or(j.Subject, j.Module)), module)
-	if j.Function == "" || len(module.Errors) > 0 || len(j.subject.Errors) > 0 {
+	if j.Function == "" && j.Tests == nil || len(module.Errors) > 0 || len(j.subject.Errors) > 0 {
 		return nil
 	}
-	if j.entry = module.Exports[ir.FuncName{Name: j.Function, Arity: j.Arity}]; j.entry == nil {
+	if j.entry = module.Exports[ir.FuncName{Name: j.Function, Arity: j.Arity}]; j.entry == nil && j.Tests == nil {
 		return fmt.Errorf("%s does not export %s/%d", j.Module, j.Function, j.Arity)
 	}
 	checks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(j.Checks, j.subject.Checks))))
@@ -87,6 +90,9 @@ func (j *job) run(ctx context.Context) error {
 		if !slices.Contains(ir.Checks, check) {
 			return fmt.Errorf("there is no check %s; the checks are %v", check, ir.Checks)
 		}
+	}
+	if j.Tests != nil {
+		return j.runTests(ctx, checks)
 	}
 	// The last quarter of the time is kept for finding a real run.
 	prove, stopProving := j.limit(ctx, j.Timeout-j.Timeout/4)
@@ -172,7 +178,7 @@ func (j *job) survey() {
 		for _, e := range m.Errors {
 			j.out.Errors = append(j.out.Errors, result.Error{File: e.Pos.File, Line: e.Pos.Line, Column: e.Pos.Column, Message: e.Message})
 		}
-		if j.options.OmitUnreached && j.Function != "" {
+		if j.options.OmitUnreached && j.Function != "" || j.Tests != nil {
 			continue
 		}
 		for _, p := range m.Properties {

@@ -43,6 +43,20 @@ type Entry struct {
 	// IgnoreTimeoutsFrom, unless it is zero, is the least duration of a time-out
 	// or timer that never expires.
 	IgnoreTimeoutsFrom time.Duration
+	// Tests, if set, makes this an entry for all the tests of the module. It has no Function.
+	Tests *Tests
+}
+
+// Tests says which tests of a module are run, and how.
+type Tests struct {
+	// Framework is eunit or ct.
+	Framework string
+	// Only lists the functions whose tests are wanted. If it is empty, all are.
+	Only []string
+	// Schedules is how many are sampled for each test. Zero is 1,000.
+	Schedules int
+	// Settings is a map of the framework's options, or nil. docs/internals/protocol.md lists them.
+	Settings term.Term
 }
 
 // Options says what to verify.

@@ -39,6 +39,15 @@ type requestEntry struct {
 
 	Clock              string    `json:"clock"`
 	IgnoreTimeoutsFrom term.Term `json:"ignore_timeouts_from"`
+
+	Tests *requestTests `json:"tests"`
+}
+
+type requestTests struct {
+	Framework string    `json:"framework"`
+	Only      []string  `json:"only"`
+	Schedules int       `json:"schedules"`
+	Settings  term.Term `json:"settings"`
 }
 
 // parseRequest also says whether the client answers questions.
@@ -69,6 +78,7 @@ func parseRequest(t term.Term) (options analyzer.Options, answers bool, err erro
 
 func (e requestEntry) parse() (entry analyzer.Entry, err error) {
 	entry = analyzer.Entry{Module: e.Module, Function: e.Function, Arity: e.Arity, Checks: e.Checks, Subject: e.Subject}
+	entry.Tests = (*analyzer.Tests)(e.Tests)
 	if e.Module == "" {
 		return entry, errors.New("module is missing")
 	}

@@ -1,4 +1,4 @@
-// Package report prints the analyzer's results as JSON, SARIF, HTML or DOT.
+// Package report prints the analyzer's results as JSON, SARIF, JUnit XML, HTML or DOT.
 //
 // It knows nothing of how verdicts are reached. Each format is a function of
 // the Report alone, apart from the page's drawings of graphs, which need
@@ -44,6 +44,7 @@ var formats = map[string]func(io.Writer, *Report) error{
 	"dot":   writeDOT,
 	"html":  writeHTML,
 	"json":  writeJSON,
+	"junit": writeJUnit,
 	"sarif": writeSARIF,
 }
 

@@ -15,7 +15,7 @@ import (
 
 func TestUnknownFormatNamesTheValidOnes(t *testing.T) {
 	err := Write(io.Discard, "xml", &Report{})
-	if want := `unknown report format "xml"; the formats are dot, html, json, sarif`; err == nil || err.Error() != want {
+	if want := `unknown report format "xml"; the formats are dot, html, json, junit, sarif`; err == nil || err.Error() != want {
 		t.Errorf("got %v, want %s", err, want)
 	}
 }

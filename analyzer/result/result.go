@@ -24,6 +24,9 @@ type Entry struct {
 	// Modules lists every module that was asked for, found or not. The results
 	// depend on no other.
 	Modules []string `json:"modules"`
+	// Tests counts the tests that an entry for a module's tests has run, and Skipped names those that skip themselves.
+	Tests   int      `json:"tests,omitempty"`
+	Skipped []string `json:"skipped,omitempty"`
 	// Rounds has one line for each round of refinement.
 	Rounds []string `json:"rounds"`
 	// Limited says that a limit of time or memory cut the work short, so that
@@ -73,6 +76,8 @@ type Result struct {
 	Search *Search `json:"search,omitempty"`
 	// Cycle lists the processes of a deadlock, each of which waits for the next.
 	Cycle []Wait `json:"cycle,omitempty"`
+	// Sampled marks an unproven result of a test that held in every schedule tried, with no stop.
+	Sampled bool `json:"sampled,omitempty"`
 	// Stock marks a macro of assert.hrl.
 	Stock bool `json:"stock,omitempty"`
 	// Warning is set on a proof that may be vacuous.

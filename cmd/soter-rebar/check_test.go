@@ -87,6 +87,6 @@ func TestCheckNamesTheFileAndTheFault(t *testing.T) {
 	} {
 		expectRefusal(t, exitUsage, path+": "+fault, "check", path)
 	}
-	expectRefusal(t, exitUsage, "the formats are text, dot, html, json, sarif", "check", "--format", "pdf", savedV1)
+	expectRefusal(t, exitUsage, "the formats are text, dot, html, json, junit, sarif", "check", "--format", "pdf", savedV1)
 	expectRefusal(t, exitUsage, dir+": is a directory", "check", "--cpuprofile", dir, savedV1)
 }

@@ -2,7 +2,6 @@ package verify
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -235,26 +234,12 @@ func (s *session) takeExhaustion() {
 		}
 		q.Result = result.Result{Places: q.Places, Transitions: q.Transitions, States: q.States, Net: q.Net}
 		s.settle(q, result.Proved)
-		q.Method, q.Contracts, q.Assumptions = result.ByExhaustion, r.prog.Contracts(), s.runAssumptions()
+		q.Method, q.Contracts, q.Assumptions = result.ByExhaustion, r.prog.Contracts(), r.searcher.Assumptions()
 		q.Invariant = []string{"no run breaks it, and every run was tried"}
 		if p := q.Goal.Property; p != nil {
 			q.Warning = check.Vacuity(p, check.Reaches(p, executed), func(label *ir.Label) bool { return check.ReachesLabel(label, executed) })
 		}
 	}
-}
-
-// runAssumptions lists what a proof by exhaustion rests on.
-func (s *session) runAssumptions() (list []string) {
-	if s.VirtualClock {
-		list = append(list, "the clock is virtual: time passes only when no process can move")
-	}
-	if s.IgnoreTimeoutsFrom > 0 {
-		list = append(list, fmt.Sprintf("a time-out or timer of %d ms or more never expires", s.IgnoreTimeoutsFrom.Milliseconds()))
-	}
-	if slices.Contains(s.search.searcher.Services(), "ac_tab") || slices.Contains(s.search.searcher.Services(), "application_controller") {
-		list = append(list, "the applications' environment starts as their .app files and sys_config give it")
-	}
-	return list
 }
 
 // account says what the search did, once it has ended.

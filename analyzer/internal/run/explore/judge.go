@@ -19,7 +19,8 @@ type Fault struct {
 	// a deadlock or a hang.
 	Event vm.Event
 	// Cycle lists the processes of a deadlock, each of which waits for the next.
-	Cycle []*vm.Pid
+	Cycle   []*vm.Pid
+	Failure // of a test
 }
 
 func (f Fault) same(g Fault) bool {
@@ -37,6 +38,9 @@ type runner struct {
 	undecided map[check.Goal]bool
 	// suspended says that some run had a cycle of waits that another process might still break.
 	suspended bool
+
+	// reported, if set, is told of all that the driver of a test says.
+	reported func(news term.Tuple)
 
 	bounds  []*ir.Property
 	visited int // of Machine.Modules, for bounds
@@ -69,7 +73,8 @@ func (s *setting) observes(subject check.Subject) bool {
 }
 
 func (s *setting) config() vm.Config {
-	return vm.Config{VirtualClock: s.VirtualClock, IgnoreFrom: s.IgnoreFrom, Foreign: s.Foreign, Messages: s.observes(check.Unreceivable), Needs: s.needs}
+	return vm.Config{VirtualClock: s.VirtualClock, IgnoreFrom: s.IgnoreFrom, Foreign: s.Foreign, Messages: s.observes(check.Unreceivable), Needs: s.needs,
+		Prompt: s.Prompt, Argument: s.Plan}
 }
 
 func (s *setting) newRunner(config vm.Config) *runner {
@@ -93,8 +98,14 @@ func (r *runner) play(mv vm.Move) *vm.Pid {
 // It also judges the state by what can move in it.
 func (r *runner) moves() []vm.Move {
 	r.options = r.Moves(r.options[:0])
+	if r.Plan != nil {
+		defer r.dropEarlyFaults(len(r.faults))
+	}
 	if r.observes(check.CycleOfWaits) {
 		r.judgeWaits(r.options)
+	}
+	if r.Plan != nil {
+		return r.judgeTest(r.options)
 	}
 	if entry := r.Entry(); len(r.options) == 0 && entry.Waiting() && !r.Incomplete() {
 		r.blame(check.Standstill, Fault{At: entry.Where()})
@@ -110,11 +121,16 @@ func (r *runner) blame(subject check.Subject, f Fault) {
 }
 
 func (r *runner) judge() {
+	if r.Plan != nil {
+		defer r.dropEarlyFaults(len(r.faults))
+	}
 	for _, e := range r.Incidents {
 		f := Fault{At: e.At, Event: e}
 		switch e.Kind {
 		case vm.Fail:
 			r.faults = append(r.faults, Fault{Goal: check.Goal{Property: e.Instr.Property}, Event: e})
+		case vm.Report:
+			r.judgeReport(e)
 		case vm.Exit:
 			r.blame(check.AbnormalExit, f)
 		case vm.NoClause:

@@ -147,6 +147,7 @@ func (r *replayer) replayFrom(c checkpoint, schedule []step) (made []step, broke
 func (r *replayer) broken() bool {
 	i := slices.IndexFunc(r.faults, r.target.same)
 	if i >= 0 {
+		r.faults[i].Pauses = r.target.Pauses
 		r.target = r.faults[i]
 	}
 	r.faults = r.faults[:0]

@@ -10,6 +10,7 @@ package explore
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -34,6 +35,10 @@ type Options struct {
 	Memory int64
 	// NoReduction turns partial order reduction off, to measure or test it.
 	NoReduction bool
+	// Plan, if set, is the argument of the entry, which is the driver of a project's tests.
+	Plan term.Term
+	// Prompt leaves out the runs in which a signal is overtaken.
+	Prompt bool
 
 	// The rest is what only the prover can tell. A search that has either works in one goroutine.
 
@@ -311,6 +316,20 @@ func (s *Searcher) Proves(goal check.Goal) bool {
 	}
 	subject := check.Lookup(goal.Check).Observes
 	return s.observes(subject) && (subject != check.CycleOfWaits || !e.suspended || !e.cyclic)
+}
+
+// Assumptions lists what a proof by exhaustion rests on.
+func (s *Searcher) Assumptions() (list []string) {
+	if s.VirtualClock {
+		list = append(list, "the clock is virtual: time passes only when no process can move")
+	}
+	if s.IgnoreFrom > 0 {
+		list = append(list, fmt.Sprintf("a time-out or timer of %d ms or more never expires", s.IgnoreFrom.Milliseconds()))
+	}
+	if slices.Contains(s.Services(), "ac_tab") || slices.Contains(s.Services(), "application_controller") {
+		list = append(list, "the applications' environment starts as their .app files and sys_config give it")
+	}
+	return list
 }
 
 // Progress is what a search has done.

@@ -121,6 +121,8 @@ func (c *cast) role(pid *vm.Pid) string {
 		return c.entry.Name
 	case c.run.Process(pid).Name() != "":
 		return string(c.run.Process(pid).Name())
+	case pid.Spawn() != nil && isDriver(pid.Spawn()):
+		return c.driverRole(pid)
 	}
 	return cmp.Or(c.of(pid).role.name, "process")
 }

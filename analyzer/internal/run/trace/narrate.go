@@ -56,6 +56,8 @@ func (n *narrator) line(i int) line {
 		n.endCall(&l, e)
 	case vm.Overtake:
 		n.overtake(&l, e)
+	case vm.Report:
+		n.report(&l, e)
 	case vm.Fail:
 		l.action, l.text = "fail", n.failure(e)
 	}

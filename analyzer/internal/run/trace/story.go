@@ -58,6 +58,7 @@ func (s *story) tell() Violation {
 	s.findWitnesses()
 	s.keepCauses()
 	s.focus()
+	s.focusOnTest()
 	s.arrange()
 	s.foldStartUps()
 	s.showRaces()
@@ -83,6 +84,9 @@ func (s *story) tell() Violation {
 		v.Text = cycleText(v.Cycle)
 	} else if s.isHang() {
 		v.Text = last.Process + " " + check.Lookup(f.Check).Failure(check.Facts{})
+	}
+	if f.Goal == explore.TestPasses {
+		s.describeFailure(&v)
 	}
 	s.admitLuck(&v)
 	return v

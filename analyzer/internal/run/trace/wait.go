@@ -31,6 +31,9 @@ func (s *story) isHang() bool {
 
 // blocked lists the processes whose waits end the trace.
 func (s *story) blocked() []*vm.Pid {
+	if s.run.Stuck != nil && s.run.Cycle == nil {
+		return s.stuck()
+	}
 	if !s.isHang() {
 		return s.run.Cycle
 	}

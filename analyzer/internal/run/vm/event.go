@@ -31,6 +31,8 @@ const (
 	Overtake                // the process goes on although what Cause sent earlier has not arrived
 	BadSend                 // of Value to Args[0], which is no destination
 	NoClause                // the callback Callee has no clause for Args
+	Report                  // the driver of a test says Value; At raised the latest exception
+	Pause                   // of the driver, before a test or fixture
 )
 
 // An Event is something that happens in a run.

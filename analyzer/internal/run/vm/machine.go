@@ -65,6 +65,8 @@ type Config struct {
 	EveryLabel bool
 	// Prompt makes every signal but a fatal one arrive as it is sent.
 	Prompt bool
+	// Argument, if set, is the only one of the entry.
+	Argument term.Term
 	Needs
 }
 
@@ -152,7 +154,9 @@ func (m *Machine) Start(entry *ir.Func) {
 	m.Incidents, m.Risen = m.Incidents[:0], true
 	m.entry = len(m.procs)
 	p := m.newProcess(&Pid{id: 1}, entry.Code[0], m.user)
-	p.callee = m.prog.local(entry)
+	if p.callee = m.prog.local(entry); m.config.Argument != nil {
+		p.callee, p.args = nil, []term.Term{term.Atom(entry.Module.Name), term.Atom(entry.Name), term.List(m.config.Argument)}
+	}
 	m.visit(entry.Module)
 	m.settle()
 }

@@ -1,7 +1,7 @@
 %% @doc The options of rebar.config and the flags that override them.
 -module(rebar3_soter_options).
 
--export([table/0, read/2, for_module/2, for_survey/2, flag_name/1, expected/1]).
+-export([table/0, read/2, for_module/2, for_survey/2, flag_name/1, expected/1, extension/1]).
 
 -export_type([t/0, option/0, type/0, settings/0]).
 
@@ -10,12 +10,13 @@
 %% The longest time-out that a receive may have.
 -define(MAX_MILLISECONDS, 4294967295).
 -define(MAX_MEGABYTES, 1048576).
+-define(MAX_COUNT, 100000000).
 -define(SURVEY_SECONDS, 5).
 -define(CHECKS, [bad_send, crash, deadlock, hang, unhandled, unreceived]).
 %% The options that a module may have of its own.
 -define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks, clock, ignore_timeouts_from]).
 
--type type() :: depth | seconds | milliseconds | megabytes | boolean | path | optional_path | name | entry | node | per_module
+-type type() :: depth | count | seconds | milliseconds | megabytes | boolean | path | optional_path | name | entry | node | per_module
               | {one_of, [atom()]} | {list, type()}.
 %% An option with no flag is only for rebar.config, and one with `config => false'
 %% only for the command line.
@@ -51,6 +52,12 @@ table() ->
        help => "The applications' environment; unless set, the file that relx or shell names"},
      #{key => entries, flag => "entry", type => {list, entry}, default => [],
        help => "An entry point, which may be an EUnit test"},
+     #{key => eunit, flag => "eunit", config => false, type => boolean, default => false,
+       help => "Run the project's EUnit tests under many schedules, and nothing else"},
+     #{key => ct, flag => "ct", config => false, type => boolean, default => false,
+       help => "Run the project's Common Test suites under many schedules, and nothing else"},
+     #{key => schedules, flag => "schedules", type => count, default => 1000,
+       help => "How many schedules are sampled for each test"},
      #{key => checks, flag => "check", type => {list, {one_of, ?CHECKS}}, default => none,
        help => "A built-in check to run on every entry"},
      #{key => modules, type => per_module, default => [],
@@ -65,7 +72,7 @@ table() ->
        help => "The file of accepted findings, in place of soter.baseline"},
      #{key => write_baseline, flag => "write-baseline", config => false, type => boolean, default => false,
        help => "Accept the findings of this run"},
-     #{key => format, flag => "format", config => false, type => {one_of, [json, sarif, html, dot]},
+     #{key => format, flag => "format", config => false, type => {one_of, [json, sarif, junit, html, dot]},
        default => none, help => "Write a report"},
      #{key => output, flag => "output", config => false, type => path, default => none,
        help => "Where the report goes, in place of _build/PROFILE/soter/report.FORMAT"},
@@ -120,6 +127,7 @@ flag_name(#{flag := Flag}) -> "--" ++ Flag.
 %% @doc The values of a type, in words.
 -spec expected(type()) -> iolist().
 expected(depth) -> io_lib:format("auto or an integer from 0 to ~b", [?MAX_DEPTH]);
+expected(count) -> io_lib:format("an integer from 1 to ~b", [?MAX_COUNT]);
 expected(seconds) -> io_lib:format("a number of seconds above 0, up to ~b", [?MAX_SECONDS]);
 expected(milliseconds) -> io_lib:format("infinity or a number of milliseconds from 1 to ~b", [?MAX_MILLISECONDS]);
 expected(megabytes) -> io_lib:format("auto or a number of megabytes from 1 to ~b", [?MAX_MEGABYTES]);
@@ -193,6 +201,7 @@ parse(_, Text) ->
     end.
 
 is_valid(depth, Value) -> Value =:= auto orelse is_within(Value, 0, ?MAX_DEPTH);
+is_valid(count, Value) -> is_within(Value, 1, ?MAX_COUNT);
 is_valid(seconds, Value) -> is_number(Value) andalso Value > 0 andalso Value =< ?MAX_SECONDS;
 is_valid(milliseconds, Value) -> Value =:= infinity orelse is_within(Value, 1, ?MAX_MILLISECONDS);
 is_valid(megabytes, Value) -> Value =:= auto orelse is_within(Value, 1, ?MAX_MEGABYTES);
@@ -217,11 +226,16 @@ settle(#{nodes := [_ | _], cookie_file := none}) ->
     rebar3_soter_fault:raise("rebar.config: nodes needs a cookie_file", []);
 settle(#{format := none, output := Output} = Options) when Output =/= none ->
     [#{type := {one_of, Formats}}] = [Option || #{key := format} = Option <- table()],
-    case [F || F <- Formats, filename:extension(Output) =:= [$. | atom_to_list(F)]] of
+    case [F || F <- Formats, filename:extension(Output) =:= extension(F)] of
         [Format] -> Options#{format := Format};
         [] -> rebar3_soter_fault:raise("--output ~ts needs a --format: one of ~ts", [Output, names(Formats)])
     end;
 settle(Options) ->
     Options.
+
+%% @doc That of a report's file.
+-spec extension(atom()) -> string().
+extension(junit) -> ".xml";
+extension(Format) -> [$. | atom_to_list(Format)].
 
 names(Atoms) -> lists:join(", ", [atom_to_list(Atom) || Atom <- Atoms]).

@@ -30,9 +30,18 @@ format_error(Text) -> Text.
 
 %% rebar3 takes the first word that is no flag for the name of a task.
 command(State, {Flags, Words}) ->
+    NeedsProfile = rebar3_soter_tests:frameworks(Flags) =/= [] andalso not lists:member(test, rebar_state:current_profiles(State)),
     case proplists:get_bool(help, Flags) of
         true -> providers:help(providers:get_provider(soter, rebar_state:providers(State)));
+        false when NeedsProfile -> as_test(State);
         false -> run(State, {Flags, proplists:get_all_values(task, Flags) ++ Words})
+    end.
+
+%% The profile of a provider is fixed, so the command starts again, as under `rebar3 as test'.
+as_test(State) ->
+    case rebar_core:process_command(rebar_state:apply_profiles(State, [test]), soter) of
+        {ok, _} -> ok;
+        Error -> throw(Error)
     end.
 
 %% The command line of a hook belongs to another command.
@@ -65,7 +74,8 @@ run(State, Arguments) ->
     rebar3_soter_terminal:use_unicode(),
     try
         Options = rebar3_soter_options:read(rebar_state:get(State, soter, []), Arguments),
-        rebar3_soter_run:run(rebar3_soter_project:read(State), Options)
+        {Project, Settled} = rebar3_soter_tests:prepare(State, rebar3_soter_project:read(State), Options),
+        rebar3_soter_run:run(Project, Settled)
     catch
         throw:{rebar3_soter_fault, Text} -> throw({error, {?MODULE, rebar3_soter_text:printable(Text)}})
     after

@@ -41,7 +41,7 @@ verify(#{build := Build} = Scope, Scopes, #{root := Root} = Project, #{options :
                            fun(Dump) -> rebar3_soter_waves:run(Scope, Project, Context#{dump => Dump}) end).
 
 %% A request holds one build, so two builds need two files.
-dump_file(test, [#{modules := [_ | _]} | _], #{dump := File}) when File =/= none -> File ++ ".tests";
+dump_file(test, [#{modules := [_ | _]}, _], #{dump := File}) when File =/= none -> File ++ ".tests";
 dump_file(_, _, #{dump := File}) -> File.
 
 read_baseline(#{baseline := Named, write_baseline := Write} = Options) ->
@@ -54,7 +54,7 @@ baseline_file(#{baseline := File}) -> File.
 %% A partial run, or one with errors, may miss findings, so it calls no item stale.
 apply_baseline(#{results := Results, errors := Errors, survey := Survey} = Findings, Baseline, Options) ->
     IsComplete = Errors =:= [] andalso rebar3_soter_scope:is_whole(Options),
-    Stale = [Item || IsComplete, Item <- rebar3_soter_baseline:stale(Baseline, Results)],
+    Stale = [Item || IsComplete, Item <- rebar3_soter_baseline:stale(Baseline, Results), not rebar3_soter_tests:owns(Item)],
     case Options of
         #{write_baseline := true, fail_on := FailOn} ->
             Failures = [Result || Result <- Results, rebar3_soter_findings:is_failure(Result, unproven, Survey)
@@ -68,8 +68,8 @@ apply_baseline(#{results := Results, errors := Errors, survey := Survey} = Findi
             {Findings#{results := rebar3_soter_baseline:accept(Baseline, Results)}, Stale}
     end.
 
-conclude(#{results := Results, errors := Errors, survey := Survey} = Findings, Seconds, #{fail_on := FailOn}) ->
-    advise(Findings),
+conclude(#{results := Results, errors := Errors, survey := Survey} = Findings, Seconds, #{fail_on := FailOn} = Options) ->
+    case is_map_key(setups, Options) of true -> rebar3_soter_tests:advise(Findings); false -> advise(Findings) end,
     Summary = rebar3_soter_diagnostics:summary(Findings, Seconds),
     case Errors =/= [] orelse lists:any(fun(R) -> rebar3_soter_findings:is_failure(R, FailOn, Survey) end, Results) of
         true -> rebar3_soter_fault:raise("~ts", [Summary]);

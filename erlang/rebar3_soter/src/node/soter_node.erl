@@ -66,7 +66,7 @@ verify(Session, #{entries := Entries} = Request, Loader, OnProgress) ->
     end.
 
 %% @doc Has an analyzer print a report.
--spec render(session(), json | sarif | html | dot, map()) ->
+-spec render(session(), json | sarif | junit | html | dot, map()) ->
     {ok, binary()} | {error, soter_node_error:reason()}.
 render(Session, Format, Report) ->
     NoModules = fun(_) -> term_to_binary({missing, <<"a report needs no code">>}) end,

@@ -21,6 +21,13 @@ results(Results, Style) ->
     {Brief, _} = lists:mapfoldl(fun abridge/2, #{}, Results),
     [result(Result, Style) || Result <- Brief].
 
+abridge(#{kind := <<"test">>, trace := [_ | _], entry := Entry} = Result, Told) ->
+    %% A race in a fixture fails each of its tests.
+    Failure = maps:with([file, line, reason], Result),
+    case Told of
+        #{Failure := First} -> {Result#{trace := [], assumptions := [], warning := <<"as above for ", First/binary>>}, Told};
+        #{} -> {Result, Told#{Failure => Entry}}
+    end;
 abridge(#{verdict := <<"unproven">>} = Result, Told) ->
     {Result#{assumptions := []}, Told};
 abridge(#{entry := Entry, assumptions := [_, _ | _] = All} = Result, Told) when is_map_key({Entry, All}, Told) ->

@@ -30,10 +30,10 @@ merge(Runs, Excluded) ->
     Entries = [Outcome || Outcome <- Outcomes, not is_map_key(inspection, Outcome)],
     #{results => sort(Results ++ Orphans ++ lists:flatmap(fun idle_checks/1, Idle)),
       errors => sort(lists:usort(Errors ++ gather(errors, Outcomes))),
-      not_checked => length(Stock),
+      not_checked => length(Stock) + length([Test || #{skipped := Tests} <- Outcomes, Test <- Tests]),
       graphs => [#{entry => Entry, graph => Graph} || #{entry := Entry, graph := #{classes := [_ | _]} = Graph} <- Entries],
-      entries => length(Entries),
-      cached => length([Outcome || #{cached := true} = Outcome <- Entries]),
+      entries => count(Entries),
+      cached => count([Outcome || #{cached := true} = Outcome <- Entries]),
       survey => lists:any(fun(#{survey := Survey}) -> Survey end, Runs)}.
 
 %% @doc Whether a result fails the run.
@@ -61,6 +61,9 @@ idle_checks(#{module := Module, file := File, checks := Checks}) ->
        reason => <<"the module has no entry to check; export main/0 or add -soter({entry, f/0})">>,
        warning => <<>>, trace => [], assumptions => [], net => <<>>}
      || Check <- Checks].
+
+%% Each test is an entry to the user.
+count(Outcomes) -> lists:sum([max(1, maps:get(tests, Outcome, 0)) || Outcome <- Outcomes]).
 
 gather(Key, Maps) -> lists:append([maps:get(Key, Map) || Map <- Maps]).
 

@@ -29,7 +29,7 @@ write(#{results := Results} = Findings, #{root := Root} = Project, #{nets := Net
 
 reports(#{work_dir := Dir}, #{format := Format, output := Output, graph := Graph}) ->
     File = case Output of
-               none -> filename:join(Dir, "report." ++ atom_to_list(Format));
+               none -> filename:join(Dir, "report" ++ rebar3_soter_options:extension(Format));
                _ -> Output
            end,
     [{Format, File} || Format =/= none] ++ [{dot, filename:join(Dir, "graph.dot")} || Graph].

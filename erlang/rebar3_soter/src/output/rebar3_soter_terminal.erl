@@ -30,6 +30,7 @@ warn(Format, Arguments) -> rebar_api:warn("soter: ~ts", [rebar3_soter_text:print
 
 is_shown(#{accepted := true}, _) -> false;
 is_shown(#{verdict := <<"violated">>}, _) -> true;
+is_shown(#{verdict := <<"unproven">>, sampled := true}, _) -> false;
 is_shown(#{verdict := <<"unproven">>}, Survey) -> not Survey;
 is_shown(#{warning := Warning}, Survey) -> Warning =/= <<>> andalso not Survey.
 

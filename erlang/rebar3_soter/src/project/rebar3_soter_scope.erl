@@ -18,6 +18,10 @@
 
 %% @doc The scope in the normal build, and then that in the build for tests, if any.
 -spec find(rebar3_soter_project:t(), rebar3_soter_options:t()) -> [t(), ...].
+find(Project, #{setups := _} = Options) ->
+    #{sources := Sources} = Scope = rebar3_soter_tests:scope(Project, Options),
+    check_names(Project, Sources, Options),
+    [Scope];
 find(Project, #{entries := Entries} = Options) ->
     Sources = rebar3_soter_sources:find(Project, normal),
     check_names(Project, Sources, Options),
@@ -30,7 +34,7 @@ find(Project, #{entries := Entries} = Options) ->
 %% that flags have chosen.
 -spec is_whole(rebar3_soter_options:t()) -> boolean().
 is_whole(#{flags := Flags}) ->
-    not lists:any(fun(Flag) -> lists:member(Flag, Flags) end, [entries, only_modules, apps, checks, exclude]).
+    not lists:any(fun(Flag) -> lists:member(Flag, Flags) end, [entries, only_modules, apps, checks, exclude, eunit, ct]).
 
 is_test({Module, Function, Arity}, Sources) ->
     Arity =:= 0 andalso lists:suffix("_test", atom_to_list(Function)) orelse not is_map_key(Module, Sources).

@@ -10,6 +10,7 @@
 
 -export([boot/1, guess/2, surely/1, atomically/1]).
 %% Primitives of the machine.
+-export([report/1, pause/0]).
 -export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, stop/1, release/0, seconds/0, is_platform/1, exports/1,
          is_booted/1, initial_call/1, led_by/1, set_sure/1, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
 
@@ -119,3 +120,11 @@ load(_Key, _Default) -> erlang:nif_error(primitive).
 %% @doc Sets a variable of the node. Outside atomically/1, no other process may be using it.
 -spec store(term(), term()) -> ok.
 store(_Key, _Value) -> erlang:nif_error(primitive).
+
+%% @doc Tells the search how a test is going.
+-spec report(tuple()) -> ok.
+report(_News) -> erlang:nif_error(primitive).
+
+%% @doc A shared step that does nothing. In the plain schedule all other processes go first.
+-spec pause() -> ok.
+pause() -> erlang:nif_error(primitive).

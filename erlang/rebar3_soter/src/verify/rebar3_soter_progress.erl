@@ -5,8 +5,10 @@
 
 -define(INTERVAL, 10000).
 
-%% @doc Calls `Fun' with the function that soter_node reports progress to.
--spec with(Entries :: pos_integer(), Verbose :: boolean(), fun((fun((tuple()) -> term())) -> Result)) -> Result.
+%% @doc Calls `Fun' with the function that soter_node reports progress to. Tests are told of as each ends.
+-spec with(Entries :: pos_integer(), Verbose :: boolean() | tests, fun((fun((tuple()) -> term())) -> Result)) -> Result.
+with(_, tests, Fun) ->
+    Fun(fun({round, Test, Line}) -> rebar3_soter_terminal:round(Test, Line); (Notice) -> report(Notice, false, none) end);
 with(Entries, Verbose, Fun) ->
     Start = erlang:monotonic_time(millisecond),
     {Ticker, Monitor} = spawn_monitor(fun() -> tick(Start, Start + ?INTERVAL, Entries, #{}, "") end),

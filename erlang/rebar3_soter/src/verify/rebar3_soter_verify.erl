@@ -91,12 +91,13 @@ setting(Common, Shared, Fingerprints) -> rebar3_soter_cache:digest({Common, maps
 seal(Setting, Entry, Outcome, Fingerprints) ->
     rebar3_soter_cache:digest({Setting, Entry, maps:with(own_needs(Entry, Outcome), Fingerprints)}).
 
+name(#{module := Module, tests := #{framework := Framework, only := Only}}) -> {Module, Framework, Only};
 name(#{module := Module, function := Function, arity := Arity}) -> {Module, Function, Arity}.
 
 %% Gives the outcomes, and the fingerprints of all that the analyzer read.
 ask([], _, _) ->
     {[], #{}};
-ask(Entries, Loader, #{analyzer := Analyzer, request := Request, options := #{verbose := Verbose}, dump := Dump}) ->
+ask(Entries, Loader, #{analyzer := Analyzer, request := Request, options := #{verbose := Verbose} = Options, dump := Dump}) ->
     rebar3_soter_dump:add_entries(Dump, Entries),
     Session = rebar3_soter_analyzer:session(Analyzer),
     Read = ets:new(?MODULE, [public]),
@@ -113,7 +114,7 @@ ask(Entries, Loader, #{analyzer := Analyzer, request := Request, options := #{ve
              end,
     try
         Answer = rebar3_soter_progress:with(
-                   max(1, length([E || #{function := F} = E <- Entries, F =/= ''])), Verbose,
+                   max(1, length([E || #{function := F} = E <- Entries, F =/= ''])), Verbose orelse is_map_key(setups, Options) andalso tests,
                    fun(OnProgress) -> soter_node:verify(Session, Request#{entries => Entries}, Supply, OnProgress) end),
         {[Outcome#{cached => false} || Outcome <- rebar3_soter_analyzer:unwrap(Answer)], maps:from_list(ets:tab2list(Read))}
     after

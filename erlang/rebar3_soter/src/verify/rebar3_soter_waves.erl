@@ -16,14 +16,19 @@
 -spec run(rebar3_soter_scope:t(), rebar3_soter_project:t(), rebar3_soter_verify:context()) -> t().
 run(#{modules := []}, _, _) ->
     #{outcomes => [], errors => [], modules => [], idle => [], survey => false};
-run(#{sources := Sources, modules := Modules, named := Named} = Scope, Project,
-    #{analyzer := Analyzer, libraries := Libraries, cache := Cache, options := Options} = Context) ->
+run(#{sources := Sources} = Scope, Project,
+    #{analyzer := Analyzer, libraries := Libraries, cache := Cache} = Context) ->
     Compiling = (maps:with([root, library_dirs], Project))#{
                   sources => Sources, cache => Cache, on_work => fun() -> rebar3_soter_analyzer:warm_up(Analyzer) end},
     Units = rebar3_soter_units:refresh(core, maps:keys(Sources), Compiling),
     Loader = rebar3_soter_loader:new(Units, Compiling, Project, Libraries),
-    Summaries = summaries(Scope, Units),
+    waves(Scope, Project, Units, Compiling, Loader, Context).
 
+waves(#{modules := Modules} = Scope, _, Units, _, Loader, #{options := #{setups := _} = Options} = Context) ->
+    Outcomes = rebar3_soter_verify:entries(rebar3_soter_tests:entries(summaries(Scope, Units), Scope, Options), Loader, Context),
+    #{outcomes => Outcomes, idle => [], errors => compile_errors(Modules, Outcomes, Units), modules => Modules, survey => false};
+waves(#{modules := Modules, named := Named} = Scope, Project, Units, Compiling, Loader, #{options := Options} = Context) ->
+    Summaries = summaries(Scope, Units),
     Stated = rebar3_soter_entries:stated(Summaries, Named, Options),
     Survey = maps:get(entries, Options) =:= [] andalso rebar3_soter_entries:is_survey(Summaries, Stated, Options),
     %% An inspection goes with its module's own entries, so that the analyzer reads the module once.
