@@ -13,6 +13,7 @@ import (
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/internal/progen"
+	"rebar3_soter/term"
 )
 
 // racingSteps are expressions over the peer P, the monitor or alias R of the step before, and the table T.
@@ -32,8 +33,8 @@ var racingSteps = []string{
 	"erlang:send_after(5, P, t)", "erlang:cancel_timer(R) =:= false", "spawn_link(fun() -> P ! c end)", "timer:sleep(5)",
 }
 
-// racingProgram has three processes take a few random steps. Each that lives keeps the
-// results of its steps for good, so that the last state of a run is its outcome.
+// racingProgram has three processes take a few random steps. Some then give the
+// results of their steps to keep/1, and the others end.
 func racingProgram(rng *rand.Rand, name string) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s() -> T = ets:new(t, [public]), S = self(), A = spawn(fun() -> receive {go, B} -> %s_a(T, S, B) end end),\n", name, name)
@@ -51,18 +52,14 @@ func racingProgram(rng *rand.Rand, name string) string {
 const racingHelpers = `
 run([], _) -> [];
 run([F | Fs], R) -> X = F(R), [case X of {'EXIT', _} -> failed; _ -> X end | run(Fs, if is_reference(X) -> X; true -> R end)].
-keep(Results) -> receive X -> keep([X | Results]) end.
 `
 
-// outcomes tries every run, and returns the last states.
-func outcomes(s *setting, effort int) (ends map[uint64]bool, e *exhaustive) {
-	ends, e = map[uint64]bool{}, newExhaustive(s)
-	e.ended = func(m *vm.Machine) {
-		d, _ := m.Digest()
-		ends[d.Hash] = true
-	}
-	e.advance(effort)
-	return ends, e
+// outcomes tries every run, and returns what outcome makes of the last states.
+func outcomes(e *exhaustive, outcome func(*vm.Machine) string) map[string]bool {
+	ends := map[string]bool{}
+	e.ended = func(m *vm.Machine) { ends[outcome(m)] = true }
+	e.advance(racingEffort)
+	return ends
 }
 
 // soakSize is the number of programs, which SOTER_SOAK raises.
@@ -73,37 +70,90 @@ func soakSize(usual int) int {
 	return usual
 }
 
-func TestSoakReductionKeepsEveryOutcome(t *testing.T) {
-	const batch, effort = 50, 3_000_000
-	programs := soakSize(200)
-	compared, full, reduced := 0, 0, 0
+// eachRacingProgram visits that many programs, each with its text and options.
+func eachRacingProgram(t *testing.T, programs int, helpers string, visit func(text string, s *setting)) {
+	const batch = 50
 	for first := 0; first < programs; first += batch {
 		texts := map[string]string{}
 		for seed := first; seed < first+batch; seed++ {
 			name := fmt.Sprint("p", seed)
 			texts[name] = racingProgram(rand.New(rand.NewPCG(uint64(seed), 0)), name)
 		}
-		s := compile(t, racingHelpers+strings.Join(slices.Sorted(maps.Values(texts)), ""))
+		s := compile(t, racingHelpers+helpers+"\n"+strings.Join(slices.Sorted(maps.Values(texts)), ""))
 		for _, f := range s.module.Funcs {
-			if texts[f.Name] == "" {
-				continue
-			}
-			options := Options{Memory: 1 << 30, VirtualClock: f.Index%3 == 0}
-			got, with := outcomes(newSetting(s.prog, f, options, vm.Needs{}), effort)
-			options.NoReduction = true
-			want, without := outcomes(newSetting(s.prog, f, options, vm.Needs{}), effort)
-			if !without.exhausted() || !with.exhausted() {
-				continue
-			}
-			compared, full, reduced = compared+1, full+without.Steps, reduced+with.Steps
-			if !maps.Equal(got, want) {
-				t.Errorf("%d outcomes with reduction and %d without, with a virtual clock %v, of\n%s", len(got), len(want), options.VirtualClock, texts[f.Name])
+			if texts[f.Name] != "" {
+				options := Options{Memory: 1 << 30, VirtualClock: f.Index%3 == 0}
+				visit(fmt.Sprintf("with a virtual clock %v:\n%s", options.VirtualClock, texts[f.Name]), newSetting(s.prog, f, options, vm.Needs{}))
 			}
 		}
 	}
+}
+
+const racingEffort = 3_000_000
+
+func TestSoakReductionKeepsEveryOutcome(t *testing.T) {
+	lastState := func(m *vm.Machine) string {
+		d, _ := m.Digest()
+		return fmt.Sprint(d.Hash)
+	}
+	programs, compared, full, reduced := soakSize(300), 0, 0, 0
+	eachRacingProgram(t, programs, `keep(Results) -> receive X -> keep([X | Results]) end.`, func(text string, s *setting) {
+		unreduced := *s
+		unreduced.NoReduction = true
+		with, without := newExhaustive(s), newExhaustive(&unreduced)
+		got, want := outcomes(with, lastState), outcomes(without, lastState)
+		if with.exhausted() && without.exhausted() {
+			if compared, full, reduced = compared+1, full+without.Steps, reduced+with.Steps; !maps.Equal(got, want) {
+				t.Errorf("%d outcomes with reduction and %d without, %s", len(got), len(want), text)
+			}
+		}
+	})
 	t.Logf("compared %d of %d programs; reduction took %d steps of %d", compared, programs, reduced, full)
 	if compared < programs/2 || reduced >= full {
 		t.Error("the programs do not test the reduction")
+	}
+}
+
+// The machine lets a signal arrive only when it is wanted. The plain semantics lets it arrive at any moment.
+func TestSoakLazyArrivalKeepsEveryOutcome(t *testing.T) {
+	const keep = `keep(Results) -> receive X -> keep([X | Results]) after 0 -> self() ! {outcome, Results}, timer:sleep(infinity) end.`
+	printer := term.Printer{Limit: 1 << 20, Name: func(o term.Opaque) string {
+		if identity, ok := o.(interface{ ID() uint64 }); ok {
+			return fmt.Sprint(identity.ID())
+		}
+		return o.String()
+	}}
+	results := func(m *vm.Machine) string {
+		var all []string
+		for _, p := range m.Processes() {
+			line := fmt.Sprint(p.Pid().ID(), p.Alive())
+			for _, message := range p.Mailbox() {
+				if pair, _ := message.Value().(term.Tuple); len(pair) == 2 && pair[0] == term.Term(term.Atom("outcome")) {
+					line += printer.Format(pair[1])
+				}
+			}
+			all = append(all, line)
+		}
+		slices.Sort(all)
+		return strings.Join(all, "; ")
+	}
+	programs, compared := soakSize(100), 0
+	eachRacingProgram(t, programs, keep, func(text string, s *setting) {
+		unreduced := *s
+		unreduced.NoReduction = true
+		lazy, plain := newExhaustive(s), newExhaustive(&unreduced)
+		config := plain.Config()
+		config.EverySignal = true
+		plain.lane = newLane(&unreduced, config)
+		got, want := outcomes(lazy, results), outcomes(plain, results)
+		if lazy.exhausted() && plain.exhausted() {
+			if compared++; !maps.Equal(got, want) {
+				t.Errorf("%d outcomes and %d in the plain semantics, %s", len(got), len(want), text)
+			}
+		}
+	})
+	if t.Logf("compared %d of %d programs", compared, programs); compared < programs/2 {
+		t.Error("too few programs were searched in full")
 	}
 }
 

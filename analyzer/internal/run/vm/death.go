@@ -62,13 +62,24 @@ func (m *Machine) die(p *Process, reason term.Term, e Event) {
 	}
 	m.dropTimers(p.pid)
 	for _, f := range inbound {
-		if f.kind != linkSignal || !slices.Contains(p.links, f.from) {
+		switch {
+		case m.defers(p, f.Signal):
+			p.inbound = append(p.inbound, flight{Signal: f.Signal})
+		case f.kind != linkSignal || !slices.Contains(p.links, f.from):
 			m.refuse(p.pid, f.Signal)
 		}
 	}
-	if !p.named && len(m.holdings(p)) == 0 {
+	m.access(aProcessName, p.pid.id, false)
+	if !p.named && len(m.holdings(p)) == 0 && len(p.inbound) == 0 {
 		m.goOnExiting(p)
 	}
+}
+
+// defers reports whether s is a monitor that p, which is exiting, may refuse before
+// or after other news of its end goes to the same process.
+func (m *Machine) defers(p *Process, s *Signal) bool {
+	return p.status == exiting && s.kind == monitorSignal && (slices.Contains(p.links, s.from) || len(m.holdings(p)) > 0 ||
+		slices.ContainsFunc(p.watchers, func(ref *Ref) bool { return ref.owner == s.from }))
 }
 
 // goOnExiting is the move of a process that is exiting.
@@ -77,7 +88,9 @@ func (m *Machine) goOnExiting(p *Process) {
 		m.releaseTable(p, held[0])
 		return
 	}
-	if p.named {
+	// That it has no table or name left depends on others too.
+	m.accessAll(m.tables.Release(m.caller(p)).Accesses)
+	if m.access(aProcessName, p.pid.id, false); p.named {
 		m.setName(p, p.name, false)
 	}
 	reason, links, watchers := p.outcome.value, p.links, p.watchers
@@ -92,6 +105,11 @@ func (m *Machine) goOnExiting(p *Process) {
 	}
 	for _, ref := range watchers {
 		m.trigger(p.pid, ref, reason)
+	}
+	inbound := p.inbound
+	p.inbound = nil
+	for _, f := range inbound {
+		m.refuse(p.pid, f.Signal)
 	}
 }
 

@@ -58,7 +58,7 @@ func (m *Machine) accessPart(kind, id, part uint64, write bool) {
 // Wants reports whether p would have another move now if s, which may be from
 // another run, had been sent already.
 func (m *Machine) Wants(p *Process, s *Signal) bool {
-	if s.channel == p.pid.id || !p.Alive() {
+	if s.channel == p.pid.id {
 		return false
 	}
 	m.probing = true
@@ -98,6 +98,8 @@ func (m *Machine) Awaits(p *Process, accesses []Access) []Access {
 			return &Signal{kind: exitSignal, linked: true, channel: pid.id, from: pid, value: reason}
 		}
 		switch {
+		case m.inFlight(p.pid, pid, linkSignal): // which an end for any reason refuses
+			fallthrough
 		case m.Wants(p, exit(atomNormal)), p.trapsExits && m.Wants(p, exit(someReason)):
 			accesses = append(accesses, Access{Object: Mix(aLife, pid.id)})
 		case !p.trapsExits:

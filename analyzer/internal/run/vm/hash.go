@@ -241,6 +241,9 @@ func (h *hasher) inbound(p *Process) {
 			}
 		}
 		h.Size += 1 + i/32
+		if f.due {
+			ahead = ^ahead
+		}
 		sum += Mix(Mix(f.channel, uint64(ahead)), h.signal(f.Signal))
 	}
 	h.add(sum)

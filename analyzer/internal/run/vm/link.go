@@ -46,7 +46,9 @@ func linkTo(m *Machine, p *Process, pid *Pid, _ []term.Term) (term.Term, error) 
 	}
 	m.Steps += len(p.links) / 8
 	p.links = with(p.links, pid)
-	m.send(p.pid, pid, &Signal{kind: linkSignal})
+	if m.send(p.pid, pid, &Signal{kind: linkSignal}); !m.alive(pid) {
+		p.expect(pid.id)
+	}
 	return term.True, nil
 }
 

@@ -63,6 +63,8 @@ type Config struct {
 	Messages bool
 	// EveryLabel makes processes stand also at labels that no property names.
 	EveryLabel bool
+	// EverySignal makes the arrival of each signal a move at any moment, wanted or not.
+	EverySignal bool
 	// Prompt makes every signal but a fatal one arrive as it is sent.
 	Prompt bool
 	// Argument, if set, is the only one of the entry.

@@ -60,8 +60,11 @@ func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	switch {
 	case target == nil:
 		m.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
+		p.expect(ref.id)
 	case target != p.pid:
-		m.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref})
+		if m.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref}); !m.alive(target) {
+			p.expect(target.id)
+		}
 	}
 	if m.Observer != nil && !m.moving {
 		m.recordEffect(p, p.pc.Callee, slices.Clone(args), ref, nil)

@@ -85,7 +85,7 @@ func (m *Machine) MovesOf(p *Process, list []Move) []Move {
 	case dead, stopped, hibernating, asking:
 		return list
 	case waiting:
-		if !p.armed || m.virtual() && p.deadline > m.clock {
+		if !p.armed || m.virtual() && p.deadline > m.clock || late && slices.ContainsFunc(p.inbound, func(f flight) bool { return f.wanted && f.due }) {
 			return list
 		}
 		next.Kind, next.Delay = Expire, p.patience()
@@ -106,7 +106,7 @@ func (m *Machine) MovesOf(p *Process, list []Move) []Move {
 // mustOrder reports whether a message may enter p's mailbox now and stay there, so
 // that it matters which of the other messages in flight come before it.
 func (m *Machine) mustOrder(p *Process) bool {
-	if p.status == ending {
+	if p.status == ending || p.status == exiting {
 		return false
 	}
 	m.Steps += len(p.inbound) / 8

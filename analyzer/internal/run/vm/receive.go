@@ -31,6 +31,9 @@ func (m *Machine) selectNext(p *Process, in *ir.Instr) {
 	switch n, isSmall := as[term.Int](limit); {
 	case is(limit, atomInfinity):
 		p.status = waiting
+		for i := range p.inbound {
+			p.inbound[i].due = false // which only adds runs, and lets states meet
+		}
 	case !isSmall || n < 0 || n > math.MaxUint32:
 		p.scanned = 0
 		m.conclude(p, nil, nil, nil, errTimeoutValue)

@@ -50,6 +50,9 @@ func (s *Signal) Event() int { return s.event }
 type flight struct {
 	*Signal
 	reviewed, wanted bool
+	// due marks one that its receiver knows to have been sent. The VM has it in the
+	// receiver's queue by then, so a receive that matches it cannot time out.
+	due bool
 }
 
 // send puts s in flight. The signal of a process takes that process's channel.
@@ -65,7 +68,7 @@ func (m *Machine) send(from, to *Pid, s *Signal) {
 	}
 	m.Footprint.Sent = append(m.Footprint.Sent, Sent{to, s})
 	switch {
-	case !m.alive(to):
+	case !m.alive(to) && (m.config.Prompt || !m.defers(m.procs[to.n], s)):
 		m.refuse(to, s)
 	case s.alias != nil && !hasRef(m.procs[to.n].aliases, s.alias):
 	case to.id == s.channel, m.config.Prompt && !m.procs[to.n].diesOf(s) && !m.procs[to.n].hasFrom(s.channel):
@@ -73,6 +76,13 @@ func (m *Machine) send(from, to *Pid, s *Signal) {
 	default:
 		p := m.touch(to)
 		p.inbound = append(p.inbound, flight{Signal: s})
+	}
+}
+
+// expect marks all that is in flight to p on the channel as due.
+func (p *Process) expect(channel uint64) {
+	for i := range p.inbound {
+		p.inbound[i].due = p.inbound[i].due || p.inbound[i].channel == channel
 	}
 }
 
@@ -136,7 +146,11 @@ func (m *Machine) arrive(p *Process, s *Signal) {
 	case unlinkSignal:
 		m.acceptUnlink(p, s.from)
 	case monitorSignal:
-		p.watchers = with(p.watchers, s.ref)
+		if p.Alive() {
+			p.watchers = with(p.watchers, s.ref)
+		} else {
+			m.refuse(p.pid, s)
+		}
 	case query:
 		m.answer(p.pid, s)
 	case answer:
@@ -202,10 +216,10 @@ func (p *Process) doomed() bool {
 func (m *Machine) wanted(p *Process, s *Signal, doomed bool) bool {
 	switch {
 	case !p.Alive():
-		return false
+		return p.status == exiting && s.kind == monitorSignal
 	case s.kind == query:
 		return p.status != stopped
-	case s.kind == answer || p.diesOf(s):
+	case s.kind == answer || p.diesOf(s) || m.config.EverySignal:
 		return true
 	case doomed && (s.kind == linkSignal || s.kind == monitorSignal):
 		return true
@@ -239,7 +253,7 @@ func (p *Process) matters(f flight) bool { return f.wanted || p.isMessage(f.Sign
 
 // deliver makes the signals of a channel arrive, up to the first for which last holds.
 func (m *Machine) deliver(p *Process, channel uint64, last func(flight) bool) {
-	for p.Alive() {
+	for alive := p.Alive(); p.Alive() == alive; {
 		i := slices.IndexFunc(p.inbound, func(f flight) bool { return f.channel == channel })
 		if i < 0 {
 			return

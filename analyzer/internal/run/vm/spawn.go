@@ -124,6 +124,7 @@ func spawnRequest(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if options.Reply == "yes" || options.Reply == "success_only" {
 		// The reply comes before any signal from the child.
 		m.notify(pair[0].(*Pid), p.pid, &Signal{value: term.Tuple{options.ReplyTag, pair[1], atomOK, pair[0]}})
+		p.expect(pair[0].(*Pid).id)
 	}
 	return pair[1], nil
 }

@@ -95,13 +95,14 @@ func timerStarter(wrapped bool) implementation {
 }
 
 // timeLeft is what read_timer returns.
-func (m *Machine) timeLeft(t term.Term) (term.Term, error) {
+func (m *Machine) timeLeft(p *Process, t term.Term) (term.Term, error) {
 	ref, isRef := as[*Ref](t)
 	if !isRef {
 		return nil, builtin.ErrBadarg
 	}
 	m.access(aTimer, ref.id, false)
 	if !slices.Contains(m.timers, ref) {
+		p.expect(ref.id)
 		return term.False, nil
 	}
 	left := term.Int(max(0, ref.timer.deadline-m.clock) / int64(time.Millisecond))
@@ -113,7 +114,7 @@ func readTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, err := m.timeLeft(args[0])
+	left, err := m.timeLeft(p, args[0])
 	if err != nil || !async {
 		return left, err
 	}
@@ -130,7 +131,7 @@ func cancelTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, err := m.timeLeft(args[0])
+	left, err := m.timeLeft(p, args[0])
 	if err != nil {
 		return nil, err
 	}
