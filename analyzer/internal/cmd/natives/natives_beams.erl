@@ -13,18 +13,20 @@ read(Name) ->
                  true -> Name;
                  false -> library(Name, code:lib_dir(list_to_atom(Name)))
              end,
-    [beam(filename:join(Folder, File)) || File <- filelib:wildcard("**/*.beam", Folder)].
+    Beams = [beam(filename:join(Folder, File)) || File <- filelib:wildcard("**/*.beam", Folder)],
+    Nifs = lists:flatmap(fun nifs/1, lists:usort([M || {_, _, Imports} <- Beams, {M, _, _} <- Imports])),
+    [{Module, IsOnThePath, [{M, F, A, erlang:is_builtin(M, F, A) orelse lists:member(MFA, Nifs)} || {M, F, A} = MFA <- Imports]}
+     || {Module, IsOnThePath, Imports} <- Beams].
 
 -spec library(string(), string() | {error, term()}) -> string().
 library(Name, {error, _}) -> error({no_such_application, Name});
 library(_, Folder) -> filename:join(Folder, "ebin").
 
--spec beam(string()) -> {module(), boolean(), [import()]}.
+-spec beam(string()) -> {module(), boolean(), [mfa()]}.
 beam(File) ->
     {ok, {Module, [{imports, Imports}]}} = beam_lib:chunks(File, [imports]),
-    {Module, code:which(Module) =:= File, [{M, F, A, is_native(M, F, A)} || {M, F, A} <- Imports]}.
+    {Module, code:which(Module) =:= File, Imports}.
 
--spec is_native(module(), atom(), arity()) -> boolean().
-is_native(M, F, A) ->
-    erlang:is_builtin(M, F, A)
-        orelse code:ensure_loaded(M) =:= {module, M} andalso lists:member({F, A}, M:module_info(nifs)).
+-spec nifs(module()) -> [mfa()].
+nifs(M) ->
+    [{M, F, A} || code:ensure_loaded(M) =:= {module, M}, {F, A} <- M:module_info(nifs)].

@@ -52,7 +52,7 @@ func survey(folders []string) (*findings, error) {
 				return nil, err
 			}
 		}
-		found, err := host.EvalWithin(time.Minute, "natives_beams", "read", term.String(folder))
+		found, err := host.EvalWithin(10*time.Minute, "natives_beams", "read", term.String(folder))
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", folder, err)
 		}

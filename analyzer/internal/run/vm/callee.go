@@ -27,9 +27,11 @@ func (pr *Program) Remote(name ir.MFA) (code *ir.Func, runs bool) {
 		return c.code.fn, true
 	case c.missing || pr.Implements(name):
 		return nil, true
-	case pr.resolver.ResolveCode(name).Kind != link.Unknown:
-		return nil, false
 	}
+	target := pr.resolver.ResolveCode(name)
 	args := slices.Repeat([]term.Term{term.Nil{}}, name.Arity)
-	return nil, pr.ask(term.Tuple{term.Atom("native"), term.Atom(name.Module), term.Atom(name.Name), term.List(args...)}) != nil
+	if pr.ask(term.Tuple{term.Atom("native"), term.Atom(name.Module), term.Atom(name.Name), term.List(args...)}) != nil {
+		return nil, true
+	}
+	return target.Func, target.Kind == link.Code
 }

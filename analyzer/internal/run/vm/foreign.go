@@ -32,6 +32,21 @@ func onTheHost(name ir.MFA) implementation {
 	}
 }
 
+// nifWrappers have code around NIFs. The host runs some of their exports, and none of the NIFs.
+var nifWrappers = []string{"crypto", "zlib"}
+
+// hostFirst runs the code of a function only if the host does not answer.
+func hostFirst(name ir.MFA, code *callee) implementation {
+	host := onTheHost(name)
+	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+		if value, err := host(m, p, args); err != errUnknown {
+			return value, err
+		}
+		m.call(p, code, args)
+		return nil, nil
+	}
+}
+
 // computingModules only compute. They have contracts to spare the prover their
 // code, but the machine needs their results.
 var computingModules = []string{"string", "unicode", "calendar", "filename", "binary", "uri_string", "base64", "io_lib"}

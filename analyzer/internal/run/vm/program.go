@@ -192,6 +192,9 @@ func (pr *Program) resolve(name ir.MFA) *callee {
 			return other
 		}
 	}
+	if target.Kind == link.Code && target.Func.Module.Origin == ir.Library && slices.Contains(nifWrappers, name.Module) {
+		return &callee{name: name, primitive: primitive{run: hostFirst(name, pr.local(target.Func))}}
+	}
 	return pr.ofTarget(name, target)
 }
 

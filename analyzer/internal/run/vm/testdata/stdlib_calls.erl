@@ -1,6 +1,7 @@
 %% The natives as stdlib's own code calls them.
 -module(stdlib_calls).
--export([formatting/0, numbers/0, text/0, hashing/0, random/0, table_folds/0, table_chunks/0, table_failures/0, counting/0]).
+-export([formatting/0, numbers/0, text/0, hashing/0, random/0, table_folds/0, table_chunks/0, table_failures/0, counting/0,
+         compression/0, digests/0, expressions/0]).
 
 failure(F) -> try F() catch error:Reason -> Reason end.
 
@@ -56,3 +57,11 @@ counting() ->
          ok = counters:sub(Counters, 2, 5),
          {counters:get(Counters, 2), maps:get(size, counters:info(Counters)), failure(fun() -> counters:get(Counters, 3) end)}
      end || Options <- [[], [write_concurrency]]] ++ [atomics:sub_get(atomics:new(1, [{signed, false}]), 1, 1)].
+
+compression() -> {zlib:uncompress(zlib:compress("aaaa")), zlib:gunzip(zlib:gzip(<<"b">>)), failure(fun() -> zlib:unzip(<<255, 255>>) end)}.
+
+digests() -> {crypto:hash(sha256, "a"), crypto:mac(hmac, sha, "key", "a"), failure(fun() -> element(1, crypto:exor("a", "bb")) end)}.
+
+expressions() ->
+    {ok, Compiled} = re:compile("a+"),
+    {re:run("baab", Compiled), re:replace("baab", "a+", "-", [{return, list}]), re:split("a,b", ","), re:run("aXa", "a", [global])}.
