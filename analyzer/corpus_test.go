@@ -1,17 +1,21 @@
 package analyzer_test
 
 import (
+	"context"
 	"math/rand/v2"
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"rebar3_soter/analyzer"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/coverability"
 )
 
 // briefly limits the work on a program for which no verdict is expected.
@@ -108,20 +112,38 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 	}
 }
 
-// TestNoLimitProvesABug leaves the flow analysis or the solver without an answer.
+// TestNoLimitProvesABug stops the prover at a limit of memory, early and late in its work.
 func TestNoLimitProvesABug(t *testing.T) {
 	t.Parallel()
-	for _, k := range corpus(t) {
+	stopped := 0
+	for i, k := range corpus(t) {
 		if !k.Broken {
 			continue
 		}
-		entry := mainOf(k.Module.Name)
-		entry.Timeout = briefly
-		for _, r := range verifyAll(t, k.Program, analyzer.Options{Entries: []analyzer.Entry{entry}, Memory: 1})[0].Results {
-			if r.Verdict == result.Proved {
-				t.Errorf("%s:%d: %s is proved", k.Path, r.Line, r.Property)
+		ctx, stop := context.WithCancel(t.Context())
+		rounds, limited := 0, false
+		report, err := verify.Prove(ctx, verify.Task{
+			Program: k.View, Entry: k.Entry, Precision: prooftest.Coarsest().Map, Checks: k.Module.Checks, Memory: 1 << (i % 3 * 9),
+			Round: func(line string) {
+				if rounds, limited = rounds+1, limited || strings.Contains(line, flow.ErrMemory.Error()); rounds == 4 {
+					stop()
+				}
+			},
+		})
+		if stop(); err != nil {
+			t.Fatalf("%s: %v", k.Path, err)
+		}
+		for _, f := range report.Findings {
+			if f.Verdict == result.Proved {
+				t.Errorf("%s: %s is proved", k.Path, prooftest.Name(f.Goal))
 			}
 		}
+		if limited {
+			stopped++
+		}
+	}
+	if stopped < 20 {
+		t.Errorf("the limit stopped only %d analyses", stopped)
 	}
 }
 
@@ -158,20 +180,29 @@ func TestModulesApartProveNoBug(t *testing.T) {
 	}
 }
 
+// TestThePapersTable asks the prover alone, with no limit of time. Where the paper has no
+// proof, the model must have a run that breaks the property.
 func TestThePapersTable(t *testing.T) {
 	t.Parallel()
 	for _, row := range prooftest.Table {
-		entry := atDepths(mainOf(row.Module), row.Data, row.Message, 0)
-		if !row.Proved {
-			entry.Timeout = briefly
+		k := known(t, row.Module)
+		model, err := k.Model(prooftest.Depths(row.Data, row.Message, 0).Map, 0)
+		if model == nil || len(k.Stated()) == 0 {
+			t.Fatalf("%s has no model or no property: %v", row.Module, err)
 		}
-		got := verifyOne(t, known(t, row.Module).Program, entry)
-		if proved := allAre(got, result.Proved); proved != row.Proved {
-			t.Errorf("%s at D=%d, M=%d: proved is %v", row.Module, row.Data, row.Message, proved)
+		want := map[bool]coverability.Verdict{true: coverability.Safe, false: coverability.Unsafe}[row.Proved]
+		for _, goal := range k.Stated() {
+			if got, err := model.Ask(goal); got != want || err != nil {
+				t.Errorf("%s at D=%d, M=%d: %s is %v, %v", row.Module, row.Data, row.Message, prooftest.Name(goal), got, err)
+			}
 		}
-		if len(got.Rounds) != 1 {
-			t.Errorf("%s: fixed depths were refined: %q", row.Module, got.Rounds)
-		}
+	}
+}
+
+func TestFixedDepthsAreNotRefined(t *testing.T) {
+	got := verifyOne(t, modules(t, "m", hard), atDepths(mainOf("m"), 0, 2, 0))
+	if expect(t, got, "unproven"); len(got.Rounds) != 1 {
+		t.Errorf("the rounds are %q", got.Rounds)
 	}
 }
 

@@ -205,7 +205,7 @@ func TestLimitsEndOneEntry(t *testing.T) {
 		"memory limit": {Entries: []analyzer.Entry{atDepths(mainOf("huge"), 3, 3, 0), mainOf("good")}, Memory: 200_000},
 	} {
 		got := verifyAll(t, program, options)
-		mentions(t, expect(t, got[0], "unproven").Reason, limit, "try")
+		mentions(t, expect(t, got[0], "unproven").Reason, limit, map[string]string{"time limit": "longer timeout", "memory limit": "higher memory limit"}[limit])
 		if expect(t, got[1], "proved"); !got[0].Limited || got[1].Limited {
 			t.Errorf("%s: Limited is %v and %v", limit, got[0].Limited, got[1].Limited)
 		}

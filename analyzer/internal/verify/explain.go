@@ -1,7 +1,6 @@
 package verify
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/erlang/contract"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -18,97 +15,11 @@ import (
 	"rebar3_soter/coverability"
 )
 
-// explain says why a goal is still open, and what to try.
-func (s *session) explain(q *inquiry) {
-	if s.settle(q, result.Unproven); s.explainByFirstTier(q) {
-		return
-	}
-	var reasons []string
-	if s.limit != nil {
-		reasons = append(reasons, limitText(s.limit)+limitAdvice(s.limit))
-	} else if q.obstacle != "" {
-		reasons = append(reasons, "the model's net was too hard to decide: "+q.obstacle+"; try a smaller entry or fixed, lower depths")
-	}
-	if found := q.suspicion; found != nil {
-		reasons = append(reasons, s.suspicionText(found))
-		q.Trace, q.Abstraction = modelTrace(found), s.abstraction()
-		for _, e := range found.run {
-			if e.To != nil && e.To.Breaks(q.Goal) && q.Check != "" && e.To.Source() != nil {
-				q.In, q.Pos = e.To.Source().Owner.Top(), e.To.Source().Pos
-			}
-		}
-	}
-	q.Reason = cmp.Or(strings.Join(reasons, ". Before that, "), q.Reason)
-}
-
 func limitText(err error) string {
 	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
 		return "the time limit was reached"
 	}
 	return err.Error()
-}
-
-func limitAdvice(err error) string {
-	if errors.Is(err, flow.ErrMemory) {
-		return "; try a higher memory limit, or a contract for a library that does not matter"
-	}
-	if errors.Is(err, flow.ErrEffort) {
-		return "; try a smaller entry, or a contract for a library that does not matter"
-	}
-	return "; try a longer timeout, or a contract for a library that does not matter"
-}
-
-func (s *session) suspicionText(found *suspicion) string {
-	if n := found.unsupported; n != nil {
-		where := ""
-		if n.At() != nil {
-			where = " at " + position(n.At())
-		}
-		return fmt.Sprintf("the program may use%s something that is not supported: %s", where, n.Unsupported())
-	}
-	var slots, guessed, families []string
-	for _, d := range flow.Doubts(found.run) {
-		switch {
-		case found.graph.Unknown(d.Unknown) != "":
-			return unknownText(d.Unknown, found.graph.Unknown(d.Unknown))
-		case d.Slot != nil && d.Slot.Kind != precision.Input:
-			slots = append(slots, d.Slot.String())
-		case d.Call != nil:
-			slots = append(slots, "the depth of the recursion at "+position(d.Call))
-		case d.Family != "":
-			families = append(families, string(d.Family))
-		case d.Unknown == ir.MFA{}:
-		case d.Unknown.Name == "":
-			slots = append(slots, "the current content of an ETS table")
-		default:
-			guessed = append(guessed, d.Unknown.String())
-		}
-	}
-	text := "the model has a run that breaks it, and no real run was found."
-	for _, part := range []string{listing(" The model loses track of ", slots), listing(" It guesses the effect of ", guessed)} {
-		if part != "" {
-			text += part + "."
-		}
-	}
-	switch p := s.Precision; {
-	case p.Data != precision.Auto || p.Message != precision.Auto || p.Context != precision.Auto:
-		return text + " Try higher depths, or auto"
-	case len(guessed) > 0:
-		return text + " If it does less than that, try a narrower contract in soter.yaml"
-	case len(slots) > 0:
-		return text + " The proof may need a relation between values; try an entry with fixed, small inputs"
-	case len(families) > 0:
-		return text + " The proof may need process identity: to tell apart processes or references that come from one place"
-	}
-	return text + " The proof may need arithmetic, message order or process identity that the model lacks; try an entry with fixed, small inputs"
-}
-
-func unknownText(f ir.MFA, why string) string {
-	if f.Module == "" {
-		return why + ". Try an entry in which the function that is called is known"
-	}
-	return fmt.Sprintf("the proof is blocked by the unknown function %s (%s). If it is harmless, say so in soter.yaml:\n%s",
-		f, why, strings.TrimRight(contract.Suggest(f), "\n"))
 }
 
 var actionNames = map[flow.Action]string{
@@ -182,8 +93,8 @@ func (s *session) abstraction() []string {
 	}
 	var pins, focused []string
 	for _, slot := range p.Pins() {
-		if slot.Func == nil || slot.Func.Module.Origin == ir.Project {
-			pins = append(pins, slot.String())
+		if name := userName(slot); name != "" {
+			pins = append(pins, name)
 		}
 	}
 	for _, c := range s.graph.Classes() {

@@ -79,6 +79,8 @@ type suspicion struct {
 	run, twins  []*flow.Edge
 	culprits    []*flow.Class
 	unsupported *flow.Node
+	// crude says that the model is a monovariant one.
+	crude bool
 }
 
 type session struct {

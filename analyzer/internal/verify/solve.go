@@ -54,6 +54,7 @@ func (s *session) solve(ctx context.Context) error {
 			}
 		case coverability.Unsafe:
 			q.suspicion = suspect(s.graph, question, answer.Run)
+			q.suspicion.crude = s.Precision.Monovariant
 		}
 	}
 	return nil

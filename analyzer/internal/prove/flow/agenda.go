@@ -145,6 +145,8 @@ func (a *analysis) perform(t *task) {
 	a.current, a.d.Doubts, t.queued = t, nil, false
 	a.edgeCount -= int64(len(t.edges))
 	t.edges = nil
+	scratch := a.scratch
+	defer func() { a.scratch = scratch }()
 	t.run()
 	for _, w := range t.walks {
 		w.finish()

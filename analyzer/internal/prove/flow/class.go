@@ -17,6 +17,8 @@ type Class struct {
 	Name string
 	// Site is the call that creates the members; nil for the first process.
 	Site *ir.Instr
+	// Source is the innermost call of the project's own code around Site, or nil.
+	Source *ir.Instr
 	// Parent is the creator, except where creation is recursive.
 	Parent *Class
 	// Nested says that Parent, or an ancestor's, skips some generations.
@@ -210,7 +212,7 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 		return c, false
 	}
 	c := &Class{
-		Class: value.Class{Family: b.family}, Site: e.at, Parent: key.parent, Shadow: key.shadow,
+		Class: value.Class{Family: b.family}, Site: e.at, Source: sourceOf(e.at, e.stack), Parent: key.parent, Shadow: key.shadow,
 		Nested: key.nested || creator.Nested,
 		role:   b.role, isReference: reference,
 		key: fmt.Sprint(key.parent.key, "/", b.family, b.role, key.nested, b.sketch),

@@ -111,7 +111,10 @@ type path struct {
 	order []ordering
 }
 
-func (p path) fork() path { return path{slices.Clone(p.regs), p.history, p.order} }
+func (x *activation) fork(p path) path {
+	x.a.allocated(len(p.regs))
+	return path{slices.Clone(p.regs), p.history, p.order}
+}
 
 type exitKind uint8
 
@@ -164,6 +167,7 @@ func (a *analysis) activate(c *Class, fn *ir.Func) *activation {
 // call starts the activation with the arguments and captured values.
 func (x *activation) call(args []*value.V, known history) *activation {
 	x.a.reach(x.fn)
+	x.a.allocated(len(x.fn.Regs))
 	regs := make([]*value.V, len(x.fn.Regs))
 	copy(regs, args)
 	x.goTo(x.fn.Code[0], path{regs: regs, history: known})
@@ -184,6 +188,7 @@ func (x *activation) goTo(in *ir.Instr, p path) {
 
 func (x *activation) run() []exit {
 	x.executed = x.a.executed[x.fn]
+	x.a.enters(x.fn)
 	for len(x.pending) > 0 {
 		next := x.pending[len(x.pending)-1]
 		x.pending = x.pending[:len(x.pending)-1]

@@ -3,10 +3,12 @@ package flow
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 func (c *Class) String() string {
@@ -160,6 +162,9 @@ func (g *Graph) EdgeText(e *Edge) string {
 		}
 		return "times out"
 	case Spawn:
+		if e.From == nil {
+			return "calls " + value.Format(e.Spawn.vals[0], nil)
+		}
 		return "spawns " + e.Spawn.class.String()
 	case Signal:
 		return fmt.Sprintf("sends exit signal %s to %s", g.Content(e.Give[0]), e.Give[0].Class)
@@ -201,4 +206,16 @@ func (g *Graph) ArrivalText(n *Node) (action, text string) {
 		return "label", strings.TrimSpace("reaches label " + n.at.Label.Name)
 	}
 	return "", ""
+}
+
+// Duration returns the time after which an edge times out, if it does and that is known.
+func (g *Graph) Duration(e *Edge) term.Term {
+	if e.Action != Timeout {
+		return nil
+	}
+	timeout := e.From.at.Args[0]
+	if i := slices.Index(e.From.at.Live, timeout.Reg); timeout.Lit == nil && i >= 0 {
+		timeout.Lit, _ = value.Concrete(e.From.vals[i])
+	}
+	return timeout.Lit
 }

@@ -19,7 +19,10 @@ type effect struct {
 
 // fork returns a copy of e, whose state may be changed.
 func (e *effect) fork() *effect {
-	e.history = e.w.a.drain(e.history)
+	before := e.history.blame
+	if e.history = e.w.a.drain(e.history); e.history.blame != before {
+		e.history.blame.at = sourceOf(e.at, e.stack)
+	}
 	other := *e
 	return &other
 }

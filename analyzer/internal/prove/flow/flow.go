@@ -47,7 +47,6 @@ package flow
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -55,12 +54,6 @@ import (
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
-
-// ErrMemory says that the analysis outgrew its share of memory.
-var ErrMemory = errors.New("the memory limit was reached")
-
-// ErrEffort says that the analysis took more steps than it was given.
-var ErrEffort = errors.New("the model grew too large")
 
 // Config is the input of one round.
 type Config struct {
@@ -108,20 +101,16 @@ func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 	}
 }
 
-// abort unwinds the interpreter when a limit is reached.
-type abort struct{ err error }
-
 type analysis struct {
 	Config
-	ctx context.Context
-	d   *value.Domain
+	meter
+	d *value.Domain
 
 	budget budget
 	agenda
-	steps, edgeCount int64
+	edgeCount int64
 	// unknowns counts the sizes that the running node has numbered.
-	unknowns  int32
-	unlimited bool
+	unknowns int32
 	// restart says that a name was left to the outside and then registered.
 	restart bool
 
@@ -141,14 +130,15 @@ type analysis struct {
 
 func newAnalysis(ctx context.Context, config Config) *analysis {
 	a := &analysis{
-		Config: config, ctx: ctx,
-		code: newCode(), summaries: newSummaries(), states: newStates(),
+		Config: config,
+		code:   newCode(), summaries: newSummaries(), states: newStates(),
 		population: newPopulation(), registry: newRegistry(), tables: newTables(), outside: newOutside(),
 		guesses: newGuesses(),
 	}
 	if a.budget = usualBudget; config.Precision.Monovariant {
 		a.budget = monovariantBudget
 	}
+	a.meter = meter{ctx: ctx, effort: config.Effort, memory: config.Memory, held: a.bytes, samples: map[*ir.Func]int{}}
 	a.d = value.NewDomain(config.Precision, a)
 	a.stackTrace = a.d.ListOf(a.d.Restrict(a.d.Anything(value.Hidden), value.Tuples))
 	return a
@@ -169,23 +159,4 @@ func (a *analysis) anyArguments(n int) *value.V {
 func (a *analysis) startNode(p process, args ...*value.V) *Node {
 	apply := primitives[ir.MFA{Module: "erlang", Name: "apply", Arity: len(args)}]
 	return a.node(state{process: p}, point{kind: entering, prim: apply}, args)
-}
-
-// Rough sizes in bytes, which turn counts into a use of memory.
-const valueBytes, nodeBytes, edgeBytes = 160, 900, 320
-
-// tick counts a step and enforces the limits.
-func (a *analysis) tick() {
-	if a.steps++; a.steps%512 != 0 || a.unlimited {
-		return
-	}
-	held := int64(a.d.Size())*valueBytes + int64(len(a.nodes)+len(a.summaryByKey))*nodeBytes + a.edgeCount*edgeBytes
-	switch {
-	case a.ctx.Err() != nil:
-		panic(abort{a.ctx.Err()})
-	case held > a.Memory:
-		panic(abort{ErrMemory})
-	case a.Effort > 0 && a.steps > a.Effort:
-		panic(abort{ErrEffort})
-	}
 }

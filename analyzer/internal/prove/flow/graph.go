@@ -85,11 +85,13 @@ func (n *Node) Interrupted() bool { return n.kind == interrupted }
 func (n *Node) Stands() bool { return n.kind == standing }
 
 // Source is the innermost instruction of the project's own code that n is in.
-func (n *Node) Source() *ir.Instr {
-	if n.at != nil && n.at.Owner.Module.Origin == ir.Project {
-		return n.at
+func (n *Node) Source() *ir.Instr { return sourceOf(n.at, n.stack) }
+
+func sourceOf(at *ir.Instr, stack *frame) *ir.Instr {
+	if at != nil && at.Owner.Module.Origin == ir.Project {
+		return at
 	}
-	for f := n.stack; f != nil; f = f.next {
+	for f := stack; f != nil; f = f.next {
 		if f.call != nil && f.call.Owner.Module.Origin == ir.Project {
 			return f.call
 		}
@@ -246,6 +248,16 @@ func (e *Edge) Sender() *Class {
 			return p.Class
 		case exitSignal:
 			return p.other
+		}
+	}
+	return nil
+}
+
+// Source is the nearest instruction of the project's own code to where e starts or ends, or nil.
+func (e *Edge) Source() *ir.Instr {
+	for _, n := range [...]*Node{e.From, e.To} {
+		if n != nil && n.Source() != nil {
+			return n.Source()
 		}
 	}
 	return nil

@@ -1,8 +1,10 @@
 package flow
 
 import (
+	"cmp"
 	"slices"
 
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -18,7 +20,9 @@ type history struct {
 
 // blame is a set of doubts, as an immutable graph that paths share.
 type blame struct {
-	items       []precision.Doubt
+	items []precision.Doubt
+	// at is the instruction that had to guess, if that is the project's.
+	at          *ir.Instr
 	left, right *blame
 }
 
@@ -106,27 +110,40 @@ func (a *analysis) guessed() history { return a.drain(history{}) }
 
 func (a *analysis) doubt(d precision.Doubt) { a.d.Doubts = append(a.d.Doubts, d) }
 
-// Doubts lists, without repeats, what had to be guessed to find the edges.
-func Doubts(edges []*Edge) []precision.Doubt {
-	var all []precision.Doubt
-	var work []*blame
+// A Loss is a doubt, and the nearest instruction of the project to where it arose, or nil.
+type Loss struct {
+	precision.Doubt
+	At *ir.Instr
+}
+
+// Losses lists, without repeats and from the last edge back, what had to be guessed to find some edges.
+func Losses(edges []*Edge) []Loss {
+	var all []Loss
 	seen, listed := map[*blame]bool{nil: true}, map[precision.Doubt]bool{}
-	for _, e := range edges {
-		work = append(work, e.history.blame)
-	}
-	for len(work) > 0 {
-		x := work[len(work)-1]
-		if work = work[:len(work)-1]; seen[x] {
-			continue
-		}
-		seen[x] = true
-		work = append(work, x.left, x.right)
-		for _, d := range x.items {
-			if !listed[d] {
-				listed[d] = true
-				all = append(all, d)
+	for _, e := range slices.Backward(edges) {
+		for work := []*blame{e.history.blame}; len(work) > 0; {
+			x := work[len(work)-1]
+			if work = work[:len(work)-1]; seen[x] {
+				continue
+			}
+			seen[x] = true
+			work = append(work, x.left, x.right)
+			for _, d := range x.items {
+				if !listed[d] {
+					listed[d] = true
+					all = append(all, Loss{d, cmp.Or(x.at, e.Source())})
+				}
 			}
 		}
+	}
+	return all
+}
+
+// Doubts is like Losses, without the places.
+func Doubts(edges []*Edge) []precision.Doubt {
+	var all []precision.Doubt
+	for _, loss := range Losses(edges) {
+		all = append(all, loss.Doubt)
 	}
 	return all
 }

@@ -109,14 +109,14 @@ func (x *activation) matcher(p path) value.Matcher {
 
 func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 	rows, rest := x.matcher(p).Row(args, in.Patterns)
-	p.history = x.drain(p.history)
+	p.history = x.drain(in, p.history)
 	if in.Else == nil {
 		rest = nil
 	}
 	for i, row := range rows {
 		q := p
 		if rest != nil || i < len(rows)-1 {
-			q = p.fork()
+			q = x.fork(p)
 		}
 		x.narrow(in, &q, row)
 		m := x.matcher(q)
@@ -126,7 +126,7 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 			}
 			m.Bind(row[j], pattern, q.regs)
 		}
-		q.history = x.drain(q.history)
+		q.history = x.drain(in, q.history)
 		if !slices.ContainsFunc(in.Next.Live, func(r ir.Reg) bool { return q.regs[r] == nil }) {
 			x.goTo(in.Next, q)
 		}
@@ -160,11 +160,11 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 	if x.given != nil {
 		x.grant(c, p.regs)
 	}
-	p.history = x.drain(p.history)
+	p.history = x.drain(in, p.history)
 	for i, o := range c.outcomes {
 		q := p
 		if i < len(c.outcomes)-1 {
-			q = p.fork()
+			q = x.fork(p)
 		}
 		q.history = q.history.then(o.history)
 		x.narrow(in, &q, o.args)
@@ -292,9 +292,14 @@ func buildBits(c *call, regs []*value.V) {
 	}
 }
 
-func (x *activation) drain(known history) history {
+// drain adds to a history what an instruction has had to guess.
+func (x *activation) drain(in *ir.Instr, known history) history {
 	for i := range x.a.d.Doubts {
 		x.a.d.Doubts[i].Library = x.fn.Module.Origin == ir.Library
 	}
-	return x.a.drain(known)
+	after := x.a.drain(known)
+	if after.blame != known.blame && x.fn.Module.Origin == ir.Project {
+		after.blame.at = in
+	}
+	return after
 }

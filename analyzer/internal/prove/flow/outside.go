@@ -173,7 +173,7 @@ func (a *analysis) escapeFun(fun *value.V) {
 	}
 	a.escapedValues[marker] = true
 	if a.outsider == nil {
-		a.outsider = a.newProcessClass(&Class{Name: "outside", key: "outside"})
+		a.outsider = a.newProcessClass(&Class{Name: "code outside the program", key: "outside"})
 		a.expose(a.outsider)
 	}
 	cause := a.cause
@@ -207,6 +207,7 @@ func (a *analysis) unknownFunction(name ir.MFA, why string) *primitive {
 	a.unknownPrims[name] = &primitive{name: name, local: func(e *effect) {
 		d := a.d
 		a.because(name, func() {
+			a.cause.blame.at = sourceOf(e.at, e.stack)
 			a.expose(e.class)
 			a.escape(e.dictionary)
 			a.shareNames()

@@ -149,6 +149,12 @@ func (a *analysis) nameOf(body []*value.V) string {
 		}
 		return m.Name
 	}
+	// A behaviour's callbacks are in the last module to be named that has started it.
+	for _, fn := range slices.Backward(a.reachedOrder) {
+		if m := fn.Module; m.Origin == ir.Library && has(m.Name) && m.Exports[ir.FuncName{Name: "init", Arity: 1}] != nil {
+			return m.Name
+		}
+	}
 	return "process"
 }
 

@@ -55,6 +55,8 @@ const (
 	// maxCountdown is the depth to which a recursion over known values is followed.
 	maxCountdown = 20
 	maxNesting   = 300
+	// instructionsPerClause is about the least that a clause takes.
+	instructionsPerClause = 6
 )
 
 // isEffectful says whether calls of fn are stepped into without trying a summary.
@@ -122,13 +124,15 @@ func (a *analysis) summaryKey(fn *ir.Func, args []*value.V) summaryKey {
 		parts[i] = value.Key(v.ID)
 	}
 	key := summaryKey{fn, a.d.Compound(parts...), true}
+	// A function of many clauses may have a summary for each, or each call would run them all.
+	clauses := max(len(fn.Code)/instructionsPerClause-a.budget.keyedSummaries/2, 0)
 	if a.summaryByKey[key] != nil ||
 		a.summaryCount[summaryKey{fn: fn, exact: true}] < a.budget.exactSummaries && a.converges(fn, args) {
 		return key
 	}
 	mode, count := precision.Auto, a.summaryCount[summaryKey{fn: fn}]
 	// A function that has been run far more often than it has summaries is slow to settle.
-	count += 8 * (a.evaluations[fn] - a.summaryCount[summaryKey{fn: fn, exact: true}] - count) / 3
+	count += 8*(a.evaluations[fn]-a.summaryCount[summaryKey{fn: fn, exact: true}]-count-3*clauses)/3 - clauses
 	if count > a.budget.keyedSummaries {
 		mode = value.Coarse
 	}
@@ -190,7 +194,7 @@ func (a *analysis) evaluate(s *summary) {
 			a.wake(&s.dependency)
 			break
 		}
-		a.record(s, outcome{class: e.class, value: e.value, args: e.regs[:s.fn.Arity], history: e.history})
+		a.record(s, outcome{class: e.class, value: e.value, args: slices.Clone(e.regs[:s.fn.Arity]), history: e.history})
 	}
 	a.active = outer
 }

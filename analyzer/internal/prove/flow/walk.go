@@ -80,7 +80,7 @@ func (w *walk) stop(t cursor, p point, vals ...*value.V) {
 
 // halt stops at a node that has no successor.
 func (w *walk) halt(t cursor, kind pointKind, at *ir.Instr, text string) {
-	if source := (&Node{point: point{at: at}, state: t.state}).Source(); source != nil {
+	if source := sourceOf(at, t.stack); source != nil {
 		at = source
 	}
 	t.state = state{process: process{class: t.class}}

@@ -9,6 +9,8 @@ package precision
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 )
@@ -74,8 +76,10 @@ func (s *Slot) String() string {
 		if s.Title != "" {
 			return fmt.Sprintf("#%s.%s", s.Name, s.Title)
 		}
-		if s.Name == "" {
-			return fmt.Sprintf("element %d of %d-tuples", s.Index+1, s.Arity)
+		if s.Name == "" && s.Arity <= 8 {
+			fields := slices.Repeat([]string{"_"}, s.Arity)
+			fields[s.Index] = "X"
+			return "X in {" + strings.Join(fields, ", ") + "}"
 		}
 		return fmt.Sprintf("element %d of {%s, ...}", s.Index+1, s.Name)
 	case MapKey:

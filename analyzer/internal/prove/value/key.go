@@ -107,6 +107,7 @@ func (d *Domain) Compound(parts ...Key) Key {
 	if !ok {
 		k = Key(len(d.keys) + 1)
 		d.keys[string(b)] = k
+		d.childBytes += int64(len(b))
 	}
 	return k
 }

@@ -114,7 +114,9 @@ type Domain struct {
 	values map[string]*V
 	consts map[term.Term]*V
 	count  uint32
-	buf    []byte
+	// childBytes is what the children of values and of keys take.
+	childBytes int64
+	buf        []byte
 
 	keys       map[string]Key
 	keyMemo    map[keyQuery]Key
@@ -167,9 +169,13 @@ func NewDomain(p *precision.Map, host Host) *Domain {
 	return d
 }
 
-// Size is the number of values and memoised answers held.
-func (d *Domain) Size() int {
-	return int(d.count) + len(d.keyMemo) + len(d.leqMemo) + len(d.joinMemo)
+// Rough sizes in bytes of a value without its children, and of a remembered answer.
+const valueBytes, answerBytes = 280, 48
+
+// Bytes estimates the memory that the domain holds.
+func (d *Domain) Bytes() int64 {
+	answers := len(d.keyMemo) + len(d.leqMemo) + len(d.joinMemo) + len(d.keys)
+	return int64(d.count)*valueBytes + int64(answers)*answerBytes + d.childBytes
 }
 
 func id(v *V) uint32 {
@@ -242,6 +248,7 @@ func (d *Domain) intern(v V) *V {
 // finish numbers a new value and derives the facts that are cached in it.
 func (d *Domain) finish(v *V) *V {
 	d.count++
+	d.childBytes += 12 * int64(len(v.Sub))
 	v.ID = d.count
 	v.types = outerTypes(v)
 	v.within, v.marked, v.counted = v.types|v.inner, v.Own || v.Newest || v.Kind == Map && v.Class != nil, v.Symbolic.Base != 0
