@@ -2,8 +2,13 @@
 N ?= 10000
 # The EUnit modules of `make test-erlang`.
 MODULES ?= $(basename $(notdir $(wildcard erlang/rebar3_soter/test/*_tests.erl)))
+# Those that hold the models against OTP.
+CONFORMANCE = $(addprefix soter_,$(addsuffix _tests,application core gen gen_event gen_server gen_statem \
+	logger proc_lib registry sources supervisor sys timer))
+# The releases of `make test-releases`.
+RELEASES ?= 25 26 27 28 29
 
-.PHONY: demo test test-go test-erlang test-otp27 lint bench bench-project bench-real bench-search natives soak sweep dist tools analyzer clean
+.PHONY: demo test test-go test-erlang test-release test-releases lint bench bench-project bench-real bench-search natives soak sweep dist tools analyzer clean
 
 demo: tools
 	scripts/demo
@@ -17,8 +22,14 @@ test-go: tools
 test-erlang: tools analyzer
 	scripts/erlang-checks test $(MODULES)
 
-test-otp27:
-	scripts/test-otp27
+# What depends most on the release of OTP, for the one on the PATH.
+test-release: tools
+	scripts/erlang-checks test $(CONFORMANCE)
+	go test -count=1 ./analyzer/internal/erlang/contract ./analyzer/internal/program/lower ./e2e \
+		-run 'TestContracts|TestEveryExport|TestSweep|TestProofsFollow|TestUmbrella|TestHookPasses'
+
+test-releases:
+	for release in $(RELEASES); do scripts/with-otp $$release $(MAKE) test-release || exit; done
 
 lint: tools
 	@unformatted=$$(gofmt -l $$(go list -f '{{.Dir}}/*.go' ./...)); \

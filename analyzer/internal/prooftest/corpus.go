@@ -51,7 +51,9 @@ var Corpus = sync.OnceValues(func() ([]Known, error) {
 
 func readDirectory(dir string) ([]Known, error) {
 	paths, _ := filepath.Glob(filepath.Join(dir, "*.erl"))
-	program, err := erltest.LoadFiles(paths...)
+	resources, _ := filepath.Glob(filepath.Join(dir, "*.app"))
+	config, _ := filepath.Glob(filepath.Join(dir, "sys.config"))
+	program, err := erltest.LoadFiles(slices.Concat(paths, resources, config)...)
 	if err != nil {
 		return nil, err
 	}

@@ -43,10 +43,13 @@ transcript(Side, Scenario) ->
         element(1, normalise(Notes, #{}))
     after
         end_group(Leader),
+        [persistent_term:erase(Variable) || {{soter, _, _} = Variable, _} <- persistent_term:get()],
         ets:delete(?NOTES)
     end.
 
 %% Drops the reports of a scenario's crashes, some of which arrive after its end.
+quiet(#{meta := #{scenario := _}}, _) ->
+    ignore;
 quiet(#{meta := #{gl := Leader}}, _) when node(Leader) =:= node() ->
     case ets:whereis(?NOTES) =:= undefined andalso is_process_alive(Leader) of
         true -> ignore;

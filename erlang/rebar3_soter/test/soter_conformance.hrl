@@ -5,6 +5,10 @@
 -define(supervisor, (soter_conformance:module(supervisor))).
 -define(proc_lib, (soter_conformance:module(proc_lib))).
 -define(timer, (soter_conformance:module(timer))).
+-define(application, (soter_conformance:module(application))).
+-define(global, (soter_conformance:module(global))).
+-define(logger, (soter_conformance:module(logger))).
+-define(pg, (soter_conformance:module(pg))).
 
 %% Scenarios use `catch' where OTP does.
 -compile(nowarn_deprecated_catch).

@@ -6,7 +6,7 @@
 -export([handle_call/3, handle_cast/2, handle_info/2, handle_continue/2]).
 -export([handle_event/2, handle_call/2]).
 -export([callback_mode/0, handle_event/4, a/3, b/3]).
--export([start/2, prep_stop/1, stop/1]).
+-export([start/2, start_phase/3, prep_stop/1, stop/1]).
 -export([system_terminate/4]).
 -export([register_name/2, unregister_name/1, whereis_name/1, send/2]).
 
@@ -70,6 +70,8 @@ event(Callback, Type, Content, State, Data) ->
 %%% application and special processes
 
 start(Type, Script) -> act({start, Type}, Script, {error, no_script}).
+
+start_phase(Phase, Type, Script) -> act({start_phase, Phase, Type}, Script, ok).
 
 prep_stop(State) -> act({prep_stop, State}, State, prepared).
 

@@ -26,6 +26,15 @@ errors_have_the_shape_of_the_compilers_test() ->
     ?assertMatch({error, [{_, [{{5, 8}, erl_lint, {unbound_var, 'X'}}]}], []}, compile("f() -> X.", [])),
     ?assertMatch({error, [{_, [{_, erl_parse, _}]} | _], _}, compile("f() -> ?label(a) ok.", [])).
 
+model_of_another_release_is_refused_test() ->
+    Model = fun(Release) ->
+                Forms = [{attribute, 1, module, soter_m}, {attribute, 1, soter_release, Release}],
+                {ok, _, Code} = compile:forms(Forms, [debug_info]),
+                soter_core:from_beam(Code, model)
+            end,
+    ?assertMatch({soter_core, _, _}, Model(?OTP_RELEASE)),
+    ?assertMatch({unreadable, <<"the plugin was compiled on OTP 24 and", _/binary>>}, Model(24)).
+
 beams_without_code_are_missing_test() ->
     in_project(fun(Root) ->
                    Beam = filename:join(Root, "m.beam"),
@@ -51,7 +60,7 @@ normal_build_stands_alone_test() ->
                    ?SoterOneOf([x]), ?SoterChoice(fun() -> y end, fun() -> y end),
                    catch ?soter_error(why), catch ?soter_assert(because, Self =:= 1)}.",
     {ok, m, Code} = in_project(fun(Root) ->
-                                   compile:file(write(Root, Source), [binary, report, warnings_as_errors, ?INCLUDE])
+                                   compile:file(write(Root, Source), [binary, report, warnings_as_errors, nowarn_deprecated_catch, ?INCLUDE])
                                end),
     {ok, {m, [{imports, Imports}]}} = beam_lib:chunks(Code, [imports]),
     ?assertEqual([erlang, lists, rand], lists:usort([Module || {Module, _, _} <- Imports])),

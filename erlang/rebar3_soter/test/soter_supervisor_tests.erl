@@ -1,4 +1,4 @@
-%% Conformance of the models of supervisor and of an application's callback.
+%% Conformance of the model of supervisor.
 -module(soter_supervisor_tests).
 
 -include_lib("eunit/include/eunit.hrl").
@@ -6,7 +6,7 @@
 
 -export([start_child/1, start_child/2]).
 
--import(soter_conformance, [agree/1, agree/2, note/1, await/1, pick/1, clock/1]).
+-import(soter_conformance, [agree/1, agree/2, note/1, pick/1, clock/1]).
 
 -define(ORDERED, [one_for_one, one_for_all, rest_for_one]).
 -define(RESTARTS, [permanent, transient, temporary]).
@@ -283,33 +283,4 @@ random_request(Id) ->
         info -> sup ! unexpected;
         start_child -> ?supervisor:start_child(sup, random_spec(Id, []));
         Request -> ?supervisor:Request(sup, Id)
-    end.
-
-%%% Applications
-
-%% An application's processes have a group leader of their own, so the scenario waits for stop/1.
-application_test_() ->
-    Top = fun() -> spawn_child(a, obedient) end,
-    Starts = [?script({ok, Top()}), ?script({ok, Top(), state}), ?script({ok, Top(), ?script(exit(why))}),
-              ?script({error, why}), ?script(nonsense), ?script(exit(normal)), ?script(error(why))],
-    agree(fun({Mod, Start, End}) ->
-              case start_application(soter_conformance:module(application), Mod, Start) of
-                  {ok, Stop} when End =:= stopped -> Stop();
-                  {ok, Stop} -> a ! {exit, why}, await({'_', {stop, '_'}}), Stop();
-                  Error -> note(Error)
-              end
-          end,
-          [{Mod, Start, End} || Mod <- [?FULL, ?BARE], Start <- Starts, End <- [stopped, crashed]]).
-
-start_application(application, Mod, Start) ->
-    _ = application:unload(conformance),
-    ok = application:load({application, conformance, [{mod, {Mod, Start}}]}),
-    case application:start(conformance) of
-        ok -> {ok, fun() -> application:stop(conformance) end};
-        Error -> Error
-    end;
-start_application(Model, Mod, Start) ->
-    case Model:start_callback(Mod, Start) of
-        {ok, Master} -> {ok, fun() -> Model:stop_callback(Master) end};
-        Error -> Error
     end.

@@ -4,13 +4,14 @@ import (
 	"errors"
 	"slices"
 
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
 // The releases of OTP that this package describes.
 const (
 	OldestRelease = 25
-	NewestRelease = 29
+	NewestRelease = ir.NewestRelease
 )
 
 // maxSmall is the largest integer that the VM keeps in one word.

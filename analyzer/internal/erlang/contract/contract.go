@@ -26,7 +26,36 @@ type Contract struct {
 	Keeps []int
 	// KeepsCaller says that the calling process's pid passes to the outside world.
 	KeepsCaller bool
+	// Calls lists the arguments, from 0, whose funs and modules the function may
+	// call in the caller's process. A call in which one of them holds a fun or a
+	// module of the program is not covered by the contract.
+	Calls []int
+	Builtin
 }
+
+// Builtin is what only a built-in contract can say.
+type Builtin struct {
+	// OnlyErrors says that what the function raises is an error, made of its arguments.
+	OnlyErrors bool
+	// Device is the I/O device that the function asks, which may be a process of the program.
+	Device Device
+	// Formats says that the function cannot fail if its arguments are a format and
+	// data that suit it.
+	Formats bool
+	// Accepts holds arguments for which a function of one argument cannot fail, or is nil.
+	Accepts *Type
+	// Since is the first release of OTP that has the function, or 0.
+	Since int
+}
+
+// Device says which I/O device a function asks.
+type Device uint8
+
+const (
+	NoDevice    Device = iota
+	GroupLeader        // the caller's
+	KeptDevice         // the arguments that it keeps; standard_io is the group leader
+)
 
 // TypeKind is the kind of a Type.
 type TypeKind uint8

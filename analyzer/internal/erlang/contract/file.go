@@ -128,13 +128,39 @@ func (p *fileParser) draft(body *yaml.Node) *draft {
 		p.fault(body, "expected a contract, such as {returns: ok}, or the word unknown")
 		return d
 	}
-	fields := p.fields(body, "returns", "raises", "throws", "keeps", "keeps_caller")
+	names := []string{"returns", "raises", "throws", "keeps", "keeps_caller", "calls"}
+	if !p.user {
+		names = append(names, "only_errors", "device", "formats", "accepts", "since")
+	}
+	fields := p.fields(body, names...)
 	p.returns(fields["returns"], d)
 	p.boolean(fields["raises"], &d.Raises)
 	p.boolean(fields["throws"], &d.Throws)
-	p.keeps(fields["keeps"], d)
+	d.Keeps, d.Calls = p.arguments("keeps", fields["keeps"], d), p.arguments("calls", fields["calls"], d)
 	p.boolean(fields["keeps_caller"], &d.KeepsCaller)
+	p.builtin(fields, &d.Builtin)
 	return d
+}
+
+var devices = map[string]Device{"group_leader": GroupLeader, "kept": KeptDevice}
+
+func (p *fileParser) builtin(fields map[string]*yaml.Node, b *Builtin) {
+	p.boolean(fields["only_errors"], &b.OnlyErrors)
+	p.boolean(fields["formats"], &b.Formats)
+	if n := fields["device"]; n != nil {
+		if b.Device = devices[n.Value]; b.Device == NoDevice {
+			p.fault(n, "device: expected group_leader or kept")
+		}
+	}
+	if n := fields["accepts"]; n != nil {
+		var err error
+		if b.Accepts, _, err = parseType(n.Value); err != nil {
+			p.fault(n, "accepts: %v", err)
+		}
+	}
+	if n := fields["since"]; n != nil && n.Decode(&b.Since) != nil {
+		p.fault(n, "since: expected a release of OTP")
+	}
 }
 
 func (p *fileParser) returns(n *yaml.Node, d *draft) {
@@ -162,25 +188,26 @@ func (p *fileParser) boolean(n *yaml.Node, into *bool) {
 	}
 }
 
-func (p *fileParser) keeps(n *yaml.Node, d *draft) {
-	const usage = "keeps: expected all, or a list of arguments numbered from 1, such as [1, 3]"
+// arguments reads the list of arguments under a field, and numbers them from 0.
+func (p *fileParser) arguments(field string, n *yaml.Node, d *draft) (list []int) {
+	const usage = "%s: expected all, or a list of arguments numbered from 1, such as [1, 3]"
 	switch {
 	case n == nil:
 	case n.Value == "all":
 		for i := range maxArity {
-			d.Keeps = append(d.Keeps, i)
+			list = append(list, i)
 		}
 	case n.Kind != yaml.SequenceNode || len(n.Content) > maxArity:
-		p.fault(n, usage)
+		p.fault(n, usage, field)
 	default:
 		for _, item := range n.Content {
 			number, err := strconv.Atoi(resolved(item).Value)
 			if err != nil || number < 1 {
-				p.fault(item, usage)
+				p.fault(item, usage, field)
 			}
-			d.Keeps, d.args = append(d.Keeps, number-1), max(d.args, number)
+			list, d.args = append(list, number-1), max(d.args, number)
 		}
-		slices.Sort(d.Keeps)
-		d.Keeps = slices.Compact(d.Keeps)
 	}
+	slices.Sort(list)
+	return slices.Compact(list)
 }

@@ -10,7 +10,8 @@ contracts:
     unalias/1 exit/* exit_signal/2 error/* throw/1 raise/3 process_flag/* register/2 unregister/1
     whereis/1 send_after/* start_timer/* cancel_timer/* hibernate/* apply/* get/* get_keys/* put/2
     erase/* term_to_binary/* term_to_iovec/* binary_to_term/* list_to_pid/1 processes/0 make_ref/0
-    self/0 function_exported/3 make_fun/3 is_process_alive/1
+    self/0 function_exported/3 make_fun/3 is_process_alive/1 link/2 exit_signal/3 processes_iterator/0
+    processes_next/1
   : unknown
 
   # erlang: what looks into or acts on other processes, code or the runtime.
@@ -24,7 +25,7 @@ contracts:
     dt_prepend_vm_tag_data/1 dt_put_tag/1 dt_restore_tag/1 dt_spread_tag/1 setnode/*
     dmonitor_node/3 dist_get_stat/1 dist_ctrl_get_data/1 dist_ctrl_get_data_notification/1
     dist_ctrl_get_opt/2 dist_ctrl_input_handler/2 dist_ctrl_put_data/2 dist_ctrl_set_opt/3
-    port_connect/2
+    port_connect/2 display_nl/0
   : unknown
 
   # erlang: tests and operators.
@@ -34,49 +35,52 @@ contracts:
   : {returns: boolean(), raises: false}
   ? erlang:and/2 or/2 xor/2 not/1 is_function/2 is_record/* is_map_key/2 is_builtin/3
     module_loaded/1 check_old_code/1
-  : {returns: boolean()}
-  erlang:+/* -/* */2 abs/1: {returns: number()}
-  erlang://2 float/1 binary_to_float/1 list_to_float/1: {returns: float()}
+  : {returns: boolean(), only_errors: true}
+  erlang:is_integer/3: {returns: boolean(), since: 29, only_errors: true}
+  erlang:+/* -/* */2 abs/1: {returns: number(), only_errors: true}
+  erlang://2 float/1 binary_to_float/1 list_to_float/1: {returns: float(), only_errors: true}
   ? erlang:div/2 rem/2 band/2 bor/2 bxor/2 bnot/1 bsl/2 bsr/2 ceil/1 floor/1 round/1 trunc/1
     binary_to_integer/* list_to_integer/*
-  : {returns: integer()}
+  : {returns: integer(), only_errors: true}
   erlang:max/2 min/2: {returns: arg(1) | arg(2), raises: false}
 
   # erlang: data.
   ? erlang:length/1 size/1 bit_size/1 byte_size/1 tuple_size/1 map_size/1 iolist_size/1
     external_size/* adler32/* adler32_combine/3 crc32/* crc32_combine/3 phash/2 phash2/2
-  : {returns: non_neg_integer()}
+  : {returns: non_neg_integer(), only_errors: true}
   erlang:phash2/1: {returns: non_neg_integer(), raises: false}
   ? erlang:hd/1 tl/1 ++/2 append/2 element/2 setelement/3 append_element/2 insert_element/3
     delete_element/2 make_tuple/* list_to_tuple/1 map_get/2
-  : {returns: from_args()}
-  erlang:--/2 subtract/2 tuple_to_list/1: {returns: "[from_args()]"}
+  : {returns: from_args(), only_errors: true}
+  erlang:--/2 subtract/2 tuple_to_list/1: {returns: "[from_args()]", only_errors: true}
   ? erlang:binary_to_atom/* binary_to_existing_atom/* list_to_atom/1 list_to_existing_atom/1
-  : {returns: atom()}
+  : {returns: atom(), only_errors: true}
   ? erlang:atom_to_binary/* binary_part/* float_to_binary/* integer_to_binary/* iolist_to_binary/1
     list_to_binary/1 md5/1 md5_init/0 md5_update/2 md5_final/1
-  : {returns: binary()}
+  : {returns: binary(), only_errors: true}
   ? erlang:atom_to_list/1 float_to_list/* integer_to_list/* fun_to_list/1 port_to_list/1
-  : {returns: string()}
-  erlang:binary_to_list/*: {returns: "[byte()]"}
-  erlang:bitstring_to_list/1: {returns: "[byte() | bitstring()]"}
-  erlang:list_to_bitstring/1: {returns: bitstring()}
-  erlang:iolist_to_iovec/1: {returns: "[binary()]"}
-  erlang:split_binary/2: {returns: "{binary(), bitstring()}"}
-  erlang:decode_packet/3: {returns: "{ok, data(), binary()} | {more, data()} | {error, data()}"}
-  erlang:fun_info_mfa/1: {returns: "{atom(), atom() | [], byte()}"}
+  : {returns: string(), only_errors: true}
+  erlang:binary_to_list/*: {returns: "[byte()]", only_errors: true}
+  erlang:bitstring_to_list/1: {returns: "[byte() | bitstring()]", only_errors: true}
+  erlang:list_to_bitstring/1: {returns: bitstring(), only_errors: true}
+  erlang:iolist_to_iovec/1: {returns: "[binary()]", only_errors: true}
+  erlang:split_binary/2: {returns: "{binary(), bitstring()}", only_errors: true}
+  erlang:decode_packet/3: {returns: "{ok, data(), binary()} | {more, data()} | {error, data()}", only_errors: true}
+  erlang:fun_info_mfa/1: {returns: "{atom(), atom() | [], byte()}", only_errors: true}
 
   # The text of a pid or reference is as good as the thing itself.
-  erlang:pid_to_list/1 ref_to_list/1: {returns: string(), keeps: [1]}
-  erlang:list_to_ref/1: {returns: reference()}
-  erlang:list_to_port/1: {returns: port()}
+  erlang:pid_to_list/1 ref_to_list/1: {returns: string(), keeps: [1], only_errors: true}
+  erlang:list_to_ref/1: {returns: reference(), only_errors: true}
+  erlang:list_to_port/1: {returns: port(), only_errors: true}
 
   # erlang: clocks.
   ? erlang:monotonic_time/0 system_time/0 time_offset/0 unique_integer/0
   : {returns: integer(), raises: false}
-  ? erlang:monotonic_time/1 system_time/1 time_offset/1 unique_integer/1 convert_time_unit/3
-    universaltime_to_posixtime/1
-  : {returns: integer()}
+  ? erlang:monotonic_time/1 system_time/1 time_offset/1 os:system_time/1 perf_counter/1
+  : {returns: integer(), only_errors: true, accepts: second | millisecond | microsecond | nanosecond | native | perf_counter}
+  erlang:unique_integer/1: {returns: integer(), only_errors: true, accepts: "[positive | monotonic]"}
+  ? erlang:convert_time_unit/3 universaltime_to_posixtime/1
+  : {returns: integer(), only_errors: true}
   ? erlang:now/0 timestamp/0 os:timestamp/0
   : {returns: "{non_neg_integer(), non_neg_integer(), non_neg_integer()}", raises: false}
   erlang:date/0: {returns: "{integer(), 1..12, 1..31}", raises: false}
@@ -84,35 +88,35 @@ contracts:
   ? erlang:localtime/0 universaltime/0 calendar:local_time/0 universal_time/0
   : {returns: "{{integer(), 1..12, 1..31}, {0..23, 0..59, 0..60}}", raises: false}
   ? erlang:localtime_to_universaltime/* universaltime_to_localtime/1 posixtime_to_universaltime/1
-  : {returns: "{{integer(), 1..12, 1..31}, {0..23, 0..59, 0..60}}"}
-  erlang:read_timer/1: {returns: non_neg_integer() | false}
-  erlang:read_timer/2: {returns: non_neg_integer() | false | ok, keeps: [1], keeps_caller: true}
+  : {returns: "{{integer(), 1..12, 1..31}, {0..23, 0..59, 0..60}}", only_errors: true}
+  erlang:read_timer/1: {returns: non_neg_integer() | false, only_errors: true}
+  erlang:read_timer/2: {returns: non_neg_integer() | false | ok, keeps: [1], keeps_caller: true, only_errors: true}
 
   # erlang: the node.
   erlang:node/0 get_cookie/0: {returns: atom(), raises: false}
-  erlang:node/1 get_cookie/1: {returns: atom()}
+  erlang:node/1 get_cookie/1: {returns: atom(), only_errors: true}
   erlang:nodes/0 registered/0 loaded/0 pre_loaded/0: {returns: "[atom()]", raises: false}
-  erlang:nodes/1: {returns: "[atom()]"}
-  erlang:nodes/2 memory/* statistics/1 alloc_info/1 alloc_sizes/1: {returns: data()}
-  erlang:system_info/1 get_module_info/* module_info/*: {returns: any()}
+  erlang:nodes/1: {returns: "[atom()]", only_errors: true}
+  erlang:nodes/2 memory/* statistics/1 alloc_info/1 alloc_sizes/1: {returns: data(), only_errors: true}
+  erlang:system_info/1 get_module_info/* module_info/*: {returns: any(), only_errors: true}
   erlang:group_leader/0: {returns: pid(), raises: false}
   erlang:yield/0 garbage_collect/0 display/1: {returns: true, raises: false}
-  erlang:bump_reductions/1 set_cookie/* display_nl/0 display_string/*: {returns: true}
-  erlang:garbage_collect/1 garbage_collect_message_area/0: {returns: boolean()}
-  erlang:garbage_collect/2: {returns: boolean() | async, keeps: [2], keeps_caller: true}
-  erlang:disconnect_node/1: {returns: boolean() | ignored}
-  erlang:monitor_node/*: {returns: true, keeps_caller: true}
+  erlang:bump_reductions/1 set_cookie/* display_string/*: {returns: true, only_errors: true}
+  erlang:garbage_collect/1 garbage_collect_message_area/0: {returns: boolean(), only_errors: true}
+  erlang:garbage_collect/2: {returns: boolean() | async, keeps: [2], keeps_caller: true, only_errors: true}
+  erlang:disconnect_node/1: {returns: boolean() | ignored, only_errors: true}
+  erlang:monitor_node/*: {returns: true, keeps_caller: true, only_errors: true}
   erlang:halt/0: {returns: none(), raises: false}
-  erlang:halt/1 halt/2: {returns: none()}
+  erlang:halt/1 halt/2: {returns: none(), only_errors: true}
 
   # erlang: ports. A port signals the process that opened it.
-  erlang:open_port/2: {returns: port(), keeps_caller: true}
+  erlang:open_port/2: {returns: port(), keeps_caller: true, only_errors: true}
   erlang:ports/0: {returns: "[port()]", raises: false}
-  erlang:port_close/1: {returns: true}
-  erlang:port_command/*: {returns: boolean(), keeps_caller: true}
+  erlang:port_close/1: {returns: true, only_errors: true}
+  erlang:port_command/*: {returns: boolean(), keeps_caller: true, only_errors: true}
   ? erlang:port_call/* port_control/3 port_set_data/2
-  : {returns: any(), keeps: all, keeps_caller: true}
-  erlang:port_info/* port_get_data/1: {returns: any()}
+  : {returns: any(), keeps: all, keeps_caller: true, only_errors: true}
+  erlang:port_info/* port_get_data/1: {returns: any(), only_errors: true}
 
   # The native functions of lists and maps. The others are analysed as code.
   lists:member/2 keymember/3 maps:is_key/2: {returns: boolean()}
@@ -123,7 +127,7 @@ contracts:
   maps:keys/1 values/1: {returns: "[from_args()]"}
   ? maps:from_keys/2 from_list/1 merge/2 put/3 remove/2 update/3
   : {returns: "#{from_args() => from_args()}"}
-  erts_internal:map_next/3 mc_iterator/1 mc_refill/1: {returns: from_args()}
+  erts_internal:map_next/3: {returns: from_args()}
   erts_internal:cmp_term/2: {returns: integer(), raises: false}
 
   # Libraries that compute and do nothing else.
@@ -139,7 +143,7 @@ contracts:
   ? unicode:characters_to_binary/*
   : {returns: "binary() | {error | incomplete, binary(), from_args()}"}
   unicode:characters_to_list/*: {returns: "string() | {error | incomplete, string(), from_args()}"}
-  io_lib:format/* fwrite/*: {returns: "[from_args()]"}
+  io_lib:format/* fwrite/*: {returns: "[from_args()]", formats: true}
   ? io_lib:char_list/1 deep_char_list/1 printable_list/1 printable_latin1_list/1
     printable_unicode_list/1
   : {returns: boolean(), raises: false}
@@ -162,8 +166,8 @@ contracts:
   crypto:hash/2 hash_final/1 mac/* macN/* strong_rand_bytes/1 exor/2: {returns: binary()}
 
   # In later releases a replacement may be a fun.
-  binary:replace/3 replace/4: {returns: binary(), keeps: [3]}
-  re:replace/3 replace/4: {returns: data(), keeps: [3]}
+  binary:replace/3 replace/4: {returns: binary(), calls: [3]}
+  re:replace/3 replace/4: {returns: data(), calls: [3]}
 
   # Random numbers. The generator's state in the process dictionary is not modelled.
   rand:uniform/0 uniform_real/0 normal/0: {returns: float(), raises: false}
@@ -172,33 +176,28 @@ contracts:
   rand:bytes/1: {returns: binary()}
   rand:export_seed/0: {returns: data(), raises: false}
   ? rand:seed/* seed_s/* jump/* uniform_s/* uniform_real_s/1 normal_s/* bytes_s/2
-  : {returns: any(), keeps: all}
+  : {returns: any(), keeps: all, calls: all}
 
   # Input and output. What is printed is not kept. A device is, as it may be a process of the
   # program.
-  io:format/1 format/2 fwrite/1 fwrite/2 put_chars/1 nl/0 write/1: {returns: ok}
-  io:format/3 fwrite/3 put_chars/2 nl/1 write/2: {returns: ok, keeps: [1]}
-  ? io:get_line/1 get_chars/2 get_password/0 read/1 fread/2 columns/0 rows/0 getopts/0 setopts/1
-    printable_range/0
-  : {returns: data()}
-  ? io:get_line/2 get_chars/3 read/2 fread/3 columns/1 rows/1 getopts/1 setopts/2
-  : {returns: data(), keeps: [1]}
+  io:format/1 format/2 fwrite/1 fwrite/2: {returns: ok, device: group_leader, formats: true}
+  io:put_chars/1 nl/0 write/1: {returns: ok, device: group_leader}
+  io:format/3 fwrite/3 put_chars/2 nl/1 write/2: {returns: ok, keeps: [1], device: kept}
+  ? io:get_line/1 get_chars/2 get_password/0 read/1 fread/2 columns/0 rows/0 getopts/0 printable_range/0
+  : {returns: data(), device: group_leader}
+  io:setopts/1: {returns: data(), device: group_leader, calls: [1]}
+  io:setopts/2: {returns: data(), keeps: [1], device: kept, calls: [2]}
+  ? io:get_line/2 get_chars/3 read/2 fread/3 columns/1 rows/1 getopts/1
+  : {returns: data(), keeps: [1], device: kept}
 
-  # Logging. Handlers, filters and report callbacks are taken only to print.
-  ? logger:emergency/* alert/* critical/* error/* warning/* notice/* info/* debug/* log/*
-    macro_log/* set_process_metadata/1 update_process_metadata/1 unset_process_metadata/0
-  : {returns: ok}
-  logger:allow/2: {returns: boolean()}
+  # Logging. The model of logger has the rest. Events of error_logger are among those that it
+  # lets OTP log at any time.
   logger:timestamp/0: {returns: integer(), raises: false}
   logger:compare_levels/2: {returns: lt | eq | gt}
-  ? logger:set_primary_config/* set_module_level/2 unset_module_level/* set_application_level/2
+  ? logger:set_module_level/2 unset_module_level/* set_application_level/2 unset_application_level/1
   : {returns: "ok | {error, any()}", keeps: all}
-  ? logger:add_handler/3 remove_handler/1 add_primary_filter/2 add_handler_filter/3
-    set_handler_config/* update_handler_config/*
-  : unknown
-  ? error_logger:error_msg/* warning_msg/* info_msg/* format/2 error_report/* warning_report/*
-    info_report/*
-  : {returns: ok}
+  error_logger:error_msg/* warning_msg/* info_msg/*: {returns: ok, formats: true}
+  error_logger:format/2 error_report/* warning_report/* info_report/*: {returns: ok}
   error_logger:limit_term/1: {returns: from_args()}
   error_logger:get_format_depth/0: {returns: unlimited | pos_integer()}
 
@@ -206,27 +205,28 @@ contracts:
   file:read_file/*: {returns: "{ok, binary()} | {error, any()}"}
   ? file:list_dir/1 list_dir_all/1 get_cwd/* read_link/1 read_link_all/1 read_link_info/*
   : {returns: "{ok, data()} | {error, any()}"}
-  file:read_file_info/1 read_file_info/2: {returns: "{ok, data()} | {error, any()}", keeps: [1]}
+  file:read_file_info/1 read_file_info/2: {returns: "{ok, data()} | {error, any()}", keeps: [1], device: kept}
   file:consult/1: {returns: "{ok, [any()]} | {error, any()}"}
   ? file:write_file/* delete/* rename/2 make_dir/1 del_dir/1 del_dir_r/1 make_link/2
     make_symlink/2 set_cwd/1 change_mode/2 change_time/* write_file_info/* filelib:ensure_dir/1
-    ensure_path/1
   : {returns: "ok | {error, any()}"}
   file:open/2: {returns: "{ok, any()} | {error, any()}"}
   ? file:close/1 write/2 pwrite/2 pwrite/3 sync/1 datasync/1 truncate/1
-  : {returns: "ok | {error, any()}", keeps: [1]}
+  : {returns: "ok | {error, any()}", keeps: [1], device: kept}
   ? file:read/2 pread/2 pread/3 read_line/1
-  : {returns: "{ok, data()} | eof | {error, any()}", keeps: [1]}
-  file:position/2: {returns: "{ok, integer()} | {error, any()}", keeps: [1]}
-  file:copy/2 copy/3: {returns: "{ok, non_neg_integer()} | {error, any()}", keeps: [1, 2]}
+  : {returns: "{ok, data()} | eof | {error, any()}", keeps: [1], device: kept}
+  file:position/2: {returns: "{ok, integer()} | {error, any()}", keeps: [1], device: kept}
+  file:copy/2 copy/3: {returns: "{ok, non_neg_integer()} | {error, any()}", keeps: [1, 2], device: kept}
   file:native_name_encoding/0: {returns: latin1 | utf8, raises: false}
-  filelib:is_dir/1 is_file/1 is_regular/1: {returns: boolean()}
-  filelib:file_size/1: {returns: non_neg_integer()}
-  filelib:wildcard/1 last_modified/1 file:format_error/1 inet:format_error/1: {returns: data()}
+  filelib:is_dir/1 is_file/1 is_regular/1: {returns: boolean(), keeps: [1], device: kept}
+  filelib:file_size/1: {returns: non_neg_integer(), keeps: [1], device: kept}
+  filelib:last_modified/1: {returns: data(), keeps: [1], device: kept}
+  filelib:ensure_path/1: {returns: "ok | {error, any()}", keeps: [1], device: kept}
+  filelib:wildcard/1 inet:format_error/1: {returns: data()}
+  file:format_error/1: {returns: data(), calls: [1]}
 
   # The operating system.
   os:system_time/0 perf_counter/0: {returns: integer(), raises: false}
-  os:system_time/1 perf_counter/1: {returns: integer()}
   os:getpid/0: {returns: string(), raises: false}
   os:getenv/1 find_executable/*: {returns: string() | false}
   os:getenv/2: {returns: string() | arg(2)}
@@ -235,25 +235,17 @@ contracts:
   os:cmd/*: {returns: "[non_neg_integer()]"}
   os:getenv/0 env/0 version/0 init:get_argument/1 get_plain_arguments/0: {returns: data()}
 
-  # The environment of applications belongs to the outside world.
-  application:get_env/1 get_env/2 get_key/*: {returns: "{ok, any()} | undefined", raises: false}
-  application:get_env/3: {returns: any() | arg(3), raises: false}
-  application:get_all_env/*: {returns: "[{any(), any()}]"}
+  # What the models of application and pg do not follow.
+  application:get_key/1 get_all_key/*: {returns: "{ok, any()} | undefined | []", raises: false}
   application:get_application/*: {returns: "{ok, atom()} | undefined"}
-  application:set_env/* unset_env/*: {returns: ok, keeps: all}
   application:which_applications/* loaded_applications/0: {returns: "[data()]"}
-  application:start/* stop/1 ensure_started/* ensure_all_started/* load/* unload/1: unknown
+  application:start_type/0: {returns: data()}
+  application:get_supervisor/1 info/0 load/2 permit/2 start_boot/* takeover/2: unknown
+  pg:monitor/* monitor_scope/* demonitor/*: unknown
 
-  # Global names belong to the outside world.
-  global:whereis_name/1: {returns: pid() | undefined, raises: false}
-  global:register_name/*: {returns: yes | no, keeps: all}
-  global:unregister_name/1: {returns: any()}
-  global:send/2: {returns: pid(), keeps: all}
-
-  # Primitives of the models, for an engine that gives them no meaning of its own.
+  # Primitives of the models.
   soter:unknown/1: unknown
-  soter:perhaps/0: {returns: boolean(), raises: false}
-  soter:name_of/1: {returns: "atom() | []", raises: false}
+  soter:keep/1: {returns: ok, raises: false, keeps: [1]}
 
   # The code server.
   code:ensure_loaded/1: {returns: "{module, atom()} | {error, atom()}"}
@@ -263,7 +255,7 @@ contracts:
 
   # Sockets. One sends to its owner, and so keeps the process that opens or configures it.
   ? gen_tcp:connect/* listen/2 accept/* gen_udp:open/*
-  : {returns: "{ok, any()} | {error, any()}", keeps: all, keeps_caller: true}
+  : {returns: "{ok, any()} | {error, any()}", keeps: all, keeps_caller: true, calls: all}
   gen_tcp:recv/* gen_udp:recv/*: {returns: "{ok, data()} | {error, any()}", keeps_caller: true}
   ? gen_tcp:send/2 shutdown/2 close/1 gen_udp:send/* close/1 inet:setopts/2 close/1
   : {returns: "ok | {error, any()}", keeps_caller: true}
@@ -285,11 +277,13 @@ contracts:
   : {returns: "{ok, data()} | {error, any()}"}
   ssl:format_error/1 versions/0 cipher_suites/*: {returns: any()}
 
-  # Codecs. Of public_key only the paths and CRLs take callbacks.
-  ? public_key:der_decode/2 der_encode/2 pem_decode/1 pem_encode/1 pem_entry_decode/*
-    pem_entry_encode/* pkix_decode_cert/2 pkix_encode/3 sign/* verify/* generate_key/1
-    compute_key/* encrypt_private/* encrypt_public/* decrypt_private/* decrypt_public/*
+  # Codecs. A password or a private key may be a fun.
+  ? public_key:der_decode/2 der_encode/2 pem_decode/1 pem_encode/1 pkix_decode_cert/2 pkix_encode/3
+    verify/* generate_key/1 compute_key/*
   : {returns: any()}
+  ? public_key:pem_entry_decode/* pem_entry_encode/* sign/* encrypt_private/* encrypt_public/*
+    decrypt_private/* decrypt_public/*
+  : {returns: any(), calls: all}
   zlib:compress/1 uncompress/1 zip/1 unzip/1 gzip/1 gunzip/1: {returns: binary()}
   zlib:open/0: {returns: reference()}
   zlib:close/1 deflateInit/* deflateEnd/1 deflateReset/1 inflateInit/* inflateEnd/1 inflateReset/1: {returns: ok}

@@ -60,14 +60,15 @@ func (t table) find(f ir.MFA) *Contract {
 	return nil
 }
 
-// forArity drops the kept arguments that a function of that arity does not have.
+// forArity drops the arguments that a function of that arity does not have.
 func (c *Contract) forArity(arity int) *Contract {
-	n, _ := slices.BinarySearch(c.Keeps, arity)
-	if n == len(c.Keeps) {
+	keeps, _ := slices.BinarySearch(c.Keeps, arity)
+	calls, _ := slices.BinarySearch(c.Calls, arity)
+	if keeps == len(c.Keeps) && calls == len(c.Calls) {
 		return c
 	}
 	narrowed := *c
-	narrowed.Keeps = c.Keeps[:n:n]
+	narrowed.Keeps, narrowed.Calls = slices.Clip(c.Keeps[:keeps]), slices.Clip(c.Calls[:calls])
 	return &narrowed
 }
 

@@ -3,6 +3,8 @@ package link
 import (
 	"time"
 
+	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/bridge/etf"
 	"rebar3_soter/term"
 )
 
@@ -26,5 +28,31 @@ func (v *View) Ask(question term.Term) term.Term {
 	if atom, _ := answer.(term.Atom); err != nil || atom == "unknown" {
 		return nil
 	}
+	if asked, _ := question.(term.Tuple); len(asked) == 0 || asked[0] == term.Term(term.Atom("application")) {
+		return withFuns(answer) // the environment may hold them
+	}
 	return answer
+}
+
+// withFuns turns each fun M:F/A in t into a literal of the program.
+func withFuns(t term.Term) term.Term {
+	switch t := t.(type) {
+	case etf.Export:
+		return ir.ExternalFun{Module: string(t.Module), Name: string(t.Function), Arity: int(t.Arity)}
+	case *term.Cons:
+		return &term.Cons{Head: withFuns(t.Head), Tail: withFuns(t.Tail)}
+	case term.Tuple:
+		elems := make(term.Tuple, len(t))
+		for i, elem := range t {
+			elems[i] = withFuns(elem)
+		}
+		return elems
+	case *term.Map:
+		var changed []term.Pair
+		for _, pair := range t.Pairs() {
+			changed = append(changed, term.Pair{Key: withFuns(pair.Key), Value: withFuns(pair.Value)})
+		}
+		return term.NewMap(changed...)
+	}
+	return t
 }

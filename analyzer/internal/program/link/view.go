@@ -159,7 +159,7 @@ func (v *View) resolve(callee ir.MFA) Target {
 			return Target{Kind: Code, Func: f}
 		}
 	}
-	if c := v.contracts.Builtin(callee); c != nil {
+	if c := v.contracts.Builtin(callee); c != nil && c.Since <= v.Release() {
 		return contracted(callee, c)
 	}
 	if isModelled && !model.module.Partial {

@@ -85,6 +85,17 @@ func checkTargets(t *testing.T, v *link.View, targets map[string]string) {
 	}
 }
 
+func TestNothingIsKnownOfANewerRelease(t *testing.T) {
+	loader := link.NewLoader(fetcher(t))
+	loader.Release = ir.NewestRelease + 1
+	checkTargets(t, loader.View(t.Context(), contracts(t, "")), map[string]string{
+		"app:plain":   "code app",
+		"queue:new":   "unsupported: queue:new/0 on OTP 30: this version of the plugin knows queue only up to OTP 29",
+		"os:getpid":   "unsupported: os:getpid/0 on OTP 30",
+		"erlang:date": "contract erlang:date/0",
+	})
+}
+
 func TestResolve(t *testing.T) {
 	checkTargets(t, link.NewLoader(fetcher(t)).View(t.Context(), contracts(t, "")), map[string]string{
 		"app:plain":        "code app",

@@ -15,7 +15,7 @@ type primop struct {
 	lower func(b *builder, args []core.Node, d dest)
 }
 
-// primops lists those of OTP 25 to 27, but for the two whose results the loop of
+// primops lists those of OTP 25 to 29, but for the two whose results the loop of
 // a receive tests: see receiveResults.
 var primops map[string]primop
 

@@ -10,7 +10,8 @@ import (
 func (c *call) contracted(k *contract.Contract) {
 	if k.User {
 		c.world.contracts[k.Function] = true
-	} else if c.leadsBack() {
+	}
+	if c.leadsBack(k) {
 		c.unknown(c.name.String(), c.args...)
 		return
 	}
@@ -23,7 +24,7 @@ func (c *call) contracted(k *contract.Contract) {
 	if k.KeepsCaller {
 		c.escape(c.self())
 	}
-	if !k.User && (c.name.Module == "io" || c.name.Module == "file") {
+	if k.Device != contract.NoDevice {
 		c.request(k)
 	}
 	c.returns(c.typed(k.Returns))
@@ -34,7 +35,7 @@ func (c *call) contracted(k *contract.Contract) {
 	if k.Raises {
 		c.fails(c.hidden)
 	}
-	if k.Raises && (k.User || c.name.Module != "erlang") {
+	if k.Raises && !k.OnlyErrors {
 		c.end(byExit, c.hidden)
 	}
 	// The reason may hold what the function was given.
@@ -43,17 +44,14 @@ func (c *call) contracted(k *contract.Contract) {
 	}
 }
 
-// leadsBack says whether a function of OTP is given something of the program's that
-// it calls, against its contract: a module to delegate to, or a fun that makes a message.
-func (c *call) leadsBack() bool {
-	switch m := c.name.Module; {
-	case m == "gen_tcp" || m == "gen_udp" || m == "file" && c.name.Name == "format_error":
-		return len(c.args) > 0 && slices.ContainsFunc(c.names(c.flatten(c.args...)), func(name string) bool { return c.projectModule(name) != nil })
-	case m == "logger":
-		at := map[string]int{"log": 1, "macro_log": 2}[c.name.Name]
-		return at < len(c.args) && slices.ContainsFunc(c.args[at].leaves, func(l leaf) bool { return l.sort() == funSort })
-	}
-	return false
+// leadsBack says whether a function is given a fun of the program, or the name of a
+// module of the project, in an argument that it calls.
+func (c *call) leadsBack(k *contract.Contract) bool {
+	return slices.ContainsFunc(k.Calls, func(i int) bool {
+		parts := c.flatten(c.args[i])
+		return parts != nil && (slices.ContainsFunc(parts.leaves, func(l leaf) bool { return l.sort() == funSort }) ||
+			slices.ContainsFunc(c.names(parts), func(name string) bool { return c.projectModule(name) != nil }))
+	})
 }
 
 // request covers a function of io or file whose device may be a process of the

@@ -143,7 +143,7 @@ func (s *Summary) Contracts() []string { return slices.Sorted(maps.Keys(s.a.worl
 // granted beyond the standing assumptions.
 func (s *Summary) Assumptions(check string) []string {
 	o := &s.a.world
-	var all []string
+	all := sortedKeys(s.a.services.settings)
 	if (check != "" || o.trusted) && len(o.unknown) > 0 {
 		all = append(all, "the proof does not cover what happens inside "+listed(o.unknown))
 	}

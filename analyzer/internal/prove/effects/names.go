@@ -31,6 +31,7 @@ const (
 	processNames namespace = iota
 	tableNames
 	termKeys
+	globalNames
 )
 
 type registry struct {
@@ -47,6 +48,7 @@ type registry struct {
 	// undefinedTable that it makes one named undefined.
 	computedTables, undefinedTable flag
 	terms                          cell
+	services                       services
 }
 
 func newRegistry() registry { return registry{byName: map[nameKey]*name{}} }

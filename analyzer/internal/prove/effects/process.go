@@ -104,6 +104,7 @@ func (a *analysis) newClass(name string, site *ir.Instr, body func(*call)) *clas
 	})
 	a.always(c, (*call).trapSignals)
 	a.noteHandle(c.pid)
+	a.store(&a.services.spawned, a.leaf(c.pid))
 	return c
 }
 

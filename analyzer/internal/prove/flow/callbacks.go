@@ -12,39 +12,20 @@ import (
 // Some functions of OTP keep to their contracts only until an argument leads them
 // back into the program: a module, a fun, or a device that is one of its processes.
 
-// callsNamedModules says whether a function of OTP may call a module that its
-// arguments name, as in {tcp_module, M} or {Line, M, Reason}.
-func callsNamedModules(name ir.MFA) bool {
-	return name.Module == "gen_tcp" || name.Module == "gen_udp" || name.Module == "file" && name.Name == "format_error"
-}
-
-// delegating is p, unless an argument names a module of the project.
-func (a *analysis) delegating(p *primitive) *primitive {
+// delegating is p, unless one of the arguments that it calls holds a fun of the
+// program or names a module of the project.
+func (a *analysis) delegating(p *primitive, called []int) *primitive {
+	isOwn := func(v *value.V) bool { return v.May(value.Funs) && !v.Class.Foreign() || a.projectModule(v) != nil }
 	return &primitive{name: p.name, pure: func(c *call) {
-		if slices.ContainsFunc(a.d.Leaves(a.d.Tuple(c.args...)), func(v *value.V) bool { return a.projectModule(v) != nil }) {
-			c.enter(callee{prim: a.unknownFunction(p.name, "it may call a module that it is given")})
+		if slices.ContainsFunc(called, func(i int) bool { return slices.ContainsFunc(a.d.Leaves(c.args[i]), isOwn) }) {
+			c.enter(callee{prim: a.unknownFunction(p.name, "it may call a fun or a module that it is given")})
 		} else {
 			c.enter(callee{prim: p})
 		}
 	}}
 }
 
-// logging obeys the contract of a function of logger, unless the message may be
-// a fun of the program, which runs in the caller.
-func (a *analysis) logging(name ir.MFA, obey func(*call)) *primitive {
-	at, logs := map[string]int{"log": 1, "macro_log": 2}[name.Name]
-	logs = logs || slices.Contains(formatters["logger"], name.Name)
-	isOwn := func(fun *value.V) bool { return fun.May(value.Funs) && !fun.Class.Foreign() }
-	return &primitive{name: name, pure: func(c *call) {
-		if logs && at < len(c.args) && slices.ContainsFunc(a.d.Leaves(a.d.Restrict(c.args[at], value.Funs)), isOwn) {
-			c.leave(callee{prim: a.unknownFunction(name, "it runs a fun to make the message"), args: c.args})
-		} else {
-			obey(c)
-		}
-	}}
-}
-
-// requesting obeys the contract of a function of io or file, unless the device may
+// requesting obeys the contract of a function that asks an I/O device, unless that may
 // be the program's. That learns the caller and the arguments, and gives the result.
 func (a *analysis) requesting(name ir.MFA, k *contract.Contract, obey func(*call)) *primitive {
 	served := &primitive{name: name, local: func(e *effect) {
@@ -67,7 +48,7 @@ func (a *analysis) requesting(name ir.MFA, k *contract.Contract, obey func(*call
 		})
 	}}
 	return &primitive{name: name, pure: func(c *call) {
-		if name.Module == "io" && a.holds(&a.leaderSet) || slices.ContainsFunc(k.Keeps, func(i int) bool { return a.mayBeOwnDevice(c.args[i]) }) {
+		if a.holds(&a.leaderSet) || slices.ContainsFunc(k.Keeps, func(i int) bool { return a.mayBeOwnDevice(c.args[i]) }) {
 			c.leave(callee{prim: served, args: c.args})
 		} else {
 			obey(c)

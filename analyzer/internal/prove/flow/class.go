@@ -100,6 +100,8 @@ type population struct {
 	classes    []*Class // by ID
 	classByKey map[classKey]*Class
 	siteCount  map[*ir.Instr]int
+	// spawned has the classes of the processes that the program starts.
+	spawned growingList[*Class]
 }
 
 // firstClass is the lowest ID that is not foreign.
@@ -224,6 +226,7 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 	if reference {
 		return a.addClass(c), true
 	}
+	a.spawned.add(a, c)
 	return a.newProcessClass(c), true
 }
 

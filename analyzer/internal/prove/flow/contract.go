@@ -20,8 +20,8 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if !k.User && a.untested() {
 		p = a.withoutFuns(p)
 	}
-	if !k.User && callsNamedModules(name) {
-		return a.delegating(p)
+	if len(k.Calls) > 0 {
+		return a.delegating(p, k.Calls)
 	}
 	return p
 }
@@ -68,8 +68,8 @@ func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
 			c.raises(a.d.Atom("throw"), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
 		}
 		switch {
-		case !k.Raises || !k.User && cannotFail(c):
-		case !k.User && name.Module == "erlang":
+		case !k.Raises || cannotFail(c, k):
+		case k.OnlyErrors:
 			c.fails(a.d.Scramble(c.args...))
 		default:
 			c.raises(a.d.Join(a.d.Atom("error"), a.d.Atom("exit")), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
@@ -81,9 +81,7 @@ func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
 			a.because(name, func() { a.escapeClass(e.class) })
 			e.compute(e.args, obey)
 		}}
-	case !k.User && name.Module == "logger":
-		return a.logging(name, obey)
-	case !k.User && (name.Module == "io" || name.Module == "file"):
+	case k.Device != contract.NoDevice:
 		return a.requesting(name, k, obey)
 	}
 	return &primitive{name: name, pure: obey}

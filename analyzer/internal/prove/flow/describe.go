@@ -96,6 +96,10 @@ func (g *Graph) PlaceText(p *Place) string {
 		return "a table has nothing under " + p.name
 	case rowFull:
 		return "a table holds " + g.Content(p)
+	case variableUnset:
+		return "the node's " + p.name + " is not set"
+	case variableSet:
+		return "the node's " + p.name + " is " + g.Content(p)
 	case settled:
 		return "a process has been first to register"
 	}

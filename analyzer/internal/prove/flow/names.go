@@ -137,7 +137,7 @@ func (a *analysis) shareNamesIn(v *value.V) {
 			continue
 		}
 		a.told[text] = true
-		for _, key := range [...]nameKey{{text, false}, {text, true}} {
+		for _, key := range [...]nameKey{{text, false}, {text, true}, globalKey(text)} {
 			if n := a.names[key]; n != nil {
 				a.share(n)
 			}

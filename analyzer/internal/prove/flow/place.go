@@ -39,6 +39,8 @@ const (
 	tableMade                      // a table has been created with an identifier of Class; never taken
 	rowEmpty                       // the table has nothing under a key
 	rowFull                        // it has this object there
+	variableUnset                  // a variable of the node is undefined
+	variableSet                    // it holds this value
 	settled                        // the first of a family has registered itself; never taken
 )
 
@@ -79,7 +81,7 @@ func (a *analysis) place(key placeKey) (*Place, bool) {
 	}
 	p = &Place{ID: len(a.places), placeKey: key}
 	switch key.Kind {
-	case unsignalled, nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty:
+	case unsignalled, nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty, variableUnset:
 		p.Initial = 1
 	case vacancy:
 		p.Initial = int(flagKey(key.key == 0))

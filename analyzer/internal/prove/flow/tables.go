@@ -46,6 +46,7 @@ type tableCreation struct {
 }
 
 type tables struct {
+	variables map[string]*variableKind
 	// outsideTable stands for all the tables that the program has not made.
 	outsideTable *table
 	// terms holds the keys and values of persistent_term, as pairs.
@@ -56,7 +57,7 @@ type tables struct {
 }
 
 func newTables() tables {
-	return tables{outsideTable: &table{}, terms: &table{}, heldSets: map[heldTables]*heldTables{}}
+	return tables{variables: map[string]*variableKind{}, outsideTable: &table{}, terms: &table{}, heldSets: map[heldTables]*heldTables{}}
 }
 
 func (a *analysis) shareTable(t *table) {

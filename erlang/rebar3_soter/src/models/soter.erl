@@ -7,6 +7,9 @@
 %% Primitives.
 -export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
          maybe_clock/0, perhaps/0, name_of/1]).
+%% Primitives for the models of the node's services.
+-export([read/2, update/3, keep/1, is_exposed/0, claim_global/1, is_outside_global/1,
+         descendants/0, property/2, setting/2]).
 %% Inputs, which are analysed as written.
 -export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
          choice/2, choice/3, choice/4, choice/5, choice/6]).
@@ -76,6 +79,74 @@ name_of(Pid) ->
     case process_info(Pid, registered_name) of
         {registered_name, Name} -> Name;
         _ -> []
+    end.
+
+%% @doc A variable of the node, which starts as `undefined'. `Kind' must be written out.
+-spec read(atom(), term()) -> term().
+read(Kind, Key) -> persistent_term:get({soter, Kind, Key}, undefined).
+
+%% @doc Changes a variable of the node atomically. `Change' only computes.
+-spec update(atom(), term(), fun((Old :: term()) -> {Result, New :: term()})) -> Result.
+update(Kind, Key, Change) ->
+    try ets:new(soter_update_lock, [named_table]) of
+        Lock ->
+            try
+                {Result, New} = Change(read(Kind, Key)),
+                persistent_term:put({soter, Kind, Key}, New),
+                Result
+            after
+                ets:delete(Lock)
+            end
+    catch
+        error:badarg -> update(Kind, Key, Change)
+    end.
+
+%% @doc Gives a value to the outside world.
+-spec keep(term()) -> ok.
+keep(_) -> ok.
+
+%% @doc Like `perhaps/0' if the program calls an unknown function, and otherwise false.
+-spec is_exposed() -> boolean().
+is_exposed() -> perhaps().
+
+%% @doc Notes that the program registers a global name.
+-spec claim_global(term()) -> ok.
+claim_global(_) -> ok.
+
+%% @doc Like `perhaps/0' if the outside world may use a global name, and otherwise false.
+-spec is_outside_global(term()) -> boolean().
+is_outside_global(_) -> perhaps().
+
+%% @doc Some of the processes that the caller has started, directly or not.
+-spec descendants() -> [pid()].
+descendants() -> [].
+
+%% @doc What an application's .app file has under a key. `missing' says that there is no file.
+-spec property(atom(), atom()) -> {ok, term()} | undefined | missing | unknown.
+property(App, Key) ->
+    case code:where_is_file(atom_to_list(App) ++ ".app") of
+        non_existing -> missing;
+        File -> property_in(file:consult(File), Key)
+    end.
+
+-spec property_in(term(), atom()) -> {ok, term()} | undefined | unknown.
+property_in({ok, [{application, _, Properties}]}, Key) ->
+    case lists:keyfind(Key, 1, Properties) of
+        {_, Value} -> {ok, Value};
+        false -> undefined
+    end;
+property_in(_, _) ->
+    unknown.
+
+%% @doc What the release gives an application under a key. A proof lists it as an
+%% assumption. On the VM the variables of the kind sys_config stand for that file.
+-spec setting(term(), term()) -> {sys_config | resource, term()} | undefined | unknown.
+setting(App, Key) ->
+    case {read(sys_config, {App, Key}), is_atom(App) andalso property(App, env)} of
+        {{ok, Value}, _} -> {sys_config, Value};
+        {_, {ok, Env}} -> hd([{resource, Value} || {Name, Value} <- Env, Name =:= Key] ++ [undefined]);
+        {_, unknown} -> unknown;
+        _ -> undefined
     end.
 
 -spec any_nat() -> non_neg_integer().

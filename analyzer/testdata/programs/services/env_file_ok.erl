@@ -1,0 +1,8 @@
+%% Holds: sys.config overrides the size in the .app file, and leaves the colour.
+-module(env_file_ok).
+-export([main/0]).
+-include("soter.hrl").
+
+main() ->
+    ok = application:load(shop),
+    ?soter_assert({application:get_env(shop, size), application:get_env(shop, colour, none)} =:= {{ok, 5}, blue}).

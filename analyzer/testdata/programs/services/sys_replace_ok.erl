@@ -1,0 +1,17 @@
+%% Holds: the replaced state is one that the server expects.
+-module(sys_replace_ok).
+-export([main/0, init/1, handle_call/3, handle_cast/2]).
+-include("soter.hrl").
+
+main() ->
+    {ok, Door} = gen_server:start_link(?MODULE, [], []),
+    sys:replace_state(Door, fun(open) -> shut end),
+    gen_server:cast(Door, check).
+
+init([]) -> {ok, open}.
+
+handle_call(_, _, State) -> {reply, ok, State}.
+
+handle_cast(_, State) ->
+    ?soter_assert(State =/= broken),
+    {noreply, State}.

@@ -1,0 +1,1 @@
+{application, on_disk, [{vsn, "1"}, {env, [{size, 3}, {colour, blue}]}]}.
