@@ -163,6 +163,7 @@ contracts:
   re:run/*: {returns: "{match, [data()]} | match | nomatch | {error, data()}"}
   re:split/* inspect/2 version/0: {returns: data()}
   crypto:*: {returns: any()}
+  crypto:rand_seed_alg/* rand_seed_alg_s/*: {returns: any(), keeps: all}
   crypto:hash/2 hash_final/1 mac/* macN/* strong_rand_bytes/1 exor/2: {returns: binary()}
 
   # In later releases a replacement may be a fun.
