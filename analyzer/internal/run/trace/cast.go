@@ -124,7 +124,10 @@ func (c *cast) role(pid *vm.Pid) string {
 	case pid.Spawn() != nil && isDriver(pid.Spawn()):
 		return c.driverRole(pid)
 	}
-	return cmp.Or(c.of(pid).role.name, "process")
+	if name := c.of(pid).role.name; name != "" || pid.Spawn() == nil || inProgram(pid.Spawn()) {
+		return cmp.Or(name, "process")
+	}
+	return moduleOf(pid.Spawn())
 }
 
 // valueWidth is about the most that a trace shows of one value.

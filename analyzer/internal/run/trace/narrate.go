@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/check"
-	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/term"
@@ -69,8 +68,6 @@ func (n *narrator) line(i int) line {
 
 func origin(e event) ir.Origin { return e.Instr.Owner.Module.Origin }
 
-func (n *narrator) receiver(e event) string { return n.other(e.Process, e.Peer) }
-
 // spawn does not mention the child, so that one which plays no part is left out.
 func (n *narrator) spawn(l *line, e event) {
 	verb := "spawns "
@@ -78,229 +75,6 @@ func (n *narrator) spawn(l *line, e event) {
 		verb = "starts "
 	}
 	l.action, l.peer, l.text = "spawn", e.Peer, verb+n.names[e.Peer]+n.alsoStarts(e.Number)
-}
-
-func (n *narrator) send(l *line, e event) {
-	l.action, l.peer = "send", e.Peer
-	switch msg := e.message(); msg.Kind {
-	case otp.Call:
-		l.action, l.text = "call", fmt.Sprintf("calls %s: %s", n.receiver(e), n.show(msg.Payload))
-	case otp.Cast:
-		l.text = fmt.Sprintf("casts to %s: %s", n.receiver(e), n.show(msg.Payload))
-	case otp.Notify:
-		l.text = fmt.Sprintf("notifies %s: %s", n.receiver(e), n.show(msg.Payload))
-	case otp.Reply:
-		n.reply(l, e, msg.Payload)
-	case otp.NotStarted:
-		l.text = "fails to start: " + n.show(msg.Payload)
-	case otp.Plain:
-		if e.Kind == vm.BadSend {
-			return // its exception is told
-		}
-		l.text = fmt.Sprintf("sends %s to %s", n.show(e.Value), n.receiver(e))
-	}
-}
-
-func (n *narrator) reply(l *line, e event, reply term.Term) {
-	l.action, l.text = "reply", fmt.Sprintf("replies %s to %s", n.show(reply), n.receiver(e))
-	if e.Peer == nil {
-		l.text = fmt.Sprintf("replies %s to a caller that no longer waits", n.show(reply))
-	}
-	if callback, ok := n.handling[e.Process]; ok && e.served() {
-		l.text = callback.FuncName().String() + " " + l.text
-	}
-}
-
-// isStatemTimer reports whether e starts or fires a timer that gen_statem keeps for itself.
-func (n *narrator) isStatemTimer(e event) bool {
-	return e.timeout != nil || e.Kind == vm.FireTimer && n.events[e.Cause].timeout != nil
-}
-
-// timeoutName says which of its time-outs gen_statem starts in e.
-func (n *narrator) timeoutName(e event) string {
-	if generic, ok := e.timeout.Type.(term.Tuple); ok {
-		return "time-out " + n.show(generic[1])
-	}
-	if is(e.timeout.Type, "state_timeout") {
-		return "state time-out"
-	}
-	return "event time-out"
-}
-
-func (n *narrator) duration(time term.Term) string {
-	if absolute, ok := time.(term.Tuple); ok {
-		return "the time " + n.show(absolute[1])
-	}
-	return n.show(time) + " ms"
-}
-
-func (n *narrator) startTimer(l *line, e event) {
-	if n.isStatemTimer(e) {
-		l.text = fmt.Sprintf("sets its %s to %s, with the event %s", n.timeoutName(e), n.duration(e.timeout.Time), n.show(e.timeout.Content))
-		return
-	}
-	to := n.show(e.Args[0])
-	if pid, ok := e.Args[0].(*vm.Pid); ok {
-		e.Peer = pid
-		to = n.receiver(e)
-	}
-	l.text = fmt.Sprintf("starts a timer that will send %s to %s", n.show(e.Value), to)
-}
-
-func (n *narrator) fireTimer(l *line, e event) {
-	switch {
-	case e.Peer == nil:
-	case n.isStatemTimer(e):
-		started := n.events[e.Cause]
-		l.at, l.action, l.text = started.At, "timeout", "is sent its "+n.timeoutName(started)
-	default:
-		l.process, l.action, l.text = e.Peer, "timeout", fmt.Sprintf("is sent %s by a timer", n.show(e.Value))
-	}
-}
-
-func (n *narrator) receive(l *line, i int) {
-	e := n.events[i]
-	sent := n.events[e.Cause]
-	if origin(e) == ir.Derived {
-		return
-	}
-	delete(n.handling, e.Process)
-	msg := sent.message()
-	if inProgram(e.Instr) || sent.Kind != vm.Send {
-		msg.Payload = e.Value
-	}
-	l.action, l.text = "receive", "receives "
-	callback, handled := n.log.events[e.handler], n.isToldAsOne(e)
-	if handled {
-		l.at, l.text = callback.At, callback.Callee.FuncName().String()+" receives "
-		if moduleOf(e.Instr) == "gen_event" {
-			msg.Payload = callback.Args[0]
-		}
-	}
-	switch {
-	case handled && n.isStatemTimer(sent):
-		l.text += fmt.Sprintf("the %s event %s", n.show(callback.Args[0]), n.show(callback.Args[1]))
-	case sent.Kind == vm.FireTimer:
-		l.text += n.show(msg.Payload) + " from a timer"
-	case sent.Process == e.Process || sent.Process == nil:
-		l.text += n.show(msg.Payload)
-	case sent.Kind == vm.Notice || sent.Kind == vm.ExitSignal:
-		l.peer, l.text = sent.Process, l.text+n.show(msg.Payload)
-	default:
-		l.peer, l.text = sent.Process, l.text+n.show(msg.Payload)+" from "+n.name(sent.Process)
-	}
-}
-
-func (n *narrator) callback(l *line, i int) {
-	e := n.events[i]
-	if origin(e) == ir.Derived {
-		l.text = fmt.Sprintf("calls %s:%s(%s)", e.Callee.Module, e.Callee.Name, n.showAll(e.Args))
-		return
-	}
-	if e.dispatched {
-		n.handling[e.Process] = e.Callee
-	}
-	if !n.isToldAsOne(n.events[e.handles]) {
-		l.text = fmt.Sprintf("runs %s(%s)", e.Callee.Name, n.showAll(e.Args))
-	}
-}
-
-// isToldAsOne reports whether e is a Receive that is told together with the callback for its message.
-func (n *narrator) isToldAsOne(e event) bool {
-	return e.handler > 0 && e.handler < len(n.events) && n.kept[e.handler] && n.shown[e.Number]
-}
-
-func (n *narrator) timeout(l *line, e event) {
-	l.action = "timeout"
-	switch server, instant := n.serverOf(e), e.Value == term.Int(0); {
-	case e.Instr.Next == nil, instant && !inProgram(e.Instr) && server == nil:
-	case server != nil:
-		l.text = "times out waiting for the reply of " + n.name(server)
-	case instant:
-		l.text = "finds no matching message"
-	default:
-		l.text = fmt.Sprintf("times out after %s ms", n.show(e.Value))
-	}
-}
-
-// serverOf returns the process whose reply the Timeout e gives up on, or nil.
-func (n *narrator) serverOf(e event) *vm.Pid {
-	if inProgram(e.Instr) {
-		return nil
-	}
-	for i := n.previous[e.Number]; n.events[i].Process == e.Process; i = n.previous[i] {
-		switch before := n.events[i]; {
-		case before.Kind == vm.Send && before.message().Kind == otp.Call:
-			return before.Peer
-		case before.Kind != vm.Effect && before.Kind != vm.Overtake && before.Kind != vm.Input:
-			return nil
-		}
-	}
-	return nil
-}
-
-// beginCall tells the result too, if no step comes between.
-func (n *narrator) beginCall(l *line, c *libraryCall) {
-	if l.text = fmt.Sprintf("calls %s(%s)", c.name(), n.showAll(c.args)); c.fn.Parent != nil {
-		l.text = fmt.Sprintf("calls a fun of %s with (%s)", c.name(), n.showAll(c.args))
-	}
-	if _, folded := n.started[c.begin]; folded {
-		l.text += n.alsoStarts(c.begin)
-	} else if n.returns(c) && len(n.during(c)) == 0 {
-		l.text += n.outcome(n.events[c.end])
-	}
-}
-
-// outcome completes the telling of a call.
-func (n *narrator) outcome(e event) string {
-	switch {
-	case e.Class != "":
-		return ", which raises " + n.show(e.Value)
-	case is(e.Value, atomOK):
-		return ""
-	}
-	return ", which returns " + n.show(e.Value)
-}
-
-// endCall is left out if the steps before it say as much. An exception is told where it ends.
-func (n *narrator) endCall(l *line, e event) {
-	steps := n.during(e.call)
-	isItsReply := func(i int) bool {
-		msg := n.events[i].message()
-		return msg.Kind == otp.Reply && n.events[i].Peer == e.Process && equal(msg.Payload, e.Value)
-	}
-	name := fmt.Sprintf("%s/%d", e.call.name(), len(e.call.args))
-	switch {
-	case len(steps) == 0 || e.Class != "":
-	case slices.ContainsFunc(steps, isItsReply):
-	case !is(e.Value, atomOK):
-		l.text = fmt.Sprintf("gets %s from %s", n.show(e.Value), name)
-	case n.interruption(e.call) > 0:
-		l.text = "returns from " + name
-	}
-}
-
-// overtake tells that a process goes on although a signal is on its way.
-func (n *narrator) overtake(l *line, e event) {
-	sent := n.events[e.Cause]
-	what := "a signal"
-	if e.Value != nil {
-		if what = n.show(e.Value); sent.Kind == vm.Send {
-			what = n.show(sent.message().Payload)
-		}
-	}
-	if sent.Kind == vm.FireTimer {
-		l.text = fmt.Sprintf("has not yet got %s from a timer, which is overtaken", what)
-		return
-	}
-	l.peer, l.text = e.Peer, fmt.Sprintf("has not yet got %s from %s, which is overtaken", what, n.other(e.Process, e.Peer))
-}
-
-// signal tells only of exit/2. The signals of a death go without saying.
-func (n *narrator) signal(l *line, e event) {
-	if !e.Linked {
-		l.action, l.peer, l.text = "signal", e.Peer, fmt.Sprintf("sends %s the exit signal %s", n.receiver(e), n.show(e.Value))
-	}
 }
 
 func (n *narrator) exit(l *line, e event) {
@@ -366,23 +140,6 @@ func (n *narrator) label(l *line, i int) {
 	}
 }
 
-func (n *narrator) effect(l *line, e event) {
-	if origin(e) == ir.Derived {
-		return
-	}
-	name := e.Callee.Module + ":" + e.Callee.Name
-	if e.Callee.Module == "erlang" {
-		name = e.Callee.Name
-	}
-	l.text = fmt.Sprintf("calls %s(%s)", name, n.showAll(e.Args))
-	if !inProgram(e.Instr) {
-		l.text += " in " + e.Instr.Owner.Top().MFA().String()
-	}
-	if e.Class != "" || !slices.Contains(saysNothing, e.Callee.Name) {
-		l.text += n.outcome(e)
-	}
-}
-
 // catch is left out if the step before has said what went wrong.
 func (n *narrator) catch(l *line, e event) {
 	before := n.latest[e.Process]
@@ -397,9 +154,6 @@ func (n *narrator) catch(l *line, e event) {
 	}
 	l.text = fmt.Sprintf("raises %s:%s, which is caught in %s", e.Class, n.show(e.Value), e.Instr.Owner.Top().FuncName())
 }
-
-// saysNothing lists the primitives whose result is of no interest.
-var saysNothing = []string{"register", "unregister", "link", "unlink", "demonitor", "process_flag", "insert", "delete"}
 
 func (n *narrator) failure(e event) string {
 	property := e.Instr.Property
