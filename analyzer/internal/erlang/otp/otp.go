@@ -49,3 +49,9 @@ func EventArgument(callback ir.FuncName) int {
 // AwaitsAll reports whether a receive of the module that takes the end of any
 // monitored process is repeated until all of them have ended.
 func AwaitsAll(module string) bool { return module == "supervisor" }
+
+// AwaitsEnd reports whether the function repeats its receive, whatever other
+// messages it serves, until the process that it names has ended.
+func AwaitsEnd(function ir.MFA) bool {
+	return function == ir.MFA{Module: "application_master", Name: "terminate_loop", Arity: 2}
+}

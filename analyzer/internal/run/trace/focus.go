@@ -44,12 +44,12 @@ func (s *story) focus() {
 	}
 }
 
-// inFocus reports whether the process runs the user's code, or is to blame.
+// inFocus reports whether the process runs the user's code, or takes the step or has the state that breaks the goal.
 func (s *story) inFocus(pid *vm.Pid) bool {
 	switch {
 	case pid == nil:
 		return false
-	case pid.Outside() || pid == s.run.Event.Process || slices.Contains(s.run.Cycle, pid):
+	case pid.Outside() || pid == s.run.Event.Process:
 		return true
 	}
 	return s.of(pid).users && !pid.Booted() || slices.ContainsFunc(s.witnesses, func(w witness) bool { return w.Pid() == pid })

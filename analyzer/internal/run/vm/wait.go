@@ -53,6 +53,9 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 		anyEnd = anyEnd || isEnd && !specific
 		w.Loose, w.Answerable = w.Loose || !isEnd && !specific, w.Answerable || !isEnd
 	}
+	if otp.AwaitsEnd(p.pc.Owner.MFA()) {
+		w.Loose, w.Answerable = false, false
+	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
 		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && m.selects(p, news) {

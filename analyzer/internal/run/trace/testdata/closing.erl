@@ -1,0 +1,15 @@
+%% An application that calls the application controller while that is stopping it.
+-module(closing).
+-export([main/0, start/2, stop/1, init/1]).
+-soter({check, deadlock}).
+
+main() ->
+    ok = application:load({application, closing, [{mod, {?MODULE, []}}]}),
+    ok = application:start(closing),
+    application:stop(closing).
+
+start(normal, []) -> supervisor:start_link(?MODULE, tree).
+
+stop(_State) -> application:unset_env(closing, open).
+
+init(tree) -> {ok, {#{}, []}}.
