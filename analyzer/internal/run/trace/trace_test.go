@@ -67,6 +67,12 @@ func TestTraces(t *testing.T) {
 	if len(files) == 0 {
 		t.Fatal("no programs")
 	}
+	release, err := erltest.Release()
+	if err != nil {
+		t.Fatal(err)
+	}
+	ofRelease, _ := filepath.Glob(fmt.Sprintf("testdata/otp%d/*.erl", release))
+	files = append(files, ofRelease...)
 	addDependency(t, erltest.Files(t))
 	for _, file := range files {
 		program := erltest.Files(t, file)

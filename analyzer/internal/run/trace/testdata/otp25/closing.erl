@@ -1,4 +1,4 @@
-%% An application that calls the application controller while that is stopping it.
+%% An application that calls its controller while stopping. On OTP 29 the controller is not blocked.
 -module(closing).
 -export([main/0, start/2, stop/1, init/1]).
 -soter({check, deadlock}).
