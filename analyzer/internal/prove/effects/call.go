@@ -190,6 +190,9 @@ var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
 
 func (c *call) remote(name ir.MFA, args []*value) {
 	t := c.resolve(name)
+	if asksController(name) {
+		c.site().asksController = true
+	}
 	inner := *c
 	if inner.name, inner.args = name, args; t.Kind != link.Code || t.run != nil && !t.isPure {
 		c.world.cause = c.place()

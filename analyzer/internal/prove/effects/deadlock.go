@@ -37,8 +37,9 @@ func (a *analysis) deadlock() *Obstacle {
 	}
 	waits := map[waiter][]wait{}
 	var all []wait
+	masters := a.stoppedMasters()
 	for _, c := range a.classes {
-		for _, w := range a.waitsOf(c) {
+		for _, w := range a.waitsOf(c, masters) {
 			waits[w.from], all = append(waits[w.from], w), append(all, w)
 		}
 	}
@@ -90,7 +91,7 @@ func (a *analysis) cycleObstacle(cycle []wait) *Obstacle {
 	return found
 }
 
-func (a *analysis) waitsOf(c *class) (all []wait) {
+func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 	var early *tour
 	add := func(at place, targets *value, forStart bool, admits func(*class) bool) {
 		if early == nil {
@@ -123,6 +124,11 @@ func (a *analysis) waitsOf(c *class) (all []wait) {
 			if s.awaits != nil {
 				add(place{act, act.instr(i)}, s.awaits, false, nil)
 			}
+		}
+	}
+	if masters != nil {
+		for _, at := range a.controllerCalls(c) {
+			add(at, masters, false, nil)
 		}
 	}
 	return all

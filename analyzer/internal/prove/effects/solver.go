@@ -49,7 +49,8 @@ type site struct {
 	receiver *receiver
 	sender   *sender
 	// awaits holds the processes that code which is not analysed may wait for here.
-	awaits *value
+	awaits         *value
+	asksController bool
 }
 
 // A way is a set of things that an instruction has been found to do.

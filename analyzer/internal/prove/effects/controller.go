@@ -1,0 +1,51 @@
+package effects
+
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
+)
+
+// OTP's application controller is no process in the models. It is blocked while it
+// stops an application, so a call of it waits for whatever that stop waits for.
+
+// readsTable lists the functions of module application that do not call the controller.
+var readsTable = []string{"get_env", "get_all_env", "get_key", "get_all_key", "get_application"}
+
+func asksController(name ir.MFA) bool {
+	return name.Module == "application" && !slices.Contains(readsTable, name.Name)
+}
+
+// stoppedMasters returns the processes whose end the stop of an application may wait for.
+func (a *analysis) stoppedMasters() (masters *value) {
+	for _, c := range a.classes {
+		for _, receive := range a.routesOf(c).receives() {
+			if nameInModel(receive.act.fn).name == "stop_callback" {
+				masters = a.join(masters, a.awaited(receive))
+			}
+		}
+	}
+	return a.hand(masters, stranger)
+}
+
+// controllerCalls lists the places at which a class may call the controller while an
+// application stops. The process that runs an application's callbacks is waited for by
+// that application's stop alone, which comes after it has reported its start.
+func (a *analysis) controllerCalls(c *class) (calls []place) {
+	var reports []place
+	started := tupleKey(3, a.atom("$application_started").sole())
+	for _, act := range a.routesOf(c).all {
+		for i, s := range act.sites {
+			if s.asksController {
+				calls = append(calls, place{act, act.instr(i)})
+			} else if s.sender != nil && nameInModel(act.fn).name == "keeper" && s.sender.message.find(started) != nil {
+				reports = append(reports, place{act, act.instr(i)})
+			}
+		}
+	}
+	if len(reports) == 0 || len(calls) == 0 {
+		return calls
+	}
+	later := a.tour(c, reports, func(place) bool { return false })
+	return slices.DeleteFunc(calls, func(p place) bool { return p.at != nil && !later.passes(p) })
+}
