@@ -22,12 +22,17 @@ type firstTier struct {
 	obstacles map[string]*effects.Obstacle
 }
 
+// maxContexts is the size of a derived entry past which a model of it seldom fits
+// the limits, so that the time is better left to the search.
+const maxContexts = 3000
+
 // summarise runs the first tier if there are checks, and says whether that leaves nothing for the models.
 func (s *session) summarise(ctx context.Context) (done bool) {
 	if !slices.ContainsFunc(s.Checks, effects.Decides) || !s.runFirstTier(ctx) {
 		return false
 	}
-	needsModel := s.Graph || s.Nets || slices.ContainsFunc(s.Checks, func(name string) bool {
+	_, contexts, _ := s.summary.Size()
+	needsModel := s.Graph || s.Nets || (contexts <= maxContexts || !s.Program.IsDerived()) && slices.ContainsFunc(s.Checks, func(name string) bool {
 		return s.obstacle(name) != nil && netCanBreak(flow.Goal{Check: name})
 	})
 	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {

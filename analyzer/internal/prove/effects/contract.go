@@ -69,6 +69,9 @@ func (c *call) request(k *contract.Contract) {
 			})
 		if own := c.join(c.restrict(device, kPids), c.holders(c.restrict(device, kAtoms))); served && own != nil {
 			if c.program.IsDerived() {
+				if device.kinds&(kAtoms|kWild) != 0 {
+					own = c.empty
+				}
 				own = c.join(c.union(0, own.leaves, nil, nil), c.any(kForeignPid))
 			}
 			c.awaits(own)

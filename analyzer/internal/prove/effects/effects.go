@@ -163,7 +163,8 @@ func (s *Summary) Assumptions(check string) []string {
 		all = append(all, "an atom that is passed in or computed, and then sent to, is a name")
 	}
 	if check == ir.CheckDeadlock && o.awaited {
-		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given")
+		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given; "+
+			"a file or device that is not known is one of those")
 	}
 	return all
 }

@@ -192,7 +192,7 @@ func (d *domain) hand(v *value, from kinship) *value {
 	return d.handed[key]
 }
 
-// A variable holds a value that only grows. The more often it has, the less of its
+// A variable holds a value that only grows. The more often it has grown by more than leaves, the less of its
 // depth it keeps, and that never goes up again.
 type variable struct {
 	value   *value
@@ -200,10 +200,10 @@ type variable struct {
 	growths int32
 }
 
-const maxDepth, maxSize = 8, 2500
+const maxDepth, maxSize = 10, 1200
 
 // patience is the age at which a variable gives up each level of its depth.
-var patience = [maxDepth]int{6, 9, 14, 24, 40, 70, 150, 400}
+var patience = [maxDepth]int{6, 8, 10, 14, 20, 30, 45, 70, 150, 400}
 
 // widen adds v to x, and says whether that changed it. Many writers may grow x in one
 // round, so its age is no more than the number of rounds.
@@ -216,7 +216,9 @@ func (a *analysis) widen(x *variable, v *value, rounds int) bool {
 	if joined == x.value {
 		return false
 	}
-	x.growths++
+	if x.value == nil || joined.size > x.value.size {
+		x.growths++
+	}
 	age := min(int(x.growths), rounds) << (a.strain() / 2)
 	for x.shallow < maxDepth && (age > patience[x.shallow] || joined.size > maxSize) {
 		x.shallow++

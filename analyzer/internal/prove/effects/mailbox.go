@@ -272,6 +272,9 @@ func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
 			r.doubtful = append(r.doubtful, p)
 			continue
 		}
+		if p.stray && f.ignoresStrays(place{f.act, in}) {
+			continue
+		}
 		if trial == nil {
 			trial = f.trialOf(place{f.act, in})
 		}
@@ -327,10 +330,17 @@ func isRequest(p *ir.Pattern) bool {
 	return slices.Contains(requestTags, tagOf(p)) || p.Kind == ir.PatTuple && len(p.Sub) == 3 && isVariable(p.Sub[0])
 }
 
-// requestsIn returns the messages in v that may be calls, casts or events.
+// requestsIn returns the messages in v that the program has made as calls, casts or events.
 func (d *domain) requestsIn(v *value) *value {
-	return d.union(v.kinds&kTuple, nil, slices.DeleteFunc(slices.Clone(v.shapes), func(s *shape) bool {
-		return s.kind() != kTuple || s.tag() != 0 && !slices.Contains(requestTags, term.Atom(d.tagName(s)))
+	hasTag := func(v *value) bool {
+		return v != nil && slices.ContainsFunc(d.names(v), func(name string) bool { return slices.Contains(requestTags, term.Atom(name)) })
+	}
+	wild := v.kinds & kTuple
+	if !hasTag(v.inner) {
+		wild = 0
+	}
+	return d.union(wild, nil, slices.DeleteFunc(slices.Clone(v.shapes), func(s *shape) bool {
+		return s.kind() != kTuple || len(s.parts) < 2 || !hasTag(s.parts[0]) && (len(s.parts) != 3 || len(d.classesIn(s.parts[0])) == 0)
 	}), v.inner)
 }
 

@@ -15,8 +15,8 @@ import (
 // atom, it may use the process, table or module of the project with that name.
 type outsideWorld struct {
 	// outsider is the class that runs escaped funs, or nil.
-	outsider          *class
-	escaped, searched map[*value]bool
+	outsider                 *class
+	escaped, searched, named map[*value]bool
 	// everything has the kinds of which all that the program makes escapes.
 	everything kinds
 	told       map[string]*flag
@@ -57,7 +57,7 @@ type outsideWorld struct {
 
 func newOutsideWorld() outsideWorld {
 	return outsideWorld{
-		escaped: map[*value]bool{}, searched: map[*value]bool{}, told: map[string]*flag{},
+		escaped: map[*value]bool{}, searched: map[*value]bool{}, named: map[*value]bool{}, told: map[string]*flag{},
 		unknown: map[string]bool{}, supplied: map[string]bool{}, contracts: map[string]bool{},
 	}
 }
@@ -307,8 +307,9 @@ func (a *analysis) tell(v *value) {
 }
 
 func (a *analysis) tellNames(v *value) {
-	if v != nil {
-		for _, text := range a.names(a.flatten(v)) {
+	if v = a.flatten(v); v != nil && !a.world.named[v] {
+		a.world.named[v] = true
+		for _, text := range a.names(v) {
 			a.set(a.toldFlag(text))
 		}
 	}
@@ -436,8 +437,10 @@ func (c *call) unknown(what string, given ...*value) {
 		c.tell(v)
 		parts := c.flatten(v)
 		c.awaits(c.without(c.union(0, c.restrict(c.join(parts, c.self()), kPids).leaves, nil, nil), c.self()))
-		for _, text := range c.names(parts) {
-			c.awaits(c.read(&c.nameOf(processNames, text).holders))
+		for _, named := range c.classesIn(c.read(&c.allHolders)) {
+			if slices.ContainsFunc(c.read(&named.names).leaves, func(l leaf) bool { return isSubset([]leaf{l}, parts.leaves) }) {
+				c.awaits(c.leaf(named.pid))
+			}
 		}
 	}
 	c.awaits(c.any(kForeignPid))

@@ -2,6 +2,7 @@ package effects
 
 import (
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 )
@@ -100,4 +101,17 @@ func (p place) fn() *ir.Func {
 
 func takesPrivateMail(fn *ir.Func) bool {
 	return slices.Contains(callers, nameInModel(fn)) || slices.Contains(starters, nameInModel(fn))
+}
+
+// ignoresStrays says whether a receive is for what a model sends itself, which a trusted
+// outside does not forge. It may reply to a call, and acknowledge a start that runs its code.
+func (a *analysis) ignoresStrays(receive place) bool {
+	name, act := nameInModel(receive.act.fn), receive.act
+	if name.module == "" || slices.Contains(callers, name) || a.matchesAll(receive) {
+		return false
+	}
+	if slices.Contains(starters, name) {
+		return act.caller != nil && act.creator.creator != nil && nameInModel(act.creator.creator.fn).name == "launch" && a.trusts()
+	}
+	return strings.HasPrefix(name.module, "soter_application") && a.trusts()
 }

@@ -15,7 +15,7 @@ import (
 // paths from there need to.
 func (a *analysis) unreceived() *Obstacle {
 	for _, c := range a.classes {
-		if c == a.world.outsider || len(c.posts) == 0 || c.isTimer() || a.takesAll(c) {
+		if c == a.world.outsider || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
 			continue
 		}
 		for _, p := range c.posts {
@@ -29,10 +29,12 @@ func (a *analysis) unreceived() *Obstacle {
 	return nil
 }
 
-// isTimer says whether a class stands in for OTP's timer server, which takes every message.
-func (c *class) isTimer() bool {
+// standsIn says whether a class stands in for OTP's timer server or an application's
+// master, which take every message.
+func (c *class) standsIn() bool {
 	return len(c.spawns) > 0 && c.body[1].value == nil && !slices.ContainsFunc(c.spawns, func(p place) bool {
-		return !isModel(p.act.fn) || p.act.fn.Module.Name != "soter_timer"
+		name := nameInModel(p.act.fn)
+		return name.module != "soter_timer" && name != modelFunction{"soter_application_master", "launch"}
 	})
 }
 
