@@ -44,7 +44,7 @@ type test struct {
 	title    string
 
 	name, detail   string
-	skipped, quiet bool
+	skipped bool
 }
 
 func (t *test) isOf(function string) bool {
@@ -55,8 +55,9 @@ func (t *test) isOf(function string) bool {
 type listing struct {
 	tests []*test
 	known map[string]*test
-	// omitted holds the nodes that cannot be run, or that keep others from being run.
-	omitted, failing []path
+	// omitted holds the nodes that keep others from being run. Those that are
+	// also among the unrunnable would not do so on a real VM.
+	omitted, unrunnable, failing []path
 	needs            vm.Needs
 }
 
@@ -64,7 +65,8 @@ type listing struct {
 func (s *suite) list(ctx context.Context) error {
 	for s.known = map[string]*test{}; ; {
 		s.failing = nil
-		run := explore.RunPlainly(ctx, s.prog, s.driver, s.options(s.plan(term.Atom("all"), false)), s.needs)
+		options := explore.Options{VirtualClock: true, Foreign: s.Options.Foreign, Plan: s.plan(term.Atom("all"), true, false)}
+		run := explore.RunPlainly(ctx, s.prog, s.driver, options, s.needs)
 		s.needs = run.Needs
 		culprit, found := s.read(run)
 		switch {
@@ -76,7 +78,9 @@ func (s *suite) list(ctx context.Context) error {
 		case slices.ContainsFunc(s.omitted, func(p path) bool { return slices.Equal(p, culprit) }):
 			return fmt.Errorf("its tests cannot be listed%s", stopsText(run.Stops))
 		}
-		s.omitted = append(s.omitted, culprit)
+		if s.omitted = append(s.omitted, culprit); !found && (run.Cut || len(run.Stops) > 0) {
+			s.unrunnable = append(s.unrunnable, culprit)
+		}
 	}
 }
 
@@ -89,18 +93,15 @@ func stopsText(stops []vm.Gap) string {
 
 // read takes in the reports of a run. It returns the node that was abandoned, if one was, and else the last that ran.
 func (s *suite) read(run *explore.PlainRun) (last path, abandoned bool) {
-	began := 0
-	for _, r := range run.Reports {
-		at := pathOf(r.News[1])
-		switch t := s.known[at.key()]; r.News[0].(term.Atom) {
+	for _, news := range run.Reports {
+		at := pathOf(news[1])
+		switch t := s.known[at.key()]; news[0].(term.Atom) {
 		case "test":
 			if t == nil {
-				s.add(at, r.News[2:])
+				s.add(at, news[2:])
 			}
 		case "running":
-			last, began = at, r.Effects
-		case "passed":
-			t.quiet = r.Effects == began
+			last = at
 		case "skipped":
 			if t != nil {
 				t.skipped = true
@@ -166,7 +167,7 @@ func (s *suite) arrange() {
 }
 
 // plan is the argument of the driver. soter_test.erl has its type.
-func (s *suite) plan(target term.Term, alone bool) term.Term {
+func (s *suite) plan(target term.Term, timed, alone bool) term.Term {
 	paths := func(list []path) (all term.Term) {
 		all = term.Nil{}
 		for _, p := range list {
@@ -177,7 +178,7 @@ func (s *suite) plan(target term.Term, alone bool) term.Term {
 	plan := term.NewMap()
 	for key, value := range map[term.Atom]term.Term{
 		"driver": term.Atom(driverModule + "_" + s.Framework), "module": term.Atom(s.Module.Name), "settings": s.Settings,
-		"timed": term.Bool(s.Options.VirtualClock), "target": target, "alone": term.Bool(alone),
+		"timed": term.Bool(timed), "target": target, "alone": term.Bool(alone),
 		"omitted": paths(s.omitted), "failing": paths(s.failing),
 	} {
 		plan = plan.Put(key, value)

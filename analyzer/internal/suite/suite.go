@@ -121,12 +121,6 @@ func newSuite(task Task) (*suite, error) {
 	return &suite{Task: task, prog: vm.NewProgram(task.Program), driver: driver.Exports[ir.FuncName{Name: "main", Arity: 1}]}, nil
 }
 
-func (s *suite) options(plan term.Term) explore.Options {
-	options := s.Options
-	options.Plan = plan
-	return options
-}
-
 // forEach calls work with each index below n, on all cores. A panic of any call is the caller's.
 func forEach(n int, work func(int)) {
 	var next atomic.Int64

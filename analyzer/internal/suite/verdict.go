@@ -25,7 +25,7 @@ type judge struct {
 func (s *suite) try(ctx context.Context, t *test) (results []result.Result) {
 	began, target := time.Now(), t.path.term()
 	j := judge{s, explore.Try(ctx, s.prog, s.driver, s.Options, explore.Test{
-		InOrder: s.plan(target, false), Alone: s.plan(target, true), Schedules: s.Schedules, Quiet: t.quiet, Needs: s.needs,
+		InOrder: s.plan(target, s.Options.VirtualClock, false), Alone: s.plan(target, s.Options.VirtualClock, true), Schedules: s.Schedules, Needs: s.needs,
 	}), t}
 	for _, goal := range j.goals() {
 		r := j.describe(goal)
@@ -81,8 +81,13 @@ func (j judge) describe(goal check.Goal) result.Result {
 func (j judge) decide(ctx context.Context, goal check.Goal, r *result.Result) {
 	i := slices.IndexFunc(j.Findings, func(f *explore.Finding) bool { return f.Goal == goal })
 	switch {
+	case i >= 0 && goal == explore.TestPasses && j.Guess != nil:
+		j.Stops = append(j.Stops, *j.Guess)
+		j.doubt(r, "it fails in the plain schedule, but a real run may differ in "+j.Guess.What)
 	case i >= 0 && j.FailsPlainly && j.followsOmitted():
 		j.doubt(r, "it fails without an earlier test that cannot be run, and may depend on that")
+	case i >= 0 && j.FailsPlainly && j.Findings[i].Stuck != nil && j.Options.IgnoreFrom > 0 && !j.failsInListing():
+		j.doubt(r, "it waits for a time-out that ignore_timeouts_from rules out")
 	case i >= 0:
 		j.violate(ctx, j.Findings[i], r)
 	case j.Proves(goal):
@@ -94,9 +99,13 @@ func (j judge) decide(ctx context.Context, goal check.Goal, r *result.Result) {
 	}
 }
 
-// followsOmitted reports whether the framework would run something before the test that was left out.
+// followsOmitted reports whether the framework would run something before the test that the machine cannot.
 func (j judge) followsOmitted() bool {
-	return slices.ContainsFunc(j.omitted, func(p path) bool { return !p.holds(j.test.path) && slices.Compare(p, j.test.path) < 0 })
+	return slices.ContainsFunc(j.unrunnable, func(p path) bool { return !p.holds(j.test.path) && slices.Compare(p, j.test.path) < 0 })
+}
+
+func (j judge) failsInListing() bool {
+	return slices.ContainsFunc(slices.Concat(j.failing, j.omitted), func(p path) bool { return p.holds(j.test.path) })
 }
 
 func (j judge) violate(ctx context.Context, f *explore.Finding, r *result.Result) {

@@ -2,6 +2,7 @@ package explore
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -15,7 +16,7 @@ import (
 // they become ready, each until it must wait, and time passes when all wait.
 type PlainRun struct {
 	// Reports lists what the driver has said, up to the first stop.
-	Reports []Report
+	Reports []term.Tuple
 	// Stops lists the calls that could not be run. Cut says that the run took too long.
 	Stops []vm.Gap
 	Cut   bool
@@ -27,18 +28,13 @@ type PlainRun struct {
 	schedule []step
 	// starts holds the state before each test, with those of its fixtures that begin with it.
 	starts []start
-}
-
-// A Report is something that the driver says.
-type Report struct {
-	News term.Tuple
-	// Effects counts the shared steps so far that are not the driver's own.
-	Effects int
+	// effects counts the shared steps that are not the driver's own.
+	effects int
 }
 
 type start struct {
 	state                *vm.State
-	moves, steps, pauses int // before it
+	moves, steps, pauses, effects int // before it
 }
 
 const (
@@ -52,12 +48,19 @@ const (
 
 // RunPlainly makes the plain run of the driver, with options.Plan, on a node that has at least needs.
 func RunPlainly(ctx context.Context, prog *vm.Program, driver *ir.Func, options Options, needs vm.Needs) *PlainRun {
+	return runPlainly(ctx, prog, driver, options, needs, math.MaxInt, false)
+}
+
+// runPlainly cuts the run after that effort. A symbolic run notes its guesses.
+func runPlainly(ctx context.Context, prog *vm.Program, driver *ir.Func, options Options, needs vm.Needs, effort int, symbolic bool) *PlainRun {
 	for options.Prompt = true; ; {
 		s := newSetting(prog, driver, options, needs)
-		l := newLane(s, s.config())
+		config := s.config()
+		config.Symbolic = symbolic
+		l := newLane(s, config)
 		l.Executed = map[*ir.Func][]bool{}
 		run := &PlainRun{lane: &l, Needs: needs}
-		run.make(ctx)
+		run.make(ctx, effort)
 		var grown bool
 		if needs, grown = needs.With(l.Missing); !grown {
 			return run
@@ -71,18 +74,18 @@ func (run *PlainRun) Executed() map[*ir.Func][]bool { return run.lane.Executed }
 // Modules lists the modules of the project that the run has entered.
 func (run *PlainRun) Modules() []*ir.Module { return run.lane.Modules }
 
-func (run *PlainRun) make(ctx context.Context) {
+func (run *PlainRun) make(ctx context.Context, effort int) {
 	l, turns := run.lane, newTurns()
-	effects, pauses, heard, between := 0, 0, 0, true
+	pauses, heard, between := 0, 0, true
 	l.reported = func(news term.Tuple) {
-		run.Reports, heard = append(run.Reports, Report{news, effects}), l.Steps
+		run.Reports, heard = append(run.Reports, news), l.Steps
 		between = between || news[0] != term.Term(term.Atom("running")) && news[0] != term.Term(term.Atom("test"))
 	}
 	defer func() { l.reported = nil }()
 	for l.start(); len(l.Stops) == 0 && !l.lacks(); {
 		options := l.moves()
 		l.harvest(len(run.schedule), func() ([]step, int) { return run.from(run.latest(), nil) })
-		run.Over, run.Cut = l.testIsOver(), l.Steps > heard+maxTest || len(run.schedule)%256 == 0 && ctx.Err() != nil
+		run.Over, run.Cut = l.testIsOver(), l.Steps > min(heard+maxTest, effort) || len(run.schedule)%256 == 0 && ctx.Err() != nil
 		if len(options) == 0 || run.Over || run.Cut {
 			break
 		}
@@ -90,11 +93,11 @@ func (run *PlainRun) make(ctx context.Context) {
 		switch p := l.Process(mv.Pid); {
 		case mv.Kind == vm.Proceed && p.Pausing():
 			if between {
-				run.starts = append(run.starts, start{l.Snapshot(), len(run.schedule), l.Steps, pauses})
+				run.starts = append(run.starts, start{l.Snapshot(), len(run.schedule), l.Steps, pauses, run.effects})
 			}
 			pauses, between = pauses+1, false
-		case mv.Instr.Owner.Module != l.entry.Module && !p.Busy():
-			effects++
+		case !IsDriver(mv.Instr) && !p.Busy():
+			run.effects++
 		}
 		run.schedule = append(run.schedule, l.stepOf(mv))
 		l.play(mv)

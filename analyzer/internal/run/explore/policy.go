@@ -38,7 +38,7 @@ func classOf(m *vm.Machine, mv vm.Move) class {
 			return countFalls
 		}
 		return ordinary
-	case m.Config().VirtualClock || mv.Kind == vm.Expire && mv.Delay == 0:
+	case m.Config().VirtualClock || mv.Kind == vm.Expire && (mv.Delay == 0 || mv.Instr.Next == nil):
 		return ordinary
 	case !users && (mv.Delay > longDelay || mv.Kind == vm.Expire && (mv.Delay == longDelay || m.Process(mv.Pid).Site() != nil)):
 		return callTimeout

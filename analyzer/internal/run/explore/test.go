@@ -2,6 +2,7 @@ package explore
 
 import (
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -18,6 +19,12 @@ const (
 	stageWatched term.Atom = "watched" // the test or one of its fixtures has begun
 	stageOver    term.Atom = "over"
 )
+
+// IsDriver reports whether the instruction is of the code that stands in for EUnit and Common Test.
+func IsDriver(in *ir.Instr) bool {
+	m := in.Owner.Module
+	return m.Origin == ir.Model && (strings.HasPrefix(m.Name, "soter_test") || m.Name == "soter_fresh_ct")
+}
 
 // A Failure is how a test fails.
 type Failure struct {
@@ -93,7 +100,7 @@ func (r *runner) judgeTest(moves []vm.Move) []vm.Move {
 // tester is the youngest process of the driver that waits in the user's code, or else the entry's.
 func (r *runner) tester() *vm.Process {
 	for _, p := range slices.Backward(r.Processes()) {
-		if at := p.Pid().Spawn(); at != nil && at.Owner.Module == r.entry.Module && p.Waiting() && p.Where() != nil {
+		if at := p.Pid().Spawn(); at != nil && IsDriver(at) && p.Waiting() && p.Where() != nil {
 			return p
 		}
 	}

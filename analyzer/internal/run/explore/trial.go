@@ -1,7 +1,9 @@
 package explore
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -18,8 +20,6 @@ type Test struct {
 	InOrder, Alone term.Term
 	// Schedules is how many are sampled.
 	Schedules int
-	// Quiet says that the test takes no shared step in the plain run of its module.
-	Quiet bool
 	Needs vm.Needs
 }
 
@@ -32,6 +32,8 @@ type Trial struct {
 	Plain *PlainRun
 	// FailsPlainly says that the test fails in the plain run.
 	FailsPlainly bool
+	// Guess, if set, is something that a plain failure may rest on, and that a real VM may do otherwise.
+	Guess *vm.Gap
 	// Findings holds the best one for each goal that is broken.
 	Findings []*Finding
 	Progress
@@ -50,6 +52,8 @@ const (
 	stepsPerSchedule = 30_000
 	// Trying every run has firstEffort before any sampling, and at least lastEffort after it.
 	firstEffort, lastEffort = 100_000, 1_500_000
+	// longestExhausted is the length of a run from which that is not tried.
+	longestExhausted = 400_000
 )
 
 // Try searches the runs of a test. What it finds does not depend on the machine, unless ctx ends.
@@ -69,7 +73,13 @@ func (t *Trial) search(ctx context.Context) {
 	l := t.Plain.lane
 	t.Runs, t.Stops = 1, slices.Clone(l.Stops)
 	t.admit(l.found)
-	if t.FailsPlainly = t.Failure() != nil; t.FailsPlainly || !t.Plain.Over || len(t.Stops) > 0 {
+	if t.FailsPlainly = t.Failure() != nil; t.FailsPlainly {
+		symbolic := runPlainly(ctx, l.prog, l.entry, t.options, l.needs, math.MaxInt, true).lane
+		if gaps := slices.Concat(symbolic.Guesses, symbolic.Stops); len(gaps) > 0 {
+			t.Guess = &gaps[len(gaps)-1]
+		}
+	}
+	if t.FailsPlainly || !t.Plain.Over || len(t.Stops) > 0 {
 		return
 	}
 	own := t.Plain.ownStart()
@@ -77,9 +87,11 @@ func (t *Trial) search(ctx context.Context) {
 	t.beginExhausting(ctx)
 	t.exhaust(ctx, firstEffort+4*cost)
 	before, onWhole := l.Steps, 0
-	switch l.Executed = nil; {
-	case t.Searcher.Exhausted() && (t.test.Quiet || !t.Alone):
-	case t.Searcher.Exhausted():
+	l.Executed = nil
+	switch holds := t.Searcher.Exhausted() && len(t.Findings) == 0; {
+	case holds && (!t.Alone || t.Plain.effects == t.Plain.starts[own].effects):
+		// A test that takes no shared step cannot tell what an earlier one is still doing.
+	case holds:
 		t.sample(ctx, t.test.Schedules/4, budget/4, func(int) int { return max(own-1, 0) })
 	default:
 		t.sample(ctx, t.test.Schedules, budget, func(n int) int {
@@ -143,7 +155,7 @@ func (t *Trial) admit(found []*Finding) {
 		switch i := slices.IndexFunc(t.Findings, func(old *Finding) bool { return old.Goal == f.Goal }); {
 		case i < 0:
 			t.Findings = append(t.Findings, f)
-		case t.remoteness(f) < t.remoteness(t.Findings[i]):
+		case cmp.Or(t.remoteness(f)-t.remoteness(t.Findings[i]), len(f.schedule)-f.fixed-len(t.Findings[i].schedule)+t.Findings[i].fixed) < 0:
 			t.Findings[i] = f
 		}
 	}
@@ -154,7 +166,7 @@ func (t *Trial) beginExhausting(ctx context.Context) {
 	s, options := t.Plain.lane.setting, t.options
 	if len(t.Plain.starts) > 1 {
 		options.Plan = t.test.Alone
-		alone := RunPlainly(ctx, s.prog, s.entry, options, s.needs)
+		alone := runPlainly(ctx, s.prog, s.entry, options, s.needs, longestExhausted, false)
 		passes := alone.Over && !slices.ContainsFunc(alone.lane.found, func(f *Finding) bool { return f.Goal == TestPasses })
 		if t.Alone = passes && len(alone.starts) < len(t.Plain.starts); !t.Alone {
 			options.Plan = t.test.InOrder
@@ -162,6 +174,9 @@ func (t *Trial) beginExhausting(ctx context.Context) {
 	}
 	t.Searcher = New(s.prog, s.entry, options)
 	t.Searcher.restart(newSetting(s.prog, s.entry, t.Searcher.Options, s.needs))
+	if !t.Alone && t.Plain.lane.Steps > longestExhausted {
+		t.Searcher.exhaustive.abandon("its runs are too long")
+	}
 }
 
 func (t *Trial) exhaust(ctx context.Context, effort int) {

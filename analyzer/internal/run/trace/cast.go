@@ -121,7 +121,7 @@ func (c *cast) role(pid *vm.Pid) string {
 		return c.entry.Name
 	case c.run.Process(pid).Name() != "":
 		return string(c.run.Process(pid).Name())
-	case pid.Spawn() != nil && isDriver(pid.Spawn()):
+	case pid.Spawn() != nil && explore.IsDriver(pid.Spawn()):
 		return c.driverRole(pid)
 	}
 	if name := c.of(pid).role.name; name != "" || pid.Spawn() == nil || inProgram(pid.Spawn()) {

@@ -11,15 +11,9 @@ import (
 	"rebar3_soter/term"
 )
 
-// isDriver reports whether the instruction is of the code that stands in for EUnit and Common Test.
-func isDriver(in *ir.Instr) bool {
-	m := in.Owner.Module
-	return m.Origin == ir.Model && (strings.HasPrefix(m.Name, "soter_test") || m.Name == "soter_fresh_ct")
-}
-
 // focusOnTest hides the work of the framework, and the earlier tests that ran in the plain schedule.
 func (s *story) focusOnTest() {
-	if !isDriver(s.entry.Code[0]) {
+	if !explore.IsDriver(s.entry.Code[0]) {
 		return
 	}
 	pauses := 0
@@ -31,8 +25,8 @@ func (s *story) focusOnTest() {
 		case pauses <= s.run.Pauses, e.Kind == vm.Report:
 			s.shown[n] = false
 		case e.Kind == vm.Exit:
-			s.shown[n] = s.shown[n] && (e.Peer != nil || !isDriver(e.Instr) || s.endsCase(e))
-		case isDriver(e.Instr):
+			s.shown[n] = s.shown[n] && (e.Peer != nil || !explore.IsDriver(e.Instr) || s.endsCase(e))
+		case explore.IsDriver(e.Instr):
 			s.shown[n] = false
 		}
 	}
@@ -51,7 +45,7 @@ func (s *story) endsCase(e event) bool {
 // stuck lists the processes whose waits explain a test that does not end, the test's own last.
 func (s *story) stuck() (pids []*vm.Pid) {
 	for _, p := range s.run.Processes() {
-		if p.Pid() != s.run.Stuck && p.Waiting() && s.inFocus(p.Pid()) && !isDriver(p.Instr()) && len(pids) < maxBystanders {
+		if p.Pid() != s.run.Stuck && p.Waiting() && s.inFocus(p.Pid()) && !explore.IsDriver(p.Instr()) && len(pids) < maxBystanders {
 			pids = append(pids, p.Pid())
 		}
 	}
@@ -86,7 +80,7 @@ func (n *narrator) report(l *line, e event) {
 
 // driverRole names a process of the framework, which runs tests or else starts the process that does.
 func (c *cast) driverRole(pid *vm.Pid) string {
-	if slices.ContainsFunc(c.events, func(e event) bool { return e.Process == pid && e.Kind == vm.Spawn && isDriver(e.Instr) }) {
+	if slices.ContainsFunc(c.events, func(e event) bool { return e.Process == pid && e.Kind == vm.Spawn && explore.IsDriver(e.Instr) }) {
 		return "fixture"
 	}
 	return "test"

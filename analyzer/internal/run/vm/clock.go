@@ -126,7 +126,7 @@ func (m *Machine) readClock(p *Process, read func(now int64) term.Term) (term.Te
 		if !p.code.platform || m.readings > maxReadings {
 			m.guess(p, "a reading of the clock")
 		}
-		return read(m.clock), nil
+		return read(m.clock + m.drift(p)), nil
 	case m.config.Symbolic:
 		return placeholders(read(0)), nil
 	}

@@ -37,13 +37,13 @@ func (m *Machine) selectNext(p *Process, in *ir.Instr) {
 	case !isSmall || n < 0 || n > math.MaxUint32:
 		p.scanned = 0
 		m.conclude(p, nil, nil, nil, errTimeoutValue)
-	case m.ignores(int64(n)):
+	case m.ignores(int64(n)) && !(in.Next == nil && m.runsTests()):
 		p.status = waiting
 	default:
 		if p.status = waiting; !p.armed {
 			p.armed, p.deadline = true, m.after(int64(n))
 		}
-		if in.Next == nil && !m.virtual() {
+		if in.Next == nil && !m.virtual() && !m.runsTests() {
 			// Nothing can end a sleep but its time, so that step is private.
 			p.status = running
 			m.timeOut(p)

@@ -1,6 +1,10 @@
 package vm
 
-import "rebar3_soter/term"
+import (
+	"time"
+
+	"rebar3_soter/term"
+)
 
 // The primitives of the drivers that run a project's tests. soter_rt.erl says what each does.
 func init() {
@@ -18,6 +22,19 @@ func pause(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
 	m.crashed = false
 	m.record(p, Event{Kind: Pause})
 	return atomOK, nil
+}
+
+// runsTests reports whether the entry is the driver of tests. They count on what a real VM
+// does with time, so a sleep is a step of its own, and no two readings of the clock are alike.
+func (m *Machine) runsTests() bool { return m.config.Argument != nil && !m.booting }
+
+// drift is what a reading of the virtual clock is ahead by. It never falls.
+func (m *Machine) drift(p *Process) int64 {
+	if !m.runsTests() || p.code.platform {
+		return 0
+	}
+	m.refs++
+	return int64(m.refs) * int64(time.Microsecond)
 }
 
 // Pausing reports whether the next step of p is soter_rt:pause/0.

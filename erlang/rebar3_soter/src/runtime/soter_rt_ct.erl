@@ -1,8 +1,8 @@
 %% @doc The functions of `ct' that need its servers. Logs are swallowed.
 -module(soter_rt_ct).
 
--export([log/5, pal/5, print/5, comment/1, comment/2, sleep/1, timetrap/1, get_config/3, require/1, require/2,
-         get_status/0, get_verbosity/1, set_verbosity/2, capture_start/0, break/1, break/2]).
+-export([log/5, pal/5, print/5, comment/1, comment/2, sleep/1, timetrap/1, get_config/1, get_config/2, get_config/3,
+         require/1, require/2, get_status/0, get_verbosity/1, set_verbosity/2, capture_start/0, break/1, break/2]).
 
 -spec log(atom(), integer(), io:format(), [term()], [term()]) -> ok.
 log(_, _, _, _, _) -> ok.
@@ -28,6 +28,12 @@ sleep(Time) -> receive after soter_fresh_ct:scaled(Time) -> ok end.
 
 -spec timetrap(term()) -> ok.
 timetrap(Time) -> soter_fresh_ct:timetrap(Time).
+
+-spec get_config(atom() | tuple()) -> term().
+get_config(Required) -> get_config(Required, undefined, []).
+
+-spec get_config(atom() | tuple(), term()) -> term().
+get_config(Required, Default) -> get_config(Required, Default, []).
 
 -spec get_config(atom() | tuple(), term(), [term()]) -> term().
 get_config(Required, Default, []) ->
