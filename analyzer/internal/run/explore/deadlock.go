@@ -37,8 +37,8 @@ func (r *runner) findKnot(moves []vm.Move) {
 	if k.prune(func(*vm.Pid) bool { return false }); len(k.members) == 0 {
 		return
 	}
-	// A loose wait is that of an idle server, unless it names a request.
-	asked := !slices.ContainsFunc(k.members, func(pid *vm.Pid) bool { return k.waits[pid].Loose && len(k.waits[pid].Tokens) == 0 })
+	// A loose wait may be that of an idle server. That is sure to be no deadlock only if all are.
+	asked := slices.ContainsFunc(k.members, func(pid *vm.Pid) bool { return !k.waits[pid].Loose || len(k.waits[pid].Tokens) > 0 })
 	if k.prune(func(pid *vm.Pid) bool { return k.waits[pid].Loose }); len(k.members) == 0 {
 		if asked {
 			r.undecided[r.checks[check.CycleOfWaits]] = true

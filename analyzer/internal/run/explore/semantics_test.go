@@ -183,6 +183,9 @@ func TestDeadlocksAndHangs(t *testing.T) {
 			tick() -> erlang:send_after(1, self(), tick), receive tick -> tick() end.`},
 		{"a wait for the end of a caller", broken,
 			forever + `main() -> S = self(), spawn_monitor(fun() -> call(S) end), receive {'DOWN', _, _, _, _} -> ok end.`},
+		{"a wait for an end that also takes other messages", undecided,
+			forever + `main() -> S = self(), await(element(2, spawn_monitor(fun() -> call(S) end))).
+			await(R) -> receive {'DOWN', R, _, _, _} -> ok; status -> await(R) end.`},
 		{"idle servers that watch each other", exhausted,
 			deadlock + `main() -> S = self(), idle(monitor(process, spawn(fun() -> idle(monitor(process, S)) end))).
 			idle(R) -> receive {'DOWN', R, _, _, _} -> ok; {work, _} -> idle(R) end.`},

@@ -189,10 +189,6 @@ func tagged(t term.Term, tag term.Atom, size int) (term.Tuple, bool) {
 	return tuple, len(tuple) == size && is(tuple[0], tag)
 }
 
-func asBool(t term.Term) (value, ok bool) {
-	return is(t, term.True), is(t, term.True) || is(t, term.False)
-}
-
 func listOf[T term.Term](items []T) term.Term {
 	elems := make([]term.Term, len(items))
 	for i, item := range items {
