@@ -157,7 +157,7 @@ func (m *Machine) stacktrace(e *exception) term.Term {
 		if !c.native && pc != nil {
 			location, pc = locationOf(pc), nil
 		}
-		items = append(items, term.Tuple{term.Atom(c.name.Module), term.Atom(c.name.Name), term.List(c.args...), location})
+		items = append(items, term.Tuple{publicName(c.name.Module), term.Atom(c.name.Name), term.List(c.args...), location})
 	}
 	if pc != nil {
 		items = append(items, traceItem(pc))
@@ -180,7 +180,7 @@ func (m *Machine) stacktrace(e *exception) term.Term {
 
 func traceItem(in *ir.Instr) term.Term {
 	f := in.Owner
-	return term.Tuple{term.Atom(f.Module.Name), term.Atom(f.Name), term.Int(f.Arity + f.Free), locationOf(in)}
+	return term.Tuple{publicName(f.Module.Name), term.Atom(f.Name), term.Int(f.Arity + f.Free), locationOf(in)}
 }
 
 func locationOf(in *ir.Instr) term.Term {

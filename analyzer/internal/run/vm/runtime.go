@@ -3,6 +3,7 @@ package vm
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -266,4 +267,9 @@ func unlessGenerated(name ir.MFA, absent implementation) implementation {
 			[]term.Term{term.Atom(name.Module), term.Atom(name.Name), term.List(args...)})
 		return nil, nil
 	}
+}
+
+// publicName is the module that a stack trace shows for one that replaces another.
+func publicName(module string) term.Atom {
+	return term.Atom(strings.TrimPrefix(module, runtimeModule+"_"))
 }

@@ -59,7 +59,7 @@ walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpo
     Entry = case Children of
                 #{Step := Child} -> Child;
                 #{} when Known =:= whole -> absent;
-                #{} -> unseen(lists:reverse(Behind, [Step]), purpose(Steps, Purpose))
+                #{} -> unseen(lists:reverse(Behind, [Step]), Steps, purpose(Steps, Purpose))
             end,
     walk(Steps, [Step | Behind], [Entry | Entries], Purpose).
 
@@ -68,9 +68,9 @@ walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpo
 purpose([_ | _], Purpose) when Purpose =/= ask -> read;
 purpose(_, Purpose) -> Purpose.
 
--spec unseen(path(), purpose()) -> absent.
-unseen(Path, Purpose) ->
-    What = "the file " ++ text(Path),
+-spec unseen(path(), [binary()], purpose()) -> absent.
+unseen(Path, Below, Purpose) ->
+    What = "the file " ++ text(Path ++ Below),
     case {place(Path), Purpose} of
         {system, _} -> soter_rt:stop(What);
         {_, create} -> absent;

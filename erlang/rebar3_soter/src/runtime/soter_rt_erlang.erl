@@ -1,11 +1,11 @@
 %% @doc What the VM tells of itself and of its modules.
 -module(soter_rt_erlang).
 
--compile({no_auto_import, [module_loaded/1, statistics/1, nodes/2, halt/0, halt/1, halt/2]}).
+-compile({no_auto_import, [module_loaded/1, statistics/1, nodes/2, monitor_node/2, check_old_code/1, halt/0, halt/1, halt/2]}).
 
 -export([get_module_info/1, get_module_info/2, module_loaded/1, loaded/0, system_info/1, system_flag/2,
          system_monitor/0, system_monitor/2, statistics/1, memory/0, memory/1, nodes/2, get_cookie/0, ports/0, display/1,
-         external_size/1, halt/0, halt/1, halt/2]).
+         monitor_node/2, check_old_code/1, external_size/1, halt/0, halt/1, halt/2]).
 
 -spec get_module_info(module()) -> [{atom(), term()}].
 get_module_info(Module) ->
@@ -55,6 +55,7 @@ system_info(machine) -> "BEAM";
 system_info(Key) when Key =:= smp_support; Key =:= threads -> true;
 system_info(creation) -> 0;
 system_info(os_type) -> {unix, soter_rt:vague("the kind of Unix", linux)};
+system_info(Key) when Key =:= dist_ctrl; Key =:= multi_scheduling_blockers -> [];
 system_info(dist) -> soter_rt:vague("erlang:system_info(dist)", <<>>);
 system_info(start_time) -> soter_rt:vague("erlang:system_info(start_time)", 0);
 system_info(Key) when is_atom(Key) -> of_this_machine("erlang:system_info(" ++ atom_to_list(Key) ++ ")", fact(Key));
@@ -81,9 +82,12 @@ fact(Key) ->
                  fullsweep_after => {fullsweep_after, 65535}, min_heap_size => {min_heap_size, 233},
                  min_bin_vheap_size => {min_bin_vheap_size, 46422}, backtrace_depth => 8, heap_type => private,
                  compat_rel => soter_rt:release(), dist_buf_busy_limit => 1048576, modified_timing_level => undefined,
-                 system_architecture => "x86_64-pc-linux-gnu", driver_version => "3.3", nif_version => "2.16"},
-    Measurements = #{process_count => 50, port_count => 2, atom_count => 10000, ets_count => 20, check_io => [],
-                     allocated_areas => [], cpu_topology => undefined,
+                 system_architecture => "x86_64-pc-linux-gnu", driver_version => "3.3", nif_version => "2.16",
+                 dynamic_trace => none, trace_control_word => 0, scheduler_bind_type => unbound,
+                 scheduler_bindings => {unbound, unbound}, message_queue_data => on_heap, port_parallelism => false},
+    Measurements = #{process_count => 50, port_count => 2, atom_count => 10000, ets_count => 20, cpu_topology => undefined,
+                     garbage_collection => [{max_heap_size, 0}, {min_bin_vheap_size, 46422}, {min_heap_size, 233},
+                                            {fullsweep_after, 65535}],
                      system_version => "Erlang/OTP " ++ system_info(otp_release) ++ " [erts-" ++ Erts ++ "]\n"},
     case {Settings, Measurements} of
         {#{Key := Value}, _} -> {setting, Value};
@@ -152,6 +156,13 @@ memory(Kind) ->
 nodes(Kinds, #{}) ->
     _ = erlang:nodes(Kinds) =:= [] orelse soter_rt:stop("erlang:nodes/2"),
     [].
+
+-spec monitor_node(node(), boolean()) -> true.
+monitor_node(Node, Flag) -> Node =:= node() andalso is_boolean(Flag) orelse soter_rt:stop("erlang:monitor_node/2").
+
+-spec check_old_code(module()) -> false.
+check_old_code(Module) when is_atom(Module) -> false;
+check_old_code(Other) -> error(badarg, [Other]).
 
 -spec get_cookie() -> nocookie.
 get_cookie() -> nocookie.

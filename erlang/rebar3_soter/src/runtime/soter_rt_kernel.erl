@@ -12,6 +12,7 @@ start(_, []) ->
          end,
     ok = set_default(connect_all, true),
     {ok, Supervisor} = supervisor:start_link({local, kernel_sup}, kernel, []),
+    _ = soter_rt:booted([erl_signal_server]) andalso (ok = erl_signal_handler:start()),
     _ = Logs andalso (ok = logger:add_handlers(kernel)),
     {ok, Supervisor, []}.
 

@@ -22,9 +22,11 @@ dawdle() -> ok.
 -else.
 
 watch(Main) ->
-    persistent_term:erase(k),
+    Before = persistent_term:get(),
     start(Main),
-    settled([]).
+    Facts = settled([]),
+    _ = [persistent_term:erase(Key) || {Key, _} <- persistent_term:get() -- Before, is_atom(Key)],
+    Facts.
 
 settled(Before) ->
     timer:sleep(12),

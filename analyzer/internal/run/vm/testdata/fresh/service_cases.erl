@@ -3,7 +3,7 @@
 
 not_distributed() ->
     [node(), nodes(), is_alive(), erlang:get_cookie(), net_kernel:monitor_nodes(true), net_kernel:monitor_nodes(false, [nodedown_reason]),
-     net_kernel:monitor_nodes(true, #{node_type => all}), net_kernel:get_net_ticktime(), net_kernel:connect_node(a@b)].
+     net_kernel:monitor_nodes(true, #{node_type => all}), net_kernel:get_net_ticktime(), monitor_node(node(), true), erlang:system_info(dist_ctrl)].
 
 groups() ->
     {ok, Scope} = pg:start(scope),

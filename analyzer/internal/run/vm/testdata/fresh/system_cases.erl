@@ -9,6 +9,12 @@ environment() ->
     [os:putenv("SOTER_A", "1"), os:getenv("SOTER_A"), os:getenv("SOTER_A", "2"), os:unsetenv("SOTER_A"), os:getenv("SOTER_A"),
      os:getenv("SOTER_A", "2"), spy:outcome(fun() -> os:getenv(a) end), spy:outcome(fun() -> os:putenv("A", 1) end)].
 
+blame() -> try os:getenv(a) catch error:badarg:Stack -> [{Module, Function, _, _} | _] = Stack, {Module, Function} end.
+
+not_traced() -> [seq_trace:get_token(), process_info(self(), last_calls), erlang:check_old_code(shop)].
+
+signal_handler() -> lists:member(erl_signal_handler, gen_event:which_handlers(erl_signal_server)).
+
 guess_unset_variable() -> os:getenv("SOTER_UNSET").
 flag() -> init:get_argument(no_such_flag).
 guess_home() -> {ok, [[Home]]} = init:get_argument(home), filename:pathtype(Home).
