@@ -33,6 +33,7 @@ type contexts struct {
 	// activations also leads from a key that was refused to the activation that serves it.
 	activations     map[activationKey]*activation
 	populations     map[population]int
+	variants        map[activationKey]int
 	activationCount int
 	entered         []*ir.Func
 	// modules holds the project's modules that the program may use.
@@ -41,7 +42,7 @@ type contexts struct {
 }
 
 func newContexts() contexts {
-	return contexts{activations: map[activationKey]*activation{}, populations: map[population]int{}}
+	return contexts{activations: map[activationKey]*activation{}, populations: map[population]int{}, variants: map[activationKey]int{}}
 }
 
 func isModel(fn *ir.Func) bool { return fn != nil && fn.Module.Origin == ir.Model }
@@ -75,6 +76,9 @@ func (c *call) contextFor(fn *ir.Func, args []*value) *activation {
 	return act
 }
 
+// maxVariants is the number of sets of constants that a coarse analysis tells apart in one call of a model.
+const maxVariants = 6
+
 // admit finds a home for a new key: with the call that it recurs from, by itself,
 // with the others from its place in the user's code, or with all the rest.
 func (c *call) admit(key activationKey, args []*value) *activation {
@@ -84,6 +88,11 @@ func (c *call) admit(key activationKey, args []*value) *activation {
 			return outer
 		} else if outer.fn == fn {
 			key.token = outer.token
+		}
+	}
+	if plain := (activationKey{class: key.class, fn: fn, caller: key.caller, site: key.site}); c.coarse && isModel(fn) && c.activations[key] == nil {
+		if c.variants[plain]++; c.variants[plain] > maxVariants {
+			key = plain
 		}
 	}
 	room, group := c.room(fn, args), population{key.class, fn}
@@ -120,7 +129,7 @@ func (c *call) room(fn *ir.Func, args []*value) int {
 		return max(1000>>c.strain(), 250)
 	case c.act.class == c.world.outsider: // it may pass anything anyway
 		return 1
-	case isModel(c.act.fn) && c.requestIn(args) != 0:
+	case !c.coarse && isModel(c.act.fn) && c.requestIn(args) != 0:
 		return 128 >> c.strain()
 	case fn.Module.Origin == ir.Library:
 		return min(400/len(fn.Code), 32) >> c.strain()

@@ -1,6 +1,7 @@
 package effects_test
 
 import (
+	"slices"
 	"testing"
 
 	"rebar3_soter/analyzer/internal/prooftest"
@@ -24,6 +25,15 @@ func proves(summary *effects.Summary, goal flow.Goal) bool {
 	return effects.Decides(goal.Check) && summary.Check(goal.Check) == nil
 }
 
+// atAnyPrecision tells the goals that are proved as usual, or as in a large program.
+func atAnyPrecision(t *testing.T, s *prooftest.Subject) func(flow.Goal) bool {
+	t.Helper()
+	all := []*effects.Summary{summaryOf(t, s), effects.AnalyseCoarsely(s.View, s.Entry, 0), effects.AnalyseCoarsely(s.View, s.Entry, 1<<40)}
+	return func(goal flow.Goal) bool {
+		return slices.ContainsFunc(all, func(summary *effects.Summary) bool { return proves(summary, goal) })
+	}
+}
+
 func TestNoKnownBugIsProved(t *testing.T) {
 	corpus, err := prooftest.Corpus()
 	if err != nil {
@@ -31,9 +41,9 @@ func TestNoKnownBugIsProved(t *testing.T) {
 	}
 	bugs, proved := 0, 0
 	for _, known := range corpus {
-		summary := summaryOf(t, known.Subject)
+		provable := atAnyPrecision(t, known.Subject)
 		for _, goal := range known.Stated() {
-			switch isProved := proves(summary, goal); {
+			switch isProved := provable(goal); {
 			case known.Broken && isProved:
 				t.Errorf("%s: %s is proved", known.Path, prooftest.Name(goal))
 			case known.Broken:
@@ -51,10 +61,10 @@ func TestNoKnownBugIsProved(t *testing.T) {
 func TestNoRealRunBreaksAProof(t *testing.T) {
 	proved := 0
 	n := prooftest.EachGenerated(t, 60, func(g prooftest.Generated) {
-		summary := summaryOf(t, g.Subject)
+		provable := atAnyPrecision(t, g.Subject)
 		var goals []flow.Goal
 		for _, goal := range g.Goals() {
-			if proves(summary, goal) {
+			if provable(goal) {
 				goals = append(goals, goal)
 			}
 		}

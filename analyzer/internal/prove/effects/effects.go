@@ -82,7 +82,11 @@ func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 // Analyse summarises what an entry may do, with any arguments. It fails only if ctx ends.
 func Analyse(ctx context.Context, program link.Resolver, entry *ir.Func) (*Summary, error) {
 	a := newAnalysis(ctx, program)
-	a.start(entry)
+	if a.start(entry); a.stopped && ctx.Err() == nil {
+		a = newAnalysis(ctx, program)
+		a.coarse = true
+		a.start(entry)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -49,6 +49,9 @@ func tryTwins(t *testing.T, derived bool, twins []twin) {
 			if s.View.Derived = derived; w.check == "" {
 				goal.Property = s.Module.Properties[0]
 			}
+			if strings.HasSuffix(name, "_bug") && atAnyPrecision(t, s)(goal) {
+				t.Errorf("%s is proved", name)
+			}
 			summary := summaryOf(t, s)
 			if proved := proves(summary, goal); proved != strings.HasSuffix(name, "_ok") && w.check != "" {
 				t.Errorf("%s: the obstacle is %+v", name, summary.Check(w.check))
@@ -170,6 +173,9 @@ func TestDeadlocks(t *testing.T) {
 			handle_call(x, _, S) -> ask(S). ask(S) -> S =:= none orelse gen_server:call(S, x), {noreply, S}.` + server, "none", "Last"},
 		{"sys_call", ir.CheckDeadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
 			handle_cast(go, a) -> sys:get_state(b), {noreply, a}; handle_cast(go, b) -> HOLE, {noreply, b}.` + server, "ok", "sys:get_state(a)"},
+		{"controller", ir.CheckDeadlock, `main() -> application:load({application, a, [{mod, {?MODULE, []}}]}), application:start(a), application:stop(a).
+			start(_, _) -> application:set_env(a, k, 1), supervisor:start_link(?MODULE, []). init([]) -> {ok, {#{}, []}}. stop(_) -> HOLE.`,
+			"application:get_env(a, k)", "application:set_env(a, k, 2)"},
 		{"unknown_code", ir.CheckDeadlock, "main() -> HOLE:reverse([]).", "lists", "nowhere"},
 	})
 }

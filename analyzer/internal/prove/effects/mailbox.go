@@ -279,7 +279,10 @@ func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
 			trial = f.trialOf(place{f.act, in})
 		}
 		f.world.doubted = false
-		token, accepted := f.requestIn([]*value{p.value}), false
+		token, accepted := leaf(0), false
+		if !f.coarse {
+			token = f.requestIn([]*value{p.value})
+		}
 		trial.tryMessage(in, p, p.value, nil, func(end *ir.Instr) {
 			if end.Op == ir.OpAccept {
 				accepted = true

@@ -100,6 +100,7 @@ type solver struct {
 	steps   int64
 	runs    int
 	stopped bool
+	coarse  bool
 }
 
 func (s *solver) watch(x *signal) {
@@ -165,10 +166,17 @@ func (a *analysis) store(c *cell, v *value) bool {
 	return true
 }
 
-// Each time the analysis has taken this many more steps, it keeps less apart.
-const stepsPerStrain = 400_000
+// An analysis that takes more than fineSteps starts again, and keeps less apart: it is
+// coarse. That one keeps less still with every stepsPerStrain.
+const fineSteps, stepsPerStrain = 400_000, 500_000
 
-func (s *solver) strain() int { return int(min(s.steps/stepsPerStrain, 5)) }
+// strain is the number of times that the limits on contexts have been halved.
+func (s *solver) strain() int {
+	if !s.coarse {
+		return 0
+	}
+	return int(min(3+s.steps/stepsPerStrain, 8))
+}
 
 // always runs a rule now, and again whenever what it has read changes.
 func (a *analysis) always(c *class, rule func(*call)) *activation {
@@ -204,7 +212,7 @@ func (a *analysis) settle(act *activation) {
 		act.dirty = false
 		act.runs++
 		if a.runs++; a.runs%256 == 0 {
-			a.stopped = a.ctx.Err() != nil
+			a.stopped = a.ctx.Err() != nil || !a.coarse && a.steps > fineSteps
 		}
 		a.conclude(act, a.evaluate(act))
 	}
