@@ -56,7 +56,7 @@ handle_cast(stay, S) -> {noreply, S}.
 		return "missing"
 	}
 	p.fails(withReport("soter")...).matches(`^apps/office/src/visit.erl:\d+.*violated: `).says("the application office is started first")
-	if got := verdict("office$application:main/0", "deadlock"); got == result.Violated || got == "missing" {
+	if got := verdict("office$application:main/0", "deadlock"); got != result.Proved {
 		t.Errorf("with a cast, deadlock is %s", got)
 	}
 

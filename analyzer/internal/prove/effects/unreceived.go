@@ -38,6 +38,13 @@ func (c *class) standsIn() bool {
 	})
 }
 
+// isKeeper says whether a class runs the callbacks of applications. It returns if a start fails.
+func (c *class) isKeeper() bool {
+	return len(c.spawns) > 0 && !slices.ContainsFunc(c.spawns, func(p place) bool {
+		return nameInModel(p.act.fn) != modelFunction{"soter_application_master", "master"}
+	})
+}
+
 func (a *analysis) stranded(c *class, p *post) *Obstacle {
 	if p.act.fn == nil && p.about == nil {
 		return &Obstacle{At: c.site, Why: a.leakText(c)}
@@ -74,7 +81,7 @@ func (a *analysis) takesAll(c *class) bool {
 	// A behaviour whose start fails waits and ends in the ways of its model, and the
 	// others of its class read what it leaves.
 	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) {
-		return !t.mayEnd(c) && !t.mayLoop()
+		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoop()
 	}
 	return t.mustLead(c)
 }

@@ -91,7 +91,8 @@ ensure_all_started(Apps, Type) when is_list(Apps), ?OTP_RELEASE >= 26; is_atom(A
         {ok, Started} ->
             {ok, lists:reverse(Started)};
         {error, Reason, Started} ->
-            _ = [stop(App) || App <- Started],
+            %% These two are never among them, which the first tier cannot tell.
+            _ = [stop(App) || App <- Started, App =/= kernel, App =/= stdlib],
             {error, Reason}
     end;
 ensure_all_started(Other, _) ->
