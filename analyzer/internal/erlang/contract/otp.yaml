@@ -148,6 +148,10 @@ contracts:
     printable_unicode_list/1
   : {returns: boolean(), raises: false}
   io_lib:get_until/*: unknown
+  # From OTP 26 a fun may give the order of a map's keys.
+  io_lib:unscan_format/1 build_text/*: {returns: from_args(), calls: all}
+  io_lib:write/2: {returns: from_args(), calls: [2]}
+  io_lib:bwrite/2 write_bin/5: unknown
   binary:at/2 first/1 last/1: {returns: byte()}
   ? binary:copy/* part/* list_to_bin/1 encode_unsigned/* encode_hex/* decode_hex/1
   : {returns: binary()}
@@ -163,7 +167,7 @@ contracts:
   re:run/*: {returns: "{match, [data()]} | match | nomatch | {error, data()}"}
   re:split/* inspect/2 version/0: {returns: data()}
   crypto:*: {returns: any()}
-  crypto:rand_seed_alg/* rand_seed_alg_s/*: {returns: any(), keeps: all}
+  crypto:rand_seed_alg/* rand_seed_alg_s/*: {returns: any(), keeps: all, calls: all}
   crypto:hash/2 hash_final/1 mac/* macN/* strong_rand_bytes/1 exor/2: {returns: binary()}
 
   # In later releases a replacement may be a fun.

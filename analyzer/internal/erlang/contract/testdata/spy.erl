@@ -38,13 +38,18 @@ main() ->
     ok = file:write_file(Output, term_to_binary(Findings)),
     halt(0).
 
+%% If the VM does not survive a function, its name is the last that is printed. On
+%% OTP 29.0.1 this one has a segmentation fault for some bad arguments.
+examine({crypto, crypto_one_time_aead_init, _}) ->
+    [];
 examine({M, F, Arity}) ->
+    erlang:display({M, F, Arity}),
     rand:seed(exsss, 1),
     ets:delete_all_objects(?FOUND),
     Spies = [spawn_spy(N) || N <- lists:seq(1, Arity)],
     Leader = spawn(fun() -> serve({asks_group_leader, yes}) end),
     {Plain, Sockets} = plain_values(M, F),
-    Pools = [Plain ++ spies(N, Spy) || {N, Spy} <- lists:enumerate(Spies)],
+    Pools = [[Value || Value <- Plain ++ spies(N, Spy), is_harmless(M, Value)] || {N, Spy} <- lists:enumerate(Spies)],
     Outcomes = call_each(M, F, directed(M, F, Arity, Sockets) ++ combinations(Pools), {Leader, Spies}, 3),
     note_stored([persistent_term:get(), ets:tab2list(ac_tab), ets:tab2list(logger)], Spies),
     [note({signals, N}) || {N, Spy} <- lists:enumerate(Spies), is_tied(Spy)],
@@ -75,6 +80,10 @@ plain_values(_, _) ->
       millisecond, microsecond, nanosecond, native, perf_counter, [positive, monotonic],
       [write], <<>>, <<"12">>, <<255>>, <<1:9>>, {}, {2020, 2, 29}, {{2020, 2, 29}, {1, 2, 3}}, #{}, make_ref()],
      []}.
+
+%% The code server does not survive every bad argument.
+is_harmless(code, Value) -> is_atom(Value) orelse Value =:= "12";
+is_harmless(_, _) -> true.
 
 %% A port of the loopback interface that this VM has for both TCP and UDP.
 own_port() ->
