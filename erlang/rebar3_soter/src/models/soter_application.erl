@@ -137,15 +137,13 @@ start_with_dependencies(App, Type, Earlier) ->
             Error
     end.
 
-%% The type matters only in that the end of a permanent application stops the node,
-%% and a model in which the node goes on has all those runs.
 -spec start_loaded(atom(), term()) -> result().
 start_loaded(App, Type) when Type =:= temporary; Type =:= transient; Type =:= permanent ->
     Spec = soter_application_spec:loaded(App),
     Needed = property(App, Spec, applications, []),
     case is_running(App) orelse first_not_started(Needed, property(App, Spec, optional_applications, [])) of
         true -> {error, {already_started, App}};
-        none -> soter_application_master:start(App, Spec);
+        none -> soter_application_master:start(App, Spec, Type);
         {not_started, _} = Reason -> {error, Reason}
     end;
 start_loaded(_, _) ->

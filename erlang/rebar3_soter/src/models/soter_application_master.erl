@@ -6,7 +6,7 @@
 
 -include("soter_model.hrl").
 
--export([status/1, start/2, stop/1, start_callback/2, stop_callback/1]).
+-export([status/1, start/3, stop/1, start_callback/2, stop_callback/1]).
 
 -import(soter_application_spec, [property/4]).
 
@@ -26,8 +26,9 @@ note(none, _) -> ok.
 
 %%% Clients
 
--spec start(atom(), soter_application_spec:spec()) -> ok | {error, term()}.
-start(App, Spec) ->
+-spec start(atom(), soter_application_spec:spec(), atom()) -> ok | {error, term()}.
+start(App, Spec, Type) ->
+    _ = Type =/= temporary andalso soter:update(vital, App, fun(_) -> {ok, true} end),
     Claim = fun(Old) when Old =:= undefined; Old =:= ended -> {claimed, starting};
                (Old) -> {Old, Old}
             end,
@@ -131,7 +132,7 @@ master(Starter, Owner, Callback) ->
         {'$application_started', Keeper, ok} ->
             note(Owner, {running, Master}),
             Starter ! {'$application_started', Master, ok},
-            await(Keeper, Ref),
+            _ = await(Keeper, Ref) =:= ended andalso is_vital(Owner) andalso stop_node(),
             kill(soter:descendants()),
             note(Owner, ended);
         {'$application_started', Keeper, Error} ->
@@ -147,13 +148,29 @@ refuse(Starter, Owner, {error, Reason} = Error) ->
     kill(soter:descendants()),
     exit(Reason).
 
--spec await(pid(), reference()) -> ok.
+-spec await(pid(), reference()) -> stopped | ended.
 await(Keeper, Ref) ->
     receive
         '$stop_application' ->
             Keeper ! '$stop_application',
-            receive {'DOWN', Ref, process, _, _} -> ok end;
+            receive {'DOWN', Ref, process, _, _} -> stopped end;
         {'DOWN', Ref, process, _, _} ->
+            ended
+    end.
+
+-spec is_vital(owner()) -> boolean().
+is_vital({application, App}) -> soter:read(vital, App) =:= true;
+is_vital(none) -> false.
+
+%% The end of an application that is not temporary stops the others, and then the
+%% node. A model in which the node goes on has all those runs.
+-spec stop_node() -> ok.
+stop_node() ->
+    case soter:read(application, soter:any(atom)) of
+        {running, Master} when is_pid(Master) ->
+            Master ! '$stop_application',
+            stop_node();
+        _ ->
             ok
     end.
 

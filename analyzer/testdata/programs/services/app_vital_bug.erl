@@ -1,0 +1,16 @@
+%% Breaks: the end of a permanent application stops the others.
+-module(app_vital_bug).
+-export([main/0, start/2, stop/1]).
+-include("soter.hrl").
+
+main() ->
+    ok = application:load({application, store, [{mod, {?MODULE, store}}]}),
+    ok = application:load({application, till, [{mod, {?MODULE, till}}]}),
+    ok = application:start(store),
+    application:start(till, permanent).
+
+start(normal, store) -> {ok, spawn_link(fun() -> receive never -> ok end end), store};
+start(normal, till) -> {ok, spawn_link(fun() -> exit(broken) end), till}.
+
+stop(store) -> ?soter_error(stopped);
+stop(till) -> ok.
