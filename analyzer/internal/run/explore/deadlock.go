@@ -50,7 +50,7 @@ func (r *runner) findKnot(moves []vm.Move) {
 	})
 	for before := -1; !still && before != len(k.members); {
 		before = len(k.members)
-		k.prune(func(pid *vm.Pid) bool { return r.mayBeAnswered(k.waits[pid].Tokens, k.members) })
+		k.prune(func(pid *vm.Pid) bool { return k.waits[pid].Open || r.mayBeAnswered(k.waits[pid].Tokens, k.members) })
 	}
 	if len(k.members) == 0 {
 		r.suspended = true

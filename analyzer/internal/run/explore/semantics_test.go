@@ -39,6 +39,9 @@ func TestRunsObeyErlang(t *testing.T) {
 }
 
 func TestSignalsAreInFlight(t *testing.T) {
+	const lingering = `main() -> S = self(), P = spawn(fun() -> register(owner, self()), S ! ets:new(t, []), timer:sleep(infinity) end),
+	                             T = receive X -> X end, exit(P, kill), `
+	const released = `, ?soter_assert({ets:info(T, size), whereis(owner)} =:= {undefined, undefined}).`
 	const sink = `sink() -> receive First -> ?soter_assert(First =:= a) end. `
 	checkVerdicts(t, Options{}, []searchCase{
 		{"a relayed message overtakes a direct one", broken,
@@ -90,6 +93,11 @@ func TestSignalsAreInFlight(t *testing.T) {
 		{"an exiting process loses its table before its name", broken,
 			`main() -> S = self(), spawn(fun() -> register(owner, self()), S ! ets:new(t, []) end), T = receive X -> X end,
 			           ?soter_assert(ets:info(T, size) =:= 0 orelse whereis(owner) =:= undefined).`},
+		{"a monitor that comes too late waits for both", exhausted,
+			lingering + `R = monitor(process, P), receive {'DOWN', R, _, _, _} -> ok end` + released},
+		{"so does is_process_alive", exhausted, lingering + `false = is_process_alive(P)` + released},
+		{"and process_info", exhausted, lingering + `undefined = process_info(P, registered_name)` + released},
+		{"a link does not", broken, lingering + `{'EXIT', _} = (catch link(P))` + released},
 		{"and both before its 'DOWN'", exhausted,
 			`main() -> S = self(), {_, R} = spawn_monitor(fun() -> register(owner, self()), S ! ets:new(t, []) end), T = receive X when is_reference(X) -> X end,
 			           receive {_, R, _, _, _} -> ?soter_assert({ets:info(T, size), whereis(owner)} =:= {undefined, undefined}) end.`},
@@ -164,6 +172,10 @@ func TestDeadlocksAndHangs(t *testing.T) {
 	const call = `call(P) -> R = monitor(process, P), P ! {self(), R}, receive {R, ok} -> demonitor(R, [flush]); {'DOWN', R, _, _, _} -> ok after %s -> ok end. `
 	const serve = `serve() -> receive {From, R} -> From ! {R, ok}, serve() end. `
 	forever, briefly := deadlock+serve+fmt.Sprintf(call, "infinity"), deadlock+serve+fmt.Sprintf(call, "10")
+	const stopping = `main() -> {ok, S} = supervisor:start_link({local, top}, m, top), supervisor:start_child(S, []), gen_server:stop(S).
+		init(top) -> {ok, {#{strategy => simple_one_for_one}, [#{id => c, start => {gen_server, start_link, [m, child, []]}, shutdown => %s}]}};
+		init(child) -> {ok, process_flag(trap_exit, true)}.
+		terminate(_, _) -> supervisor:count_children(top).`
 	const each = `main() -> S = self(), call(spawn(fun() -> call(S), serve() end)).`
 	checkVerdicts(t, Options{}, []searchCase{
 		{"two calls by hand", broken, forever + each},
@@ -193,6 +205,11 @@ func TestDeadlocksAndHangs(t *testing.T) {
 			deadlock + `main() -> supervisor:start_link({local, top}, m, top).
 			init(top) -> {ok, {#{}, [#{id => c, start => {gen_server, start_link, [m, child, []]}}]}};
 			init(child) -> {ok, supervisor:which_children(top)}.`},
+		{"a dynamic child that calls its supervisor as it is stopped", broken, deadlock + fmt.Sprintf(stopping, "infinity")},
+		{"and is killed for it", broken, deadlock + fmt.Sprintf(stopping, "5000")},
+		{"an answer in the name of another", exhausted,
+			deadlock + `main() -> S = self(), {P, R} = spawn_monitor(fun() -> M = monitor(process, S), receive {S, go} -> ok; {'DOWN', M, _, _, _} -> ok end end),
+			                      spawn(fun() -> P ! {S, go} end), receive {'DOWN', R, _, _, _} -> ok end.`},
 		{"a message that may not come", broken, hang + `main() -> S = self(), spawn(fun() -> ?any_bool() andalso (S ! a) end), receive a -> ok end.`},
 		{"one that does", exhausted, hang + `main() -> S = self(), spawn(fun() -> S ! a, timer:sleep(infinity) end), receive a -> ok end.`},
 		{"a sender that is stopped", undecided, hang + `main() -> S = self(), spawn(fun() -> S ! open_port({spawn, "x"}, []) end), receive _ -> ok end.`},

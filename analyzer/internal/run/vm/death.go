@@ -8,8 +8,8 @@ import (
 )
 
 // A death takes several steps, in the VM's order. First the process is exiting:
-// it is not alive, and refuses links and monitors. Then it loses its tables, one
-// by one. Last it gives up its name and tells its links and monitors.
+// it is not alive, and refuses links. Then it loses its tables, one by one. Last it
+// gives up its name and tells its links and monitors, and those who have asked about it.
 
 // finish has p's first call end with o. Its death is a move of its own.
 func (m *Machine) finish(p *Process, o outcome) {
@@ -75,10 +75,20 @@ func (m *Machine) die(p *Process, reason term.Term, e Event) {
 	}
 }
 
-// defers reports whether s is a monitor that p, which is exiting, may refuse before
-// or after other news of its end goes to the same process.
+// lingers reports whether p is exiting, and still has its name or a table.
+func (m *Machine) lingers(p *Process) bool {
+	return p.status == exiting && (p.named || len(m.holdings(p)) > 0)
+}
+
+// withholds reports whether s is a monitor or a question that has to wait until p no longer lingers.
+func (m *Machine) withholds(p *Process, s *Signal) bool {
+	return (s.kind == monitorSignal || s.kind == query) && m.lingers(p)
+}
+
+// defers reports whether p, which is exiting, withholds s, or s is a monitor that it may
+// refuse before or after other news of its end goes to the same process.
 func (m *Machine) defers(p *Process, s *Signal) bool {
-	return p.status == exiting && s.kind == monitorSignal && (slices.Contains(p.links, s.from) || len(m.holdings(p)) > 0 ||
+	return m.withholds(p, s) || p.status == exiting && s.kind == monitorSignal && (slices.Contains(p.links, s.from) ||
 		slices.ContainsFunc(p.watchers, func(ref *Ref) bool { return ref.owner == s.from }))
 }
 
@@ -91,7 +101,9 @@ func (m *Machine) goOnExiting(p *Process) {
 	// That it has no table or name left depends on others too.
 	m.accessAll(m.tables.Release(m.caller(p)).Accesses)
 	if m.access(aProcessName, p.pid.id, false); p.named {
-		m.setName(p, p.name, false)
+		if m.setName(p, p.name, false); len(p.inbound) > 0 {
+			return
+		}
 	}
 	reason, links, watchers := p.outcome.value, p.links, p.watchers
 	m.access(aLife, p.pid.id, true)

@@ -56,8 +56,8 @@ func (m *Machine) takeAnswer(p *Process, s *Signal) {
 }
 
 func isAlive(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term, error) {
-	if pid.Outside() || pid == p.pid || !m.procs[pid.n].hasFrom(p.pid.id) {
-		m.access(aLife, pid.id, false)
+	m.access(aLife, pid.id, false)
+	if pid.Outside() || pid == p.pid || !m.procs[pid.n].hasFrom(p.pid.id) && m.procs[pid.n].status != exiting {
 		return term.Bool(m.alive(pid)), nil
 	}
 	return m.query(p, pid, &question{

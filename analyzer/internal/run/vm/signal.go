@@ -68,6 +68,9 @@ func (m *Machine) send(from, to *Pid, s *Signal) {
 	}
 	m.Footprint.Sent = append(m.Footprint.Sent, Sent{to, s})
 	switch {
+	case m.withholds(m.procs[to.n], s):
+		p := m.touch(to)
+		p.inbound = append(p.inbound, flight{Signal: s})
 	case !m.alive(to) && (m.config.Prompt || !m.defers(m.procs[to.n], s)):
 		m.refuse(to, s)
 	case s.alias != nil && !hasRef(m.procs[to.n].aliases, s.alias):
@@ -216,7 +219,7 @@ func (p *Process) doomed() bool {
 func (m *Machine) wanted(p *Process, s *Signal, doomed bool) bool {
 	switch {
 	case !p.Alive():
-		return p.status == exiting && s.kind == monitorSignal
+		return p.status == exiting && s.kind == monitorSignal && (m.probing || !m.lingers(p))
 	case s.kind == query:
 		return p.status != stopped
 	case s.kind == answer || p.diesOf(s) || m.config.EverySignal:

@@ -18,6 +18,8 @@ type Wait struct {
 	Tokens []*Ref
 	// Loose says that the receive also takes messages that anyone may send.
 	Loose bool
+	// Open says that it takes a message which names only a pid, so that any process which knows that may send it.
+	Open bool
 	// Answerable says that it also takes a message that is not the news of an end.
 	Answerable bool
 }
@@ -31,7 +33,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 	var named []*Pid
 	anyEnd := false
 	for _, c := range m.prog.clausesOf(p.pc) {
-		specific := false
+		specific, tokens := false, len(w.Tokens)
 		for _, r := range c.reads {
 			term.Walk(p.regs[r], func(part term.Term) bool {
 				switch x := part.(type) {
@@ -52,9 +54,11 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 		isEnd := c.tag == atomDown || c.tag == atomExit
 		anyEnd = anyEnd || isEnd && !specific
 		w.Loose, w.Answerable = w.Loose || !isEnd && !specific, w.Answerable || !isEnd
+		w.Open = w.Open || !isEnd && len(w.Tokens) == tokens && !p.code.platform
 	}
-	if otp.AwaitsEnd(p.pc.Owner.MFA()) {
-		w.Loose, w.Answerable = false, false
+	// All else that a supervisor takes while its children stop is its own time-out.
+	if otp.AwaitsEnd(p.pc.Owner.MFA()) || otp.AwaitsAll(p.pc.Owner.Module.Name) {
+		w = Wait{}
 	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
