@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
@@ -86,9 +87,9 @@ func (j *job) run(ctx context.Context) error {
 		return fmt.Errorf("%s does not export %s/%d", j.Module, j.Function, j.Arity)
 	}
 	checks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(j.Checks, j.subject.Checks))))
-	for _, check := range checks {
-		if !slices.Contains(ir.Checks, check) {
-			return fmt.Errorf("there is no check %s; the checks are %v", check, ir.Checks)
+	for _, name := range checks {
+		if check.Lookup(name) == nil {
+			return fmt.Errorf("there is no check %s; the checks are %v", name, check.Names())
 		}
 	}
 	if j.Tests != nil {

@@ -45,7 +45,7 @@ func TestGlobalPlugin(t *testing.T) {
 	global := strings.Replace(plugin.Config(), "project_plugins", "plugins", 1)
 	p.check(sandbox.WriteFiles(p.home, files{".config/rebar3/rebar.config": global}))
 	p.check(plugin.ShareAs(filepath.Join(p.home, ".cache", "rebar3", "plugins")))
-	p.passes("soter").says("3 proved")
+	p.passes("soter").says("4 proved")
 }
 
 func TestInstallWithoutGo(t *testing.T) {

@@ -32,10 +32,12 @@ type Program struct {
 	answers sync.Map // of the host, by the text of the question
 }
 
-// NewProgram returns a program that runs OTP's own code. A saved request may lack
-// that, and then the program is that of [NewProgramOfModels].
+// NewProgram returns a program that runs OTP's own code. That needs a host, which a
+// saved request may lack. The program is then that of [NewProgramOfModels].
 func NewProgram(resolver link.Resolver) *Program {
-	return &Program{resolver: resolver, release: resolver.Release(), real: sync.OnceValue(func() bool { return resolver.Module(runtimeModule) != nil })}
+	return &Program{resolver: resolver, release: resolver.Release(), real: sync.OnceValue(func() bool {
+		return resolver.Ask(term.Atom("sys_config")) != nil && resolver.Module(runtimeModule) != nil
+	})}
 }
 
 // NewProgramOfModels returns a program that sees OTP as the prover does.
