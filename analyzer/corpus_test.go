@@ -13,6 +13,7 @@ import (
 	"rebar3_soter/analyzer"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
@@ -93,9 +94,9 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 		}
 		t.Run(k.Module.Name, func(t *testing.T) {
 			counts := tally{}
-			model, err := k.Model(prooftest.Unsplit().Map, soakFlowEffort)
-			if model != nil {
-				err = breaksAll(k.Subject, model, k.Stated(), counts)
+			built, err := k.Model(prooftest.Unsplit().Map, soakFlowEffort)
+			if built != nil {
+				err = breaksAll(k.Subject, built, k.Stated(), counts)
 			}
 			if err != nil {
 				t.Fatalf("%s: %v\nwith %s", k.Path, err, prooftest.Unsplit())
@@ -169,12 +170,12 @@ func TestModulesApartProveNoBug(t *testing.T) {
 		}
 		s, setting := subjects[0], prooftest.Coarsest()
 		setting.Monovariant, setting.Modular = true, true
-		goal := flow.Goal{Property: slices.Concat(s.Module.Properties, s.View.Module("lib").Properties)[0]}
-		model, err := s.Model(setting.Map, soakFlowEffort)
-		if err != nil || model == nil || len(s.Violations(nil, []flow.Goal{goal}, soakSearchEffort)) == 0 {
+		goal := model.Goal{Property: slices.Concat(s.Module.Properties, s.View.Module("lib").Properties)[0]}
+		built, err := s.Model(setting.Map, soakFlowEffort)
+		if err != nil || built == nil || len(s.Violations(nil, []model.Goal{goal}, soakSearchEffort)) == 0 {
 			t.Fatalf("%s has no model or no real run: %v", c, err)
 		}
-		if err := breaksAll(s, model, []flow.Goal{goal}, tally{}); err != nil {
+		if err := breaksAll(s, built, []model.Goal{goal}, tally{}); err != nil {
 			t.Errorf("%s: %v", c, err)
 		}
 	}
@@ -186,13 +187,13 @@ func TestThePapersTable(t *testing.T) {
 	t.Parallel()
 	for _, row := range prooftest.Table {
 		k := known(t, row.Module)
-		model, err := k.Model(prooftest.Depths(row.Data, row.Message, 0).Map, 0)
-		if model == nil || len(k.Stated()) == 0 {
+		built, err := k.Model(prooftest.Depths(row.Data, row.Message, 0).Map, 0)
+		if built == nil || len(k.Stated()) == 0 {
 			t.Fatalf("%s has no model or no property: %v", row.Module, err)
 		}
 		want := map[bool]coverability.Verdict{true: coverability.Safe, false: coverability.Unsafe}[row.Proved]
 		for _, goal := range k.Stated() {
-			if got, err := model.Ask(goal); got != want || err != nil {
+			if got, err := built.Ask(goal); got != want || err != nil {
 				t.Errorf("%s at D=%d, M=%d: %s is %v, %v", row.Module, row.Data, row.Message, prooftest.Name(goal), got, err)
 			}
 		}

@@ -13,7 +13,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
@@ -78,13 +78,13 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 	if err != nil {
 		return err
 	}
-	var graph *flow.Graph
+	var graph *model.Graph
 	if coarsest != nil {
 		graph = coarsest.Graph
 	}
-	open := slices.DeleteFunc(p.Goals(), func(g flow.Goal) bool { return verdicts[g] == result.Violated })
+	open := slices.DeleteFunc(p.Goals(), func(g model.Goal) bool { return verdicts[g] == result.Violated })
 	violations := p.Violations(graph, open, soakSearchEffort)
-	var broken []flow.Goal
+	var broken []model.Goal
 	for _, goal := range p.Goals() {
 		verdict, decided := verdicts[goal]
 		if v, found := violations[goal]; found && verdict == result.Proved {
@@ -110,7 +110,7 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 }
 
 // refineBriefly is the analyzer's own loop, without the search.
-func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
+func refineBriefly(s *prooftest.Subject) (map[model.Goal]result.Verdict, error) {
 	prove, stopProving := context.WithCancel(context.Background())
 	defer stopProving()
 	rounds := 0
@@ -123,7 +123,7 @@ func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
 			}
 		},
 	})
-	verdicts := map[flow.Goal]result.Verdict{}
+	verdicts := map[model.Goal]result.Verdict{}
 	for _, f := range report.Findings {
 		verdicts[f.Goal] = f.Verdict
 	}
@@ -131,24 +131,24 @@ func refineBriefly(s *prooftest.Subject) (map[flow.Goal]result.Verdict, error) {
 }
 
 // neverProved asks models at random precisions about goals that real runs break.
-func neverProved(s *prooftest.Subject, broken []flow.Goal, rng *rand.Rand, counts tally) error {
+func neverProved(s *prooftest.Subject, broken []model.Goal, rng *rand.Rand, counts tally) error {
 	witnesses := 1
 	for _, goal := range broken {
 		witnesses = max(witnesses, min(acs.Witnesses(goal), 3))
 	}
-	return s.EachModel(rng, witnesses, soakFlowEffort, func(model *prooftest.Model) error {
-		if model == nil {
+	return s.EachModel(rng, witnesses, soakFlowEffort, func(built *prooftest.Model) error {
+		if built == nil {
 			counts["models too large"]++
 			return nil
 		}
 		counts["models"]++
-		return breaksAll(s, model, broken, counts)
+		return breaksAll(s, built, broken, counts)
 	})
 }
 
-func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal, counts tally) error {
+func breaksAll(s *prooftest.Subject, built *prooftest.Model, broken []model.Goal, counts tally) error {
 	for _, goal := range broken {
-		verdict, err := model.Ask(goal)
+		verdict, err := built.Ask(goal)
 		switch {
 		case err != nil:
 			return err
@@ -156,7 +156,7 @@ func breaksAll(s *prooftest.Subject, model *prooftest.Model, broken []flow.Goal,
 			counts[brokenInModel]++
 		case verdict == coverability.Unknown:
 			counts["broken goals too hard to ask of a model"]++
-		case goal.Check == ir.CheckUnreceived && len(s.Violations(model.Graph, []flow.Goal{goal}, soakSearchEffort)) == 0:
+		case goal.Check == ir.CheckUnreceived && len(s.Violations(built.Graph, []model.Goal{goal}, soakSearchEffort)) == 0:
 			// This check is about the receives that a model finds, and a coarse one finds more.
 		default:
 			return fmt.Errorf("%s is proved, and a real run breaks it", prooftest.Name(goal))

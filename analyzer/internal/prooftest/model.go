@@ -8,6 +8,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/coverability"
 )
@@ -23,7 +24,7 @@ const (
 
 // A Model is the graph of a subject at one precision.
 type Model struct {
-	Graph     *flow.Graph
+	Graph     *model.Graph
 	Witnesses int
 	Sizes     bool
 	system    *acs.System
@@ -75,7 +76,7 @@ func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit f
 
 // ruleOutEnds tells a setting of some ends of processes that the net does not have.
 func (m *Model) ruleOutEnds(s *Setting) error {
-	endings := m.Graph.Endings()
+	endings := m.Graph.Endings
 	for _, ending := range endings[:min(len(endings), maxEndings)] {
 		q := m.system.AskReached(ending.Nodes)
 		verdict, err := Solve(q.Net, q.Target)
@@ -92,7 +93,7 @@ func (m *Model) ruleOutEnds(s *Setting) error {
 }
 
 // Ask returns Safe if any way of putting the question about a goal has that answer.
-func (m *Model) Ask(goal flow.Goal) (verdict coverability.Verdict, err error) {
+func (m *Model) Ask(goal model.Goal) (verdict coverability.Verdict, err error) {
 	for _, q := range []*acs.Question{m.system.AskAmongMany(goal, m.Witnesses), m.system.Ask(goal, m.Witnesses)} {
 		if q == nil {
 			continue

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
@@ -51,7 +51,7 @@ func (s *Setting) note(format string, args ...any) {
 
 // Sharpen turns on all or a random choice of the refinements that apply to a graph,
 // which was built with s. Focus gets the given number of witnesses.
-func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
+func (s *Setting) Sharpen(rng *rand.Rand, graph *model.Graph, witnesses int) {
 	s.sharpenData(rng, graph)
 	everything := rng.IntN(4) == 0
 	chance := func(p float64) bool { return everything || rng.Float64() < p }
@@ -68,18 +68,18 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *flow.Graph, witnesses int) {
 			s.note("%s", flag.name)
 		}
 	}
-	for _, c := range graph.Classes() {
+	for _, c := range graph.Classes {
 		s.sharpenFamily(chance, c, witnesses)
 	}
 }
 
-func (s *Setting) sharpenData(rng *rand.Rand, graph *flow.Graph) {
+func (s *Setting) sharpenData(rng *rand.Rand, graph *model.Graph) {
 	if rng.IntN(8) == 0 {
 		s.Floor += 1 + rng.IntN(2)
 		s.note("floor %d", s.Floor)
 	}
 	share := rng.IntN(4) // in thirds
-	for _, d := range flow.Doubts(graph.Edges) {
+	for _, d := range model.Doubts(graph.Edges) {
 		switch {
 		case rng.IntN(3) >= share:
 		case d.Call != nil && s.Unroll[d.Call] == 0:
@@ -95,14 +95,14 @@ func (s *Setting) sharpenData(rng *rand.Rand, graph *flow.Graph) {
 	}
 }
 
-func (s *Setting) sharpenFamily(chance func(float64) bool, c *flow.Class, witnesses int) {
+func (s *Setting) sharpenFamily(chance func(float64) bool, c *model.Class, witnesses int) {
 	if c.Family != "" && !c.Unique && !s.Latest[c.Family] && chance(0.2) {
 		s.Latest[c.Family] = true
 		s.note("latest %s", c.Family)
 	}
 	switch f := c.Family; {
 	case f == "" || s.Sensitive[f] || s.Winner[f] || s.Focus[f]:
-	case !c.IsProcess():
+	case !c.IsProcess:
 		if chance(0.4) {
 			s.Sensitive[f] = true
 			s.note("sensitive %s", f)

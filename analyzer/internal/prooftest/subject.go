@@ -13,7 +13,7 @@ import (
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
 	"rebar3_soter/analyzer/internal/run/vm"
@@ -60,24 +60,24 @@ func Open(program *erltest.Program) ([]*Subject, error) {
 }
 
 // Stated returns the module's properties and the checks that it asks for.
-func (s *Subject) Stated() []flow.Goal { return s.goals(s.Module.Checks) }
+func (s *Subject) Stated() []model.Goal { return s.goals(s.Module.Checks) }
 
 // Goals returns the properties and all the checks.
-func (s *Subject) Goals() []flow.Goal { return s.goals(Checks) }
+func (s *Subject) Goals() []model.Goal { return s.goals(Checks) }
 
-func (s *Subject) goals(checks []string) []flow.Goal {
-	var goals []flow.Goal
+func (s *Subject) goals(checks []string) []model.Goal {
+	var goals []model.Goal
 	for _, p := range s.Module.Properties {
-		goals = append(goals, flow.Goal{Property: p})
+		goals = append(goals, model.Goal{Property: p})
 	}
 	for _, check := range checks {
-		goals = append(goals, flow.Goal{Check: check})
+		goals = append(goals, model.Goal{Check: check})
 	}
 	return goals
 }
 
 // Name says which goal g is.
-func Name(g flow.Goal) string {
+func Name(g model.Goal) string {
 	if g.Property == nil {
 		return "the check " + g.Check
 	}
@@ -87,23 +87,25 @@ func Name(g flow.Goal) string {
 // Violations searches for real runs that break the goals, for about effort steps.
 // The graph, unless nil, says which names are the program's and which messages
 // nothing receives.
-func (s *Subject) Violations(graph *flow.Graph, goals []flow.Goal, effort int) map[flow.Goal]trace.Violation {
+func (s *Subject) Violations(graph *model.Graph, goals []model.Goal, effort int) map[model.Goal]trace.Violation {
 	var options explore.Options
 	if graph != nil {
 		options.Registers = func(name term.Atom) bool { return s.View.IsName(string(name)) || graph.Registers(string(name)) }
-		options.Unreceivable = graph.Unreceivable()
+		if graph.Receipts != nil {
+			options.Unreceivable = graph.Receipts.Unreceivable
+		}
 	}
 	for _, g := range goals {
 		if g.Check != "" {
 			options.Checks = append(options.Checks, g.Check)
 		}
 	}
-	prog, found := vm.NewProgram(s.View), map[flow.Goal]trace.Violation{}
+	prog, found := vm.NewProgram(s.View), map[model.Goal]trace.Violation{}
 	searcher := explore.New(prog, s.Entry, options)
 	for more := true; more && len(found) < len(goals); {
 		more = searcher.Advance() && searcher.Spent() < effort
 		for _, f := range searcher.Findings(true) {
-			if goal := flow.Goal(f.Goal); slices.Contains(goals, goal) {
+			if goal := model.Goal(f.Goal); slices.Contains(goals, goal) {
 				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok {
 					found[goal] = v
 				}

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
@@ -24,7 +24,7 @@ type advisor struct {
 	stake int
 
 	// What the current runs show.
-	graph      *flow.Graph
+	graph      *model.Graph
 	open       []*inquiry
 	suspicions []*suspicion
 	doubts     []precision.Doubt
@@ -86,7 +86,7 @@ func (v *advisor) sharpen() string {
 	if 4*len(graph.Edges) <= 5*v.stake {
 		v.wager = nil
 	}
-	var edges []*flow.Edge
+	var edges []*model.Edge
 	for _, q := range open {
 		if q.suspicion != nil && q.suspicion.graph == graph {
 			v.suspicions, edges = append(v.suspicions, q.suspicion), append(edges, q.suspicion.run...)
@@ -95,7 +95,7 @@ func (v *advisor) sharpen() string {
 	if len(v.suspicions) == 0 {
 		return ""
 	}
-	v.doubts = flow.Doubts(edges)
+	v.doubts = model.Doubts(edges)
 	if change := v.drawTickets(); change != "" {
 		return change
 	}

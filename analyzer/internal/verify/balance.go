@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/coverability"
 )
 
@@ -16,7 +16,7 @@ const maxOwners = 4
 
 // balance returns a single process whose registers show that a goal cannot be
 // broken, or nil.
-func (s *session) balance(ctx context.Context, goal flow.Goal) (*flow.Class, error) {
+func (s *session) balance(ctx context.Context, goal model.Goal) (*model.Class, error) {
 	began := time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
 	owners := s.system.Counters()

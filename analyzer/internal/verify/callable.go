@@ -7,6 +7,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/term"
 )
 
@@ -15,8 +16,8 @@ import (
 // that is never taken is thus proved, and one that nothing leads to is not.
 type reach struct {
 	program link.Resolver
-	graph   *flow.Graph // or nil
-	blind   bool        // nothing says what runs
+	graph   *model.Graph // or nil
+	blind   bool         // nothing says what runs
 	funcs   map[*ir.Func]bool
 	stated  map[*ir.Property]bool // those in the code of funcs
 	modules []*ir.Module          // of the project
@@ -26,7 +27,7 @@ type reach struct {
 }
 
 // callableProperties goes by the graph or else by the functions that the first tier entered, if there are any.
-func callableProperties(program link.Resolver, entry *ir.Func, graph *flow.Graph, entered ...*ir.Func) []*ir.Property {
+func callableProperties(program link.Resolver, entry *ir.Func, graph *model.Graph, entered ...*ir.Func) []*ir.Property {
 	r := &reach{program: program, graph: graph, funcs: map[*ir.Func]bool{}, atoms: map[string]bool{}, mentioned: map[term.Atom]bool{}}
 	r.stated, r.blind = map[*ir.Property]bool{}, graph == nil && entered == nil
 	r.add(entry)

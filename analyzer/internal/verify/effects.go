@@ -9,7 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/effects"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/result"
 )
 
@@ -33,7 +33,7 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 	}
 	_, contexts, _ := s.summary.Size()
 	needsModel := s.Graph || s.Nets || (contexts <= maxContexts || !s.Program.IsDerived()) && slices.ContainsFunc(s.Checks, func(name string) bool {
-		return s.obstacle(name) != nil && netCanBreak(flow.Goal{Check: name})
+		return s.obstacle(name) != nil && netCanBreak(model.Goal{Check: name})
 	})
 	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {
 		return false

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
@@ -22,9 +22,9 @@ func limitText(err error) string {
 	return err.Error()
 }
 
-var actionNames = map[flow.Action]string{
-	flow.Send: "send", flow.Receive: "receive", flow.Timeout: "timeout", flow.Spawn: "spawn",
-	flow.Signal: "signal", flow.Arrive: "signal", flow.Exit: "exit",
+var actionNames = map[model.Action]string{
+	model.Send: "send", model.Receive: "receive", model.Timeout: "timeout", model.Spawn: "spawn",
+	model.Signal: "signal", model.Arrive: "signal", model.Exit: "exit",
 }
 
 // maxModelTrace is the number of last steps that are shown of a run of the model.
@@ -32,24 +32,24 @@ const maxModelTrace = 60
 
 func modelTrace(found *suspicion) []result.Step {
 	var steps []result.Step
-	add := func(c *flow.Class, n *flow.Node, step result.Step) {
-		if step.Process = c.String(); n != nil && n.Source() != nil {
-			step.File, step.Line = n.Source().Pos.File, n.Source().Pos.Line
+	add := func(c *model.Class, n *model.Node, step result.Step) {
+		if step.Process = c.String(); n != nil && n.Source != nil {
+			step.File, step.Line = n.Source.Pos.File, n.Source.Pos.Line
 		}
 		steps = append(steps, step)
 	}
 	for _, e := range found.run {
-		if text := found.graph.EdgeText(e); text != "" {
+		if text := e.Text(); text != "" {
 			step := result.Step{Action: actionNames[e.Action], Text: text}
-			if e.Action == flow.Spawn {
-				step.Peer = e.Spawn.Class().String()
-			} else if e.Action == flow.Send || e.Action == flow.Signal {
+			if e.Action == model.Spawn {
+				step.Peer = e.Spawn.Class.String()
+			} else if e.Action == model.Send || e.Action == model.Signal {
 				step.Peer = e.Give[0].Class.String()
 			}
 			add(e.Subject(), e.From, step)
 		}
-		if action, text := found.graph.ArrivalText(e.To); text != "" {
-			add(e.To.Class(), e.To, result.Step{Action: action, Text: text})
+		if action, text := e.To.Arrival(); text != "" {
+			add(e.To.Class, e.To, result.Step{Action: action, Text: text})
 		}
 	}
 	steps = abridge(steps)
@@ -97,7 +97,7 @@ func (s *session) abstraction() []string {
 			pins = append(pins, name)
 		}
 	}
-	for _, c := range s.graph.Classes() {
+	for _, c := range s.graph.Classes {
 		if p.Focus[c.Family] || p.Winner[c.Family] {
 			focused = append(focused, c.Name)
 		}
@@ -118,8 +118,8 @@ func (s *session) abstraction() []string {
 	if p.Sizes {
 		lines = append(lines, "the counters, list lengths and depths of recursion of single processes")
 	}
-	if i := slices.IndexFunc(s.graph.Classes(), func(c *flow.Class) bool { return c.Family == p.Symmetric }); p.Symmetric != "" && i >= 0 {
-		lines = append(lines, "that any "+s.graph.Classes()[i].Name+" does only what a single one can")
+	if i := slices.IndexFunc(s.graph.Classes, func(c *model.Class) bool { return c.Family == p.Symmetric }); p.Symmetric != "" && i >= 0 {
+		lines = append(lines, "that any "+s.graph.Classes[i].Name+" does only what a single one can")
 	}
 	if p.Order || slices.Contains(slices.Collect(maps.Values(p.Ordered)), true) {
 		lines = append(lines, "the order of messages between single processes")

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/coverability"
 )
@@ -20,7 +20,7 @@ const (
 
 // A draft is a graph whose guesses have not been checked.
 type draft struct {
-	graph  *flow.Graph
+	graph  *model.Graph
 	system *acs.System
 }
 
@@ -30,7 +30,7 @@ type draft struct {
 func (s *session) review(ctx context.Context, d draft) (string, error) {
 	began := time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
-	runs := map[precision.Guess][]*flow.Edge{}
+	runs := map[precision.Guess][]*model.Edge{}
 	var wrong []precision.Guess
 	isOpen := func(g precision.Guess) bool { return runs[g] == nil }
 	for len(wrong) < maxReviews {
@@ -48,8 +48,8 @@ func (s *session) review(ctx context.Context, d draft) (string, error) {
 		run, _ := question.Run(answer.Run)
 		before := len(wrong)
 		for _, e := range run {
-			if guess, isFrontier := d.graph.Guess(e.To); isFrontier && isOpen(guess) {
-				runs[guess], wrong = run, append(wrong, guess)
+			if e.To != nil && e.To.Guess != nil && isOpen(*e.To.Guess) {
+				runs[*e.To.Guess], wrong = run, append(wrong, *e.To.Guess)
 			}
 		}
 		if len(wrong) == before {
@@ -83,11 +83,11 @@ func (v *advisor) consider(ctx context.Context, s *session, d draft) {
 
 // defend refines for the runs that refute some guesses, and withdraws those for which
 // no cheap refinement is left.
-func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*flow.Edge) string {
+func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*model.Edge) string {
 	var changes, withdrawn []string
 	var seen []precision.Doubt
 	for _, guess := range wrong {
-		v.doubts = flow.Doubts(runs[guess])
+		v.doubts = model.Doubts(runs[guess])
 		change := ""
 		for _, refinement := range []func() string{v.pinBlamed, v.findUniqueIfBlamed, v.followRowsIfBlamed, v.guessOnce} {
 			if change == "" && v.tried[attempt{"defend", guess}] < maxDefences {
@@ -113,10 +113,10 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*fl
 // maxDefences bounds the refinements that are made to save one guess.
 const maxDefences = 6
 
-func (v *advisor) withdrawAll(graph *flow.Graph) string {
+func (v *advisor) withdrawAll(graph *model.Graph) string {
 	for _, n := range graph.Nodes {
-		if guess, isFrontier := graph.Guess(n); isFrontier {
-			put(v, v.p.Refuted, guess, true)
+		if n.Guess != nil {
+			put(v, v.p.Refuted, *n.Guess, true)
 		}
 	}
 	return "following all that was guessed not to happen"
@@ -134,14 +134,14 @@ func (v *advisor) guessText(g precision.Guess) string {
 }
 
 func (v *advisor) findUniqueIfBlamed() string {
-	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Family != "" || d.Unknown == flow.Tables }) {
+	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Family != "" || d.Unknown == model.Tables }) {
 		return ""
 	}
 	return v.findUnique()
 }
 
 func (v *advisor) followRowsIfBlamed() string {
-	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == flow.Tables }) {
+	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == model.Tables }) {
 		return ""
 	}
 	return v.followRows()
@@ -153,7 +153,7 @@ func (v *advisor) guessOnce() string {
 	var names []string
 	for _, d := range v.doubts {
 		c := v.classOf(d.Family)
-		if c != nil && c.IsProcess() && !c.Unique && v.p.Unique && !v.p.Focus[c.Family] && v.try("once", d.Family, 1) && v.isMadeOnce(d.Family) {
+		if c != nil && c.IsProcess && !c.Unique && v.p.Unique && !v.p.Focus[c.Family] && v.try("once", d.Family, 1) && v.isMadeOnce(d.Family) {
 			put(v, v.p.Once, d.Family, true)
 			assign(v, &v.p.Optimistic, true)
 			clear(v.p.Multiple)

@@ -6,7 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
@@ -37,22 +37,22 @@ func (v *advisor) followSizes() string {
 // waitsWithSize says whether a single process that has a part in a run ever waits
 // for a message while it holds a size that is not known.
 func (v *advisor) waitsWithSize() bool {
-	involved := map[*flow.Class]bool{}
+	involved := map[*model.Class]bool{}
 	for _, s := range v.suspicions {
 		for _, e := range s.run {
 			involved[e.Subject()] = e.Subject().Unique
 		}
 	}
-	return slices.ContainsFunc(v.graph.Edges, func(e *flow.Edge) bool {
-		return e.Action == flow.Receive && involved[e.From.Class()] && len(e.From.Registers()) > 0
+	return slices.ContainsFunc(v.graph.Edges, func(e *model.Edge) bool {
+		return e.Action == model.Receive && involved[e.From.Class] && len(e.From.Registers) > 0
 	})
 }
 
 func (v *advisor) splitByData() string {
 	var names []string
 	for _, d := range v.doubts {
-		if c := v.classOf(d.Family); c != nil && !c.IsProcess() && v.identifies() && !v.p.Sensitive[d.Family] && v.try(fmt.Sprint("sensitive", len(v.p.Focus)), d.Family, 1) {
-			for _, other := range v.graph.Classes() {
+		if c := v.classOf(d.Family); c != nil && !c.IsProcess && v.identifies() && !v.p.Sensitive[d.Family] && v.try(fmt.Sprint("sensitive", len(v.p.Focus)), d.Family, 1) {
+			for _, other := range v.graph.Classes {
 				if other.Family == d.Family || other.Site == c.Site && c.Site.Owner.Module.Origin == ir.Project {
 					put(v, v.p.Sensitive, other.Family, true)
 				}
@@ -64,8 +64,8 @@ func (v *advisor) splitByData() string {
 }
 
 func (v *advisor) followRows() string {
-	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == flow.Tables })
-	if !blamed && !slices.ContainsFunc(v.graph.Classes(), (*flow.Class).IsTable) || !v.identifies() || !v.try("rows", nil, 1) {
+	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == model.Tables })
+	if !blamed && !slices.ContainsFunc(v.graph.Classes, func(c *model.Class) bool { return c.IsTable }) || !v.identifies() || !v.try("rows", nil, 1) {
 		return ""
 	}
 	assign(v, &v.p.Rows, true)
@@ -75,7 +75,7 @@ func (v *advisor) followRows() string {
 // drawTickets applies to a bound on processes that raise a counter in a table.
 func (v *advisor) drawTickets() string {
 	for _, q := range v.open {
-		if n := acs.Witnesses(q.Goal) - 1; n > 0 && v.graph.CountsInRows() && v.try("tickets", n, 1) {
+		if n := acs.Witnesses(q.Goal) - 1; n > 0 && v.graph.CountsInRows && v.try("tickets", n, 1) {
 			assign(v, &v.p.Tickets, n)
 			return fmt.Sprintf("counting the processes that have raised a counter to at most %d", n)
 		}
@@ -87,7 +87,7 @@ func (v *advisor) drawTickets() string {
 func (v *advisor) splitLatest() string {
 	var names []string
 	for _, d := range v.doubts {
-		repeated := slices.ContainsFunc(v.graph.Classes(), func(c *flow.Class) bool {
+		repeated := slices.ContainsFunc(v.graph.Classes, func(c *model.Class) bool {
 			return d.Family != "" && c.Family == d.Family && !c.Unique && c.Parent.Unique && !v.p.Focus[c.Family]
 		})
 		if repeated && v.identifies() && v.try("latest", d.Family, 1) {
@@ -98,9 +98,9 @@ func (v *advisor) splitLatest() string {
 	return listing("singling out the last process or reference made at ", names)
 }
 
-func (v *advisor) classOf(family precision.Family) *flow.Class {
-	classes := v.graph.Classes()
-	if i := slices.IndexFunc(classes, func(c *flow.Class) bool { return c.Family == family }); i >= 0 && family != "" {
+func (v *advisor) classOf(family precision.Family) *model.Class {
+	classes := v.graph.Classes
+	if i := slices.IndexFunc(classes, func(c *model.Class) bool { return c.Family == family }); i >= 0 && family != "" {
 		return classes[i]
 	}
 	return nil
@@ -128,7 +128,7 @@ func (v *advisor) focus() string {
 			continue
 		}
 		for _, c := range q.suspicion.culprits {
-			var eldest *flow.Class
+			var eldest *model.Class
 			for ; c != nil; c = c.Parent {
 				if !c.Unique && !c.Nested && c.Family != "" {
 					eldest = c
@@ -149,7 +149,7 @@ func (v *advisor) focus() string {
 func (v *advisor) orderOvertaken() string {
 	var names []string
 	single := map[precision.Family]bool{}
-	for _, c := range v.graph.Classes() {
+	for _, c := range v.graph.Classes {
 		single[c.Family] = single[c.Family] || c.Unique
 	}
 	for _, s := range v.suspicions {
@@ -165,10 +165,10 @@ func (v *advisor) orderOvertaken() string {
 }
 
 // overtakings lists the senders and receivers of the messages that a run takes out of order.
-func overtakings(run []*flow.Edge) (pairs [][2]*flow.Class) {
+func overtakings(run []*model.Edge) (pairs [][2]*model.Class) {
 	type message struct {
-		from  *flow.Class
-		place *flow.Place
+		from  *model.Class
+		place *model.Place
 	}
 	var waiting []message
 	for _, e := range run {
@@ -176,14 +176,14 @@ func overtakings(run []*flow.Edge) (pairs [][2]*flow.Class) {
 			if i := slices.IndexFunc(waiting, func(m message) bool { return m.place == p }); i >= 0 {
 				from := waiting[i].from
 				if slices.ContainsFunc(waiting[:i], func(m message) bool { return m.from == from && m.place.Class == p.Class }) {
-					pairs = append(pairs, [2]*flow.Class{from, p.Class})
+					pairs = append(pairs, [2]*model.Class{from, p.Class})
 				}
 				waiting = slices.Delete(waiting, i, i+1)
 			}
 		}
 		for _, p := range e.Give {
-			if p.Kind == flow.Message && e.Sender() != nil {
-				waiting = append(waiting, message{e.Sender(), p})
+			if p.IsMessage && e.Sender != nil {
+				waiting = append(waiting, message{e.Sender, p})
 			}
 		}
 	}
@@ -194,7 +194,7 @@ func overtakings(run []*flow.Edge) (pairs [][2]*flow.Class) {
 func (v *advisor) keepOrder() string {
 	for _, s := range v.suspicions {
 		for _, e := range s.run {
-			if e.Action == flow.Send && e.From.Class().Unique && e.Give[0].Class.Unique && v.identifies() && v.try("order", nil, 1) {
+			if e.Action == model.Send && e.From.Class.Unique && e.Give[0].Class.Unique && v.identifies() && v.try("order", nil, 1) {
 				assign(v, &v.p.Order, true)
 				return "keeping the order of messages"
 			}

@@ -6,6 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
@@ -89,18 +90,18 @@ func isInContainer(s *precision.Slot) bool {
 func (v *advisor) pinContainers() string { return v.pinDoubts(v.doubts) }
 
 func (v *advisor) pinTwins() string {
-	var twins []*flow.Edge
+	var twins []*model.Edge
 	for _, s := range v.suspicions {
 		twins = append(twins, s.twins...)
 	}
-	return v.pinDoubts(flow.Doubts(twins))
+	return v.pinDoubts(model.Doubts(twins))
 }
 
 func (v *advisor) pinAll() string {
 	if !v.try("all", nil, 1) {
 		return ""
 	}
-	return v.pinDoubts(flow.Doubts(v.graph.Edges))
+	return v.pinDoubts(model.Doubts(v.graph.Edges))
 }
 
 func (v *advisor) raiseBounds() string {

@@ -23,7 +23,7 @@ func (s *session) ruleOutEnds(ctx context.Context) (bool, error) {
 	s.prunings, s.pruned = s.prunings+1, s.graph
 	began := time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
-	endings, found := s.graph.Endings(), false
+	endings, found := s.graph.Endings, false
 	for _, ending := range endings[:min(len(endings), maxEndings)] {
 		answer, err := s.answerWithin(ctx, s.system.AskReached(ending.Nodes), endingEffort)
 		if err != nil {

@@ -9,6 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/term"
@@ -28,8 +29,8 @@ func (s *session) explain(q *inquiry) {
 		sentences = s.suspicionText(found)
 		q.Trace, q.Abstraction = modelTrace(found), s.abstraction()
 		for _, e := range found.run {
-			if e.To != nil && e.To.Breaks(q.Goal) && q.Check != "" && e.To.Source() != nil {
-				q.In, q.Pos = e.To.Source().Owner.Top(), e.To.Source().Pos
+			if e.To != nil && e.To.Breaks(q.Goal) && q.Check != "" && e.To.Source != nil {
+				q.In, q.Pos = e.To.Source.Owner.Top(), e.To.Source.Pos
 			}
 		}
 	}
@@ -76,9 +77,9 @@ func at(in *ir.Instr) string {
 
 func (s *session) suspicionText(found *suspicion) []string {
 	if n := found.unsupported; n != nil {
-		return []string{fmt.Sprintf("the program may use%s something that is not supported: %s", at(n.At()), n.Unsupported())}
+		return []string{fmt.Sprintf("the program may use%s something that is not supported: %s", at(n.At), n.Unsupported)}
 	}
-	losses := flow.Losses(found.run)
+	losses := model.Losses(found.run)
 	var lost []string
 	var guessed ir.MFA
 	for _, loss := range losses {
@@ -105,10 +106,10 @@ func (s *session) suspicionText(found *suspicion) []string {
 // maxLosses is the number of losses that a reason names: those nearest to the failure.
 const maxLosses = 3
 
-func lastSource(run []*flow.Edge) *ir.Instr {
+func lastSource(run []*model.Edge) *ir.Instr {
 	for _, e := range slices.Backward(run) {
-		if e.To != nil && e.To.Source() != nil {
-			return e.To.Source()
+		if e.To != nil && e.To.Source != nil {
+			return e.To.Source
 		}
 		if e.Source() != nil {
 			return e.Source()
@@ -118,7 +119,7 @@ func lastSource(run []*flow.Edge) *ir.Instr {
 }
 
 // lossText names what was lost in the user's terms, or is empty if it cannot.
-func lossText(g *flow.Graph, loss flow.Loss) string {
+func lossText(g *model.Graph, loss model.Loss) string {
 	switch {
 	case loss.Slot != nil && loss.Slot.Kind != precision.Input:
 		if name := userName(loss.Slot); name != "" {
@@ -129,14 +130,14 @@ func lossText(g *flow.Graph, loss flow.Loss) string {
 	case loss.Call != nil && loss.Call.Owner.Module.Origin == ir.Project:
 		return "the depth of the recursion" + at(loss.Call)
 	case loss.Family != "":
-		for _, c := range g.Classes() {
-			if c.Family == loss.Family && c.Source != nil && c.IsProcess() {
+		for _, c := range g.Classes {
+			if c.Family == loss.Family && c.Source != nil && c.IsProcess {
 				return "which of the processes started" + at(c.Source) + " is which"
 			} else if c.Family == loss.Family && c.Source != nil && c.Site == c.Source {
 				return "which of the references made" + at(c.Source) + " is which"
 			}
 		}
-	case loss.Unknown == flow.Tables:
+	case loss.Unknown == model.Tables:
 		return "what a table holds" + at(loss.At)
 	case loss.Unknown.Module != "":
 		return "the result of " + loss.Unknown.String() + at(loss.At)
@@ -165,7 +166,7 @@ func (s *session) remedy(found *suspicion, guessed ir.MFA) string {
 		return fmt.Sprintf("if %s does less than your contract allows, narrow that in soter.yaml", guessed)
 	}
 	for _, e := range slices.Backward(found.run) {
-		if ms, known := found.graph.Duration(e).(term.Int); known && ms >= longTimeout {
+		if ms, known := timeoutOf(e).(term.Int); known && ms >= longTimeout {
 			return fmt.Sprintf("the run needs a time-out of %d ms%s to expire; if that is not to be feared, set {ignore_timeouts_from, %d}", ms, at(e.Source()), ms)
 		}
 	}
@@ -180,7 +181,7 @@ func (s *session) remedy(found *suspicion, guessed ir.MFA) string {
 // longTimeout is the least time-out, in milliseconds, that is likely to be there only for emergencies.
 const longTimeout = 1000
 
-func unknownText(loss flow.Loss, why string) []string {
+func unknownText(loss model.Loss, why string) []string {
 	if f := loss.Unknown; f.Module != "" {
 		return []string{
 			fmt.Sprintf("the proof is blocked by the unknown function %s%s (%s)", f, at(loss.At), why),
@@ -188,4 +189,11 @@ func unknownText(loss flow.Loss, why string) []string {
 		}
 	}
 	return []string{why + strings.Replace(at(loss.At), " at", ", as at", 1), "try an entry in which the function that is called is known"}
+}
+
+func timeoutOf(e *model.Edge) term.Term {
+	if e.Action != model.Timeout {
+		return nil
+	}
+	return e.From.Timeout
 }

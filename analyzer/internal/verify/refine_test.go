@@ -6,13 +6,13 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/prooftest"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/result"
 )
 
 // refineBlind runs the loop with no search for a real run, so that it goes
 // through the refinements that the advisor chooses for goals that are broken.
-func refineBlind(t *testing.T, subject *prooftest.Subject, broken []flow.Goal) (rounds int) {
+func refineBlind(t *testing.T, subject *prooftest.Subject, broken []model.Goal) (rounds int) {
 	t.Helper()
 	const maxRounds, maxEdges = 8, 900
 	ctx, stop := context.WithCancel(t.Context())
@@ -63,7 +63,7 @@ func TestRefinementProvesNoGeneratedBug(t *testing.T) {
 	bugs := 0
 	n := prooftest.EachGenerated(t, 100, func(p prooftest.Generated) {
 		violations := p.Violations(nil, p.Goals(), 10_000)
-		if broken := slices.DeleteFunc(p.Goals(), func(g flow.Goal) bool { return violations[g].Trace == nil }); len(broken) > 0 {
+		if broken := slices.DeleteFunc(p.Goals(), func(g model.Goal) bool { return violations[g].Trace == nil }); len(broken) > 0 {
 			bugs++
 			refineBlind(t, p.Subject, broken)
 		}

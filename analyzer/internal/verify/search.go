@@ -9,7 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
 	"rebar3_soter/analyzer/internal/run/vm"
@@ -150,7 +150,9 @@ func (s *session) followSuspicions(ctx context.Context, effort int) {
 		if searcher == nil {
 			options, graph := s.searchOptions(), s.graph
 			options.Registers = func(name term.Atom) bool { return graph.Registers(string(name)) || s.Program.IsName(string(name)) }
-			options.Unreceivable = graph.Unreceivable()
+			if graph.Receipts != nil {
+				options.Unreceivable = graph.Receipts.Unreceivable
+			}
 			searcher = explore.New(vm.NewProgram(s.Program), s.Entry, options)
 		}
 		limit := searcher.Spent() + effort/len(open)
@@ -166,13 +168,13 @@ func (s *session) followSuspicions(ctx context.Context, effort int) {
 	}
 }
 
-var hintKinds = map[flow.Action]vm.Kind{flow.Send: vm.Send, flow.Receive: vm.Receive, flow.Timeout: vm.Timeout, flow.Spawn: vm.Spawn}
+var hintKinds = map[model.Action]vm.Kind{model.Send: vm.Send, model.Receive: vm.Receive, model.Timeout: vm.Timeout, model.Spawn: vm.Spawn}
 
-func guide(run []*flow.Edge) []explore.Hint {
+func guide(run []*model.Edge) []explore.Hint {
 	var hints []explore.Hint
 	for _, e := range run {
 		if kind, guides := hintKinds[e.Action]; guides && e.From != nil {
-			hints = append(hints, explore.Hint{Instr: e.From.At(), Kind: kind, Spawn: e.From.Class().Site})
+			hints = append(hints, explore.Hint{Instr: e.From.At, Kind: kind, Spawn: e.From.Class.Site})
 		}
 	}
 	return hints
@@ -183,7 +185,7 @@ func (s *session) inquiryOf(goal check.Goal) *inquiry {
 	if i := slices.IndexFunc(s.inquiries, func(q *inquiry) bool { return check.Goal(q.Goal) == goal }); i >= 0 {
 		return s.inquiries[i]
 	}
-	return s.add(flow.Goal(goal))
+	return s.add(model.Goal(goal))
 }
 
 // recordViolations gives a check a finding for each place that breaks it. A real run

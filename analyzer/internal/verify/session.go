@@ -17,6 +17,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/result"
 )
@@ -48,7 +49,7 @@ type Task struct {
 // Finding is what is known of one goal. Only the fields of Result that tell of
 // the verdict are set.
 type Finding struct {
-	flow.Goal
+	model.Goal
 	result.Result
 	// In and Pos say where a check is broken, or may be.
 	In  *ir.Func
@@ -75,10 +76,10 @@ type inquiry struct {
 }
 
 type suspicion struct {
-	graph       *flow.Graph
-	run, twins  []*flow.Edge
-	culprits    []*flow.Class
-	unsupported *flow.Node
+	graph       *model.Graph
+	run, twins  []*model.Edge
+	culprits    []*model.Class
+	unsupported *model.Node
 	// crude says that the model is a monovariant one.
 	crude bool
 }
@@ -91,13 +92,13 @@ type session struct {
 	start     time.Time
 
 	firstTier
-	graph   *flow.Graph
+	graph   *model.Graph
 	system  *acs.System
 	advisor advisor
 	rounds  int
 	// prunings counts the graphs that have been searched for impossible ends, and pruned is the last.
 	prunings int
-	pruned   *flow.Graph
+	pruned   *model.Graph
 	spent    int64
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
@@ -132,20 +133,20 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 }
 
 // open lists the goals, from the first graph or else from the program's text.
-func (s *session) open(graph *flow.Graph) {
+func (s *session) open(graph *model.Graph) {
 	if s.opened {
 		return
 	}
 	s.opened = true
 	for _, p := range callableProperties(s.Program, s.Entry, graph, s.entered()...) {
-		s.add(flow.Goal{Property: p})
+		s.add(model.Goal{Property: p})
 	}
 	for _, check := range s.Checks {
-		s.consult(s.add(flow.Goal{Check: check}))
+		s.consult(s.add(model.Goal{Check: check}))
 	}
 }
 
-func (s *session) add(goal flow.Goal) *inquiry {
+func (s *session) add(goal model.Goal) *inquiry {
 	q := &inquiry{Finding: &Finding{Goal: goal, Result: result.Result{Verdict: result.Unproven}}}
 	s.report.Findings, s.inquiries = append(s.report.Findings, q.Finding), append(s.inquiries, q)
 	return q

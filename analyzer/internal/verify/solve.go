@@ -9,7 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
 )
@@ -62,7 +62,7 @@ func (s *session) solve(ctx context.Context) error {
 
 // netCanBreak says whether the graph has nodes for the failures of a goal. If it has
 // none, that no run of the net gets to one proves nothing.
-func netCanBreak(goal flow.Goal) bool {
+func netCanBreak(goal model.Goal) bool {
 	switch goal.Check {
 	case "", ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived:
 		return true
@@ -86,8 +86,8 @@ func (s *session) proved(ctx context.Context, q *inquiry) (err error) {
 }
 
 // ask tries the smaller question first, where there is one.
-func (s *session) ask(ctx context.Context, goal flow.Goal) (question *acs.Question, answer coverability.Result, err error) {
-	for _, pose := range [...]func(flow.Goal, int) *acs.Question{s.system.AskAmongMany, s.system.Ask} {
+func (s *session) ask(ctx context.Context, goal model.Goal) (question *acs.Question, answer coverability.Result, err error) {
+	for _, pose := range [...]func(model.Goal, int) *acs.Question{s.system.AskAmongMany, s.system.Ask} {
 		began := time.Now()
 		question = pose(goal, s.Precision.Witnesses)
 		s.report.Phases.Reduce += time.Since(began).Seconds()
@@ -107,12 +107,12 @@ func (s *session) answer(ctx context.Context, question *acs.Question) (coverabil
 	return s.answerWithin(ctx, question, solveEffort)
 }
 
-func suspect(graph *flow.Graph, question *acs.Question, transitions []int) *suspicion {
+func suspect(graph *model.Graph, question *acs.Question, transitions []int) *suspicion {
 	found := &suspicion{graph: graph}
 	found.run, found.twins = question.Run(transitions)
 	found.culprits = question.Culprits(found.run)
 	for _, e := range found.run {
-		if e.To != nil && e.To.Unsupported() != "" {
+		if e.To != nil && e.To.Unsupported != "" {
 			found.unsupported = e.To
 		}
 	}
@@ -130,7 +130,7 @@ func (s *session) vacuity(ctx context.Context, p *ir.Property) (warning string, 
 			return s.system.Names(label)
 		}
 		var answer coverability.Result
-		_, answer, err = s.ask(ctx, flow.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: label, AtLeast: 1}}}})
+		_, answer, err = s.ask(ctx, model.Goal{Property: &ir.Property{Conditions: []ir.Condition{{Label: label, AtLeast: 1}}}})
 		return answer.Verdict != coverability.Safe
 	})
 	return warning, err

@@ -6,12 +6,12 @@ package acs
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 )
 
 // System is the net of a graph, before any property is looked at.
 type System struct {
-	graph *flow.Graph
+	graph *model.Graph
 	// The places are the nodes, then the graph's places, then those in extra.
 	extra   []string
 	rules   []*rule
@@ -30,14 +30,14 @@ type rule struct {
 // A trail is the way back from a rule to the edges that it stands for: edge, or
 // first and then second. Twin, if set, is another way that has the same effect.
 type trail struct {
-	edge                *flow.Edge
+	edge                *model.Edge
 	first, second, twin *trail
 	// stays says that the process also remains where it was.
 	stays bool
 }
 
 // New builds the net of g.
-func New(g *flow.Graph) *System {
+func New(g *model.Graph) *System {
 	s := &System{graph: g, initial: []int{0}}
 	for _, p := range g.Places {
 		for range p.Initial {
@@ -55,7 +55,7 @@ func New(g *flow.Graph) *System {
 // Size is the number of places.
 func (s *System) Size() int { return len(s.graph.Nodes) + len(s.graph.Places) + len(s.extra) }
 
-func (s *System) index(p *flow.Place) int { return len(s.graph.Nodes) + p.ID }
+func (s *System) index(p *model.Place) int { return len(s.graph.Nodes) + p.ID }
 
 func (s *System) newPlace(text string) int {
 	s.extra = append(s.extra, text)
@@ -66,20 +66,20 @@ func (s *System) newPlace(text string) int {
 func (s *System) text(place int) string {
 	g := s.graph
 	if place < len(g.Nodes) {
-		return g.Nodes[place].Class().String() + " " + g.NodeText(g.Nodes[place])
+		return g.Nodes[place].Class.String() + " " + g.Nodes[place].Text
 	}
 	if place -= len(g.Nodes); place < len(g.Places) {
-		return g.PlaceText(g.Places[place])
+		return g.Places[place].Text
 	}
 	return s.extra[place-len(g.Places)]
 }
 
-func (s *System) ruleOf(e *flow.Edge) *rule {
+func (s *System) ruleOf(e *model.Edge) *rule {
 	r := &rule{trail: &trail{edge: e}}
 	if e.From != nil {
 		r.pre = append(r.pre, e.From.ID)
 	}
-	for _, n := range [...]*flow.Node{e.To, e.Spawn} {
+	for _, n := range [...]*model.Node{e.To, e.Spawn} {
 		if n != nil {
 			r.post = append(r.post, n.ID)
 		}

@@ -1,13 +1,13 @@
 package acs
 
-import "rebar3_soter/analyzer/internal/prove/flow"
+import "rebar3_soter/analyzer/internal/prove/model"
 
 // Rule is a transition of the unreduced net, without the places of its process.
 type Rule struct{ Pre, Post []int }
 
 // Rules returns the transitions that stand for each edge, under nil those that only
 // keep the books, and the places other than the first node that start with a token.
-func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
+func (s *System) Rules() (rules map[*model.Edge][]Rule, initial []int) {
 	shared := func(places []int) (kept []int) {
 		for _, p := range places {
 			if p >= len(s.graph.Nodes) {
@@ -16,7 +16,7 @@ func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
 		}
 		return kept
 	}
-	rules = map[*flow.Edge][]Rule{}
+	rules = map[*model.Edge][]Rule{}
 	for _, r := range s.rules {
 		e, pre := r.trail.edge, shared(r.pre)
 		if e.Tidy != nil {
@@ -34,4 +34,4 @@ func (s *System) Rules() (rules map[*flow.Edge][]Rule, initial []int) {
 var MoveOf = moveOf
 
 // Index is the number of p in a Rule.
-func (s *System) Index(p *flow.Place) int { return s.index(p) }
+func (s *System) Index(p *model.Place) int { return s.index(p) }

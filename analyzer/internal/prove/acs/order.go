@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 )
 
 // A channel keeps the order of the messages from one process to another.
@@ -16,7 +16,7 @@ import (
 // always follows that kind, so its token is there. The pool has no order, but its
 // messages have surely arrived, and a flag for each kind says whether it has any.
 type channel struct {
-	kinds []*flow.Place
+	kinds []*model.Place
 	// The first index is that of a kind, or len(kinds) for "none yet".
 	sent, taken []int
 	follows     [][]int
@@ -29,7 +29,7 @@ type channel struct {
 }
 
 // noEdge is what the rules that only keep the books stand for.
-var noEdge = &flow.Edge{}
+var noEdge = &model.Edge{}
 
 type pool struct{ messages, some, none int }
 
@@ -38,12 +38,12 @@ type pool struct{ messages, some, none int }
 const maxChannelRules = 20_000
 
 type channels struct {
-	byPlace    map[*flow.Place]*channel
-	byReceiver map[*flow.Class][]*channel
+	byPlace    map[*model.Place]*channel
+	byReceiver map[*model.Class][]*channel
 }
 
 func (s *System) channels() channels {
-	sent, taken := map[*flow.Place]int{}, map[*flow.Place][]*flow.Node{}
+	sent, taken := map[*model.Place]int{}, map[*model.Place][]*model.Node{}
 	for _, e := range s.graph.Edges {
 		for _, p := range e.Give {
 			if p.Sender != nil {
@@ -51,15 +51,15 @@ func (s *System) channels() channels {
 			}
 		}
 		for _, p := range e.Take {
-			if p.Sender != nil && e.Action == flow.Receive {
+			if p.Sender != nil && e.Action == model.Receive {
 				taken[p] = append(taken[p], e.From)
 			}
 		}
 	}
 	var all []*channel
-	byEnds := map[[2]*flow.Class]*channel{}
+	byEnds := map[[2]*model.Class]*channel{}
 	for _, p := range s.graph.Places {
-		if ends := [2]*flow.Class{p.Sender, p.Class}; sent[p] > 0 {
+		if ends := [2]*model.Class{p.Sender, p.Class}; sent[p] > 0 {
 			if byEnds[ends] == nil {
 				byEnds[ends] = &channel{s: s, seeking: map[string]int{}}
 				all = append(all, byEnds[ends])
@@ -67,7 +67,7 @@ func (s *System) channels() channels {
 			byEnds[ends].kinds = append(byEnds[ends].kinds, p)
 		}
 	}
-	kept := channels{map[*flow.Place]*channel{}, map[*flow.Class][]*channel{}}
+	kept := channels{map[*model.Place]*channel{}, map[*model.Class][]*channel{}}
 	costs := map[*channel]int{}
 	for _, c := range all {
 		for _, p := range c.kinds {
@@ -88,7 +88,7 @@ func (s *System) channels() channels {
 			continue
 		}
 		left -= cost(c)
-		var takers []*flow.Node
+		var takers []*model.Node
 		for _, p := range c.kinds {
 			kept.byPlace[p], takers = c, append(takers, taken[p]...)
 		}
@@ -99,11 +99,11 @@ func (s *System) channels() channels {
 	return kept
 }
 
-func (c *channel) addPlaces(takers []*flow.Node) {
+func (c *channel) addPlaces(takers []*model.Node) {
 	s, from, to := c.s, c.kinds[0].Sender.String(), c.kinds[0].Class.String()
 	names := make([]string, len(c.kinds), len(c.kinds)+1)
 	for i, p := range c.kinds {
-		names[i] = s.graph.Content(p)
+		names[i] = p.Content
 	}
 	for _, before := range append(names, "nothing") {
 		c.sent = append(c.sent, s.newPlace(from+" last sent "+before+" to "+to))
@@ -118,7 +118,7 @@ func (c *channel) addPlaces(takers []*flow.Node) {
 	s.initial = append(s.initial, c.sent[len(names)], c.taken[len(names)], c.idle)
 	c.pools = make([]*pool, len(names))
 	for i, name := range names {
-		if slices.ContainsFunc(takers, func(n *flow.Node) bool { return n.Skips(c.kinds[i]) }) {
+		if slices.ContainsFunc(takers, func(n *model.Node) bool { return n.Skips(c.kinds[i]) }) {
 			c.pools[i] = &pool{
 				s.newPlace(to + " has passed over " + name),
 				s.newPlace(to + " holds some " + name + " that it passed over"),
@@ -131,9 +131,9 @@ func (c *channel) addPlaces(takers []*flow.Node) {
 
 // ordered returns the rules that take the place of r, the plain rule of e. An edge
 // gives or takes at most one message.
-func (cs channels) ordered(r *rule, e *flow.Edge) []*rule {
-	if e.Action == flow.Timeout {
-		for _, c := range cs.byReceiver[e.From.Class()] {
+func (cs channels) ordered(r *rule, e *model.Edge) []*rule {
+	if e.Action == model.Timeout {
+		for _, c := range cs.byReceiver[e.From.Class] {
 			r = c.nothingWaits(r, e.From)
 		}
 	}
@@ -143,7 +143,7 @@ func (cs channels) ordered(r *rule, e *flow.Edge) []*rule {
 		}
 	}
 	for _, p := range e.Take {
-		if c := cs.byPlace[p]; c != nil && e.Action == flow.Receive {
+		if c := cs.byPlace[p]; c != nil && e.Action == model.Receive {
 			kind := slices.Index(c.kinds, p)
 			return append(c.fromPool(r.with([]int{c.idle}, []int{c.idle}), kind), c.fromQueue(c.nothingWaits(r, e.From), kind, e.From)...)
 		}
@@ -176,7 +176,7 @@ func (c *channel) sending(r *rule, kind int) []*rule {
 }
 
 // nothingWaits makes r need that the pool has no message which the receive at n must take.
-func (c *channel) nothingWaits(r *rule, n *flow.Node) *rule {
+func (c *channel) nothingWaits(r *rule, n *model.Node) *rule {
 	for i, p := range c.pools {
 		if p != nil && !n.Skips(c.kinds[i]) {
 			r = r.with([]int{p.none}, []int{p.none})
@@ -195,7 +195,7 @@ func (c *channel) fromPool(r *rule, kind int) []*rule {
 
 // fromQueue takes the oldest message, or a later one. For that the process, while
 // it keeps its place, first moves the older ones to the pool.
-func (c *channel) fromQueue(r *rule, kind int, at *flow.Node) []*rule {
+func (c *channel) fromQueue(r *rule, kind int, at *model.Node) []*rule {
 	var rules []*rule
 	state := c.idle
 	if slices.ContainsFunc(c.kinds, at.Skips) {
@@ -210,7 +210,7 @@ func (c *channel) fromQueue(r *rule, kind int, at *flow.Node) []*rule {
 
 // seek returns the place of a receiver that looks for a kind as a process at n
 // does and, the first time, the rules by which it passes over messages.
-func (c *channel) seek(kind int, n *flow.Node) (int, []*rule) {
+func (c *channel) seek(kind int, n *model.Node) (int, []*rule) {
 	var skipped []int
 	for i, p := range c.kinds {
 		if n.Skips(p) {
@@ -221,7 +221,7 @@ func (c *channel) seek(kind int, n *flow.Node) (int, []*rule) {
 	if seeking, known := c.seeking[key]; known {
 		return seeking, nil
 	}
-	seeking := c.s.newPlace(n.Class().String() + " looks for " + c.s.graph.Content(c.kinds[kind]))
+	seeking := c.s.newPlace(n.Class.String() + " looks for " + c.kinds[kind].Content)
 	c.seeking[key] = seeking
 	var rules []*rule
 	stay := &rule{pre: []int{seeking}, post: []int{seeking}, trail: &trail{edge: noEdge}}

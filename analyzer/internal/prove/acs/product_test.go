@@ -9,7 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/analyzer/internal/prove/value/valuetest"
 	"rebar3_soter/analyzer/internal/run/vm"
@@ -26,10 +26,10 @@ import (
 // same instruction, whose place covers the real message or reason. Edges that
 // the run does not tell of, such as those of links and names, may fire at any time.
 type product struct {
-	graph  *flow.Graph
+	graph  *model.Graph
 	system *acs.System
-	rules  map[*flow.Edge][]acs.Rule
-	edges  map[*flow.Node][]*flow.Edge
+	rules  map[*model.Edge][]acs.Rule
+	edges  map[*model.Node][]*model.Edge
 	// followed is a process that may not be a shadow: any can be put in focus.
 	followed int
 
@@ -37,7 +37,7 @@ type product struct {
 	numbers map[any]int
 	// fronts lists the places where each process may stand now, and classes its classes.
 	fronts  map[int][]standing
-	classes map[int][]*flow.Class
+	classes map[int][]*model.Class
 	ended   map[int]bool
 	now     clock
 	// starts, ways and last give the paths of each process on its own.
@@ -48,7 +48,7 @@ type product struct {
 
 // A way is an edge that a process may take. To has no node if the process ends.
 type way struct {
-	edge *flow.Edge
+	edge *model.Edge
 	to   standing
 }
 
@@ -59,18 +59,18 @@ type (
 	standing struct {
 		process int
 		since   clock
-		node    *flow.Node
+		node    *model.Node
 	}
 	member struct {
 		process int
-		class   *flow.Class
+		class   *model.Class
 	}
 )
 
-func newProduct(g *flow.Graph, run []prooftest.Event, followed int) *product {
+func newProduct(g *model.Graph, run []prooftest.Event, followed int) *product {
 	p := &product{
-		graph: g, system: acs.New(g), edges: map[*flow.Node][]*flow.Edge{}, followed: followed, numbers: map[any]int{},
-		fronts: map[int][]standing{}, classes: map[int][]*flow.Class{}, ended: map[int]bool{},
+		graph: g, system: acs.New(g), edges: map[*model.Node][]*model.Edge{}, followed: followed, numbers: map[any]int{},
+		fronts: map[int][]standing{}, classes: map[int][]*model.Class{}, ended: map[int]bool{},
 		starts: map[int][]standing{}, ways: map[standing][]way{}, last: map[int]clock{},
 	}
 	rules, initial := p.system.Rules()
@@ -123,7 +123,7 @@ func (p *product) add(r acs.Rule, pre, post []any) {
 	p.net.Transitions = append(p.net.Transitions, coverability.Transition{Pre: p.arcs(pre, r.Pre), Post: p.arcs(post, r.Post)})
 }
 
-func (p *product) fire(e *flow.Edge, pre, post []any) {
+func (p *product) fire(e *model.Edge, pre, post []any) {
 	for _, r := range p.rules[e] {
 		p.add(r, pre, post)
 	}
@@ -135,13 +135,13 @@ func (p *product) tick(provided ...any) {
 }
 
 // begin returns the tokens of a new process.
-func (p *product) begin(process int, since clock, n *flow.Node) []any {
-	if !slices.Contains(p.classes[process], n.Class()) {
-		p.classes[process] = append(p.classes[process], n.Class())
+func (p *product) begin(process int, since clock, n *model.Node) []any {
+	if !slices.Contains(p.classes[process], n.Class) {
+		p.classes[process] = append(p.classes[process], n.Class)
 	}
 	s := p.stand(standing{process, since, n})
 	p.starts[process], p.last[process] = append(p.starts[process], s), since
-	return []any{s, member{process, n.Class()}}
+	return []any{s, member{process, n.Class}}
 }
 
 // stand adds a place to its process's front, with all that silent edges lead to.
@@ -152,7 +152,7 @@ func (p *product) stand(s standing) standing {
 	p.place(s)
 	p.fronts[s.process] = append(p.fronts[s.process], s)
 	for _, e := range p.edges[s.node] {
-		if silent := e.Action == flow.Internal || e.Action == flow.Signal || e.Action == flow.Exit; silent && e.To != nil && len(p.rules[e]) > 0 {
+		if silent := e.Action == model.Internal || e.Action == model.Signal || e.Action == model.Exit; silent && e.To != nil && len(p.rules[e]) > 0 {
 			to := p.stand(standing{s.process, s.since, e.To})
 			p.ways[s] = append(p.ways[s], way{e, to})
 			p.fire(e, []any{s}, []any{to})
@@ -179,7 +179,7 @@ func (p *product) arrive(event prooftest.Event) {
 		return
 	}
 	for _, s := range p.fronts[event.Process] {
-		if s.node.At() == event.Instr && (event.Kind == vm.Fail || s.node.Counts(event.Instr.Label)) {
+		if s.node.At == event.Instr && (event.Kind == vm.Fail || s.node.Counts(event.Instr.Label)) {
 			p.tick(s)
 		}
 	}
@@ -192,7 +192,7 @@ func (p *product) deliver(event prooftest.Event) {
 		return
 	}
 	for _, place := range p.graph.Places {
-		if place.Kind == flow.Message && slices.Contains(p.classes[event.Peer], place.Class) && p.covers(place, event.Message) {
+		if place.IsMessage && slices.Contains(p.classes[event.Peer], place.Class) && p.covers(place, event.Message) {
 			p.tick(member{event.Peer, place.Class}, shared(p.system.Index(place)))
 		}
 	}
@@ -227,29 +227,29 @@ func (p *product) act(event prooftest.Event) {
 }
 
 // match says whether an edge stands for an event, provided that some places hold tokens.
-func (p *product) match(event prooftest.Event, e *flow.Edge) (provided []any, matches bool) {
+func (p *product) match(event prooftest.Event, e *model.Edge) (provided []any, matches bool) {
 	switch {
 	case event.Kind == vm.Exit:
-		return nil, e.Action == flow.Exit && e.To == nil && p.covers(e.Give[0], event.Message)
-	case e.From.At() != event.Instr || e.To == nil || e.To.Interrupted():
+		return nil, e.Action == model.Exit && e.To == nil && p.covers(e.Give[0], event.Message)
+	case e.From.At != event.Instr || e.To == nil || e.To.Interrupted:
 		return nil, false
 	case event.Kind == vm.Spawn:
-		return nil, e.Action == flow.Spawn && (event.Peer != p.followed || !e.Spawn.Class().Shadow)
+		return nil, e.Action == model.Spawn && (event.Peer != p.followed || !e.Spawn.Class.Shadow)
 	case event.Kind == vm.Timeout:
-		return nil, e.Action == flow.Timeout
+		return nil, e.Action == model.Timeout
 	case event.Kind == vm.Receive:
-		return nil, e.Action == flow.Receive && p.covers(e.Take[0], event.Message)
+		return nil, e.Action == model.Receive && p.covers(e.Take[0], event.Message)
 	case event.Peer < 0 || p.ended[event.Peer]:
-		return nil, e.Action == flow.Internal || e.Action == flow.Send && p.covers(e.Give[0], event.Message)
-	case e.Action == flow.Send:
+		return nil, e.Action == model.Internal || e.Action == model.Send && p.covers(e.Give[0], event.Message)
+	case e.Action == model.Send:
 		return []any{member{event.Peer, e.Give[0].Class}}, p.covers(e.Give[0], event.Message)
 	}
 	// A pid that has escaped gets its messages from the outside.
-	return nil, e.Action == flow.Internal && slices.ContainsFunc(p.classes[event.Peer], func(c *flow.Class) bool { return c.Escaped })
+	return nil, e.Action == model.Internal && slices.ContainsFunc(p.classes[event.Peer], func(c *model.Class) bool { return c.Escaped })
 }
 
-func (p *product) covers(place *flow.Place, t term.Term) bool {
-	return valuetest.Covers(p, place.Value(), t)
+func (p *product) covers(place *model.Place, t term.Term) bool {
+	return valuetest.Covers(p, place.Value, t)
 }
 
 func (*product) Known(t term.Term) bool { return vm.Known(t) }
@@ -269,19 +269,19 @@ func (p *product) Member(t term.Term, v *value.V) bool {
 	if outside || v.Class == value.Hidden || v.Class == value.Outside && callsUnknown(p.graph, site) {
 		return v.Class.Foreign()
 	}
-	return slices.ContainsFunc(p.graph.Classes(), func(c *flow.Class) bool {
-		return c.Site == site && (&c.Class == v.Class || v.Class == value.Outside && c.Escaped)
+	return slices.ContainsFunc(p.graph.Classes, func(c *model.Class) bool {
+		return c.Site == site && (c.Class == v.Class || v.Class == value.Outside && c.Escaped)
 	})
 }
 
 // callsUnknown says whether the graph leaves to the outside world what an instruction makes.
-func callsUnknown(g *flow.Graph, in *ir.Instr) bool { return in != nil && g.Unknown(in.Callee) != "" }
+func callsUnknown(g *model.Graph, in *ir.Instr) bool { return in != nil && g.Unknown(in.Callee) != "" }
 
 // solve returns the number of events that the net can follow.
 func (p *product) solve() (matched int, decided bool, err error) {
 	var required []int
 	for _, place := range p.graph.Places {
-		if place.Required() {
+		if place.Required {
 			required = append(required, p.system.Index(place))
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/coverability"
 )
@@ -31,18 +31,18 @@ type Question struct {
 // A counter is a place that holds the sum of some nodes or some of the graph's places.
 type counter struct {
 	text  string
-	node  func(*flow.Node) bool
-	place func(*flow.Place) bool
+	node  func(*model.Node) bool
+	place func(*model.Place) bool
 	// edge, if set, counts the times that some edges fire.
-	edge func(*flow.Edge) bool
+	edge func(*model.Edge) bool
 	// class is set if all that is counted is of one class.
-	class *flow.Class
+	class *model.Class
 	// rising says that it need not go down, as any token on it is enough.
 	rising bool
 }
 
 // Witnesses is the number of processes that it takes to break a goal.
-func Witnesses(goal flow.Goal) int {
+func Witnesses(goal model.Goal) int {
 	if goal.Property == nil || len(goal.Property.Conditions) == 0 {
 		return 1
 	}
@@ -63,7 +63,7 @@ func Witnesses(goal flow.Goal) int {
 // If these are enough, shadows do not count. The processes that break the goal in
 // a run have at most that many eldest ancestors in each family, and the graph has
 // the run in which just those are the witnesses.
-func (s *System) Ask(goal flow.Goal, witnesses int) *Question {
+func (s *System) Ask(goal model.Goal, witnesses int) *Question {
 	return (&Question{s: s}).pose(goal, witnesses)
 }
 
@@ -71,17 +71,17 @@ func (s *System) Ask(goal flow.Goal, witnesses int) *Question {
 // at all times, and any number of 'DOWN' messages about a process that has ended.
 // That only adds runs, and leaves a far smaller net. It returns nil
 // if it would make no difference, or if the shadows count.
-func (s *System) AskAmongMany(goal flow.Goal, witnesses int) *Question {
-	if Witnesses(goal) > witnesses || !slices.ContainsFunc(s.graph.Classes(), func(c *flow.Class) bool { return c.Shadow }) {
+func (s *System) AskAmongMany(goal model.Goal, witnesses int) *Question {
+	if Witnesses(goal) > witnesses || !slices.ContainsFunc(s.graph.Classes, func(c *model.Class) bool { return c.Shadow }) {
 		return nil
 	}
 	return (&Question{s: s, amongMany: true}).pose(goal, witnesses)
 }
 
 // AskReached builds the question whether any process gets to one of some nodes.
-func (s *System) AskReached(nodes []*flow.Node) *Question {
+func (s *System) AskReached(nodes []*model.Node) *Question {
 	q := &Question{s: s}
-	q.build([][]int{{q.add(&counter{text: "it is reached", rising: true, node: func(n *flow.Node) bool {
+	q.build([][]int{{q.add(&counter{text: "it is reached", rising: true, node: func(n *model.Node) bool {
 		return isUnsupported(n) || slices.Contains(nodes, n)
 	}})}})
 	return q
@@ -90,9 +90,8 @@ func (s *System) AskReached(nodes []*flow.Node) *Question {
 // AskFrontier builds the question whether any process gets to a frontier whose guess is
 // still open. It returns nil if the graph has none.
 func (s *System) AskFrontier(open func(precision.Guess) bool) *Question {
-	sought := func(n *flow.Node) bool {
-		guess, isFrontier := s.graph.Guess(n)
-		return isFrontier && s.markable[n.ID] && open(guess)
+	sought := func(n *model.Node) bool {
+		return n.Guess != nil && s.markable[n.ID] && open(*n.Guess)
 	}
 	if !slices.ContainsFunc(s.graph.Nodes, sought) {
 		return nil
@@ -105,23 +104,23 @@ func (s *System) AskFrontier(open func(precision.Guess) bool) *Question {
 // AskMadeTwice builds the question whether a family gets a second member.
 func (s *System) AskMadeTwice(family precision.Family) *Question {
 	q := &Question{s: s}
-	made := q.add(&counter{text: "a member", rising: true, edge: func(e *flow.Edge) bool {
-		return slices.ContainsFunc(e.Creates, func(c *flow.Class) bool { return c.Family == family })
+	made := q.add(&counter{text: "a member", rising: true, edge: func(e *model.Edge) bool {
+		return slices.ContainsFunc(e.Creates, func(c *model.Class) bool { return c.Family == family })
 	}})
 	q.build([][]int{{made, made}})
 	return q
 }
 
-func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
+func (q *Question) pose(goal model.Goal, witnesses int) *Question {
 	s := q.s
-	counts := func(c *flow.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
+	counts := func(c *model.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
 	var target [][]int
 	switch {
 	case goal.Check == ir.CheckUnreceived:
-		target = q.stranded(counts)
+		target = q.unmatched(counts)
 	case goal.Property == nil || len(goal.Property.Conditions) == 0:
-		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *flow.Node) bool {
-			return n.Breaks(goal) && counts(n.Class())
+		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *model.Node) bool {
+			return n.Breaks(goal) && counts(n.Class)
 		}})}}
 	default:
 		target = [][]int{nil}
@@ -130,7 +129,7 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 		}
 	}
 	for _, p := range s.graph.Places {
-		if p.Required() {
+		if p.Required {
 			target = product(target, [][]int{{s.index(p)}})
 		}
 	}
@@ -141,25 +140,28 @@ func (q *Question) pose(goal flow.Goal, witnesses int) *Question {
 	return q
 }
 
-// stranded returns the alternatives in which a message cannot be received.
-func (q *Question) stranded(counts func(*flow.Class) bool) [][]int {
-	anywhere := map[*flow.Place]bool{}
-	target := [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *flow.Place) bool { return anywhere[p] }})}}
-	for _, m := range q.s.graph.Unmatched() {
+// unmatched returns the alternatives in which a message cannot be received.
+func (q *Question) unmatched(counts func(*model.Class) bool) [][]int {
+	if q.s.graph.Receipts == nil { // the graph cannot tell
+		return [][]int{nil}
+	}
+	anywhere := map[*model.Place]bool{}
+	target := [][]int{{q.add(&counter{text: "a message that is never received", rising: true, place: func(p *model.Place) bool { return anywhere[p] }})}}
+	for _, m := range q.s.graph.Receipts.Unmatched {
 		switch {
 		case !counts(m.Class):
 		case m.At == nil:
 			anywhere[m.Place] = true
 		default:
-			message := &counter{text: q.s.graph.PlaceText(m.Place), place: func(p *flow.Place) bool { return p == m.Place }}
-			deaf := &counter{text: m.Class.String() + " waits for something else", node: func(n *flow.Node) bool { return slices.Contains(m.At, n) }}
+			message := &counter{text: m.Place.Text, place: func(p *model.Place) bool { return p == m.Place }}
+			deaf := &counter{text: m.Class.String() + " waits for something else", node: func(n *model.Node) bool { return slices.Contains(m.At, n) }}
 			target = append(target, []int{q.add(message), q.add(deaf)})
 		}
 	}
 	return target
 }
 
-func isUnsupported(n *flow.Node) bool { return n.Unsupported() != "" }
+func isUnsupported(n *model.Node) bool { return n.Unsupported != "" }
 
 func (q *Question) add(c *counter) int {
 	q.counters = append(q.counters, c)
@@ -171,19 +173,19 @@ const maxBound = 1 << 16
 
 // condition returns the alternative sets of tokens under which c may hold. The
 // mailbox of a class is at least as long as that of any member.
-func (q *Question) condition(c ir.Condition, counts func(*flow.Class) bool) [][]int {
+func (q *Question) condition(c ir.Condition, counts func(*model.Class) bool) [][]int {
 	tokens := func(place int) []int { return slices.Repeat([]int{place}, min(c.AtLeast, maxBound)) }
 	if c.AtLeast <= 0 {
 		return [][]int{nil}
 	}
 	if c.Label.Kind != ir.Mailbox {
 		text := "a process in " + labelText(c.Label)
-		return [][]int{tokens(q.add(&counter{text: text, node: func(n *flow.Node) bool { return n.Counts(c.Label) && counts(n.Class()) }}))}
+		return [][]int{tokens(q.add(&counter{text: text, node: func(n *model.Node) bool { return n.Counts(c.Label) && counts(n.Class) }}))}
 	}
 	var alternatives [][]int
-	seen := map[*flow.Class]bool{}
+	seen := map[*model.Class]bool{}
 	for _, n := range q.s.graph.Nodes {
-		if len(n.Named) == 0 || n.At().Label != c.Label || !q.s.markable[n.ID] {
+		if len(n.Named) == 0 || n.At.Label != c.Label || !q.s.markable[n.ID] {
 			continue
 		}
 		for _, class := range n.Named {
@@ -194,10 +196,10 @@ func (q *Question) condition(c ir.Condition, counts func(*flow.Class) bool) [][]
 				continue
 			}
 			seen[class] = true
-			mail := q.add(&counter{text: "a message for " + class.String(), class: class, place: func(p *flow.Place) bool {
-				return p.Kind == flow.Message && p.Class == class
+			mail := q.add(&counter{text: "a message for " + class.String(), class: class, place: func(p *model.Place) bool {
+				return p.IsMessage && p.Class == class
 			}})
-			alive := q.add(&counter{text: class.String() + " is alive", class: class, node: func(n *flow.Node) bool { return n.Class() == class }})
+			alive := q.add(&counter{text: class.String() + " is alive", class: class, node: func(n *model.Node) bool { return n.Class == class }})
 			alternatives = append(alternatives, append(tokens(mail), alive))
 		}
 	}
@@ -227,13 +229,13 @@ func product(a, b [][]int) [][]int {
 }
 
 // change is what an edge adds to the counter.
-func (c *counter) change(e *flow.Edge) int {
+func (c *counter) change(e *model.Edge) int {
 	up, down := 0, 0
 	if c.edge != nil && e != noEdge && c.edge(e) {
 		up++
 	}
 	if c.node != nil {
-		for i, n := range [...]*flow.Node{e.From, e.To, e.Spawn} {
+		for i, n := range [...]*model.Node{e.From, e.To, e.Spawn} {
 			switch {
 			case n == nil || !c.node(n):
 			case i == 0:
@@ -306,14 +308,14 @@ func (q *Question) build(target [][]int) {
 }
 
 func (s *System) isShadow(p int) bool {
-	return p < len(s.graph.Nodes) && s.graph.Nodes[p].Class().Shadow
+	return p < len(s.graph.Nodes) && s.graph.Nodes[p].Class.Shadow
 }
 
 // takeImplied makes r test for the end of a process in place of taking its 'DOWN'.
 func (s *System) takeImplied(r *rule) {
 	e := r.trail.edge
 	for _, p := range slices.Concat(e.Take, e.Read) {
-		if implied := s.graph.Implied(p); implied != nil {
+		if implied := p.Implied; implied != nil {
 			r.pre = rename(r.pre, s.index(p), s.index(implied))
 			r.post = sum(slices.DeleteFunc(slices.Clone(r.post), func(q int) bool { return q == s.index(p) }), []int{s.index(implied)})
 		}
@@ -360,20 +362,20 @@ func (q *Question) PlaceText(place int) string {
 
 // Names says whether some mailbox may be given a label.
 func (s *System) Names(label *ir.Label) bool {
-	return slices.ContainsFunc(s.graph.Nodes, func(n *flow.Node) bool {
-		return len(n.Named) > 0 && n.At().Label == label && s.markable[n.ID]
+	return slices.ContainsFunc(s.graph.Nodes, func(n *model.Node) bool {
+		return len(n.Named) > 0 && n.At.Label == label && s.markable[n.ID]
 	})
 }
 
 // NeedsCounting says whether the graph has states that bear on a goal, so that it
 // takes the net to tell whether the goal can be broken.
-func (s *System) NeedsCounting(goal flow.Goal) bool {
-	if goal.Check == ir.CheckUnreceived && len(s.graph.Unmatched()) > 0 {
+func (s *System) NeedsCounting(goal model.Goal) bool {
+	if goal.Check == ir.CheckUnreceived && (s.graph.Receipts == nil || len(s.graph.Receipts.Unmatched) > 0) {
 		return true
 	}
-	return slices.ContainsFunc(s.graph.Nodes, func(n *flow.Node) bool {
+	return slices.ContainsFunc(s.graph.Nodes, func(n *model.Node) bool {
 		return isUnsupported(n) || n.Breaks(goal) || goal.Property != nil && slices.ContainsFunc(goal.Property.Conditions, func(c ir.Condition) bool {
-			return n.Counts(c.Label) || len(n.Named) > 0 && n.At().Label == c.Label
+			return n.Counts(c.Label) || len(n.Named) > 0 && n.At.Label == c.Label
 		})
 	})
 }

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/coverability"
 )
 
 // randomNet is mostly chains of single tokens, which the reduction can work on.
 // Each rule has an edge of its own, and the map leads back from that.
-func randomNet(seed uint64) (*net, map[*flow.Edge]rule) {
+func randomNet(seed uint64) (*net, map[*model.Edge]rule) {
 	rng := rand.New(rand.NewPCG(seed, 0))
-	n, originals := &net{size: 4 + rng.IntN(10)}, map[*flow.Edge]rule{}
+	n, originals := &net{size: 4 + rng.IntN(10)}, map[*model.Edge]rule{}
 	places := func(counts ...int) []int {
 		all := make([]int, counts[rng.IntN(len(counts))])
 		for i := range all {
@@ -24,7 +24,7 @@ func randomNet(seed uint64) (*net, map[*flow.Edge]rule) {
 		return all
 	}
 	for range n.size + rng.IntN(n.size) {
-		r := rule{pre: places(1, 1, 1, 1, 1, 2, 2, 3), post: places(0, 1, 1, 1, 2, 2), trail: &trail{edge: new(flow.Edge)}}
+		r := rule{pre: places(1, 1, 1, 1, 1, 2, 2, 3), post: places(0, 1, 1, 1, 2, 2), trail: &trail{edge: new(model.Edge)}}
 		if rng.IntN(30) == 0 {
 			r.pre = nil
 		} else if rng.IntN(6) == 0 {
@@ -54,7 +54,7 @@ func solveNet(t *testing.T, n *net) (*Question, coverability.Result) {
 	return q, answer
 }
 
-func reducedNet(seed uint64) (*net, map[*flow.Edge]rule) {
+func reducedNet(seed uint64) (*net, map[*model.Edge]rule) {
 	n, originals := randomNet(seed)
 	n.slice()
 	n.reduce(true)
@@ -73,7 +73,7 @@ func TestReductionKeepsCoverability(t *testing.T) {
 		if got.Verdict != want.Verdict {
 			t.Fatalf("seed %d: the net is %v, and %v once it is reduced", seed, want.Verdict, got.Verdict)
 		}
-		if edges, _ := q.Run(got.Run); len(edges) < len(got.Run) || slices.ContainsFunc(edges, func(e *flow.Edge) bool { return originals[e].trail == nil }) {
+		if edges, _ := q.Run(got.Run); len(edges) < len(got.Run) || slices.ContainsFunc(edges, func(e *model.Edge) bool { return originals[e].trail == nil }) {
 			t.Fatalf("seed %d: the run %v does not lead back to edges", seed, got.Run)
 		}
 		if before, after = before+len(whole.rules), after+len(reduced.rules); want.Verdict == coverability.Safe {

@@ -3,22 +3,22 @@ package acs
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/coverability"
 )
 
 // Counters lists the classes of one member whose registers may mirror other
 // processes: those that have a register which some edge steps up or down.
-func (s *System) Counters() []*flow.Class {
-	var classes []*flow.Class
+func (s *System) Counters() []*model.Class {
+	var classes []*model.Class
 	for _, r := range s.rules {
 		e := r.trail.edge
-		if e.From == nil || !e.From.Class().Unique || slices.Contains(classes, e.From.Class()) {
+		if e.From == nil || !e.From.Class.Unique || slices.Contains(classes, e.From.Class) {
 			continue
 		}
-		if slices.ContainsFunc(e.Move().Sizes, func(size *value.Symbolic) bool { return size != nil && size.Base != 0 && size.Offset != 0 }) {
-			classes = append(classes, e.From.Class())
+		if slices.ContainsFunc(e.Move.Sizes, func(size *value.Symbolic) bool { return size != nil && size.Base != 0 && size.Offset != 0 }) {
+			classes = append(classes, e.From.Class)
 		}
 	}
 	return classes
@@ -29,9 +29,9 @@ func (s *System) Counters() []*flow.Class {
 //
 // Where the owner sets out to end, it stays standing where it was, and a copy goes
 // on. That only adds tokens, and its registers keep their meaning.
-func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Class) (*Question, coverability.Controller) {
+func (s *System) AskWithRegisters(goal model.Goal, witnesses int, owner *model.Class) (*Question, coverability.Controller) {
 	lively := s.lively(owner)
-	controls := func(n *flow.Node) bool { return n != nil && n.Class() == owner && lively[n] }
+	controls := func(n *model.Node) bool { return n != nil && n.Class == owner && lively[n] }
 	unreduced := *s
 	unreduced.rules = nil
 	for _, r := range s.rules {
@@ -44,7 +44,7 @@ func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Cla
 	c := coverability.Controller{Registers: map[int][]coverability.Range{}, Moves: map[int]coverability.Move{}}
 	for i, p := range q.places {
 		if p < len(s.graph.Nodes) && controls(s.graph.Nodes[p]) {
-			c.Registers[i] = ranges(s.graph.Nodes[p].Registers())
+			c.Registers[i] = ranges(s.graph.Nodes[p].Registers)
 		}
 	}
 	for i, r := range q.rules {
@@ -67,12 +67,12 @@ func (s *System) AskWithRegisters(goal flow.Goal, witnesses int, owner *flow.Cla
 
 // lively marks the nodes of a class from which it may still receive, or come to a
 // label or an assertion.
-func (s *System) lively(c *flow.Class) map[*flow.Node]bool {
-	lively, sources := map[*flow.Node]bool{}, map[*flow.Node][]*flow.Node{}
-	var work []*flow.Node
+func (s *System) lively(c *model.Class) map[*model.Node]bool {
+	lively, sources := map[*model.Node]bool{}, map[*model.Node][]*model.Node{}
+	var work []*model.Node
 	for _, e := range s.graph.Edges {
-		if e.From != nil && e.From.Class() == c {
-			if sources[e.To] = append(sources[e.To], e.From); e.From.Stands() {
+		if e.From != nil && e.From.Class == c {
+			if sources[e.To] = append(sources[e.To], e.From); e.From.Stands {
 				work = append(work, e.From)
 			}
 		}
@@ -93,16 +93,16 @@ func ranges(facts []value.Fact) []coverability.Range {
 	return all
 }
 
-func standStill(n *flow.Node) coverability.Move {
-	m := coverability.Move{Variables: ranges(n.Registers())}
+func standStill(n *model.Node) coverability.Move {
+	m := coverability.Move{Variables: ranges(n.Registers)}
 	for i := range m.Variables {
 		m.Assign = append(m.Assign, coverability.Form{Variable: i})
 	}
 	return m
 }
 
-func moveOf(e *flow.Edge) coverability.Move {
-	move, m := e.Move(), coverability.Move{Variables: ranges(e.From.Registers())}
+func moveOf(e *model.Edge) coverability.Move {
+	move, m := e.Move, coverability.Move{Variables: ranges(e.From.Registers)}
 	variables := map[int32]int{0: -1}
 	for i := range m.Variables {
 		variables[int32(i+1)] = i
@@ -123,7 +123,7 @@ func moveOf(e *flow.Edge) coverability.Move {
 			m.Assign = append(m.Assign, coverability.Form{Variable: variable(size.Base), Offset: int64(size.Offset)})
 		} else {
 			m.Assign = append(m.Assign, coverability.Form{Variable: len(m.Variables)})
-			m.Variables = append(m.Variables, ranges(e.To.Registers())[j])
+			m.Variables = append(m.Variables, ranges(e.To.Registers)[j])
 		}
 	}
 	return m

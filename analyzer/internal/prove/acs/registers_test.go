@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/prove/acs"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/coverability"
 )
@@ -32,7 +32,7 @@ func (p *product) registersAllow(process int) bool {
 	for seen := map[string]bool{}; len(work) > 0; {
 		v := work[len(work)-1]
 		work = work[:len(work)-1]
-		if v.since == p.last[process] || !v.node.Class().Unique || len(seen) > longest {
+		if v.since == p.last[process] || !v.node.Class.Unique || len(seen) > longest {
 			return true
 		}
 		key := fmt.Sprint(v.since, v.node.ID, v.sizes)
@@ -49,14 +49,14 @@ func (p *product) registersAllow(process int) bool {
 	return false
 }
 
-func anySizes(n *flow.Node) (s sizes) {
-	for i, r := range n.Registers() {
+func anySizes(n *model.Node) (s sizes) {
+	for i, r := range n.Registers {
 		s.registers, s.unknowns = append(s.registers, coverability.Form{Variable: i}), append(s.unknowns, coverability.Range{Lo: r.Lo, Hi: r.Hi})
 	}
 	return s
 }
 
-func (s sizes) after(e *flow.Edge) (next sizes, possible bool) {
+func (s sizes) after(e *model.Edge) (next sizes, possible bool) {
 	move := acs.MoveOf(e)
 	variables, unknowns := slices.Clone(s.registers), slices.Clone(s.unknowns)
 	for len(variables) < len(move.Variables) {
@@ -72,7 +72,7 @@ func (s sizes) after(e *flow.Edge) (next sizes, possible bool) {
 		if form.Variable >= 0 {
 			form = coverability.Form{Variable: variables[form.Variable].Variable, Offset: variables[form.Variable].Offset + form.Offset}
 		}
-		if r := e.To.Registers()[i]; !bound(unknowns, form, r.Lo, r.Hi) {
+		if r := e.To.Registers[i]; !bound(unknowns, form, r.Lo, r.Hi) {
 			return next, false
 		}
 		next.registers = append(next.registers, form)

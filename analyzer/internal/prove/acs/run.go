@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/coverability"
 )
 
 // Run returns the edges behind a run of the net, and others that have the same effect.
-func (q *Question) Run(transitions []int) (edges, twins []*flow.Edge) {
+func (q *Question) Run(transitions []int) (edges, twins []*model.Edge) {
 	seen := map[*trail]bool{}
 	var follow func(t *trail, twin bool)
 	follow = func(t *trail, twin bool) {
@@ -37,8 +37,8 @@ func (q *Question) Run(transitions []int) (edges, twins []*flow.Edge) {
 }
 
 // Culprits lists the classes whose processes or mailboxes a run adds to the target.
-func (q *Question) Culprits(run []*flow.Edge) []*flow.Class {
-	var classes []*flow.Class
+func (q *Question) Culprits(run []*model.Edge) []*model.Class {
+	var classes []*model.Class
 	for _, e := range run {
 		for _, c := range q.counters {
 			class := c.class

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/prooftest"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/term"
 )
@@ -65,7 +65,7 @@ func (c *coverage) check(t *testing.T) {
 func (c *coverage) simulate(s *prooftest.Subject, seed uint64) error {
 	rng := rand.New(rand.NewPCG(seed, 3))
 	return s.EachModel(rng, 1+rng.IntN(2), flowEffort, func(m *prooftest.Model) error {
-		if m == nil || slices.ContainsFunc(m.Graph.Nodes, func(n *flow.Node) bool { return n.Unsupported() != "" }) {
+		if m == nil || slices.ContainsFunc(m.Graph.Nodes, func(n *model.Node) bool { return n.Unsupported != "" }) {
 			return nil
 		}
 		return c.follow(m, s.Walk(rng.Uint64(), walkMoves), rng)
@@ -101,12 +101,12 @@ func (c *coverage) follow(m *prooftest.Model, run []prooftest.Event, rng *rand.R
 	return nil
 }
 
-func (c *coverage) count(g *flow.Graph, run []prooftest.Event) {
+func (c *coverage) count(g *model.Graph, run []prooftest.Event) {
 	c.Runs, c.Steps = c.Runs+1, c.Steps+len(run)
-	if slices.ContainsFunc(g.Places, func(p *flow.Place) bool { return p.Sender != nil }) {
+	if slices.ContainsFunc(g.Places, func(p *model.Place) bool { return p.Sender != nil }) {
 		c.Ordered++
 	}
-	if slices.ContainsFunc(g.Classes(), func(class *flow.Class) bool { return class.Shadow }) {
+	if slices.ContainsFunc(g.Classes, func(class *model.Class) bool { return class.Shadow }) {
 		c.Focused++
 	}
 }

@@ -3,7 +3,7 @@ package acs
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/coverability"
 )
 
@@ -13,19 +13,19 @@ type Restriction struct {
 	whole *System
 	// barred gives, for each edge that is not admitted, its images for the witnesses that
 	// have had none fire.
-	barred map[*flow.Edge][][]*flow.Edge
+	barred map[*model.Edge][][]*model.Edge
 	// imageOf is the reverse.
-	imageOf map[*flow.Edge][]*flow.Edge
-	fired   map[*flow.Edge]bool
+	imageOf map[*model.Edge][]*model.Edge
+	fired   map[*model.Edge]bool
 }
 
 // Restrict returns nil if no edge of s depends on a member of the symmetric family.
 func (s *System) Restrict() *Restriction {
 	r := &Restriction{
-		whole: s, barred: map[*flow.Edge][][]*flow.Edge{}, imageOf: map[*flow.Edge][]*flow.Edge{},
-		fired: map[*flow.Edge]bool{},
+		whole: s, barred: map[*model.Edge][][]*model.Edge{}, imageOf: map[*model.Edge][]*model.Edge{},
+		fired: map[*model.Edge]bool{},
 	}
-	for _, d := range s.graph.Dependents() {
+	for _, d := range s.graph.Dependents {
 		r.barred[d.Edge] = d.Images
 		for _, image := range slices.Concat(d.Images...) {
 			r.imageOf[image] = append(r.imageOf[image], d.Edge)
@@ -40,7 +40,7 @@ func (s *System) Restrict() *Restriction {
 // Ask returns the system without the edges that are not admitted, and the question whether
 // an image of one of these can fire there. If none can, that system has every real run.
 func (r *Restriction) Ask() (*System, *Question) {
-	sought := map[*flow.Edge]bool{}
+	sought := map[*model.Edge]bool{}
 	for _, images := range r.barred {
 		for _, e := range images[0] {
 			sought[e] = true
@@ -50,12 +50,12 @@ func (r *Restriction) Ask() (*System, *Question) {
 	s.rules = slices.DeleteFunc(slices.Clone(s.rules), func(rule *rule) bool { return r.barred[rule.trail.edge] != nil })
 	s.prune()
 	q := &Question{s: &s, amongMany: true, unmerged: true}
-	q.build([][]int{{q.add(&counter{text: "a witness does what the others may not", rising: true, edge: func(e *flow.Edge) bool { return sought[e] }})}})
+	q.build([][]int{{q.add(&counter{text: "a witness does what the others may not", rising: true, edge: func(e *model.Edge) bool { return sought[e] }})}})
 	return &s, q
 }
 
 // Fired notes that some edges may fire, and says whether that is news for some barred edge.
-func (r *Restriction) Fired(edges ...*flow.Edge) (news bool) {
+func (r *Restriction) Fired(edges ...*model.Edge) (news bool) {
 	for _, image := range edges {
 		if r.fired[image] {
 			continue
@@ -63,7 +63,7 @@ func (r *Restriction) Fired(edges ...*flow.Edge) (news bool) {
 		r.fired[image] = true
 		for _, e := range r.imageOf[image] {
 			before := r.barred[e]
-			left := slices.DeleteFunc(slices.Clone(before), func(images []*flow.Edge) bool { return slices.Contains(images, image) })
+			left := slices.DeleteFunc(slices.Clone(before), func(images []*model.Edge) bool { return slices.Contains(images, image) })
 			news = news || len(left) < len(before)
 			if r.barred[e] = left; len(left) == 0 {
 				delete(r.barred, e)

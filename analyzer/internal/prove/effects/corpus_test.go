@@ -6,7 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 )
 
 func summaryOf(t *testing.T, s *prooftest.Subject) *effects.Summary {
@@ -18,7 +18,7 @@ func summaryOf(t *testing.T, s *prooftest.Subject) *effects.Summary {
 	return summary
 }
 
-func proves(summary *effects.Summary, goal flow.Goal) bool {
+func proves(summary *effects.Summary, goal model.Goal) bool {
 	if goal.Property != nil {
 		return summary.Holds(goal.Property)
 	}
@@ -26,10 +26,10 @@ func proves(summary *effects.Summary, goal flow.Goal) bool {
 }
 
 // atAnyPrecision tells the goals that are proved as usual, or as in a large program.
-func atAnyPrecision(t *testing.T, s *prooftest.Subject) func(flow.Goal) bool {
+func atAnyPrecision(t *testing.T, s *prooftest.Subject) func(model.Goal) bool {
 	t.Helper()
 	all := []*effects.Summary{summaryOf(t, s), effects.AnalyseCoarsely(s.View, s.Entry, 0), effects.AnalyseCoarsely(s.View, s.Entry, 1<<40)}
-	return func(goal flow.Goal) bool {
+	return func(goal model.Goal) bool {
 		return slices.ContainsFunc(all, func(summary *effects.Summary) bool { return proves(summary, goal) })
 	}
 }
@@ -62,7 +62,7 @@ func TestNoRealRunBreaksAProof(t *testing.T) {
 	proved := 0
 	n := prooftest.EachGenerated(t, 60, func(g prooftest.Generated) {
 		provable := atAnyPrecision(t, g.Subject)
-		var goals []flow.Goal
+		var goals []model.Goal
 		for _, goal := range g.Goals() {
 			if provable(goal) {
 				goals = append(goals, goal)

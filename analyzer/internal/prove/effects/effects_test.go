@@ -9,7 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
-	"rebar3_soter/analyzer/internal/prove/flow"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/internal/erltest"
 )
 
@@ -45,7 +45,7 @@ func tryTwins(t *testing.T, derived bool, twins []twin) {
 	subjects := open(t, bodies)
 	for _, w := range twins {
 		for _, name := range []string{w.name + "_ok", w.name + "_bug"} {
-			s, goal := subjects[name], flow.Goal{Check: w.check}
+			s, goal := subjects[name], model.Goal{Check: w.check}
 			if s.View.Derived = derived; w.check == "" {
 				goal.Property = s.Module.Properties[0]
 			}

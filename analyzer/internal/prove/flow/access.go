@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -54,7 +55,7 @@ func (f *tableFunction) call(c *call) {
 
 // roughly runs the function without regard to the table's present content.
 func (f *tableFunction) roughly(c *call, t *table) {
-	c.a.doubt(precision.Doubt{Unknown: Tables})
+	c.a.doubt(precision.Doubt{Unknown: model.Tables})
 	f.rough(c, t)
 }
 

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
@@ -57,7 +58,7 @@ func (c *call) withRows(step *primitive) {
 		c.leave(callee{prim: step, args: c.args})
 		return
 	}
-	c.a.doubt(precision.Doubt{Unknown: Tables})
+	c.a.doubt(precision.Doubt{Unknown: model.Tables})
 	c.enter(c.a.link(c.name))
 }
 

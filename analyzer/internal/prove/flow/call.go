@@ -171,7 +171,7 @@ var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
 func (a *analysis) link(name ir.MFA) callee {
 	switch target := a.Program.Resolve(name); target.Kind {
 	case link.Code:
-		if a.untested() && target.Func.Module.Origin == ir.Model && name.Module != "soter" {
+		if a.untested() && target.Func.InModel() && name.Module != "soter" {
 			return callee{prim: unsupported(a.mayDiffer(name.String()))}
 		}
 		if a.Precision.Monovariant && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -12,7 +13,7 @@ import (
 // Class is a pid class, or the like for references: what one site creates in
 // one context, for one class of creator.
 type Class struct {
-	value.Class
+	*value.Class
 	// Name says what the processes run.
 	Name string
 	// Site is the call that creates the members; nil for the first process.
@@ -120,13 +121,14 @@ func (a *analysis) self(c *Class) *value.V {
 	if c == a.outsider {
 		return a.d.Pid(value.Outside, false)
 	}
-	return a.d.Pid(&c.Class, true)
+	return a.d.Pid(c.Class, true)
 }
 
 // pid is a pid of c as others hold it.
 func (a *analysis) pid(c *Class) *value.V { return a.d.Disown(a.self(c), nil) }
 
 func (a *analysis) addClass(c *Class) *Class {
+	c.Class = cmp.Or(c.Class, &value.Class{})
 	c.ID = len(a.classes)
 	a.classes = append(a.classes, c)
 	if a.allEscaped {
@@ -214,7 +216,7 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 		return c, false
 	}
 	c := &Class{
-		Class: value.Class{Family: b.family}, Site: e.at, Source: sourceOf(e.at, e.stack), Parent: key.parent, Shadow: key.shadow,
+		Class: &value.Class{Family: b.family}, Site: e.at, Source: sourceOf(e.at, e.stack), Parent: key.parent, Shadow: key.shadow,
 		Nested: key.nested || creator.Nested,
 		role:   b.role, isReference: reference,
 		key: fmt.Sprint(key.parent.key, "/", b.family, b.role, key.nested, b.sketch),
@@ -250,7 +252,7 @@ type creation struct {
 }
 
 func (c creation) value(a *analysis, own bool) *value.V {
-	return a.newest(a.d.Ref(&c.Class.Class, own))
+	return a.newest(a.d.Ref(c.Class.Class, own))
 }
 
 // newest marks the result of a step that creates it.
@@ -278,9 +280,3 @@ func (e *effect) references(essence ...value.Key) []creation {
 	}
 	return ways
 }
-
-// IsProcess says whether c is a class of pids.
-func (c *Class) IsProcess() bool { return !c.isReference }
-
-// IsTable says whether c is a class of identifiers of tables.
-func (c *Class) IsTable() bool { return c.table != nil || c.array != nil }

@@ -18,7 +18,7 @@ func init() {
 	define("soter", "stacktrace", primitive{pure: func(c *call) { c.returns(c.a.stackTrace) }}, 0)
 	define("soter", "dispatch", primitive{local: dispatch}, 3)
 	define("soter", "unsupported", primitive{local: func(e *effect) {
-		if text, isAtom := e.args[0].AtomName(); isAtom && !e.inModel() {
+		if text, isAtom := e.args[0].AtomName(); isAtom && !e.at.InModel() {
 			e.unsupported(text)
 		} else {
 			e.unsupported(value.Format(e.args[0], nil) + ", which the models of OTP leave out")
@@ -68,7 +68,7 @@ func functionExported(c *call) {
 		if text, fixed := m.AtomName(); fixed && known && arity.Kind == value.Int && arity.Single() {
 			if module := c.a.Program.Module(text); module != nil && (module.Origin == ir.Project || module.Origin == ir.Model) {
 				yes = module.Exports[ir.FuncName{Name: name, Arity: int(arity.Lo)}] != nil || name == "module_info"
-				no = !yes || module.Origin != ir.Model && (c.at == nil || c.at.Owner.Module.Origin != ir.Model)
+				no = !yes || module.Origin != ir.Model && !c.at.InModel()
 			}
 		}
 		if yes {

@@ -145,6 +145,3 @@ func (c rowCall) resets(object *value.V) Step {
 	}
 	return Step{}
 }
-
-// CountsInRows says whether a counter in a table or in atomics is raised by one.
-func (g *Graph) CountsInRows() bool { return g.a.countsInRows }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
@@ -25,7 +24,7 @@ func (c *Class) String() string {
 	return c.Name
 }
 
-func (g *Graph) className(c *value.Class) string {
+func (g *graph) className(c *value.Class) string {
 	if c.Foreign() {
 		return "outside"
 	}
@@ -33,9 +32,11 @@ func (g *Graph) className(c *value.Class) string {
 }
 
 // Content prints the messages or reasons that a place stands for.
-func (g *Graph) Content(p *Place) string {
+func (g *graph) Content(p *Place) string {
 	v, prefix := p.content.value, ""
 	switch {
+	case v == nil:
+		return ""
 	case p.Kind != Message || v.Kind != value.Tuple:
 	case isTriple(v, "ack"):
 		v, prefix = v.Sub[2], "the start result "
@@ -50,7 +51,7 @@ func (g *Graph) Content(p *Place) string {
 }
 
 // PlaceText says in the program's terms what a token on p means.
-func (g *Graph) PlaceText(p *Place) string {
+func (g *graph) PlaceText(p *Place) string {
 	switch p.Kind {
 	case Message:
 		return fmt.Sprintf("%s on its way to %s", g.Content(p), p.Class)
@@ -107,7 +108,7 @@ func (g *Graph) PlaceText(p *Place) string {
 }
 
 // NodeText says in the program's terms where a process at n stands.
-func (g *Graph) NodeText(n *Node) string {
+func (g *graph) NodeText(n *Node) string {
 	switch {
 	case n.kind == standing && n.at.Op == ir.OpLabel && n.at.Label.Name != "":
 		return "in " + n.at.Label.Name
@@ -115,6 +116,8 @@ func (g *Graph) NodeText(n *Node) string {
 		return "ending"
 	case n.kind == failing:
 		return "breaking " + n.text
+	case n.kind == entering && n.at == nil && n.fn == nil && n.class == g.a.outsider:
+		return "calls " + value.Format(n.vals[0], nil)
 	case n.kind == entering && n.at == nil && n.fn == nil:
 		return "starting"
 	}
@@ -131,7 +134,7 @@ func (g *Graph) NodeText(n *Node) string {
 }
 
 // holding prints the few values of a node that say most about it.
-func (g *Graph) holding(n *Node) string {
+func (g *graph) holding(n *Node) string {
 	const longest = 48
 	text := ""
 	for i, v := range n.vals {
@@ -152,74 +155,14 @@ func (g *Graph) holding(n *Node) string {
 	return " (" + text[2:] + ")"
 }
 
-// EdgeText completes a sentence about an edge whose subject is its process, or
-// the receiver if it has none. It is empty for an edge that does nothing of note.
-func (g *Graph) EdgeText(e *Edge) string {
-	switch e.Action {
-	case Send:
-		return fmt.Sprintf("sends %s to %s", g.Content(e.Give[0]), e.Give[0].Class)
-	case Receive:
-		return "receives " + g.Content(e.Take[0])
-	case Timeout:
-		if e.From.at.Owner.Module.Origin == ir.Model && e.From.at.Args[0].Lit != nil {
-			return "" // a model looks into the mailbox
-		}
-		return "times out"
-	case Spawn:
-		if e.From == nil {
-			return "calls " + value.Format(e.Spawn.vals[0], nil)
-		}
-		return "spawns " + e.Spawn.class.String()
-	case Signal:
-		return fmt.Sprintf("sends exit signal %s to %s", g.Content(e.Give[0]), e.Give[0].Class)
-	case Arrive:
-		return "is sent " + g.Content(e.Give[len(e.Give)-1])
-	case Exit:
-		if e.To == nil {
-			return strings.Replace("exits with "+g.Content(e.Give[0]), "with _", "abnormally", 1)
-		}
-	}
-	return ""
-}
-
-// Subject is the class that EdgeText speaks of.
-func (e *Edge) Subject() *Class {
-	switch {
-	case e.From != nil:
-		return e.From.class
-	case e.Spawn != nil:
-		return e.Spawn.class
-	case e.Action != Arrive:
-		return e.Take[0].Class
-	}
-	return e.Give[len(e.Give)-1].Class
-}
-
-// ArrivalText tells of coming to a label or a failure, as an action of a trace
-// and a sentence. It is empty for any other node, and for nil.
-func (g *Graph) ArrivalText(n *Node) (action, text string) {
-	switch {
-	case n == nil:
-	case n.kind == failing:
-		return "fail", "breaks " + n.text
-	case n.kind == lost:
-		return "other", "uses " + n.text
-	case n.kind == standing && n.at.Op == ir.OpFail:
-		return "fail", "breaks " + n.at.Property.Text
-	case n.kind == standing && n.at.Op == ir.OpLabel:
-		return "label", strings.TrimSpace("reaches label " + n.at.Label.Name)
-	}
-	return "", ""
-}
-
-// Duration returns the time after which an edge times out, if it does and that is known.
-func (g *Graph) Duration(e *Edge) term.Term {
-	if e.Action != Timeout {
+// timeout returns the time after which a receive at n times out, if that is known.
+func (n *Node) timeout() term.Term {
+	if n.kind != standing || n.at.Op != ir.OpReceive {
 		return nil
 	}
-	timeout := e.From.at.Args[0]
-	if i := slices.Index(e.From.at.Live, timeout.Reg); timeout.Lit == nil && i >= 0 {
-		timeout.Lit, _ = value.Concrete(e.From.vals[i])
+	timeout := n.at.Args[0]
+	if i := slices.Index(n.at.Live, timeout.Reg); timeout.Lit == nil && i >= 0 {
+		timeout.Lit, _ = value.Concrete(n.vals[i])
 	}
 	return timeout.Lit
 }

@@ -3,7 +3,6 @@ package flow
 import (
 	"strings"
 
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -59,7 +58,7 @@ func (e *effect) exchange(next *value.V) {
 // reserved says whether OTP may keep something under key that the models and
 // contracts leave out.
 func (e *effect) reserved(key *value.V) bool {
-	if e.at != nil && e.at.Owner.Module.Origin == ir.Model {
+	if e.at.InModel() {
 		return false
 	}
 	for _, atom := range value.Alternatives(e.w.a.d.Restrict(key, value.Atoms)) {

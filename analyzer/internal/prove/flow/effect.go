@@ -21,7 +21,7 @@ type effect struct {
 func (e *effect) fork() *effect {
 	before := e.history.blame
 	if e.history = e.w.a.drain(e.history); e.history.blame != before {
-		e.history.blame.at = sourceOf(e.at, e.stack)
+		e.history.blame.At = sourceOf(e.at, e.stack)
 	}
 	other := *e
 	return &other
@@ -32,7 +32,7 @@ func (e *effect) after(step Step) *effect {
 	other := e.fork()
 	if a := e.w.a; a.Precision.Fresh {
 		for _, c := range step.Creates {
-			predate := func(v *value.V) *value.V { return a.d.Predate(v, &c.Class) }
+			predate := func(v *value.V) *value.V { return a.d.Predate(v, c.Class) }
 			other.state = other.mapLocals(predate)
 			other.stack = mapStack(other.stack, predate)
 		}

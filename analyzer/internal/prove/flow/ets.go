@@ -1,8 +1,6 @@
 package flow
 
-import (
-	"rebar3_soter/analyzer/internal/prove/value"
-)
+import "rebar3_soter/analyzer/internal/prove/value"
 
 func insert(c *call, t *table) {
 	listed, _ := c.d.Elements(c.args[1])

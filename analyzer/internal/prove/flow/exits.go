@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -36,7 +37,7 @@ func (e *effect) die() {
 	if e.dropTables() {
 		return
 	}
-	step := Step{Action: Exit, Give: places(death, a.counter(gone, c))}
+	step := Step{Action: model.Exit, Give: places(death, a.counter(gone, c))}
 	if c.bornLinked {
 		step.Give = append(step.Give, a.notice(linkNotice, death))
 	}
@@ -80,14 +81,8 @@ func (a *analysis) endsOf(c *Class, reason *value.V) []precision.End {
 	return ends
 }
 
-// Ending is a way to end, and the nodes at which it may happen.
-type Ending struct {
-	precision.End
-	Nodes []*Node
-}
-
 // Endings lists the ways to end that a link or a monitor may tell others of.
-func (g *Graph) Endings() []Ending {
+func (g *graph) Endings(node func(*Node) *model.Node) []model.Ending {
 	watched := map[precision.Family]bool{}
 	for _, e := range g.Edges {
 		for _, p := range slices.Concat(e.Take, e.Read) {
@@ -96,20 +91,20 @@ func (g *Graph) Endings() []Ending {
 			}
 		}
 	}
-	var all []Ending
+	var all []model.Ending
 	for _, n := range g.Nodes {
 		if n.kind != ending && n.kind != dying || !watched[n.class.Family] {
 			continue
 		}
 		for _, end := range g.a.endsOf(n.class, n.vals[0]) {
-			i := slices.IndexFunc(all, func(e Ending) bool { return e.End == end })
+			i := slices.IndexFunc(all, func(e model.Ending) bool { return e.End == end })
 			if i < 0 {
-				i, all = len(all), append(all, Ending{End: end})
+				i, all = len(all), append(all, model.Ending{End: end})
 			}
-			all[i].Nodes = append(all[i].Nodes, n)
+			all[i].Nodes = append(all[i].Nodes, node(n))
 		}
 	}
-	return slices.DeleteFunc(all, func(e Ending) bool { return g.a.Precision.Impossible[e.End] })
+	return slices.DeleteFunc(all, func(e model.Ending) bool { return g.a.Precision.Impossible[e.End] })
 }
 
 func (a *analysis) notice(kind PlaceKind, death *Place) *Place {
@@ -172,7 +167,7 @@ func (a *analysis) trapSignals(c *Class) {
 			continue
 		}
 		p := a.post(letter{to: c, from: s.from, content: d.Tuple(d.Atom("EXIT"), a.pid(s.from), reason)})
-		s.Action, s.Give = Arrive, append(s.Give, p)
+		s.Action, s.Give = model.Arrive, append(s.Give, p)
 		a.current.edges = append(a.current.edges, &Edge{Step: s.Step, history: s.history})
 	}
 }
@@ -200,7 +195,7 @@ func (e *effect) dieOfSignal() {
 		for _, reason := range fatal {
 			if reason != nil {
 				d.Doubt(s.reason)
-				s.Action = Exit
+				s.Action = model.Exit
 				hit := e.after(s.Step)
 				hit.history = hit.history.then(s.history)
 				hit.w.exitWith(hit.cursor, reason)

@@ -1,32 +1,13 @@
-// Package flow is the abstract interpreter. It turns a program into a [Graph]:
-// the actor communicating system of section 6 of the paper, before reduction.
-//
-// The graph simulates the program. Map each process to the node that describes
-// it, and each message, monitor, link, timer and name to a token on its place:
-// then every real step is an edge or changes nothing, up to surplus tokens.
+// Package flow is the abstract interpreter. It turns a program into a [model.Graph],
+// whose package defines class, family, witness, node, place, edge and frontier. While
+// they grow, each has a counterpart here that knows what depends on it.
 //
 // The paper's machine shares one store among all states. Here a node carries its
 // own data, and the precision map only decides which nodes are merged, so it
 // cannot affect soundness. Code that does not interact has no nodes: see
 // summary.go. docs/analysis.md lists what is exact and what is not.
 //
-// # The result
-//
-//   - A class is the paper's pid class: the processes, or the references, that
-//     one site creates in one context. A family is the classes of one site and
-//     context, and keeps its name from round to round. A role tells apart the
-//     members that refinement has split off a family.
-//   - A node is a control state: a class, a point in the code, a stack, and values.
-//   - A place is a counter: of messages of one kind, or of monitors, links,
-//     timers, names, table rows or deaths.
-//   - An edge is an ACS rule. It moves a process from node to node, and takes,
-//     reads and gives tokens of places.
-//   - A frontier is a node at which a guess of an optimistic analysis is wrong.
-//   - The registers of a node are its unknown sizes, such as a counter or the
-//     length of a list.
-//
-// # The interpreter
-//
+//   - A role tells apart the members that refinement has split off a family.
 //   - An activation runs the body of one function, which has no loops, along
 //     paths. A path has the function's registers and a history.
 //   - A history has blame, the doubts that say where the path had to guess, and
@@ -51,6 +32,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -75,14 +57,14 @@ type Config struct {
 
 // Analyse builds the graph of an entry. It starts again whenever it finds that
 // a guess was wrong, about who has a name or how many members a class has.
-func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
+func Analyse(ctx context.Context, config Config) (built *model.Graph, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			stop, ok := r.(abort)
 			if !ok {
 				panic(r)
 			}
-			graph, err = nil, stop.err
+			built, err = nil, stop.err
 		}
 	}()
 	ownership := map[nameKey]bool{}
@@ -94,9 +76,9 @@ func Analyse(ctx context.Context, config Config) (graph *Graph, err error) {
 		if a.restart || !a.confirmNames() {
 			continue
 		}
-		if graph := a.graph(); a.confirmUnique(graph) {
-			graph.dropLateArrivals()
-			return graph, nil
+		if g := a.reachable(); a.confirmUnique(g) {
+			g.dropLateArrivals()
+			return g.finish(), nil
 		}
 	}
 }

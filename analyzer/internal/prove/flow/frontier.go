@@ -86,23 +86,14 @@ func (e *effect) once(family precision.Family) []roleChoice {
 	return []roleChoice{{only, Step{Take: places(unmade), Give: places(made)}}}
 }
 
-// Guess returns the guess that is wrong if a process gets to n, if n is a frontier.
-func (g *Graph) Guess(n *Node) (guess precision.Guess, isFrontier bool) {
-	if n == nil || n.kind != frontier {
-		return guess, false
-	}
-	return g.a.frontiers[n.text], true
-}
-
-// Confirm records for later rounds what follows if the net gets to no frontier.
-func (g *Graph) Confirm(p *precision.Map) {
+// confirmed lists the guesses that are true of the program if the net gets to no frontier.
+// That a name is known is not: it depends on the precision.
+func (g *graph) confirmed() (all []precision.Guess) {
 	for _, n := range g.Nodes {
-		switch guess, isFrontier := g.Guess(n); {
-		case !isFrontier:
-		case guess.Kind == precision.MadeOnce:
-			p.Single[guess.Family] = true
-		case guess.Kind == precision.NeverEnds && !g.a.ended[guess.End]:
-			p.Impossible[guess.End] = true
+		guess := g.a.frontiers[n.text]
+		if n.kind == frontier && (guess.Kind == precision.MadeOnce || guess.Kind == precision.NeverEnds && !g.a.ended[guess.End]) {
+			all = append(all, guess)
 		}
 	}
+	return all
 }

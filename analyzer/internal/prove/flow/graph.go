@@ -1,31 +1,18 @@
 package flow
 
 import (
-	"maps"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/prove/precision"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
-// Graph is an actor communicating system: control states, counters and rules.
-type Graph struct {
-	// Nodes holds the control states that can be reached. The first process
-	// starts in Nodes[0].
-	Nodes  []*Node
-	Places []*Place
-	Edges  []*Edge
-	// Steps is the effort that the graph took.
-	Steps int64
-
-	a *analysis
-}
-
-// Goal is a property, or the name of a built-in check.
-type Goal struct {
-	Property *ir.Property
-	Check    string
+// A graph is the part of an analysis that can be reached from its first node.
+type graph struct {
+	a     *analysis
+	Nodes []*Node
+	Edges []*Edge
 }
 
 // Node is a control state: where some processes of one class stand, and what
@@ -50,40 +37,6 @@ type Node struct {
 	selected value.Key
 }
 
-// Class is the class of the processes at n.
-func (n *Node) Class() *Class { return n.class }
-
-// At is the instruction that n stands at, or nil.
-func (n *Node) At() *ir.Instr { return n.at }
-
-// Counts says whether a process at n counts towards a point or region label.
-func (n *Node) Counts(label *ir.Label) bool {
-	return n.kind == standing && n.at.Op == ir.OpLabel && n.at.Label == label || n.regions.has(label)
-}
-
-// Breaks says whether reaching n breaks the goal.
-func (n *Node) Breaks(goal Goal) bool {
-	if n.kind == failing {
-		return n.text == goal.Check
-	}
-	return n.kind == standing && n.at.Op == ir.OpFail && n.at.Property == goal.Property
-}
-
-// Unsupported says what is not understood at n, past which anything may happen.
-// It is empty for other nodes.
-func (n *Node) Unsupported() string {
-	if n.kind != lost {
-		return ""
-	}
-	return n.text
-}
-
-// Interrupted says whether a process at n only waits to be ended by a signal.
-func (n *Node) Interrupted() bool { return n.kind == interrupted }
-
-// Stands says whether n is a receive, a label or an assertion.
-func (n *Node) Stands() bool { return n.kind == standing }
-
 // Source is the innermost instruction of the project's own code that n is in.
 func (n *Node) Source() *ir.Instr { return sourceOf(n.at, n.stack) }
 
@@ -99,24 +52,9 @@ func sourceOf(at *ir.Instr, stack *frame) *ir.Instr {
 	return nil
 }
 
-// Action says what an edge does.
-type Action uint8
-
-// The actions. An Arrive is a signal that becomes a message.
-const (
-	Internal Action = iota
-	Send
-	Receive
-	Timeout
-	Spawn
-	Signal
-	Arrive
-	Exit
-)
-
 // Step is what an edge does beside moving a process.
 type Step struct {
-	Action Action
+	Action model.Action
 	// It needs a token on each place of Take and Read, removes the former, and
 	// adds one to each of Give.
 	Take, Read, Give []*Place
@@ -140,8 +78,8 @@ type Edge struct {
 	arrival *arrival
 }
 
-func (a *analysis) graph() *Graph {
-	g := &Graph{Places: a.places, Steps: a.steps, a: a}
+func (a *analysis) reachable() *graph {
+	g := &graph{a: a}
 	visit := func(n *Node) {
 		if n != nil && n.ID < 0 {
 			n.ID = len(g.Nodes)
@@ -175,7 +113,7 @@ func (a *analysis) graph() *Graph {
 }
 
 // outgoing lists the edges that leave each node.
-func (g *Graph) outgoing() [][]*Edge {
+func (g *graph) outgoing() [][]*Edge {
 	next := make([][]*Edge, len(g.Nodes))
 	for _, e := range g.Edges {
 		if e.From != nil {
@@ -186,7 +124,7 @@ func (g *Graph) outgoing() [][]*Edge {
 }
 
 // starts lists the nodes at which the processes of each class begin.
-func (g *Graph) starts() map[*Class][]*Node {
+func (g *graph) starts() map[*Class][]*Node {
 	starts := map[*Class][]*Node{g.Nodes[0].class: {g.Nodes[0]}}
 	for _, e := range g.Edges {
 		if e.Spawn != nil {
@@ -196,46 +134,8 @@ func (g *Graph) starts() map[*Class][]*Node {
 	return starts
 }
 
-// Functions lists the functions that may run, in the order in which they were found.
-func (g *Graph) Functions() []*ir.Func { return g.a.reachedOrder }
-
-// Called returns the function that a remote call ran, if it is code, and whether
-// the call was ever made.
-func (g *Graph) Called(f ir.MFA) (*ir.Func, bool) {
-	to, made := g.a.targets[f]
-	return to.fn, made
-}
-
-// Contracts lists the user's contracts that were applied.
-func (g *Graph) Contracts() []string { return slices.Sorted(maps.Keys(g.a.userContracts)) }
-
-// Assumptions lists what the graph takes for granted beyond the standing assumptions.
-func (g *Graph) Assumptions() []string { return slices.Sorted(maps.Keys(g.a.assumptions)) }
-
-// Skipped lists the libraries that have code and were taken for the outside world.
-func (g *Graph) Skipped() []string { return slices.Sorted(maps.Keys(g.a.skipped)) }
-
-// Unknown says why nothing is known of a function, or is empty if something is.
-func (g *Graph) Unknown(f ir.MFA) string { return g.a.unknown[f] }
-
-// Registers says whether the program may register a process under the name.
-func (g *Graph) Registers(name string) bool {
-	return g.a.computedNames || g.claims(nameKey{name, false})
-}
-
-// Creates says whether the program may create a table with the name.
-func (g *Graph) Creates(name string) bool { return g.claims(nameKey{name, true}) }
-
-func (g *Graph) claims(key nameKey) bool {
-	n := g.a.names[key]
-	return n != nil && n.claimed
-}
-
-// Related lists the slots that must be pinned together with s.
-func (g *Graph) Related(s *precision.Slot) []*precision.Slot { return g.a.d.Related(s) }
-
 // Classes lists the classes of processes and references.
-func (g *Graph) Classes() []*Class { return g.a.classes[firstClass:] }
+func (g *graph) Classes() []*Class { return g.a.classes[firstClass:] }
 
 // Sender is the class whose message or end an edge puts in a mailbox, or nil.
 func (e *Edge) Sender() *Class {
@@ -248,16 +148,6 @@ func (e *Edge) Sender() *Class {
 			return p.Class
 		case exitSignal:
 			return p.other
-		}
-	}
-	return nil
-}
-
-// Source is the nearest instruction of the project's own code to where e starts or ends, or nil.
-func (e *Edge) Source() *ir.Instr {
-	for _, n := range [...]*Node{e.From, e.To} {
-		if n != nil && n.Source() != nil {
-			return n.Source()
 		}
 	}
 	return nil

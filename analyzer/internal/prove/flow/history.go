@@ -1,10 +1,9 @@
 package flow
 
 import (
-	"cmp"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -13,27 +12,9 @@ import (
 // path which has guessed nothing and learnt nothing.
 type history struct {
 	// blame only guides refinement: to lose some costs no soundness.
-	blame *blame
+	blame *model.Blame
 	// facts must hold in every real run along the path.
 	facts *facts
-}
-
-// blame is a set of doubts, as an immutable graph that paths share.
-type blame struct {
-	items []precision.Doubt
-	// at is the instruction that had to guess, if that is the project's.
-	at          *ir.Instr
-	left, right *blame
-}
-
-func (x *blame) union(y *blame) *blame {
-	switch {
-	case x == nil:
-		return y
-	case y == nil || x == y:
-		return x
-	}
-	return &blame{left: x, right: y}
 }
 
 // facts is the path condition: at most one range for each unknown size. It is immutable.
@@ -89,18 +70,18 @@ func (h history) learn(facts ...value.Fact) history { return history{h.blame, h.
 
 // then is for a path that has h and goes on to have next.
 func (h history) then(next history) history {
-	return history{h.blame.union(next.blame), h.facts.and(next.known())}
+	return history{h.blame.Union(next.blame), h.facts.and(next.known())}
 }
 
 // or is for a path that has either history.
 func (h history) or(other history) history {
-	return history{h.blame.union(other.blame), h.facts.or(other.facts)}
+	return history{h.blame.Union(other.blame), h.facts.or(other.facts)}
 }
 
 // drain returns before with what the domain has had to guess since the last call.
 func (a *analysis) drain(before history) history {
 	if len(a.d.Doubts) > 0 {
-		before.blame, a.d.Doubts = &blame{items: a.d.Doubts, left: before.blame}, nil
+		before.blame, a.d.Doubts = &model.Blame{Doubts: a.d.Doubts, Left: before.blame}, nil
 	}
 	return before
 }
@@ -109,41 +90,3 @@ func (a *analysis) drain(before history) history {
 func (a *analysis) guessed() history { return a.drain(history{}) }
 
 func (a *analysis) doubt(d precision.Doubt) { a.d.Doubts = append(a.d.Doubts, d) }
-
-// A Loss is a doubt, and the nearest instruction of the project to where it arose, or nil.
-type Loss struct {
-	precision.Doubt
-	At *ir.Instr
-}
-
-// Losses lists, without repeats and from the last edge back, what had to be guessed to find some edges.
-func Losses(edges []*Edge) []Loss {
-	var all []Loss
-	seen, listed := map[*blame]bool{nil: true}, map[precision.Doubt]bool{}
-	for _, e := range slices.Backward(edges) {
-		for work := []*blame{e.history.blame}; len(work) > 0; {
-			x := work[len(work)-1]
-			if work = work[:len(work)-1]; seen[x] {
-				continue
-			}
-			seen[x] = true
-			work = append(work, x.left, x.right)
-			for _, d := range x.items {
-				if !listed[d] {
-					listed[d] = true
-					all = append(all, Loss{d, cmp.Or(x.at, e.Source())})
-				}
-			}
-		}
-	}
-	return all
-}
-
-// Doubts is like Losses, without the places.
-func Doubts(edges []*Edge) []precision.Doubt {
-	var all []precision.Doubt
-	for _, loss := range Losses(edges) {
-		all = append(all, loss.Doubt)
-	}
-	return all
-}

@@ -299,7 +299,7 @@ func (x *activation) drain(in *ir.Instr, known history) history {
 	}
 	after := x.a.drain(known)
 	if after.blame != known.blame && x.fn.Module.Origin == ir.Project {
-		after.blame.at = in
+		after.blame.At = in
 	}
 	return after
 }

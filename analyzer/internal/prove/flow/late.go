@@ -1,6 +1,10 @@
 package flow
 
-import "slices"
+import (
+	"slices"
+
+	"rebar3_soter/analyzer/internal/prove/model"
+)
 
 // A lateness is a link or a monitor whose signal reaches its target after the
 // target's end, and so reports noproc. The calls that send it give to bond.
@@ -8,7 +12,7 @@ type lateness struct{ bond, death *Place }
 
 // dropLateArrivals removes the late arrivals that the order of signals rules out,
 // or that add no run. docs/internals/refinement.md has the argument.
-func (g *Graph) dropLateArrivals() {
+func (g *graph) dropLateArrivals() {
 	var order *signalOrder
 	possible := map[*Place][]*Place{}
 	g.Edges = slices.DeleteFunc(g.Edges, func(e *Edge) bool {
@@ -32,8 +36,8 @@ type signalOrder struct {
 	starts       map[*Class][]*Node
 }
 
-func newSignalOrder(g *Graph) *signalOrder {
-	o := &signalOrder{next: g.outgoing(), givers: make([][]*Edge, len(g.Places)), starts: g.starts()}
+func newSignalOrder(g *graph) *signalOrder {
+	o := &signalOrder{next: g.outgoing(), givers: make([][]*Edge, len(g.a.places)), starts: g.starts()}
 	for _, e := range g.Edges {
 		for _, p := range e.Give {
 			o.givers[p.ID] = append(o.givers[p.ID], e)
@@ -95,7 +99,7 @@ func (o *signalOrder) unseen(calls []*Edge, token *Place, target *Class) bool {
 	fired := func(p *Place) bool { return p.watch == token.Class }
 	quiet := true
 	o.reach(after, func(e *Edge) bool {
-		if e.Action == Exit || e.Tidy == token || slices.ContainsFunc(e.Take, fired) || slices.ContainsFunc(e.Read, fired) {
+		if e.Action == model.Exit || e.Tidy == token || slices.ContainsFunc(e.Take, fired) || slices.ContainsFunc(e.Read, fired) {
 			return false
 		}
 		quiet = quiet && e.Spawn == nil && e.Tidy == nil && len(e.Read) == 0 &&

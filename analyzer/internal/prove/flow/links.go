@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
@@ -173,7 +174,7 @@ func (e *effect) signal(target *Class) {
 		if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
 			target.exits.add(a, p)
 		}
-		step := Step{Action: Signal, Give: places(p)}
+		step := Step{Action: model.Signal, Give: places(p)}
 		// Signals from one sender keep their order, so none counts after one that is surely fatal.
 		if e.class.Unique && target.Unique && target != e.class && !a.holds(&target.traps) && !e.args[0].May(value.Refs) {
 			spared, _ := a.place(placeKey{Kind: unsignalled, Class: target, other: e.class})

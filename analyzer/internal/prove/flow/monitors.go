@@ -2,6 +2,7 @@ package flow
 
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
@@ -121,7 +122,7 @@ func (a *analysis) down(ref *Class, reason *value.V) *Place {
 	if tag == nil {
 		tag = d.Atom("DOWN")
 	}
-	message := d.Tuple(tag, d.Ref(&ref.Class, false), d.Atom("process"), w.item, reason)
+	message := d.Tuple(tag, d.Ref(ref.Class, false), d.Atom("process"), w.item, reason)
 	return a.post(letter{to: w.watcher, from: w.target, watch: ref, content: message})
 }
 
@@ -131,10 +132,10 @@ func (a *analysis) fire(ref *Class) {
 	switch {
 	case w.void:
 	case w.target == nil:
-		a.spontaneous(Step{Action: Arrive, Take: places(token), Give: places(a.down(ref, a.d.Top))})
+		a.spontaneous(Step{Action: model.Arrive, Take: places(token), Give: places(a.down(ref, a.d.Top))})
 	default:
 		for _, death := range w.target.deaths.all(a) {
-			step := Step{Action: Arrive, Take: places(token), Read: places(death), Give: places(a.down(ref, death.content.get(a)))}
+			step := Step{Action: model.Arrive, Take: places(token), Read: places(death), Give: places(a.down(ref, death.content.get(a)))}
 			if w.atBirth {
 				step.Take, step.Read = append(step.Take, a.notice(monitorNotice, death)), nil
 			} else {

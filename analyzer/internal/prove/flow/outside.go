@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -71,7 +72,7 @@ func (a *analysis) escape(v *value.V) {
 
 // because runs what lets things escape, with f to blame for it.
 func (a *analysis) because(f ir.MFA, run func()) {
-	a.cause = history{blame: &blame{items: []precision.Doubt{{Unknown: f}}}}
+	a.cause = history{blame: &model.Blame{Doubts: []precision.Doubt{{Unknown: f}}}}
 	run()
 }
 
@@ -94,7 +95,7 @@ func (a *analysis) escapeClass(c *Class) {
 		c.fromOutside.content.add(a, a.d.Top, nil)
 		c.mailbox.add(a, c.fromOutside)
 		a.driver(func() {
-			a.current.edges = []*Edge{{Step: Step{Action: Arrive, Give: places(c.fromOutside)}, history: c.escapedBy}}
+			a.current.edges = []*Edge{{Step: Step{Action: model.Arrive, Give: places(c.fromOutside)}, history: c.escapedBy}}
 		})
 	}
 }
@@ -179,12 +180,12 @@ func (a *analysis) escapeFun(fun *value.V) {
 	cause := a.cause
 	a.driver(func() {
 		start := a.startNode(process{class: a.outsider, trap: trapEither}, fun, a.anyArguments(arityOf(fun)))
-		a.current.edges = []*Edge{{Step: Step{Action: Spawn, Spawn: start}, history: cause}}
+		a.current.edges = []*Edge{{Step: Step{Action: model.Spawn, Spawn: start}, history: cause}}
 		// The outside may also make a behaviour of the fun's module.
 		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(a.Checks, ir.CheckUnhandled) && a.mayHandle(ir.MFA(f)) {
 			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
 			start = a.node(start.state, dispatch, []*value.V{a.d.Atom(f.Module), a.d.Atom(f.Name), a.anyArguments(f.Arity)})
-			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: Spawn, Spawn: start}, history: cause})
+			a.current.edges = append(a.current.edges, &Edge{Step: Step{Action: model.Spawn, Spawn: start}, history: cause})
 		}
 	})
 }
@@ -207,7 +208,7 @@ func (a *analysis) unknownFunction(name ir.MFA, why string) *primitive {
 	a.unknownPrims[name] = &primitive{name: name, local: func(e *effect) {
 		d := a.d
 		a.because(name, func() {
-			a.cause.blame.at = sourceOf(e.at, e.stack)
+			a.cause.blame.At = sourceOf(e.at, e.stack)
 			a.expose(e.class)
 			a.escape(e.dictionary)
 			a.shareNames()

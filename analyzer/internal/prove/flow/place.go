@@ -70,9 +70,6 @@ type Place struct {
 	content store
 }
 
-// Value covers the messages or exit reasons that the tokens of p stand for.
-func (p *Place) Value() *value.V { return p.content.value }
-
 // place returns the one place for key, and whether it is new.
 func (a *analysis) place(key placeKey) (*Place, bool) {
 	p := a.placeByKey[key]
@@ -98,7 +95,7 @@ func (a *analysis) counter(kind PlaceKind, c *Class) *Place {
 }
 
 // Implied returns a place that has a token whenever p has one and for ever after, or nil.
-func (g *Graph) Implied(p *Place) *Place {
+func (g *graph) Implied(p *Place) *Place {
 	if p.watch == nil || p.watch.watch.target == nil {
 		return nil
 	}

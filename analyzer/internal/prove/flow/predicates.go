@@ -1,8 +1,6 @@
 package flow
 
-import (
-	"rebar3_soter/analyzer/internal/prove/value"
-)
+import "rebar3_soter/analyzer/internal/prove/value"
 
 // pure defines a function of module erlang that needs no process.
 func pure(name string, run func(*call), arities ...int) {

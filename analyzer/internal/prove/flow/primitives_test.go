@@ -34,7 +34,7 @@ func scratch(program link.Resolver, seed uint64) (*analysis, *valuetest.Source) 
 	p.Fresh = seed%100 < 50
 	a := newAnalysis(context.Background(), Config{Program: program, Precision: p, Memory: 1 << 30})
 	class := func(unique, reference bool) *value.Class {
-		return &a.addClass(&Class{Class: value.Class{Unique: unique}, isReference: reference}).Class
+		return a.addClass(&Class{Class: &value.Class{Unique: unique}, isReference: reference}).Class
 	}
 	pids, refs := []*value.Class{class(false, false), class(true, false), class(false, false)}, []*value.Class{class(false, true), class(true, true)}
 	a.escapeClass(a.classes[pids[2].ID])

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -16,13 +17,6 @@ type reader struct {
 	skips bool
 	// refuses says that it takes none.
 	refuses bool
-}
-
-// Skips says whether a process at n may take a message that came after one of p
-// while leaving that one in the mailbox.
-func (n *Node) Skips(p *Place) bool {
-	i := slices.IndexFunc(n.readers, func(r *reader) bool { return r.place == p })
-	return i < 0 || n.readers[i].skips
 }
 
 // receive takes any message that may match. It may also time out whatever is in
@@ -55,7 +49,7 @@ func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 		}
 		x := a.activate(n.class, in.Owner)
 		x.goTo(in.Else, path{regs: slices.Clone(regs), history: a.guessed()})
-		a.walk(n, Step{Action: Timeout}, t).follow(t, x)
+		a.walk(n, Step{Action: model.Timeout}, t).follow(t, x)
 	}
 	if !d.Leq(timeout, d.Join(valid, d.Atom("infinity"))) {
 		d.Doubt(timeout)
@@ -137,7 +131,7 @@ func (a *analysis) take(n *Node, r *reader) {
 	exits := a.selection(n, vals, content, nil)
 	r.refuses = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
 	a.refused[question] = r.refuses
-	if r.place == n.class.fromOutside && n.at.Owner.Module.Origin == ir.Model {
+	if r.place == n.class.fromOutside && n.at.InModel() {
 		exits = a.properCalls(n, vals, exits)
 	}
 	for _, e := range exits {
@@ -147,12 +141,12 @@ func (a *analysis) take(n *Node, r *reader) {
 		}
 		message := e.regs[n.at.Dst[0]]
 		if r.place.watch != nil {
-			e.regs = a.disownAll(e.regs, &r.place.watch.Class)
+			e.regs = a.disownAll(e.regs, r.place.watch.Class)
 		}
 		if r.place == n.class.fromOutside {
 			e.history = e.history.then(n.class.escapedBy)
 		}
-		w := a.walk(n, Step{Action: Receive, Take: places(r.place)}, t)
+		w := a.walk(n, Step{Action: model.Receive, Take: places(r.place)}, t)
 		w.system = r.place == n.class.fromOutside && isTriple(message, "system")
 		x := a.activate(n.class, n.at.Owner)
 		x.goTo(e.at.Next, e.path)

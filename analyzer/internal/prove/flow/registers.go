@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -9,15 +10,6 @@ import (
 // recursion. They are numbered before the node is run, so that the values in which
 // each edge arrives say how it changes them. The nodes themselves hold no symbolic sizes,
 // and the graph simulates the program as it does without them.
-
-// Move says what an edge does to the registers of its process.
-type Move struct {
-	// Facts bound the unknowns. Those from 1 are the registers of From, and any
-	// further ones are sizes that came up on the way.
-	Facts []value.Fact
-	// Sizes has an element for each register of To: its size, or nil if that is not known.
-	Sizes []*value.Symbolic
-}
 
 // arrival is the data in which an edge reaches its node, with its symbolic sizes.
 type arrival struct {
@@ -156,9 +148,9 @@ func (n *Node) Registers() []value.Fact {
 }
 
 // Move returns what e does to the registers of its process.
-func (e *Edge) Move() Move {
-	m := Move{Facts: e.history.known()}
-	if e.To != nil {
+func (e *Edge) Move() model.Move {
+	m := model.Move{Facts: e.history.known()}
+	if e.To != nil && e.To.class.Unique {
 		registers(e.To, e.arrival, func(_, _ int64, size *value.Symbolic) { m.Sizes = append(m.Sizes, size) })
 	}
 	return m

@@ -47,7 +47,7 @@ func (e *effect) roles(family precision.Family) []roleChoice {
 
 // recency lets a single process say of each member of a family that it makes
 // whether that is the last. After the last it can make no more, and until then the
-// run does not count: see [Place.Required]. Every finite run has a last, so it is
+// run does not count: see model.Place.Required. Every finite run has a last, so it is
 // still there, and counts.
 func (e *effect) recency(family precision.Family) []roleChoice {
 	a := e.w.a
@@ -66,9 +66,6 @@ func (e *effect) recency(family precision.Family) []roleChoice {
 		{earlier, Step{Read: places(owed)}},
 	}
 }
-
-// Required says that only the runs that end with a token on p count.
-func (p *Place) Required() bool { return p.Kind == promiseKept }
 
 // and returns a step that does what both do. The tokens that t gives come first.
 func (s Step) and(t Step) Step {

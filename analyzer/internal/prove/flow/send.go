@@ -3,6 +3,7 @@ package flow
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
@@ -136,7 +137,7 @@ func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	a := e.w.a
 	if to == nil {
 		a.escape(e.args[1])
-		if e.inModel() {
+		if e.at.InModel() {
 			a.tell(e.args[1])
 		}
 		e.returns(result)
@@ -148,11 +149,9 @@ func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	}
 	for _, message := range kinds {
 		p := a.post(letter{to: to, from: e.class, content: message})
-		e.after(needs.and(Step{Action: Send, Give: places(p)})).returns(result)
+		e.after(needs.and(Step{Action: model.Send, Give: places(p)})).returns(result)
 	}
 }
-
-func (e *effect) inModel() bool { return e.at != nil && e.at.Owner.Module.Origin == ir.Model }
 
 // sendToAlias may deliver the message and may drop it, as the alias may be inactive.
 func (e *effect) sendToAlias(ref *Class, result *value.V) {
@@ -160,7 +159,7 @@ func (e *effect) sendToAlias(ref *Class, result *value.V) {
 	case ref == nil:
 		// It may be a plain reference. The models use send/2 only for the alias in
 		// the tag of a call, which is assumed to be one.
-		if !e.inModel() || e.name.Name != "send" {
+		if !e.at.InModel() || e.name.Name != "send" {
 			e.breaks(ir.CheckBadSend)
 		}
 		e.deliver(nil, Step{}, result)

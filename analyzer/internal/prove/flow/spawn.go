@@ -7,6 +7,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -79,7 +80,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 			child.Name, child.bornLinked, child.bornWatched = a.nameOf(body), how.link, how.monitor
 		}
 		step := r.step
-		step.Action, step.Creates = Spawn, []*Class{child}
+		step.Action, step.Creates = model.Spawn, []*Class{child}
 		step.Spawn = a.startNode(process{class: child}, body...)
 		result := a.newest(a.pid(child))
 		if how.link {
@@ -128,7 +129,7 @@ func (a *analysis) nameOf(body []*value.V) string {
 	var atoms []*value.V
 	for work := slices.Clone(body[:1]); len(work) > 0 && len(work) < 100; work = work[1:] {
 		switch v := work[0]; {
-		case v.Code != nil && v.Code.Module.Origin != ir.Model:
+		case v.Code != nil && !v.Code.InModel():
 			return entryName(v.Code)
 		case v.Code != nil || v.Kind == value.Tuple:
 			work = append(work, v.Sub...)

@@ -250,8 +250,8 @@ func (a *analysis) dictionaryOf(s state) *value.V {
 
 // disown drops the marks on the references of class c from a state.
 func (a *analysis) disown(s state, c *Class) state {
-	s.stack = a.disownStack(s.stack, &c.Class)
-	return s.mapLocals(func(v *value.V) *value.V { return a.d.Disown(v, &c.Class) })
+	s.stack = a.disownStack(s.stack, c.Class)
+	return s.mapLocals(func(v *value.V) *value.V { return a.d.Disown(v, c.Class) })
 }
 
 func (a *analysis) disownAll(vals []*value.V, c *value.Class) []*value.V {

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -11,14 +12,6 @@ import (
 // witness. If a step takes a message from such a member, the same real step is, for that
 // other choice, one that takes it from the witness. So where no such edge can fire, the
 // first is not needed. docs/refinement.md has the argument.
-
-// Dependent is an edge that depends on a member of the symmetric family that is no witness.
-type Dependent struct {
-	*Edge
-	// Images has, for each witness, the edges that may stand for the same real step when
-	// that member is chosen in its place.
-	Images [][]*Edge
-}
 
 // symmetricMember returns c or its ancestor that is in the symmetric family, or nil.
 func (a *analysis) symmetricMember(c *Class) *Class {
@@ -69,8 +62,11 @@ func stopOf(n *Node) (s stop, isStop bool) {
 
 // Dependents lists the edges of the witnesses, and of the processes outside the symmetric
 // family, that depend on another member.
-func (g *Graph) Dependents() []Dependent {
+func (g *graph) Dependents(edge map[*Edge]*model.Edge) []model.Dependent {
 	a := g.a
+	if a.Precision.Symmetric == "" {
+		return nil
+	}
 	exposed, leaving := map[any]bool{}, map[stop][]*Edge{}
 	for _, c := range g.Classes() {
 		exposed[c.Site] = exposed[c.Site] || c.exposed.on && c != a.outsider
@@ -84,16 +80,22 @@ func (g *Graph) Dependents() []Dependent {
 	for i := range swaps {
 		swaps[i] = &swap{a: a, witness: witness + role(i), values: map[[2]*value.V]bool{}, nodes: map[[2]*Node]bool{}}
 	}
-	var all []Dependent
+	var all []model.Dependent
 	for _, e := range g.Edges {
 		from, isStop := stopOf(e.From)
 		kind, members := a.principals(e)
 		if !isStop || from.ends || e.From.class.Shadow || e.From.class == a.outsider || exposed[e.From.class.Site] || len(members) != 1 || members[0].role != bystander {
 			continue
 		}
-		d := Dependent{Edge: e}
+		d := model.Dependent{Edge: edge[e]}
 		for _, s := range swaps {
-			d.Images = append(d.Images, slices.DeleteFunc(slices.Clone(leaving[from]), func(image *Edge) bool { return !s.edges(e, kind, image) }))
+			var images []*model.Edge
+			for _, image := range leaving[from] {
+				if a.tick(); s.edges(e, kind, image) {
+					images = append(images, edge[image])
+				}
+			}
+			d.Images = append(d.Images, images)
 		}
 		all = append(all, d)
 	}
@@ -113,11 +115,11 @@ type swap struct {
 func (s *swap) edges(e *Edge, kind PlaceKind, image *Edge) bool {
 	imageKind, members := s.a.principals(image)
 	switch {
-	case (e.Action == Receive) != (image.Action == Receive):
+	case (e.Action == model.Receive) != (image.Action == model.Receive):
 		return false
 	case len(members) == 1 && imageKind == kind && members[0].role != s.witness:
 		return false
-	case e.Action == Receive && !s.value(e.Take[0].content.value, image.Take[0].content.value):
+	case e.Action == model.Receive && !s.value(e.Take[0].content.value, image.Take[0].content.value):
 		return false
 	case !s.node(e.From, image.From):
 		return false

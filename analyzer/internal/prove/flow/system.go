@@ -22,7 +22,7 @@ func (a *analysis) noteSystemCall(name ir.MFA) {
 // admitSystemMessage narrows a call that handles the outside's system message to
 // a request to stop, and says whether the call can still happen.
 func (a *analysis) admitSystemMessage(to *callee) bool {
-	if to.fn == nil || to.fn.Name != "handle_system_msg" || to.fn.Module.Name != "sys" && to.fn.Module.Origin != ir.Model ||
+	if to.fn == nil || to.fn.Name != "handle_system_msg" || to.fn.Module.Name != "sys" && !to.fn.InModel() ||
 		to.fn.Arity > 7 || a.holds(&a.systemCalls) {
 		return true
 	}
@@ -38,7 +38,7 @@ func nameOfProcess(c *call) {
 	c.returns(c.d.Nil)
 	for _, pid := range c.d.Cases(c.d.Restrict(c.args[0], value.Pids)) {
 		for _, n := range c.a.allNames.all(c.a) {
-			if !n.isTable && slices.ContainsFunc(n.held.all(c.a), func(p *Place) bool { return &p.Class.Class == pid.Class }) {
+			if !n.isTable && slices.ContainsFunc(n.held.all(c.a), func(p *Place) bool { return p.Class.Class == pid.Class }) {
 				c.returns(c.d.Atom(n.name))
 			}
 		}

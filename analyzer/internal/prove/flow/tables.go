@@ -2,7 +2,6 @@ package flow
 
 import (
 	"rebar3_soter/analyzer/internal/erlang/builtin"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -28,9 +27,6 @@ type table struct {
 	lifetime
 	rows
 }
-
-// Tables is what a doubt names in place of a function if the content of a table is lost.
-var Tables = ir.MFA{Module: "ets"}
 
 type tableKind struct {
 	named, bag, ordered bool
@@ -178,7 +174,7 @@ func (e *effect) newTable(kind tableKind) {
 		if kind.named {
 			e.takeTableName(ref.table, done, made)
 		} else {
-			done.after(made).returns(a.d.Ref(&ref.Class.Class, a.Precision.Rows))
+			done.after(made).returns(a.d.Ref(ref.Class.Class, a.Precision.Rows))
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
@@ -84,7 +85,7 @@ func (a *analysis) expire(t *timer) {
 	for _, h := range holders {
 		if h.class != nil {
 			p := a.post(letter{to: h.class, content: message})
-			a.spontaneous(Step{Action: Arrive, Take: places(t.place), Read: h.provided, Give: places(p)})
+			a.spontaneous(Step{Action: model.Arrive, Take: places(t.place), Read: h.provided, Give: places(p)})
 		} else if !h.nobody {
 			a.escape(message)
 			if t.to.Kind != value.Pid {

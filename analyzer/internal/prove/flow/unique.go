@@ -6,7 +6,7 @@ package flow
 // The graph simulates every run up to the step that gives such a class a second
 // member. Its creator is one process until then, so that step and the first
 // lie on one path of the creator's edges.
-func (a *analysis) confirmUnique(g *Graph) bool {
+func (a *analysis) confirmUnique(g *graph) bool {
 	if !a.Precision.Unique {
 		return true
 	}

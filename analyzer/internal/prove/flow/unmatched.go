@@ -7,8 +7,8 @@ import (
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
-// Unmatched is a kind of message that its receiver may be unable to match.
-type Unmatched struct {
+// unmatched is a kind of message that its receiver may be unable to match.
+type unmatched struct {
 	*Place
 	// At, if not nil, says that this is so only for a receiver at one of these nodes.
 	At []*Node
@@ -17,24 +17,23 @@ type Unmatched struct {
 // Unmatched lists the places that may hold a message which its receiver has passed
 // no receive for, and can come to none for. A pid or reference that is bound
 // before a receive is taken to be the one that the message needs, if it may be.
-func (g *Graph) Unmatched() []Unmatched {
-	var unmatched []Unmatched
+func (g *graph) Unmatched() []unmatched {
+	var found []unmatched
 	paths := newPaths(g)
-	g.query(func(a *analysis) {
-		for _, p := range g.Places {
-			if p.Kind != Message || p.Class == a.outsider {
-				continue
-			}
-			s := &matching{a: a, paths: paths, place: p, left: map[passage]*value.V{}}
-			whole := p.content.value
-			if s.through(paths.members[p.Class], whole) != nil {
-				unmatched = append(unmatched, Unmatched{Place: p})
-			} else if at := s.deadEnds(whole); len(at) > 0 {
-				unmatched = append(unmatched, Unmatched{p, at})
-			}
+	a := g.a
+	for _, p := range a.places {
+		if p.Kind != Message || p.Class == a.outsider {
+			continue
 		}
-	})
-	return unmatched
+		s := &matching{a: a, paths: paths, place: p, left: map[passage]*value.V{}}
+		whole := p.content.value
+		if s.through(paths.members[p.Class], whole) != nil {
+			found = append(found, unmatched{Place: p})
+		} else if at := s.deadEnds(whole); len(at) > 0 {
+			found = append(found, unmatched{p, at})
+		}
+	}
+	return found
 }
 
 // paths is the graph as the ways that single processes may go.
@@ -45,7 +44,7 @@ type paths struct {
 	resting []bool
 }
 
-func newPaths(g *Graph) *paths {
+func newPaths(g *graph) *paths {
 	ps := &paths{
 		next: make([][]*Node, len(g.Nodes)), previous: make([][]*Node, len(g.Nodes)), resting: make([]bool, len(g.Nodes)),
 		starts: g.starts(), members: map[*Class][]*Node{},
@@ -97,7 +96,7 @@ type matching struct {
 const maxNarrowed = 200
 
 func (s *matching) pass(at passage) *value.V {
-	if at.surelyFlushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(&s.place.watch.Class, false)) != nil {
+	if at.surelyFlushes() && s.place.watch != nil && s.a.d.Meet(at.vals[0], s.a.d.Ref(s.place.watch.Class, false)) != nil {
 		return nil
 	}
 	if !at.selects() {

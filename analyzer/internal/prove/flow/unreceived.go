@@ -13,7 +13,7 @@ func (n *Node) selects() bool {
 	return n.kind == standing && n.at.Op == ir.OpReceive && n.at.Next != nil
 }
 
-func (g *Graph) receives() map[*Class][]*Node {
+func (g *graph) receives() map[*Class][]*Node {
 	byClass := map[*Class][]*Node{}
 	for _, n := range g.Nodes {
 		if n.selects() {
@@ -24,7 +24,7 @@ func (g *Graph) receives() map[*Class][]*Node {
 }
 
 // query runs the interpreter after the analysis, where no limit applies.
-func (g *Graph) query(run func(a *analysis)) {
+func (g *graph) query(run func(a *analysis)) {
 	a := g.a
 	a.unlimited = true
 	run(a)
@@ -33,7 +33,7 @@ func (g *Graph) query(run func(a *analysis)) {
 
 // Unreceivable returns a test that holds only if no process spawned at site, or
 // the first process if that is nil, can reach a receive that matches the message.
-func (g *Graph) Unreceivable() func(site *ir.Instr, message term.Term) bool {
+func (g *graph) Unreceivable() func(site *ir.Instr, message term.Term) bool {
 	receives := g.receives()
 	incomplete := slices.ContainsFunc(g.Nodes, func(n *Node) bool { return n.kind == lost })
 	flushing := map[*Class]bool{}

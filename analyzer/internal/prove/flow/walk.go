@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -54,7 +55,7 @@ func (a *analysis) walk(from *Node, step Step, start cursor) *walk {
 
 // finish keeps a step after which the process may never get to another node.
 func (w *walk) finish() {
-	changed := w.step.Action != Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
+	changed := w.step.Action != model.Internal || len(w.step.Give) > 0 || w.start.process != w.from.process
 	if changed && !slices.ContainsFunc(w.edges, func(e *Edge) bool { return e.To.kind < failing }) {
 		w.stop(cursor{state: state{process: w.start.process}}, point{kind: idle})
 	}
@@ -115,7 +116,7 @@ func (w *walk) enter(t cursor, at *ir.Instr, to callee) {
 	if w.system && !w.a.admitSystemMessage(&to) {
 		return
 	}
-	if w.a.Precision.Monovariant && to.fn != nil && to.fn.Module.Origin != ir.Model {
+	if w.a.Precision.Monovariant && to.fn != nil && !to.fn.InModel() {
 		if t.stack != nil && (t.stack.next != nil || t.stack.recursion == nil) {
 			t.stack = w.a.shareStack(t.state, to.fn)
 		}
@@ -140,7 +141,7 @@ func (w *walk) run(t cursor, at *ir.Instr, to callee) {
 		t.entered = &entered{to.fn, t.entered}
 		before := len(w.edges)
 		w.follow(t, w.a.activate(t.class, to.fn).call(to.args, t.history))
-		if len(w.edges)-before > maxFan && to.fn.Module.Origin != ir.Model {
+		if len(w.edges)-before > maxFan && !to.fn.InModel() {
 			w.a.wide[to.fn] = true
 		}
 		return

@@ -267,13 +267,19 @@ func (d *Domain) noteFlow(from, to *precision.Slot) {
 	d.flows[to] = append(d.flows[to], from)
 }
 
+// Flows gives, for each slot, those that values made imprecise there pass to or come from.
+type Flows map[*precision.Slot][]*precision.Slot
+
+// Flows returns those that have been found.
+func (d *Domain) Flows() Flows { return d.flows }
+
 // Related returns origin and the slots that the same values pass through, all
 // of which must keep them apart for any to be of use. It stops at other fields
 // of records and maps, which are pinned only when they are blamed themselves.
-func (d *Domain) Related(origin *precision.Slot) []*precision.Slot {
+func (f Flows) Related(origin *precision.Slot) []*precision.Slot {
 	related, seen := []*precision.Slot{origin}, map[*precision.Slot]bool{origin: true}
 	for i := 0; i < len(related); i++ {
-		for _, next := range d.flows[related[i]] {
+		for _, next := range f[related[i]] {
 			if !seen[next] && !next.Optional() && next.Kind != precision.Input {
 				seen[next] = true
 				related = append(related, next)
