@@ -63,7 +63,7 @@ natives: tools
 	go run ./analyzer/internal/cmd/natives $(BEAMS)
 
 soak: tools
-	SOTER_SOAK=$(N) go test ./analyzer ./analyzer/internal/run/explore -run Soak -timeout 0 -v
+	SOTER_SOAK=$(N) go test ./analyzer ./analyzer/internal/run/explore ./analyzer/internal/run/vm -run Soak -timeout 0 -v
 
 sweep: tools
 	SOTER_SWEEP=1 go test ./analyzer/internal/program/lower -run Sweep -count=1 -timeout 0 -v

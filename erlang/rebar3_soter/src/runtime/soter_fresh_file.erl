@@ -125,4 +125,5 @@ info({file, Inode}) ->
 info(Type, Size, #{mode := Mode, number := Number, time := Time}) ->
     Vague = fun(Value) -> soter_rt:vague("the mode, owner or inode of a file", Value) end,
     #file_info{type = Type, size = Size, access = read_write, atime = Time, mtime = Time, ctime = Time, mode = Vague(Mode),
-               links = Vague(1), major_device = Vague(1), minor_device = 0, inode = Vague(Number), uid = Vague(1000), gid = Vague(1000)}.
+               links = Vague(1), major_device = Vague(1), minor_device = 0, inode = Vague(Number),
+               uid = Vague(1000), gid = Vague(1000)}.

@@ -96,7 +96,8 @@ call({dir, {lib_dir, App}}) -> directory(App, "");
 call({dir, {lib_dir, App, Sub}}) -> directory(App, "/" ++ atom_to_list(Sub));
 call({dir, {priv_dir, App}}) -> directory(App, "/priv");
 call(get_path) -> soter_rt:guess("the code path", ["." | [directory(App, "/ebin") || App <- [kernel, stdlib]]]);
-call(Request) when element(1, Request) =:= add_path; element(1, Request) =:= add_paths -> soter_rt:stop("adding to the code path");
+call(Request) when element(1, Request) =:= add_path; element(1, Request) =:= add_paths ->
+    soter_rt:stop("adding to the code path");
 call(_) -> soter_rt:stop("a request to the code server").
 
 -spec directory(atom() | string(), string()) -> string() | {error, bad_name}.

@@ -14,7 +14,8 @@ allow(Level) ->
 allow(Level, Module) ->
     IsReport = is_atom(Module) andalso soter_rt:is_platform(Module),
     case soter_fresh_logger:is_up() of
-        true -> (not IsReport orelse soter_fresh_logger:has_reports()) andalso soter_rt:original(logger_config, allow, [Level, Module]);
+        true -> (not IsReport orelse soter_fresh_logger:has_reports())
+                    andalso soter_rt:original(logger_config, allow, [Level, Module]);
         false -> not IsReport andalso soter_fresh_logger:allows(Level)
     end.
 

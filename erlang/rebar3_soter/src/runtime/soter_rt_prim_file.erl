@@ -26,12 +26,14 @@ within(Name, Purpose, Fun) ->
         Error -> Error
     end.
 
--spec existing(binary(), ask | read, fun((soter_fresh_disk:path(), soter_fresh_disk:entry()) -> Result)) -> Result | error().
+-spec existing(binary(), ask | read, fun((soter_fresh_disk:path(), soter_fresh_disk:entry()) -> Result)) ->
+          Result | error().
 existing(Name, Purpose, Fun) -> at(Name, Purpose, fun(_, absent) -> {error, enoent}; (Path, Entry) -> Fun(Path, Entry) end).
 
 -spec open_nif(binary(), [term()]) -> {ok, reference()} | error().
 open_nif(Name, Modes) ->
-    [Reads, Writes, Appends, Exclusive, Directory] = [lists:member(Mode, Modes) || Mode <- [read, write, append, exclusive, directory]],
+    [Reads, Writes, Appends, Exclusive, Directory] =
+        [lists:member(Mode, Modes) || Mode <- [read, write, append, exclusive, directory]],
     _ = Directory andalso soter_rt:stop("opening a directory"),
     Creates = Writes orelse Appends orelse Exclusive,
     Truncates = Creates andalso not Reads andalso not Appends,
@@ -92,8 +94,10 @@ pwrite(File, Offset, Data) -> soter_rt:surely(fun() -> soter_rt:original(prim_fi
 write_nif(Handle, Parts) -> ?ATOMICALLY(soter_fresh_file:write(Handle, cur, iolist_to_binary(Parts))).
 
 -spec pwrite_nif(reference(), term(), [binary()]) -> ok | error().
-pwrite_nif(Handle, Offset, Parts) when ?IS_SIZE(Offset) -> ?ATOMICALLY(soter_fresh_file:write(Handle, Offset, iolist_to_binary(Parts)));
-pwrite_nif(_, Offset, _) -> refuse(Offset).
+pwrite_nif(Handle, Offset, Parts) when ?IS_SIZE(Offset) ->
+    ?ATOMICALLY(soter_fresh_file:write(Handle, Offset, iolist_to_binary(Parts)));
+pwrite_nif(_, Offset, _) ->
+    refuse(Offset).
 
 -spec seek_nif(reference(), term(), term()) -> {ok, non_neg_integer()} | error().
 seek_nif(Handle, Mark, Offset) when is_integer(Offset), Mark =:= bof orelse Mark =:= cur orelse Mark =:= eof ->
@@ -174,10 +178,12 @@ list_dir_nif(Name) ->
              end).
 
 -spec make_dir_nif(binary()) -> ok | error().
-make_dir_nif(Name) -> at(Name, add, fun(Path, absent) -> soter_fresh_disk:put(Path, {directory, whole, #{}}); (_, _) -> {error, eexist} end).
+make_dir_nif(Name) ->
+    at(Name, add, fun(Path, absent) -> soter_fresh_disk:put(Path, {directory, whole, #{}}); (_, _) -> {error, eexist} end).
 
 -spec del_file_nif(binary()) -> ok | error().
-del_file_nif(Name) -> existing(Name, ask, fun(Path, {file, _}) -> soter_fresh_disk:put(Path, absent); (_, _) -> {error, eperm} end).
+del_file_nif(Name) ->
+    existing(Name, ask, fun(Path, {file, _}) -> soter_fresh_disk:put(Path, absent); (_, _) -> {error, eperm} end).
 
 -spec del_dir_nif(binary()) -> ok | error().
 del_dir_nif(Name) ->
@@ -214,7 +220,8 @@ must_be_plain(Names, Entry) ->
 -spec is_directory(soter_fresh_disk:entry() | absent) -> boolean().
 is_directory(Entry) -> Entry =/= absent andalso element(1, Entry) =:= directory.
 
--spec move(Path, Entry, Path, Entry) -> ok | error() when Path :: soter_fresh_disk:path(), Entry :: soter_fresh_disk:entry() | absent.
+-spec move(Path, Entry, Path, Entry) -> ok | error()
+          when Path :: soter_fresh_disk:path(), Entry :: soter_fresh_disk:entry() | absent.
 move(_, absent, _, _) ->
     {error, enoent};
 move(Same, _, Same, _) ->
