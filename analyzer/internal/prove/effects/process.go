@@ -195,7 +195,10 @@ func (c *call) classKey(args []*value) (key classKey, name string) {
 	} else if key.site != nil {
 		return key, "the " + name + " process started at " + position(key.site)
 	}
-	return key, "a process of OTP"
+	if name != "" {
+		return key, "a " + name + " process that OTP starts"
+	}
+	return key, "a process that OTP starts"
 }
 
 // spawn starts a process on a fun, or on a module, a function and arguments.
