@@ -190,7 +190,7 @@ func (t *Trial) exhaust(ctx context.Context, effort int) {
 // sample makes random runs. startOf gives the index of the start from which each leaves the plain run.
 func (t *Trial) sample(ctx context.Context, runs, effort int, startOf func(run int) int) {
 	l := t.Plain.lane
-	longest, limit := 200_000+20*l.Steps, l.Steps+effort
+	longest, limit := min(200_000+20*l.Steps, effort+l.Steps), l.Steps+effort
 	var schedule []step
 	for n := 0; n < runs && l.Steps < limit && ctx.Err() == nil && !l.lacks(); n++ {
 		if f := t.Failure(); f != nil && t.remoteness(f) == 0 {
@@ -199,7 +199,7 @@ func (t *Trial) sample(ctx context.Context, runs, effort int, startOf func(run i
 		from, policy := t.Plain.starts[startOf(n)], newPolicy(t.rng)
 		l.Resume(from.state)
 		l.found, schedule, t.Runs = nil, schedule[:0], t.Runs+1
-		for ceiling := l.Steps + longest; l.Steps < ceiling && !l.Incomplete(); {
+		for ceiling := l.Steps + longest; l.Steps < ceiling && !l.Incomplete() && (len(schedule)%1024 > 0 || ctx.Err() == nil); {
 			options := l.moves()
 			l.harvest(len(schedule), func() ([]step, int) { return t.Plain.from(from, schedule) })
 			if len(options) == 0 || l.testIsOver() || slices.ContainsFunc(l.found, func(f *Finding) bool { return f.Goal == TestPasses }) {

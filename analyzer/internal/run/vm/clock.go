@@ -120,7 +120,7 @@ func (m *Machine) readClock(p *Process, read func(now int64) term.Term) (term.Te
 		return nil, errUnknown
 	case m.virtual():
 		if m.readings++; m.readings > maxReadings {
-			m.clock += int64(time.Millisecond)
+			m.clock += int64(m.readingTime())
 		}
 		// The platform's code uses only differences of readings, and those are exact.
 		if !p.code.platform || m.readings > maxReadings {

@@ -28,6 +28,15 @@ func pause(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
 // does with time, so a sleep is a step of its own, and no two readings of the clock are alike.
 func (m *Machine) runsTests() bool { return m.config.Argument != nil && !m.booting }
 
+// readingTime is how long a reading takes in a loop on the virtual clock. A test that reads
+// the clock often must not run into its time limit by that alone.
+func (m *Machine) readingTime() time.Duration {
+	if m.runsTests() {
+		return 10 * time.Microsecond
+	}
+	return time.Millisecond
+}
+
 // drift is what a reading of the virtual clock is ahead by. It never falls.
 func (m *Machine) drift(p *Process) int64 {
 	if !m.runsTests() || p.code.platform {
