@@ -17,6 +17,7 @@ var mayImport = map[string][]string{
 	"run":         {"run", "check", "erlang", "program"},
 	"run/vm":      {"run/vm", "erlang", "program"},
 	"run/explore": {"run/explore", "run/vm", "check", "erlang", "program"},
+	"suite":       {"run", "check", "program"},
 	"spell":       {},
 }
 

@@ -43,8 +43,8 @@ type test struct {
 	line     int
 	title    string
 
-	name, detail   string
-	skipped bool
+	name, detail string
+	skipped      bool
 }
 
 func (t *test) isOf(function string) bool {
@@ -58,7 +58,7 @@ type listing struct {
 	// omitted holds the nodes that keep others from being run. Those that are
 	// also among the unrunnable would not do so on a real VM.
 	omitted, unrunnable, failing []path
-	needs            vm.Needs
+	needs                        vm.Needs
 }
 
 // list runs the module until it comes to its end, each time without the node that kept it from that.

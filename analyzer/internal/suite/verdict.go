@@ -84,12 +84,14 @@ func (j judge) decide(ctx context.Context, goal check.Goal, r *result.Result) {
 	case i >= 0 && goal == explore.TestPasses && j.Guess != nil:
 		j.Stops = append(j.Stops, *j.Guess)
 		j.doubt(r, "it fails in the plain schedule, but a real run may differ in "+j.Guess.What)
-	case i >= 0 && j.FailsPlainly && j.followsOmitted():
+	case i >= 0 && j.FailsPlainly && j.Passes == 0 && j.followsOmitted():
 		j.doubt(r, "it fails without an earlier test that cannot be run, and may depend on that")
 	case i >= 0 && j.FailsPlainly && j.Findings[i].Stuck != nil && j.Options.IgnoreFrom > 0 && !j.failsInListing():
 		j.doubt(r, "it waits for a time-out that ignore_timeouts_from rules out")
 	case i >= 0:
 		j.violate(ctx, j.Findings[i], r)
+	case goal.Check == ir.CheckUnreceived:
+		j.doubt(r, "this check needs the prover, which does not work on tests")
 	case j.Proves(goal):
 		r.Verdict, r.Method, r.Contracts, r.Assumptions = result.Proved, result.ByExhaustion, j.prog.Contracts(), j.assumptions()
 		r.Invariant = []string{"no run breaks it, and every run was tried"}
@@ -135,6 +137,8 @@ func (j judge) manner(f *explore.Finding) string {
 		fails += " in " + f.Phase
 	}
 	switch {
+	case j.FailsPlainly && j.Passes > 0:
+		return fails + " by a race that the plain schedule loses"
 	case j.FailsPlainly:
 		return fails + " in the plain schedule"
 	case j.IsInherited(f):

@@ -33,7 +33,7 @@ type PlainRun struct {
 }
 
 type start struct {
-	state                *vm.State
+	state                         *vm.State
 	moves, steps, pauses, effects int // before it
 }
 
@@ -165,7 +165,7 @@ func (t *turns) next(l *lane, options []vm.Move) vm.Move {
 			rank = [2]int64{expires, carry(due, t.due, mv.Thread(), t.now+mv.Delay)}
 		case mv.Kind == vm.Perish || mv.Kind == vm.Arrive || mv.Kind == vm.Ring:
 			rank[0] = arrives
-		case l.Process(mv.Pid).Pausing():
+		case l.Process(mv.Pid).Pausing() || l.Process(mv.Pid).Yielding():
 			if t.wait++; t.wait < maxPause {
 				rank[0] = pauses
 			}
@@ -180,7 +180,7 @@ func (t *turns) next(l *lane, options []vm.Move) vm.Move {
 	switch {
 	case least[0] == expires:
 		t.now = max(t.now, least[1])
-	case l.Process(mv.Pid).Pausing():
+	case l.Process(mv.Pid).Pausing() || l.Process(mv.Pid).Yielding():
 		t.wait = 0
 	}
 	if t.spell++; least[0] != arrives && least[1] != 0 {

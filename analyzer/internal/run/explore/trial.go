@@ -20,7 +20,7 @@ type Test struct {
 	InOrder, Alone term.Term
 	// Schedules is how many are sampled.
 	Schedules int
-	Needs vm.Needs
+	Needs     vm.Needs
 }
 
 // A Trial is the search for a schedule under which a test fails.
@@ -32,6 +32,8 @@ type Trial struct {
 	Plain *PlainRun
 	// FailsPlainly says that the test fails in the plain run.
 	FailsPlainly bool
+	// Passes counts the random runs in which it passes.
+	Passes int
 	// Guess, if set, is something that a plain failure may rest on, and that a real VM may do otherwise.
 	Guess *vm.Gap
 	// Findings holds the best one for each goal that is broken.
@@ -52,6 +54,8 @@ const (
 	stepsPerSchedule = 30_000
 	// Trying every run has firstEffort before any sampling, and at least lastEffort after it.
 	firstEffort, lastEffort = 100_000, 1_500_000
+	// secondChances is how many schedules a test gets that fails in the plain one.
+	secondChances = 40
 	// longestExhausted is the length of a run from which that is not tried.
 	longestExhausted = 400_000
 )
@@ -73,7 +77,12 @@ func (t *Trial) search(ctx context.Context) {
 	l := t.Plain.lane
 	t.Runs, t.Stops = 1, slices.Clone(l.Stops)
 	t.admit(l.found)
-	if t.FailsPlainly = t.Failure() != nil; t.FailsPlainly {
+	if t.FailsPlainly = t.Failure() != nil; t.FailsPlainly && len(t.Plain.starts) > 0 && len(t.Stops) == 0 {
+		found := slices.Clone(t.Findings)
+		t.sample(ctx, secondChances, secondChances*stepsPerSchedule, func(int) int { return t.Plain.ownStart() })
+		t.Findings = found
+	}
+	if t.FailsPlainly && t.Passes == 0 {
 		symbolic := runPlainly(ctx, l.prog, l.entry, t.options, l.needs, math.MaxInt, true).lane
 		if gaps := slices.Concat(symbolic.Guesses, symbolic.Stops); len(gaps) > 0 {
 			t.Guess = &gaps[len(gaps)-1]
@@ -118,9 +127,11 @@ func (t *Trial) search(ctx context.Context) {
 // ownStart is the index of the start of the test: the last, as the next test ends the run.
 func (run *PlainRun) ownStart() int { return len(run.starts) - 1 }
 
+func failsTest(f *Finding) bool { return f.Goal == TestPasses }
+
 // Failure returns the finding that fails the test, or nil.
 func (t *Trial) Failure() *Finding {
-	if i := slices.IndexFunc(t.Findings, func(f *Finding) bool { return f.Goal == TestPasses }); i >= 0 {
+	if i := slices.IndexFunc(t.Findings, failsTest); i >= 0 {
 		return t.Findings[i]
 	}
 	return nil
@@ -167,7 +178,7 @@ func (t *Trial) beginExhausting(ctx context.Context) {
 	if len(t.Plain.starts) > 1 {
 		options.Plan = t.test.Alone
 		alone := runPlainly(ctx, s.prog, s.entry, options, s.needs, longestExhausted, false)
-		passes := alone.Over && !slices.ContainsFunc(alone.lane.found, func(f *Finding) bool { return f.Goal == TestPasses })
+		passes := alone.Over && !slices.ContainsFunc(alone.lane.found, failsTest)
 		if t.Alone = passes && len(alone.starts) < len(t.Plain.starts); !t.Alone {
 			options.Plan = t.test.InOrder
 		}
@@ -193,7 +204,7 @@ func (t *Trial) sample(ctx context.Context, runs, effort int, startOf func(run i
 	longest, limit := min(200_000+20*l.Steps, effort+l.Steps), l.Steps+effort
 	var schedule []step
 	for n := 0; n < runs && l.Steps < limit && ctx.Err() == nil && !l.lacks(); n++ {
-		if f := t.Failure(); f != nil && t.remoteness(f) == 0 {
+		if f := t.Failure(); t.FailsPlainly && t.Passes > 0 || !t.FailsPlainly && f != nil && t.remoteness(f) == 0 {
 			return
 		}
 		from, policy := t.Plain.starts[startOf(n)], newPolicy(t.rng)
@@ -202,7 +213,7 @@ func (t *Trial) sample(ctx context.Context, runs, effort int, startOf func(run i
 		for ceiling := l.Steps + longest; l.Steps < ceiling && !l.Incomplete() && (len(schedule)%1024 > 0 || ctx.Err() == nil); {
 			options := l.moves()
 			l.harvest(len(schedule), func() ([]step, int) { return t.Plain.from(from, schedule) })
-			if len(options) == 0 || l.testIsOver() || slices.ContainsFunc(l.found, func(f *Finding) bool { return f.Goal == TestPasses }) {
+			if len(options) == 0 || l.testIsOver() || slices.ContainsFunc(l.found, failsTest) {
 				break
 			}
 			mv := policy.next(l.Machine, options)
@@ -215,7 +226,9 @@ func (t *Trial) sample(ctx context.Context, runs, effort int, startOf func(run i
 		for _, f := range l.found {
 			f.Pauses = from.pauses
 		}
-		t.admit(l.found)
+		if t.admit(l.found); l.testIsOver() && !slices.ContainsFunc(l.found, failsTest) {
+			t.Passes++
+		}
 	}
 }
 

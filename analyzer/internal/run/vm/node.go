@@ -18,7 +18,7 @@ func init() {
 		{"unique_integer", 0, uniqueInteger},
 		{"unique_integer", 1, uniqueInteger},
 		{"garbage_collect", 0, constant(term.True)},
-		{"yield", 0, constant(term.True)},
+		{"yield", 0, yield},
 		{"bump_reductions", 1, constant(term.True)},
 	})
 }

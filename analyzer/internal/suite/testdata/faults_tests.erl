@@ -58,3 +58,9 @@ overtaken_test() ->
     Last ! first,
     spawn(fun() -> Last ! second end),
     first = receive {got, Got} -> Got end.
+
+%= hasty_test/0: violated: fails by a race that the plain schedule loses
+hasty_test() -> false = is_process_alive(spawn(fun() -> ok end)).
+
+%= yields_test/0: violated: fails by a race: 
+yields_test() -> Pid = spawn(fun() -> ok end), erlang:yield(), false = is_process_alive(Pid).
