@@ -95,3 +95,16 @@ func TestThereIsOneNode(t *testing.T) {
 main() -> ?soter_assert(node(spawn(fun() -> ok end)) =:= node()).`,
 		[][2]string{{"=:= node()", "=:= nonode@nohost"}, {"spawn(fun() -> ok end)", "soter:any(pid)"}}}})
 }
+
+func TestAJoinOverAChainOfFuns(t *testing.T) {
+	proveTwins(t, []twins{{"whose workers ask a server first", `
+-uncoverable("writing >= 1, published >= 1").
+main() -> Await = send_out(?any_peano(), spawn(fun office/0), fun() -> [] end), Await(), ?label(published).
+send_out(zero, _, Await) -> Await;
+send_out({s, Rest} = Task, Office, Await) ->
+    Chief = self(),
+    W = spawn(fun() -> Office ! {self(), Task}, receive X -> ?label(writing), Chief ! {self(), X} end end),
+    send_out(Rest, Office, fun() -> receive {W, X} -> [X | Await()] end end).
+office() -> receive {From, Task} -> From ! {found, Task} end, office().`,
+		[][2]string{{"?label(writing), Chief ! {self(), X}", "Chief ! {self(), X}, ?label(writing)"}}}})
+}

@@ -3,6 +3,7 @@ package acs
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/coverability"
@@ -28,14 +29,19 @@ func (s *System) Counters() []*model.Class {
 // member of owner. Its net is not reduced, as that would lose what moves them.
 //
 // Where the owner sets out to end, it stays standing where it was, and a copy goes
-// on. That only adds tokens, and its registers keep their meaning.
+// on. That only adds tokens, and its registers keep their meaning. If the goal can be
+// broken only while the owner has not set out to end, such a step is left out.
 func (s *System) AskWithRegisters(goal model.Goal, witnesses int, owner *model.Class) (*Question, coverability.Controller) {
 	lively := s.lively(owner)
 	controls := func(n *model.Node) bool { return n != nil && n.Class == owner && lively[n] }
+	needed := s.needs(goal, controls)
 	unreduced := *s
 	unreduced.rules = nil
 	for _, r := range s.rules {
 		if e := r.trail.edge; controls(e.From) && !controls(e.To) {
+			if needed {
+				continue
+			}
 			r = &rule{pre: r.pre, post: sum(r.post, []int{e.From.ID}), trail: &trail{edge: e, stays: true}}
 		}
 		unreduced.rules = append(unreduced.rules, r)
@@ -63,6 +69,15 @@ func (s *System) AskWithRegisters(goal model.Goal, witnesses int, owner *model.C
 		}
 	}
 	return q, c
+}
+
+// needs says whether a goal can be broken only with a process at one of some nodes.
+func (s *System) needs(goal model.Goal, among func(*model.Node) bool) bool {
+	return goal.Property != nil && !slices.ContainsFunc(s.graph.Nodes, isUnsupported) &&
+		slices.ContainsFunc(goal.Property.Conditions, func(c ir.Condition) bool {
+			return c.AtLeast > 0 && c.Label.Kind != ir.Mailbox &&
+				!slices.ContainsFunc(s.graph.Nodes, func(n *model.Node) bool { return n.Counts(c.Label) && !among(n) })
+		})
 }
 
 // lively marks the nodes of a class from which it may still receive, or come to a

@@ -1,4 +1,5 @@
 %% A parallel map that builds, as it spawns, the fun that waits for all its workers.
+%% Each asks a server before it reports.
 %% None is still working when it returns. The proof needs the depth of that fun.
 -module(howait).
 
@@ -9,7 +10,8 @@
 -uncoverable("working >= 1, returned >= 1").
 
 main() ->
-    Results = parallel_map(fun work/1, ?list_of_nats(), fun() -> [] end),
+    Server = spawn(fun server/0),
+    Results = parallel_map(fun(Task) -> work(Server, Task) end, ?list_of_nats(), fun() -> [] end),
     ?label(returned),
     Results.
 
@@ -21,6 +23,12 @@ parallel_map(Fun, [Task | Tasks], Collect) ->
     CollectMore = fun() -> receive {result, Worker, Result} -> [Result | Collect()] end end,
     parallel_map(Fun, Tasks, CollectMore).
 
-work(Task) ->
+work(Server, Task) ->
+    Server ! {ask, self(), Task},
+    receive {answer, Answer} -> ok end,
     ?label(working),
-    Task + 1.
+    Answer.
+
+server() ->
+    receive {ask, From, Task} -> From ! {answer, Task + 1} end,
+    server().
