@@ -237,7 +237,7 @@ func (s *session) takeExhaustion() {
 		q.Result = result.Result{Places: q.Places, Transitions: q.Transitions, States: q.States, Net: q.Net}
 		s.settle(q, result.Proved)
 		q.Method, q.Contracts, q.Assumptions = result.ByExhaustion, r.prog.Contracts(), r.searcher.Assumptions()
-		q.Invariant = []string{"no run breaks it, and every run was tried"}
+		q.Abstraction, q.Invariant = []string{"the exact state of every process"}, []string{"no run breaks it, and every run was tried"}
 		if p := q.Goal.Property; p != nil {
 			q.Warning = check.Vacuity(p, check.Reaches(p, executed), func(label *ir.Label) bool { return check.ReachesLabel(label, executed) })
 		}

@@ -22,7 +22,7 @@ var racingSteps = []string{
 	"receive X -> X end", "receive a -> a end", "receive b -> b after 0 -> none end", "receive X -> X after 5 -> none end",
 	"receive X when is_reference(X) -> X ! c after 0 -> none end", "receive {'DOWN', _, _, _, X} -> X; {'EXIT', _, X} -> X end",
 	"monitor(process, P)", "monitor(process, one)", "monitor(process, P, [{alias, reply_demonitor}])", "alias()", "unalias(R)",
-	"demonitor(R)", "demonitor(R, [flush])", "demonitor(R, [info])",
+	"P ! {a, R, b, c, d}", "demonitor(R)", "demonitor(R, [flush])", "demonitor(R, [info])",
 	"catch link(P)", "link(P)", "unlink(P)", "exit(P, kill)", "exit(P, why)", "exit(P, normal)", "exit(why)",
 	"process_flag(trap_exit, true)", "process_flag(trap_exit, true)", "process_flag(trap_exit, false)", "is_process_alive(P)",
 	"catch register(one, self())", "catch register(one, P)", "catch unregister(one)", "whereis(one)",

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
 )
 
 func (m *Machine) reachLabel(p *Process, in *ir.Instr) {
@@ -28,10 +29,15 @@ func (m *Machine) leaveRegion(p *Process) {
 
 // labelMailbox is private: the name holds for the whole life of the mailbox, whenever it is given.
 func (m *Machine) labelMailbox(p *Process, in *ir.Instr) {
-	pid, ok := as[*Pid](p.operand(in.Args[0]))
+	owner := p.operand(in.Args[0])
+	if name, isAtom := as[term.Atom](owner); isAtom {
+		m.guess(p, "who has the name that labels a mailbox")
+		owner, _ = m.names.Get(name)
+	}
+	pid, ok := as[*Pid](owner)
 	if ok && !pid.Outside() && isNamed(in.Owner.Module, in.Label) && !slices.Contains(m.procs[pid.n].labels, in.Label) {
-		owner := m.touch(pid)
-		owner.labels, m.Risen = with(owner.labels, in.Label), true
+		q := m.touch(pid)
+		q.labels, m.Risen = with(q.labels, in.Label), true
 		m.record(p, Event{Kind: NameMailbox, Label: in.Label, Peer: pid})
 	}
 	p.pc = in.Next

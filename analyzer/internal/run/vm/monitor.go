@@ -146,11 +146,26 @@ func isThrough(_ *Process, args []term.Term, s *Signal) bool {
 
 func demonitorObserves(p *Process, args []term.Term, s *Signal) bool {
 	ref, _ := args[0].(*Ref)
-	if ref == nil || s.kind != message || s.ref == nil || s.ref.id != ref.id {
-		return isThrough(p, args, s) && p.isMessage(s)
+	if ref == nil || s.kind != message || !p.isMessage(s) {
+		return false
 	}
 	flush, info, _ := builtin.ParseDemonitorOptions(builtin.OldestRelease, optional(args, 1))
-	return !flush || info
+	if s.ref != nil && s.ref.id == ref.id {
+		// A flush of the 'DOWN' may take a message that only looks like it, if that came first.
+		return !flush || info || slices.ContainsFunc(p.mailbox, func(queued *Signal) bool { return isFlushed(queued, ref) }) ||
+			slices.ContainsFunc(p.inbound, func(f flight) bool { return f.ref == nil && isFlushed(f.Signal, ref) })
+	}
+	return isThrough(p, args, s) || flush && isFlushed(s, ref)
+}
+
+// isFlushed reports whether s is a message of the form {_, Ref, _, _, _}.
+func isFlushed(s *Signal, ref *Ref) bool {
+	tuple, _ := s.value.(term.Tuple)
+	if len(tuple) != 5 {
+		return false
+	}
+	second, _ := tuple[1].(*Ref)
+	return second != nil && second.id == ref.id
 }
 
 func demonitor(m *Machine, p *Process, args []term.Term) (term.Term, error) {
@@ -169,13 +184,10 @@ func demonitor(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	return term.Bool(active || !info), nil
 }
 
-// flush removes the oldest message of the form {_, Ref, _, _, _}.
+// flush removes the oldest message that may be the 'DOWN' of ref.
 func (m *Machine) flush(p *Process, ref *Ref) {
 	m.Steps += len(p.mailbox) / 4
-	i := slices.IndexFunc(p.mailbox, func(queued *Signal) bool {
-		tuple, _ := queued.value.(term.Tuple)
-		return len(tuple) == 5 && tuple[1] == term.Term(ref)
-	})
+	i := slices.IndexFunc(p.mailbox, func(queued *Signal) bool { return isFlushed(queued, ref) })
 	if i >= 0 {
 		m.remove(p, i)
 	}
