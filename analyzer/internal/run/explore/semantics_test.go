@@ -132,17 +132,19 @@ func TestLongTimeoutsCanBeIgnored(t *testing.T) {
 func TestNothingIsGuessed(t *testing.T) {
 	var cases []searchCase
 	for name, condition := range map[string]string{
-		"a port":                       `is_port(open_port({spawn, "x"}, []))`,
-		"another node":                 `({name, other@host} ! hello) =:= hello`,
-		"an alias that watches itself": `is_reference(monitor(process, self(), [{alias, demonitor}]))`,
-		"a limit on the heap":          `is_pid(spawn_opt(fun() -> ok end, [{max_heap_size, 1000}]))`,
-		"the order of two pids":        `self() < spawn(fun() -> ok end)`,
-		"the order of a large map":     `hd(maps:keys(maps:from_keys(lists:seq(1, 40), a))) > 0`,
-		"the order of a hash table":    `begin T = ets:new(t, []), ets:insert(T, [{1}, {2}]), ets:first(T) > 0 end`,
-		"the hash of a pid":            `erlang:phash2(self(), 1000) >= 0`,
-		"the value of the clock":       `erlang:system_time(second) > 0`,
-		"a stack trace":                `try error(a) catch _:_:S -> length(S) > 0 end`,
-		"the size of a heap":           `element(2, process_info(self(), heap_size)) > 0`,
+		"a port":                         `is_port(open_port({spawn, "x"}, []))`,
+		"another node":                   `({name, other@host} ! hello) =:= hello`,
+		"an alias that watches itself":   `is_reference(monitor(process, self(), [{alias, demonitor}]))`,
+		"a limit on the heap":            `is_pid(spawn_opt(fun() -> ok end, [{max_heap_size, 1000}]))`,
+		"the order of two pids":          `self() < spawn(fun() -> ok end)`,
+		"the order of a large map":       `hd(maps:keys(maps:from_keys(lists:seq(1, 40), a))) > 0`,
+		"the order of a hash table":      `begin T = ets:new(t, []), ets:insert(T, [{1}, {2}]), ets:first(T) > 0 end`,
+		"the hash of a pid":              `erlang:phash2(self(), 1000) >= 0`,
+		"the value of the clock":         `erlang:system_time(second) > 0`,
+		"the arguments in a stack trace": `try error(a, [b]) catch _:_:S -> element(3, hd(S)) =/= [] end`,
+		"two random identifiers":         `rand:uniform(1 bsl 40) =/= rand:uniform(1 bsl 40)`,
+		"a stack trace":                  `try error(a) catch _:_:S -> length(S) > 0 end`,
+		"the size of a heap":             `element(2, process_info(self(), heap_size)) > 0`,
 	} {
 		cases = append(cases, searchCase{name, undecided, "main() -> ?soter_assert(" + condition + ")."})
 	}

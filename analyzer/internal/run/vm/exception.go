@@ -173,6 +173,9 @@ func (m *Machine) stacktrace(e *exception) term.Term {
 		if e.culprit == nil || !e.culprit.missing {
 			head[3] = aStacktrace
 		}
+		if e.culprit == nil {
+			head[2] = aStacktrace // the VM may have the arguments here
+		}
 		return &term.Cons{Head: head, Tail: aStacktrace}
 	}
 	return term.List(items...)

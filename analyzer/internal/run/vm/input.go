@@ -162,12 +162,19 @@ func dice(args []term.Term) *Domain {
 	return nil
 }
 
+// manyFaces is the range past which a random number serves as an identifier. A run
+// in which two are equal would be real, but tell nobody anything.
+const manyFaces = 1 << 20
+
 // unlessSeeded makes a random number an input, as every number is the first that
 // some seed gives. A process that has set its seed runs the code of rand.
 func unlessSeeded(domain func(args []term.Term) *Domain) implementation {
 	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 		if _, seeded := p.dictionary.Get(term.Atom("rand_seed")); !seeded {
-			if d := domain(args); d != nil {
+			if d := domain(args); d != nil && d.Limit > manyFaces {
+				p.refs++
+				return m.vague(anInteger, 1+term.Int(Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
+			} else if d != nil {
 				return p.ask(d)
 			}
 		}
