@@ -209,6 +209,8 @@ func TestDeadlocksAndHangs(t *testing.T) {
 			init(child) -> {ok, supervisor:which_children(top)}.`},
 		{"a dynamic child that calls its supervisor as it is stopped", broken, deadlock + fmt.Sprintf(stopping, "infinity")},
 		{"and is killed for it", broken, deadlock + fmt.Sprintf(stopping, "5000")},
+		{"a wait for the result of a linked caller", broken,
+			forever + `main() -> S = self(), P = spawn_link(fun() -> S ! {done, self(), call(S)} end), receive {done, P, X} -> X end.`},
 		{"an answer in the name of another", exhausted,
 			deadlock + `main() -> S = self(), {P, R} = spawn_monitor(fun() -> M = monitor(process, S), receive {S, go} -> ok; {'DOWN', M, _, _, _} -> ok end end),
 			                      spawn(fun() -> P ! {S, go} end), receive {'DOWN', R, _, _, _} -> ok end.`},

@@ -62,7 +62,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
-		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && m.selects(p, news) {
+		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && (news == nil || m.selects(p, news)) {
 			w.On = append(w.On, pid)
 		}
 	}
@@ -72,6 +72,10 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 	for _, pid := range p.links {
 		if p.trapsExits || slices.Contains(named, pid) {
 			add(pid, term.Tuple{atomExit, pid, someReason})
+		}
+		// The link itself ends the wait. With a time-out, p may be a worker that only looks for orders.
+		if !p.trapsExits && !p.armed && !w.Loose && slices.Contains(named, pid) {
+			add(pid, nil)
 		}
 	}
 	w.All = anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
