@@ -5,7 +5,6 @@ import (
 
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
-	"rebar3_soter/term"
 )
 
 // The models keep the state of OTP's own servers in the node's variables, which
@@ -50,7 +49,7 @@ func (k *variableKind) variable(a *analysis, key *value.V) *variable {
 	if !isPlain(key) {
 		return nil
 	}
-	if k.byKey[key] == nil {
+	if key = a.d.Plain(key); k.byKey[key] == nil {
 		k.byKey[key] = &variable{key: key}
 		k.all.add(a, k.byKey[key])
 	}
@@ -79,10 +78,9 @@ func (k *variableKind) contents(a *analysis, key *value.V) []*value.V {
 
 // holding returns the place that says that v holds content.
 func (k *variableKind) holding(a *analysis, v *variable, content *value.V) *Place {
-	key, _ := value.Concrete(v.key)
-	id := placeKey{Kind: variableUnset, name: k.name + " " + term.Format(key)}
+	id := placeKey{Kind: variableUnset, name: k.name + " " + value.Format(v.key, nil), key: value.Key(v.key.ID)}
 	if !content.Is("undefined") {
-		id.Kind, id.key = variableSet, a.d.Key(content, k.slot(a), precision.Auto)
+		id.Kind, id.key = variableSet, a.d.Compound(id.key, a.d.Key(content, k.slot(a), precision.Auto))
 	}
 	p, fresh := a.place(id)
 	if p.content.add(a, content, k.slot(a)); fresh && id.Kind == variableSet {

@@ -194,7 +194,7 @@ get_all_env() -> get_all_env(soter:any(atom)).
 
 -spec get_all_env(term()) -> [{atom(), term()}].
 get_all_env(App) ->
-    [{Key, Value} || Key <- soter:list_of(fun() -> soter:any(atom) end), {ok, Value} <- [get_env(App, Key)]].
+    [{Key, Value} || Key <- soter:list_of(fun soter_application_env:any_key/0), {ok, Value} <- [get_env(App, Key)]].
 
 -spec set_env(list()) -> ok.
 set_env(Config) -> set_env(Config, []).

@@ -6,7 +6,7 @@
 
 -include("soter_model.hrl").
 
--export([get/2, set/4, set_all/2]).
+-export([get/2, any_key/0, set/4, set_all/2]).
 
 -type value() :: {ok, term()} | undefined.
 %% Loading replaces what was set before it by a persistent value, or else by the release's.
@@ -20,6 +20,14 @@ get(App, Key) ->
         false -> current(App, Key, soter:read(environment, {App, Key}))
     end.
 
+%% @doc Any atom, or any other key that the program has set.
+-spec any_key() -> term().
+any_key() -> soter:choice([soter:any(atom) | other_keys(soter:read(environment_keys, other))]).
+
+-spec other_keys(list() | undefined) -> list().
+other_keys(undefined) -> [];
+other_keys(Keys) -> Keys.
+
 -spec current(term(), term(), set()) -> value().
 current(_, _, {lasting, Value}) ->
     Value;
@@ -29,6 +37,8 @@ current(App, Key, {until_loaded, Value, Persistent}) ->
         {_, {ok, _} = Configured} -> Configured;
         _ -> Value
     end;
+current(kernel, logger, undefined) -> % which the logger sets as it starts
+    {ok, soter:any(term)};
 current(App, Key, undefined) ->
     configured(App, Key).
 
@@ -56,6 +66,7 @@ set(App, Key, Value, Timeout) when ?is_timeout(Timeout) ->
     set(App, Key, Value, []);
 set(App, Key, Value, Options) when is_list(Options) ->
     _ = soter:is_exposed() andalso soter:keep(Value),
+    _ = is_atom(Key) orelse soter:update(environment_keys, other, fun(Old) -> {ok, [Key | other_keys(Old)]} end),
     case {soter_application_spec:loaded(App), is_persistent(Options), Value} of
         {undefined, false, _} -> soter:update(environment, {App, Key}, fun(Old) -> {ok, cover(Old, Value)} end);
         {undefined, true, undefined} -> soter:unsupported(persistent_unset_env_before_load);

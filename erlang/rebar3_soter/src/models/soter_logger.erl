@@ -148,10 +148,22 @@ emit(Location, Level, Message, Meta) when is_map(Meta) ->
     _ = rank(Level),
     Tagged = tag(Message),
     _ = Tagged =/= invalid orelse erlang:error(function_clause),
+    _ = soter:perhaps() andalso format_report(Tagged, Meta),
     case soter_logger_hooks:current() of
         undefined -> ok;
         Hooks -> soter_logger_hooks:run(Hooks, #{level => Level, msg => Tagged, meta => metadata(Location, Meta)})
     end.
+
+%% The formatter runs the callback of a report in the caller.
+-spec format_report(term(), map()) -> term().
+format_report({report, Report}, #{report_cb := Callback}) when is_function(Callback, 1) ->
+    try Callback(Report) catch _:_ -> ok end;
+format_report({report, Report}, #{report_cb := Callback}) when is_function(Callback, 2) ->
+    Limit = fun() -> soter:choice([unlimited, soter:any(nat)]) end,
+    Options = #{depth => Limit(), chars_limit => Limit(), single_line => soter:choice([true, false])},
+    try Callback(Report, Options) catch _:_ -> ok end;
+format_report(_, _) ->
+    ok.
 
 -spec emit_made(map(), term(), term(), term()) -> ok.
 emit_made(_, _, ignore, _) ->

@@ -265,8 +265,8 @@ set_level(Id, Module, Level) ->
 -spec edit_handler(term(), term(), fun((#handler{}) -> {result(), #handler{}})) -> result().
 edit_handler(Id, New, Edit) ->
     case find(Id) of
-        none -> give_away(New);
-        unknown -> abandon(New);
+        none when New =:= [] -> give_away(New);
+        Other when Other =:= none; Other =:= unknown -> abandon(New);
         _ -> change(fun({Primary, Old}) -> {Result, Handlers} = edit(Id, Edit, Old), {Result, {Primary, Handlers}} end)
     end.
 

@@ -50,7 +50,8 @@ init(Scope) -> {ok, ets:new(Scope, [set, protected, named_table])}.
 -spec handle_call(term(), soter_gen:from(), atom()) -> {reply, ok | not_joined, atom()} | {noreply, atom()}.
 handle_call({join, Group, Pids}, _, Scope) ->
     _ = [monitor(process, Pid, [{tag, {ended, Group}}]) || Pid <- Pids],
-    store(Scope, Group, Pids ++ members(Scope, Group)),
+    Members = Pids ++ members(Scope, Group),
+    ets:insert(Scope, {Group, Members, Members}),
     {reply, ok, Scope};
 handle_call({leave, Group, Pids}, _, Scope) ->
     Members = members(Scope, Group),
