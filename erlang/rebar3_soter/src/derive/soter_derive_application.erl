@@ -10,10 +10,11 @@
 entry(App, Servers) ->
     Name = list_to_atom(lists:sublist(atom_to_list(App), 200) ++ "$application"),
     Stop = io_lib:format("application:stop(~tw), idle()", [App]),
-    Spawns = [io_lib:format("spawn(fun ~tw:user/0), clients()", [Client]) || {_, Client} <- Servers],
+    Spawns = [io_lib:format("spawn(fun ~tw:user/0), ", [Client]) || {_, Client} <- Servers],
+    %% A client may do nothing, so one of each from the start loses no run. The search then meets them together sooner.
     Source = [io_lib:format("-module(~tw).~n-export([main/0]).~n", [Name]),
-              io_lib:format("main() -> application:ensure_all_started(~tw), clients().~n", [App]),
-              "clients() -> ", soter_derive_values:one_of(["idle()", Stop | Spawns]), ".\n",
+              io_lib:format("main() -> application:ensure_all_started(~tw), ~tsclients().~n", [App, Spawns]),
+              "clients() -> ", soter_derive_values:one_of(["idle()", Stop | [[Spawn, "clients()"] || Spawn <- Spawns]]), ".\n",
               "idle() -> receive _ -> idle() end.\n"],
     #{module => Name, function => main, term => soter_core:from_forms(soter_derive:parse(Source), derived),
       assumptions => [soter_core_text:utf8(Line) || Line <- assumptions(App, [Module || {Module, _} <- Servers])]}.
