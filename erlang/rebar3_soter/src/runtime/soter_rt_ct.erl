@@ -1,8 +1,16 @@
 %% @doc The functions of `ct' that need its servers. Logs are swallowed.
 -module(soter_rt_ct).
 
+-export([fail/1, fail/2]).
 -export([log/5, pal/5, print/5, comment/1, comment/2, sleep/1, timetrap/1, get_config/1, get_config/2, get_config/3,
          require/1, require/2, get_status/0, get_verbosity/1, set_verbosity/2, capture_start/0, break/1, break/2]).
+
+%% OTP's own edit the stack trace, which is not known exactly.
+-spec fail(term()) -> no_return().
+fail(Reason) -> exit({test_case_failed, Reason}).
+
+-spec fail(io:format(), [term()]) -> no_return().
+fail(Format, Args) -> fail(lists:flatten(io_lib:format(Format, Args))).
 
 -spec log(atom(), integer(), io:format(), [term()], [term()]) -> ok.
 log(_, _, _, _, _) -> ok.
