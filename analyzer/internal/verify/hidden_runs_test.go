@@ -12,6 +12,10 @@ func TestTheNodesServicesHideNoRun(t *testing.T) {
 		"the logger's own setting":     `main() -> ?soter_assert(application:get_env(kernel, logger) =:= undefined).`,
 		"a group that nobody joins":    `main() -> pg:start(s), pg:join(s, g, []), ?soter_assert(pg:which_groups(s) =:= []).`,
 		"the callback of a report":     `main() -> logger:error(#{a => 1}, #{report_cb => fun(_) -> ?soter_error(called) end}).`,
+		"a handler that waits in the process that logs": `-soter({check, deadlock}).
+			main() -> S = self(), logger:add_handler(h, m, #{config => S}), wait(spawn(fun() -> error_logger:error_msg("x") end)).
+			log(_, #{config := S}) -> wait(S).
+			wait(P) -> R = monitor(process, P), receive {'DOWN', R, _, _, _} -> ok end.`,
 		"a filter of the default handler": `main() -> S = self(),
 			logger:add_handler_filter(default, f, {fun(_, _) -> put(seen, S), stop end, []}), logger:error("x"), ?soter_assert(get(seen) =:= undefined).`,
 	} {

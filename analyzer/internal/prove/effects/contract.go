@@ -27,6 +27,10 @@ func (c *call) contracted(k *contract.Contract) {
 	if k.Device != contract.NoDevice {
 		c.request(k)
 	}
+	// The program's handlers run in the caller, which so waits for whatever they wait for.
+	if c.name.Module == "error_logger" && c.variable(c.atom("logger"), c.atom("hooks")) != c.atom("undefined") {
+		c.awaits(c.any(kForeignPid))
+	}
 	c.returns(c.typed(k.Returns))
 	if k.Throws {
 		c.end(byThrow, c.scramble(c.args...))

@@ -119,6 +119,8 @@ func TestChecks(t *testing.T) {
 	checkVerdicts(t, Options{}, []searchCase{
 		{"a send to a number", broken, badSend + `main() -> catch ?SoterOneOf([self(), 1]) ! a.`},
 		{"a send to a reference", exhausted, badSend + `main() -> make_ref() ! a.`},
+		{"a crash of OTP's code under proc_lib", broken, `-soter({check, crash}). main() -> proc_lib:spawn(gen_server, call, [nobody, x]).`},
+		{"and one that a timer starts", broken, `-soter({check, crash}). main() -> timer:apply_after(1, lists, nth, [0, []]).`},
 		{"a send to an atom, of which only the prover can tell", undecided, badSend + `main() -> catch a ! a.`},
 		{"orderly ends", exhausted, crash + `main() -> exit(?SoterOneOf([normal, shutdown, {shutdown, why}])).`},
 		{"an uncaught throw", broken, crash + `main() -> throw(normal).`},

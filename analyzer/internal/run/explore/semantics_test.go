@@ -211,6 +211,8 @@ func TestDeadlocksAndHangs(t *testing.T) {
 		{"and is killed for it", broken, deadlock + fmt.Sprintf(stopping, "5000")},
 		{"a wait for the result of a linked caller", broken,
 			forever + `main() -> S = self(), P = spawn_link(fun() -> S ! {done, self(), call(S)} end), receive {done, P, X} -> X end.`},
+		{"and for one that is tagged with a reference", broken,
+			forever + `main() -> S = self(), R = make_ref(), spawn_link(fun() -> S ! {done, R, call(S)} end), receive {done, R, X} -> X end.`},
 		{"an answer in the name of another", exhausted,
 			deadlock + `main() -> S = self(), {P, R} = spawn_monitor(fun() -> M = monitor(process, S), receive {S, go} -> ok; {'DOWN', M, _, _, _} -> ok end end),
 			                      spawn(fun() -> P ! {S, go} end), receive {'DOWN', R, _, _, _} -> ok end.`},

@@ -42,8 +42,10 @@ func (m *Machine) die(p *Process, reason term.Term, e Event) {
 	if e.Class == classError || e.Class == classThrow {
 		m.reportError(p, reason)
 	}
-	// Processes that only ever run the platform's code use their exit reasons as results.
-	if crash := isCrash(reason); crash && !m.crashed && (p.own || e.Peer != nil && m.procs[e.Peer.n].own) {
+	// Plain processes that only ever run the platform's code call exit/1 to return their results.
+	_, ofProcLib := p.dictionary.Get(term.Atom("$initial_call"))
+	failed := e.Class == classError || e.Class == classThrow || e.Class == classExit && ofProcLib
+	if crash := isCrash(reason); crash && !m.crashed && (p.own || failed || e.Peer != nil && m.procs[e.Peer.n].own) {
 		m.crashed = true // later ones may follow from the first
 		m.incident(p, e)
 	} else {

@@ -78,6 +78,9 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 			add(pid, nil)
 		}
 	}
+	if len(w.On) == 0 && len(w.Tokens) > 0 && !p.trapsExits && !p.armed && !w.Loose {
+		w.On = slices.DeleteFunc(slices.Clone(p.links), func(pid *Pid) bool { return pid.Outside() || !m.Holds(m.procs[pid.n], w.Tokens) })
+	}
 	w.All = anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
 	return w, len(w.On) > 0
 }
