@@ -34,7 +34,13 @@ func (r *runner) findKnot(moves []vm.Move) {
 			k.members, k.waits[p.Pid()] = append(k.members, p.Pid()), w
 		}
 	}
+	blocked := k.members
 	if k.prune(func(*vm.Pid) bool { return false }); len(k.members) == 0 {
+		// The cycle may go through a wait of a form that is not recognised.
+		if !slices.ContainsFunc(moves, func(mv vm.Move) bool { return mv.Kind != vm.Expire }) &&
+			slices.ContainsFunc(blocked, func(pid *vm.Pid) bool { return r.isIgnored(k.waits[pid]) }) {
+			r.undecided[r.checks[check.CycleOfWaits]] = true
+		}
 		return
 	}
 	// A loose wait may be that of an idle server. That is sure to be no deadlock only if all are.
@@ -64,6 +70,11 @@ func (r *runner) findKnot(moves []vm.Move) {
 		}
 	}
 	r.blame(check.CycleOfWaits, f)
+}
+
+// isIgnored reports whether the request of w lies with a process that waits for another.
+func (r *runner) isIgnored(w vm.Wait) bool {
+	return !w.Loose && slices.ContainsFunc(w.On, func(pid *vm.Pid) bool { return r.Process(pid).PassesOver(w.Tokens) })
 }
 
 func (r *runner) mayBeAnswered(tokens []*vm.Ref, members []*vm.Pid) bool {

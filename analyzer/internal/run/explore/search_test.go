@@ -251,3 +251,23 @@ main() -> ?soter_assert(?any_bool() orelse
 		t.Errorf("got %+v", progress)
 	}
 }
+
+// A trap that no run can be shown for must stop a run, call a module that is missing, or need the prover's word.
+func TestFindsTheBugsOfTheTraps(t *testing.T) {
+	found := 0
+	subjects := corpus(t, "traps/*_bug.erl")
+	for _, s := range subjects {
+		switch got, progress := s.verdict(Options{}, ample/20); {
+		case got == broken:
+			found++
+		case got == exhausted:
+			t.Errorf("%s is proved", s.module.Name)
+		case len(progress.Stops) > 0 || strings.Contains(progress.Obstacle, "missing function"):
+		case !slices.Contains(s.module.Checks, ir.CheckUnreceived) && !slices.Contains(s.module.Checks, ir.CheckBadSend):
+			t.Errorf("%s is not found: %+v", s.module.Name, progress)
+		}
+	}
+	if t.Logf("found %d of %d", found, len(subjects)); found < len(subjects)/2 {
+		t.Error("most traps stop the search")
+	}
+}

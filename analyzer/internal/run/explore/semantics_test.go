@@ -200,6 +200,11 @@ func TestDeadlocksAndHangs(t *testing.T) {
 		{"a wait for an end that also takes other messages", undecided,
 			forever + `main() -> S = self(), await(element(2, spawn_monitor(fun() -> call(S) end))).
 			await(R) -> receive {'DOWN', R, _, _, _} -> ok; status -> await(R) end.`},
+		{"a wait for any of several answers", undecided,
+			forever + `main() -> S = self(), rpc:multicall([node()], m, call, [S], 10000).`},
+		{"a call from the start of an application that the callee starts", undecided,
+			forever + `main() -> register(starter, self()), application:load({application, x, [{mod, {m, []}}]}), application:start(x).
+			start(_, _) -> call(whereis(starter)).`},
 		{"idle servers that watch each other", exhausted,
 			deadlock + `main() -> S = self(), idle(monitor(process, spawn(fun() -> idle(monitor(process, S)) end))).
 			idle(R) -> receive {'DOWN', R, _, _, _} -> ok; {work, _} -> idle(R) end.`},

@@ -181,6 +181,19 @@ func (m *Machine) Holds(p *Process, refs []*Ref) bool {
 	return false
 }
 
+// PassesOver reports whether p, which monitors some process, waits in a receive that
+// does not take a message with one of the references.
+func (p *Process) PassesOver(refs []*Ref) bool {
+	has := func(s *Signal) bool {
+		return s.value != nil && !term.Walk(s.value, func(part term.Term) bool {
+			ref, isRef := part.(*Ref)
+			return !isRef || !hasRef(refs, ref)
+		})
+	}
+	return p.status == waiting && len(p.monitors) > 0 &&
+		(slices.ContainsFunc(p.mailbox, has) || slices.ContainsFunc(p.inbound, func(f flight) bool { return !f.wanted && has(f.Signal) }))
+}
+
 // Stores reports whether one of the references may lie outside of processes.
 func (m *Machine) Stores(refs []*Ref) bool {
 	return slices.ContainsFunc(refs, func(ref *Ref) bool {
