@@ -23,8 +23,10 @@ verifies_and_renders(Dir) ->
     {ok, Entries} = Answer = verify(Session, 2, fun(M) -> self() ! {loaded, M}, (loader(Dir))(M) end),
     ?assertEqual(?VERDICTS, verdicts(Answer)),
     {messages, Messages} = process_info(self(), messages),
-    ?assertEqual(lists:usort([binary_to_atom(M) || #{modules := Ms} <- Entries, M <- Ms]),
-                 lists:sort([M || {loaded, M} <- Messages])),
+    %% The search may run ahead, and load modules on which no result depends.
+    Loaded = lists:sort([M || {loaded, M} <- Messages]),
+    ?assertEqual(lists:usort(Loaded), Loaded),
+    ?assertEqual([], lists:usort([binary_to_atom(M) || #{modules := Ms} <- Entries, M <- Ms]) -- Loaded),
     ?assertEqual(lists:sort([{round, E, Line} || #{entry := E, rounds := Lines} <- Entries, Line <- Lines]),
                  lists:sort([Message || Message <- Messages, element(1, Message) =/= loaded])),
     {ok, Json} = soter_node:render(Session, json, #{results => [R || #{results := Rs} <- Entries, R <- Rs]}),

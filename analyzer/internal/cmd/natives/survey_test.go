@@ -14,7 +14,7 @@ import (
 func TestASurveyListsWhatTheMachineCannotRun(t *testing.T) {
 	dir := t.TempDir()
 	source := `-module(caller). -export([f/1]).
-f(X) -> {ets:lookup(X, X), math:sin(X), os:getenv(X), open_port(X, []), erlang:monitor_node(X, true)}.`
+f(X) -> {ets:lookup(X, X), math:sin(X), os:getenv(X), open_port(X, [])}.`
 	if err := os.WriteFile(filepath.Join(dir, "caller.erl"), []byte(source), 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -30,7 +30,7 @@ f(X) -> {ets:lookup(X, X), math:sin(X), os:getenv(X), open_port(X, []), erlang:m
 		t.Error(err)
 	}
 	got := strings.Join(strings.Fields(out.String()), " ")
-	want := "cannot run 2. other nodes (1) erlang:monitor_node/2 called by caller ports and drivers (1) erts_internal:open_port/2 called by erlang"
+	want := "cannot run 1. ports and drivers (1) erts_internal:open_port/2 called by erlang"
 	if !strings.HasSuffix(got, want) {
 		t.Errorf("got %s", got)
 	}

@@ -245,7 +245,7 @@ func (m *Machine) callShared(p *Process) {
 	if p.status != running {
 		return
 	}
-	if m.Observer != nil && !c.told {
+	if m.Observer != nil && !c.told && (value != nil || err != nil) {
 		m.recordEffect(p, c.name, args, value, err)
 	}
 	m.conclude(p, c, args, value, err)
