@@ -33,7 +33,7 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 	}
 	_, contexts, _ := s.summary.Size()
 	needsModel := s.Graph || s.Nets || (contexts <= maxContexts || !s.Program.IsDerived()) && slices.ContainsFunc(s.Checks, func(name string) bool {
-		return s.obstacle(name) != nil && netCanBreak(model.Goal{Check: name})
+		return netCanBreak(model.Goal{Check: name}) && (!effects.Decides(name) || s.obstacle(name) != nil)
 	})
 	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {
 		return false

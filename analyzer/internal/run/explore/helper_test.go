@@ -68,6 +68,10 @@ func corpus(t testing.TB, patterns ...string) []subject {
 		if len(files) == 0 {
 			t.Fatalf("no program matches %s", pattern)
 		}
+		for _, setting := range []string{"*.app", "*.config"} {
+			more, _ := filepath.Glob(filepath.Join("../../../testdata", filepath.Dir(pattern), setting))
+			files = append(files, more...)
+		}
 		source := erltest.Files(t, files...)
 		loader := loaderOf(t, source)
 		for _, name := range source.Names {
