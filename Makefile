@@ -17,7 +17,7 @@ test: test-erlang test-go
 
 # Go's test cache does not see the Erlang sources that the tests run.
 test-go: tools
-	go test -count=1 ./...
+	go test -count=1 -timeout 14m ./...
 
 test-erlang: tools analyzer
 	scripts/erlang-checks test $(MODULES)

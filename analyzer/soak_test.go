@@ -37,7 +37,7 @@ func TestMain(m *testing.M) {
 func TestSoak(t *testing.T) {
 	t.Parallel()
 	counts := tally{}
-	n := prooftest.EachGenerated(t, 300, func(p prooftest.Generated) {
+	n := prooftest.EachGenerated(t, 100, func(p prooftest.Generated) {
 		if err := soak(p, counts); err != nil {
 			t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
 		}

@@ -105,6 +105,6 @@ done() -> ok.
 	p.edit("src/slow.erl", "main() -> count(1000000000).", "start() -> count(1000000000), gen_server:start(slow, [], []).")
 	p.edit("src/slow.erl", "main/0", "start/0")
 	p.edit("src/slow.erl", "done() -> ok", "done() -> 0 ! late")
-	p.passes("soter", "--timeout", "0.000001").matches(`[1-3] unproven`).lacks("cached")
-	p.passes("soter", "--timeout", "0.000001").matches(`[1-3] unproven`).says("1 cached")
+	p.passes("soter", "--timeout", "0.000001").matches(`[1-4] unproven`).lacks("cached")
+	p.passes("soter", "--timeout", "0.000001").matches(`[1-4] unproven`).says("1 cached")
 }

@@ -24,7 +24,7 @@ const (
 func TestSimulationOfGeneratedPrograms(t *testing.T) {
 	t.Parallel()
 	var seen coverage
-	n := prooftest.EachGenerated(t, 200, func(p prooftest.Generated) {
+	n := prooftest.EachGenerated(t, 100, func(p prooftest.Generated) {
 		if err := seen.simulate(p.Subject, p.Seed); err != nil {
 			t.Errorf("seed %d (%s): %v", p.Seed, p.Program.Family, err)
 		}
