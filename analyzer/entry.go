@@ -95,8 +95,8 @@ func (j *job) run(ctx context.Context) error {
 	if j.Tests != nil {
 		return j.runTests(ctx, checks)
 	}
-	// The last quarter of the time is kept for finding a real run.
-	prove, stopProving := j.limit(ctx, j.Timeout-j.Timeout/4)
+	// The last tenth of the time is kept for a search along the prover's last runs.
+	prove, stopProving := j.limit(ctx, j.Timeout-j.Timeout/10)
 	defer stopProving()
 	search, stopSearching := j.limit(ctx, j.Timeout)
 	defer stopSearching()
