@@ -23,7 +23,7 @@ const (
 	// A search that may yet try every run goes on for exhaustingPerSecond.
 	exhaustingPerSecond, leastExhausting = 8_000_000, 50_000_000
 	// leadTime is how long the prover works alone, so that a quick proof loads nothing for the search.
-	leadTime = 40 * time.Millisecond
+	leadTime = 150 * time.Millisecond
 )
 
 // A runner is the search for real runs, in a goroutine of its own. What it finds is

@@ -24,6 +24,8 @@ const (
 	leastSearch                   = 20_000
 	// A proof by a model says more, so the prover has proverFirst steps before one by exhaustion is taken.
 	proverFirst = 50_000
+	// Most proofs take fewer than proverAlone steps, and then nothing waits for the search.
+	proverAlone = 10_000
 	// informedEffort is that of the last search with the prover's knowledge.
 	informedEffort = 4_000_000
 	// grace is how long the prover goes on when all goals are broken. Most rounds end within it.
@@ -90,7 +92,7 @@ func (s *session) takeSearch(effort int) {
 // consultSearch is called after each round of the prover.
 func (s *session) consultSearch(ctx context.Context) {
 	r := s.search
-	if r == nil || ctx.Err() != nil || s.graph != nil && len(s.undecided()) == 0 {
+	if r == nil || ctx.Err() != nil || s.spent < proverAlone || s.graph != nil && len(s.undecided()) == 0 {
 		return
 	}
 	s.takeSearch(min(leastSearch+searchPerStep*int(s.spent), r.sampling))
