@@ -54,8 +54,9 @@ _build/real.plt:
 
 bench-search: tools
 	mkdir -p _build/poolboy && cd _build/poolboy && apt-get download erlang-poolboy && dpkg --extract erlang-poolboy_*.deb .
-	ERL_LIBS=$(CURDIR)/_build/poolboy/usr/lib/erlang/lib GOGC=200 go test ./analyzer/internal/run/explore -run '^$$' -bench . -cpu 1 -timeout 0
-	ERL_LIBS=$(CURDIR)/_build/poolboy/usr/lib/erlang/lib GOGC=200 go test ./analyzer/internal/run/explore -run '^$$' -bench OnCores -cpu 1,2
+	export ERL_LIBS=$(CURDIR)/_build/poolboy/usr/lib/erlang/lib GOGC=200; \
+	GOMAXPROCS=1 go test ./analyzer/internal/run/explore -run '^$$' -bench . -timeout 0 && \
+	GOMAXPROCS=2 go test ./analyzer/internal/run/explore -run '^$$' -bench OnCores
 
 # Lists the natives that these applications of OTP and folders of beams call, and that real runs cannot.
 BEAMS ?= kernel stdlib mnesia

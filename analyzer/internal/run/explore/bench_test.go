@@ -67,7 +67,7 @@ func BenchmarkExhaustPoolboy(b *testing.B) {
 	}
 }
 
-// BenchmarkSearchOnCores shows with -cpu 1,2 how the search scales.
+// BenchmarkSearchOnCores shows how the search scales with GOMAXPROCS.
 func BenchmarkSearchOnCores(b *testing.B) {
 	s := pool(b, "?any_nat()")
 	for b.Loop() {
