@@ -52,6 +52,17 @@ func TestSoak(t *testing.T) {
 	}
 }
 
+// In this program, no image of a symmetric family's edges is left to fire.
+func TestSymmetryWithNothingToAdmit(t *testing.T) {
+	t.Setenv("SOTER_SEED", "5035")
+	t.Setenv("SOTER_SOAK", "1")
+	prooftest.EachGenerated(t, 1, func(p prooftest.Generated) {
+		if err := soak(p, tally{}); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 const brokenInModel = "broken goals that a model breaks too"
 
 type tally map[string]int

@@ -81,6 +81,9 @@ const maxExplored, plenty = 20_000, 3
 // finds to fire, where the solver would stop at the first. It says whether that is news.
 // It can only admit edges, so nothing rests on it.
 func (r *Restriction) Explore(q *Question) bool {
+	if len(q.Target) == 0 || len(q.Target[0]) == 0 {
+		return false // reduction has decided the question
+	}
 	net := q.Net
 	byFirst := make([][]int, len(net.Places)+1)
 	for t, transition := range net.Transitions {
