@@ -75,6 +75,10 @@ type Options struct {
 	// OmitUnreached sets result.Entry.Unreached only for entries without a function.
 	// Otherwise a module's properties are listed again for each of its entries.
 	OmitUnreached bool
+	// EveryFinding has the search go on after a check is violated, for as long as it
+	// finds new violations. Otherwise it reports the first few. A caller that accepts
+	// some violations must set it, or they may stand in the way of others.
+	EveryFinding bool
 	// Progress, if set, is told of each round of refinement as it ends. It may
 	// be called concurrently.
 	Progress func(entry, line string)

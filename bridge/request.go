@@ -24,6 +24,7 @@ type request struct {
 	Release       int            `json:"release"`
 	Questions     bool           `json:"questions"`
 	OmitUnreached bool           `json:"omit_unreached"`
+	EveryFinding  bool           `json:"every_finding"`
 }
 
 type requestEntry struct {
@@ -65,6 +66,7 @@ func parseRequest(t term.Term) (options analyzer.Options, answers bool, err erro
 	options = analyzer.Options{
 		Contracts: []byte(r.Contracts), ContractsFile: r.ContractsFile,
 		Memory: r.Memory, Graph: r.Graph, Nets: r.Nets, Release: r.Release, OmitUnreached: r.OmitUnreached,
+		EveryFinding: r.EveryFinding,
 	}
 	for i, e := range r.Entries {
 		entry, err := e.parse()

@@ -101,3 +101,23 @@ reset(Server) -> gen_server:cast(Server, reset).
 		t.Errorf("the baseline is\n%s", text)
 	}
 }
+
+func TestManyAcceptedFindingsHideNoOther(t *testing.T) {
+	t.Parallel()
+	server := func(casts int) files {
+		text := `-module(tally).
+-compile([export_all, nowarn_export_all]).
+-soter({check, unhandled}).
+init([]) -> {ok, 0}.
+handle_cast(known, N) -> {noreply, N}.
+main() -> {ok, Server} = gen_server:start(?MODULE, [], []), gen_server:cast(Server, soter:choice([known`
+		for i := range casts {
+			text += fmt.Sprint(", unknown", i)
+		}
+		return files{"src/tally.erl": text + "])).\n"}
+	}
+	p := newProject(t, "", server(12))
+	p.passes("soter", "--write-baseline").says("wrote 12 findings")
+	p.write(server(13))
+	p.fails("soter").says("13 violated", "12 accepted by the baseline", "unknown12").lacks("stale")
+}

@@ -57,7 +57,8 @@ type searchRound struct {
 }
 
 func (t Task) searchOptions() explore.Options {
-	return explore.Options{Checks: t.Checks, VirtualClock: t.VirtualClock, IgnoreFrom: t.IgnoreTimeoutsFrom, Foreign: t.Names, Memory: t.Memory}
+	return explore.Options{Checks: t.Checks, VirtualClock: t.VirtualClock, IgnoreFrom: t.IgnoreTimeoutsFrom, Foreign: t.Names, Memory: t.Memory,
+		EveryFinding: t.EveryFinding}
 }
 
 func newRunner(task Task) *runner {

@@ -42,6 +42,8 @@ type Task struct {
 	IgnoreTimeoutsFrom time.Duration
 	// Nets and Graph ask for result.Result.Net and Report.Graph.
 	Nets, Graph bool
+	// EveryFinding is that of analyzer.Options.
+	EveryFinding bool
 	// Round is told of each round as it ends.
 	Round func(line string)
 }

@@ -71,8 +71,10 @@ var shapes = [...]func(in *Instr) bool{
 	OpApply:       func(in *Instr) bool { return len(in.Dst) == in.results() && len(in.Args) >= 1 },
 	OpReturn:      func(in *Instr) bool { return in.has(0, 1) },
 
-	OpMatch:   func(in *Instr) bool { return in.has(0, len(in.Patterns)) },
-	OpRaise:   func(in *Instr) bool { return in.has(0, 2) && (in.Args[0].Lit == nil || IsClass(in.Args[0].Lit)) },
+	OpMatch: func(in *Instr) bool { return in.has(0, len(in.Patterns)) },
+	OpRaise: func(in *Instr) bool {
+		return (in.has(0, 2) || in.has(0, 3) || in.has(0, 4)) && (in.Args[0].Lit == nil || IsClass(in.Args[0].Lit))
+	},
 	OpLanding: func(in *Instr) bool { return in.has(2, 0) },
 	OpReceive: func(in *Instr) bool { return in.has(1, 1) },
 	OpAccept:  func(in *Instr) bool { return in.has(0, 0) },

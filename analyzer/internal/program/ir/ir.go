@@ -141,7 +141,8 @@ const (
 
 	// OpRaise raises the reason Args[1] with the class Args[0], which is one of
 	// error, exit and throw. It has no Next. NoClause marks the function_clause
-	// of a top-level function's own head.
+	// of a top-level function's own head. Any further Args are those of error/2,3,
+	// which only show in the stack trace.
 	OpRaise
 	// OpLanding is the only target of a Catch, and is reached in no other way.
 	// It writes the class to Dst[0] and the reason to Dst[1]. The raw stack

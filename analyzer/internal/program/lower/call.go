@@ -55,7 +55,7 @@ func (b *builder) remote(callee ir.MFA, args []ir.Operand, d dest) {
 		b.annotation(args)
 		b.deliver(d, atom("ok"))
 	case inErlang && raisers[callee.FuncName()]:
-		b.raise(atom(callee.Name), args[0])
+		b.emit(&ir.Instr{Op: ir.OpRaise, Args: append([]ir.Operand{atom(callee.Name)}, args...)})
 	case inErlang && d.kind == toBranch && b.guardTest(callee.Name, args, d):
 	default:
 		b.produce(&ir.Instr{Op: ir.OpCall, Callee: callee, Args: args}, d)

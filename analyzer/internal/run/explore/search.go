@@ -39,6 +39,8 @@ type Options struct {
 	Plan term.Term
 	// Prompt leaves out the runs in which a signal is overtaken.
 	Prompt bool
+	// EveryFinding is that of analyzer.Options.
+	EveryFinding bool
 
 	// The rest is what only the prover can tell. A search that has either works in one goroutine.
 
@@ -83,7 +85,7 @@ type Searcher struct {
 }
 
 const (
-	// maxPlaces bounds the findings of one check.
+	// maxPlaces bounds the findings of one check, unless every one is wanted.
 	maxPlaces = 8
 	// Once a goal is broken, the search goes on for a shorter run or other places, and
 	// longer for a run that needs less luck.
@@ -250,8 +252,8 @@ func (s *Searcher) admit(f *Finding) {
 			places++
 		}
 	}
-	if places < maxPlaces && f.confirm() {
-		if s.open = append(s.open, f); places == 0 {
+	if (places < maxPlaces || s.EveryFinding) && f.confirm() {
+		if s.open = append(s.open, f); places == 0 || s.EveryFinding {
 			s.since[f.Goal] = s.spent
 		}
 	}
@@ -269,12 +271,12 @@ func (s *Searcher) settle(all bool) {
 	for _, f := range s.open {
 		likely[f.Goal] = likely[f.Goal] || f.luck < farFetched
 	}
-	s.open = slices.DeleteFunc(s.open, func(f *Finding) bool { return likely[f.Goal] && f.luck >= farFetched })
+	s.open = slices.DeleteFunc(s.open, func(f *Finding) bool { return likely[f.Goal] && f.luck >= farFetched && !s.EveryFinding })
 	waiting := map[check.Goal]bool{}
 	for _, f := range s.open {
 		wanted := 0
 		switch {
-		case f.luck >= farFetched:
+		case f.luck >= farFetched || f.Property == nil && s.EveryFinding:
 			wanted = luckyEffort
 		case f.Property == nil || f.luck > 0 || len(f.schedule)-f.fixed > longSchedule:
 			wanted = extraEffort

@@ -17,13 +17,15 @@ run(Described, Options) ->
                  Project, Options, fun(Analyzer) -> report(Scopes, Baseline, Project, Options, Analyzer) end),
     conclude(Findings, (erlang:monotonic_time(millisecond) - Start) / 1000, Options).
 
-report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Project,
-       #{exclude := Excluded, cache := Reuse} = Options, Analyzer) ->
+report(Scopes, Baseline, #{root := Root, work_dir := WorkDir, plugin := #{ebin := Ebin}} = Project,
+       #{exclude := Excluded, cache := Reuse, write_baseline := Write} = Options, Analyzer) ->
     Cache = rebar3_soter_cache:open(filename:join(WorkDir, "cache"), Ebin, Reuse),
+    %% An accepted violation must not end the search for others.
+    Request = (rebar3_soter_verify:request(Root, Options))#{every_finding => Write orelse lists:keymember(violated, 1, Baseline)},
     Runs = rebar3_soter_libraries:with(
              Cache,
              fun(Libraries) ->
-                 Tools = #{analyzer => Analyzer, libraries => Libraries, cache => Cache, options => Options},
+                 Tools = #{analyzer => Analyzer, libraries => Libraries, cache => Cache, options => Options, request => Request},
                  [verify(Scope, Scopes, Project, Tools) || Scope <- Scopes]
              end),
     {Findings, Stale} = apply_baseline(rebar3_soter_findings:merge(Runs, Excluded), Baseline, Options),
@@ -34,9 +36,8 @@ report(Scopes, Baseline, #{work_dir := WorkDir, plugin := #{ebin := Ebin}} = Pro
     rebar3_soter_output:write(Findings, Project, Options, Analyzer, Cache),
     Findings.
 
-verify(#{build := Build} = Scope, Scopes, #{root := Root} = Project, #{options := Options, cache := Cache} = Tools) ->
-    Request = rebar3_soter_verify:request(Root, Options),
-    Context = Tools#{request => Request, cache := rebar3_soter_cache:within(Cache, atom_to_list(Build))},
+verify(#{build := Build} = Scope, Scopes, Project, #{options := Options, cache := Cache, request := Request} = Tools) ->
+    Context = Tools#{cache := rebar3_soter_cache:within(Cache, atom_to_list(Build))},
     rebar3_soter_dump:with(dump_file(Build, Scopes, Options), Request,
                            fun(Dump) -> rebar3_soter_waves:run(Scope, Project, Context#{dump => Dump}) end).
 
