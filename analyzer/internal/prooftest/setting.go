@@ -28,7 +28,7 @@ func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precisi
 func Unsplit() *Setting {
 	s := Coarsest()
 	s.Unique, s.Order, s.Sizes, s.Rows, s.Fresh = true, true, true, true, true
-	s.note("unique, order, tally, cells, fresh")
+	s.note("unique, order, sizes, rows, fresh")
 	return s
 }
 
@@ -79,7 +79,7 @@ func (s *Setting) sharpenData(rng *rand.Rand, graph *model.Graph) {
 		s.note("floor %d", s.Floor)
 	}
 	share := rng.IntN(4) // in thirds
-	for _, d := range model.Doubts(graph.Edges) {
+	for _, d := range model.Losses(graph.Edges) {
 		switch {
 		case rng.IntN(3) >= share:
 		case d.Call != nil && s.Unroll[d.Call] == 0:

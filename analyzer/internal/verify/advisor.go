@@ -27,7 +27,7 @@ type advisor struct {
 	graph      *model.Graph
 	open       []*inquiry
 	suspicions []*suspicion
-	doubts     []precision.Doubt
+	losses     []precision.Loss
 	// isMadeOnce asks the net whether a family has at most one member.
 	isMadeOnce func(precision.Family) bool
 }
@@ -95,7 +95,7 @@ func (v *advisor) sharpen() string {
 	if len(v.suspicions) == 0 {
 		return ""
 	}
-	v.doubts = model.Doubts(edges)
+	v.losses = model.Losses(edges)
 	if change := v.drawTickets(); change != "" {
 		return change
 	}

@@ -85,9 +85,9 @@ func (v *advisor) consider(ctx context.Context, s *session, d draft) {
 // no cheap refinement is left.
 func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*model.Edge) string {
 	var changes, withdrawn []string
-	var seen []precision.Doubt
+	var seen []precision.Loss
 	for _, guess := range wrong {
-		v.doubts = model.Doubts(runs[guess])
+		v.losses = model.Losses(runs[guess])
 		change := ""
 		for _, refinement := range []func() string{v.pinBlamed, v.findUniqueIfBlamed, v.followRowsIfBlamed, v.guessOnce} {
 			if change == "" && v.tried[attempt{"defend", guess}] < maxDefences {
@@ -97,8 +97,8 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*mo
 		switch {
 		case change != "":
 			v.tried[attempt{"defend", guess}]++
-			changes, seen = append(changes, change), append(seen, v.doubts...)
-		case !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return slices.Contains(seen, d) }):
+			changes, seen = append(changes, change), append(seen, v.losses...)
+		case !slices.ContainsFunc(v.losses, func(d precision.Loss) bool { return slices.Contains(seen, d) }):
 			put(v, v.p.Refuted, guess, true)
 			withdrawn = append(withdrawn, v.guessText(guess))
 		}
@@ -134,14 +134,14 @@ func (v *advisor) guessText(g precision.Guess) string {
 }
 
 func (v *advisor) findUniqueIfBlamed() string {
-	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Family != "" || d.Unknown == model.Tables }) {
+	if !slices.ContainsFunc(v.losses, func(d precision.Loss) bool { return d.Family != "" || d.Unknown == model.Tables }) {
 		return ""
 	}
 	return v.findUnique()
 }
 
 func (v *advisor) followRowsIfBlamed() string {
-	if !slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == model.Tables }) {
+	if !slices.ContainsFunc(v.losses, func(d precision.Loss) bool { return d.Unknown == model.Tables }) {
 		return ""
 	}
 	return v.followRows()
@@ -151,7 +151,7 @@ func (v *advisor) followRowsIfBlamed() string {
 // one, if the net says that it does not.
 func (v *advisor) guessOnce() string {
 	var names []string
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		c := v.classOf(d.Family)
 		if c != nil && c.IsProcess && !c.Unique && v.p.Unique && !v.p.Focus[c.Family] && v.try("once", d.Family, 1) && v.isMadeOnce(d.Family) {
 			put(v, v.p.Once, d.Family, true)

@@ -50,7 +50,7 @@ func (v *advisor) waitsWithSize() bool {
 
 func (v *advisor) splitByData() string {
 	var names []string
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		if c := v.classOf(d.Family); c != nil && !c.IsProcess && v.identifies() && !v.p.Sensitive[d.Family] && v.try(fmt.Sprint("sensitive", len(v.p.Focus)), d.Family, 1) {
 			for _, other := range v.graph.Classes {
 				if other.Family == d.Family || other.Site == c.Site && c.Site.Owner.Module.Origin == ir.Project {
@@ -64,7 +64,7 @@ func (v *advisor) splitByData() string {
 }
 
 func (v *advisor) followRows() string {
-	blamed := slices.ContainsFunc(v.doubts, func(d precision.Doubt) bool { return d.Unknown == model.Tables })
+	blamed := slices.ContainsFunc(v.losses, func(d precision.Loss) bool { return d.Unknown == model.Tables })
 	if !blamed && !slices.ContainsFunc(v.graph.Classes, func(c *model.Class) bool { return c.IsTable }) || !v.identifies() || !v.try("rows", nil, 1) {
 		return ""
 	}
@@ -86,7 +86,7 @@ func (v *advisor) drawTickets() string {
 // splitLatest applies to what a single process makes again and again.
 func (v *advisor) splitLatest() string {
 	var names []string
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		repeated := slices.ContainsFunc(v.graph.Classes, func(c *model.Class) bool {
 			return d.Family != "" && c.Family == d.Family && !c.Unique && c.Parent.Unique && !v.p.Focus[c.Family]
 		})
@@ -108,7 +108,7 @@ func (v *advisor) classOf(family precision.Family) *model.Class {
 
 func (v *advisor) splitWinner() string {
 	var names []string
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		if c := v.classOf(d.Family); c != nil && c.Registers && v.identifies() && v.try("winner", d.Family, 1) {
 			put(v, v.p.Winner, d.Family, true)
 			names = append(names, c.Name)

@@ -34,11 +34,11 @@ func (v *advisor) pin(s *precision.Slot, bound, length int) (changed bool) {
 	return changed
 }
 
-// pinDoubts pins the slots that are in doubt. It takes the numbers that a library
+// pinLosses pins the slots that are to blame. It takes the numbers that a library
 // compares, such as the length at which a queue is split, to be of no interest.
-func (v *advisor) pinDoubts(doubts []precision.Doubt) string {
+func (v *advisor) pinLosses(losses []precision.Loss) string {
 	var names []string
-	for _, d := range doubts {
+	for _, d := range losses {
 		if d.Slot == nil || !v.refines(d.Slot) || v.tried[attempt{"pin", d.Slot}] >= 3 {
 			continue
 		}
@@ -58,7 +58,7 @@ func (v *advisor) pinDoubts(doubts []precision.Doubt) string {
 
 // boundFor keeps apart the integers that were compared, and as many as it takes
 // to count the processes that the goals speak of.
-func (v *advisor) boundFor(d precision.Doubt) int {
+func (v *advisor) boundFor(d precision.Loss) int {
 	bound := leastBound
 	for _, q := range v.open {
 		bound = max(bound, acs.Witnesses(q.Goal)+1)
@@ -72,7 +72,7 @@ func (v *advisor) boundFor(d precision.Doubt) int {
 // pinBlamed leaves the inside of containers for later once there are witnesses, each of
 // which multiplies what is kept apart there.
 func (v *advisor) pinBlamed() string {
-	return v.pinDoubts(slices.DeleteFunc(slices.Clone(v.doubts), func(d precision.Doubt) bool { return isInContainer(d.Slot) && v.p.Witnesses > 0 }))
+	return v.pinLosses(slices.DeleteFunc(slices.Clone(v.losses), func(d precision.Loss) bool { return isInContainer(d.Slot) && v.p.Witnesses > 0 }))
 }
 
 // isInContainer says whether a slot is in the code of a data structure, or in a list in a
@@ -87,27 +87,27 @@ func isInContainer(s *precision.Slot) bool {
 	return s.Func != nil && flow.IsDataLibrary(s.Func.Module.Name)
 }
 
-func (v *advisor) pinContainers() string { return v.pinDoubts(v.doubts) }
+func (v *advisor) pinContainers() string { return v.pinLosses(v.losses) }
 
 func (v *advisor) pinTwins() string {
 	var twins []*model.Edge
 	for _, s := range v.suspicions {
 		twins = append(twins, s.twins...)
 	}
-	return v.pinDoubts(model.Doubts(twins))
+	return v.pinLosses(model.Losses(twins))
 }
 
 func (v *advisor) pinAll() string {
 	if !v.try("all", nil, 1) {
 		return ""
 	}
-	return v.pinDoubts(model.Doubts(v.graph.Edges))
+	return v.pinLosses(model.Losses(v.graph.Edges))
 }
 
 func (v *advisor) raiseBounds() string {
 	var names []string
 	raised := map[*precision.Slot]bool{}
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		if d.Slot == nil || d.Bound == 0 && !d.Lengths || raised[d.Slot] || !v.refines(d.Slot) || !v.try("raise", d.Slot, 2) {
 			continue
 		}
@@ -138,7 +138,7 @@ func (v *advisor) raiseFloor() string {
 
 func (v *advisor) unroll() string {
 	var names []string
-	for _, d := range v.doubts {
+	for _, d := range v.losses {
 		if d.Call != nil && v.p.Context == precision.Auto && v.try("unroll", d.Call, 2) {
 			// What was proved of a family does not carry over, as its pending calls change.
 			clear(v.p.Impossible)

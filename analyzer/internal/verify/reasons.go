@@ -79,7 +79,7 @@ func (s *session) suspicionText(found *suspicion) []string {
 	if n := found.unsupported; n != nil {
 		return []string{fmt.Sprintf("the program may use%s something that is not supported: %s", at(n.At), n.Unsupported)}
 	}
-	losses := model.Losses(found.run)
+	losses := model.Locate(found.run)
 	var lost []string
 	var guessed ir.MFA
 	for _, loss := range losses {
@@ -119,7 +119,7 @@ func lastSource(run []*model.Edge) *ir.Instr {
 }
 
 // lossText names what was lost in the user's terms, or is empty if it cannot.
-func lossText(g *model.Graph, loss model.Loss) string {
+func lossText(g *model.Graph, loss model.LocatedLoss) string {
 	switch {
 	case loss.Slot != nil && loss.Slot.Kind != precision.Input:
 		if name := userName(loss.Slot); name != "" {
@@ -181,7 +181,7 @@ func (s *session) remedy(found *suspicion, guessed ir.MFA) string {
 // longTimeout is the least time-out, in milliseconds, that is likely to be there only for emergencies.
 const longTimeout = 1000
 
-func unknownText(loss model.Loss, why string) []string {
+func unknownText(loss model.LocatedLoss, why string) []string {
 	if f := loss.Unknown; f.Module != "" {
 		return []string{
 			fmt.Sprintf("the proof is blocked by the unknown function %s%s (%s)", f, at(loss.At), why),

@@ -51,12 +51,12 @@ func TestSimulationOfKnownPrograms(t *testing.T) {
 
 // coverage counts the runs that were simulated, so that the test cannot pass idly.
 type coverage struct {
-	Runs, Steps, Ordered, Focused, Tallied, Undecided int
+	Runs, Steps, Ordered, Focused, Sized, Undecided int
 }
 
 func (c *coverage) check(t *testing.T) {
 	t.Logf("%+v", *c)
-	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Tallied) <= c.Runs/50 || c.Undecided > c.Runs/20 {
+	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Sized) <= c.Runs/50 || c.Undecided > c.Runs/20 {
 		t.Error("the runs test too little")
 	}
 }
@@ -91,7 +91,7 @@ func (c *coverage) follow(m *prooftest.Model, run []prooftest.Event, rng *rand.R
 		return fmt.Errorf("with process %d in focus, the net lacks the last step of\n%s", p.followed, tell(run[:matched+1]))
 	}
 	if c.count(m.Graph, run); m.Sizes {
-		c.Tallied++
+		c.Sized++
 		for process := range len(p.starts) {
 			if !p.registersAllow(process) {
 				return fmt.Errorf("the registers of process %d rule out\n%s", process, tell(run))

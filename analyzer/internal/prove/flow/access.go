@@ -44,7 +44,7 @@ func (f *tableFunction) call(c *call) {
 		return
 	}
 	c.badarg()
-	uses, invalid := c.a.tablesOf(c.args[0])
+	uses, invalid := c.a.tables.named(c.args[0])
 	if invalid && f.name.Name == "info" {
 		c.returns(c.d.Atom("undefined"))
 	}
@@ -55,7 +55,7 @@ func (f *tableFunction) call(c *call) {
 
 // roughly runs the function without regard to the table's present content.
 func (f *tableFunction) roughly(c *call, t *table) {
-	c.a.doubt(precision.Doubt{Unknown: model.Tables})
+	c.a.blame.note(precision.Loss{Unknown: model.Tables})
 	f.rough(c, t)
 }
 
@@ -74,7 +74,7 @@ func (f *tableFunction) written(a *analysis, t *table, args []*value.V) *value.V
 		return args[1]
 	case slices.Contains(writesObjects, name):
 		listed, _ := a.d.Elements(args[1])
-		return a.keysOf(t, a.d.Join(a.d.Restrict(args[1], value.Tuples), listed))
+		return a.tables.keysOf(t, a.d.Join(a.d.Restrict(args[1], value.Tuples), listed))
 	}
 	return a.d.Anything(value.Hidden)
 }
@@ -88,15 +88,15 @@ func (f *tableFunction) mayRefuse(a *analysis, t *table, args []*value.V) bool {
 	if listed, improper := a.d.Elements(objects); !improper && f.name.Name != "delete_object" {
 		objects = listed
 	}
-	return a.holds(&t.keyed) || slices.ContainsFunc(value.Alternatives(objects), func(object *value.V) bool {
-		return object.Kind != value.Tuple || len(object.Sub) < a.kindOf(t).keypos
+	return a.work.holds(&t.keyed) || slices.ContainsFunc(value.Alternatives(objects), func(object *value.V) bool {
+		return object.Kind != value.Tuple || len(object.Sub) < a.tables.kindOf(t).keypos
 	})
 }
 
 // each runs a call for each table that it may name.
 func (f *tableFunction) each(e *effect, run func(*effect, tableUse)) {
 	a := e.w.a
-	uses, invalid := a.tablesOf(e.args[0])
+	uses, invalid := a.tables.named(e.args[0])
 	if invalid {
 		if e.badarg(); f.name.Name == "info" {
 			e.returns(a.d.Atom("undefined"))
@@ -106,9 +106,9 @@ func (f *tableFunction) each(e *effect, run func(*effect, tableUse)) {
 		one := e.fork()
 		one.args = slices.Concat([]*value.V{use.id}, e.args[1:])
 		if len(e.args) > 1 && (rowOperations[f.name.Name] != nil || slices.Contains(writesKey, f.name.Name)) && !slices.Contains(writesObjects, f.name.Name) {
-			a.noteKeys(use.table, e.args[1])
+			a.tables.noteKeys(use.table, e.args[1])
 		} else if slices.Contains(writesObjects, f.name.Name) {
-			a.noteKeys(use.table, f.written(a, use.table, e.args))
+			a.tables.noteKeys(use.table, f.written(a, use.table, e.args))
 		}
 		run(one, use)
 	}
@@ -118,7 +118,7 @@ func (f *tableFunction) each(e *effect, run func(*effect, tableUse)) {
 // stops before a step.
 func (f *tableFunction) begin(e *effect) {
 	f.each(e, func(e *effect, use tableUse) {
-		if e.owns(use) && !e.w.a.holds(&use.visited) && !f.deletesTable() {
+		if e.owns(use) && !e.w.a.work.holds(&use.visited) && !f.deletesTable() {
 			f.unfollowed(e, use)
 		} else {
 			e.w.enter(e.cursor, e.at, callee{prim: f.shared, args: e.args})
@@ -141,18 +141,18 @@ func (f *tableFunction) step(e *effect) {
 		case !e.refusals(use, f.writes()):
 			return
 		default:
-			if a.set(&t.visited); f.writes() {
-				a.set(&t.contested)
+			if a.work.set(&t.visited); f.writes() {
+				a.work.set(&t.contested)
 			}
 			if f.deletesTable() {
-				a.set(&t.loose)
+				a.work.set(&t.loose)
 			}
 		}
-		if op := rowOperations[f.name.Name]; op != nil && len(e.args) > 1 && e.onRow(t, op.key(a.kindOf(t), e.args), op.run) {
+		if op := rowOperations[f.name.Name]; op != nil && len(e.args) > 1 && e.onRow(t, op.key(a.tables.kindOf(t), e.args), op.run) {
 			return
 		}
 		if keys := f.written(a, t, e.args); keys != nil {
-			t.unfollowed.add(a, keys, nil)
+			t.unfollowed.add(a.work, keys, nil)
 		}
 		f.unfollowed(e, use)
 	})
@@ -161,12 +161,12 @@ func (f *tableFunction) step(e *effect) {
 // unfollowed runs a call that moves no token.
 func (f *tableFunction) unfollowed(e *effect, use tableUse) {
 	a, t := e.w.a, use.table
-	if e.owns(use) && a.copied(t) && f.onCopy(e, t) {
+	if e.owns(use) && a.tables.copied(t) && f.onCopy(e, t) {
 		return
 	}
 	if f.writes() && e.copies.of(t) != nil {
 		f.summarise(e, t)
-		e.copies = e.copies.with(t, a.d.MapOf(a.keysOf(t, a.objects(t)), a.objects(t)))
+		e.copies = e.copies.with(t, a.d.MapOf(a.tables.keysOf(t, a.tables.objects(t)), a.tables.objects(t)))
 	}
 	e.compute(e.args, func(c *call) {
 		if f.mayRefuse(a, t, c.args) {
@@ -179,7 +179,7 @@ func (f *tableFunction) unfollowed(e *effect, use tableUse) {
 // summarise adds to the table's summary what a call may write.
 func (f *tableFunction) summarise(e *effect, t *table) {
 	a := e.w.a
-	doubts := len(a.d.Doubts)
+	losses := len(a.d.Losses)
 	f.rough(&call{a: a, d: a.d, at: e.at, name: f.name, args: e.args}, t)
-	a.d.Doubts = a.d.Doubts[:doubts]
+	a.d.Losses = a.d.Losses[:losses]
 }

@@ -58,8 +58,8 @@ func (c *call) withRows(step *primitive) {
 		c.leave(callee{prim: step, args: c.args})
 		return
 	}
-	c.a.doubt(precision.Doubt{Unknown: model.Tables})
-	c.enter(c.a.link(c.name))
+	c.a.blame.note(precision.Loss{Unknown: model.Tables})
+	c.enter(c.a.linker.link(c.name))
 }
 
 func newArray(e *effect) {
@@ -72,12 +72,12 @@ func newArray(e *effect) {
 		return
 	}
 	kind := array{e.args[0].Lo, signed}
-	for _, ref := range e.references(a.number(kind)) {
+	for _, ref := range e.references(a.slots.number(kind)) {
 		if ref.fresh {
 			ref.array = &table{array: kind}
-			ref.array.creations.add(a, tableCreation{ref: ref.Class, tableKind: tableKind{keypos: 1}})
+			ref.array.creations.add(a.work, tableCreation{ref: ref.Class, tableKind: tableKind{keypos: 1}})
 			if ref.escaped.on || !ref.Unique {
-				a.shareTable(ref.array)
+				a.tables.share(ref.array)
 			}
 		}
 		e.after(ref.step).returns(ref.value(a, false))
@@ -85,19 +85,19 @@ func newArray(e *effect) {
 }
 
 func (e *effect) byContract() {
-	e.compute(e.args, func(c *call) { c.enter(e.w.a.link(e.name)) })
+	e.compute(e.args, func(c *call) { c.enter(e.w.a.linker.link(e.name)) })
 }
 
 // onArray runs a function of atomics for each value that its element may have.
 func (e *effect) onArray(run func(c rowCall, old *value.V)) {
 	a, d := e.w.a, e.w.a.d
 	for _, id := range d.Cases(e.args[0]) {
-		if id.Kind != value.Ref || id.Class.Foreign() || a.classOf(id).array == nil {
-			a.use(id)
+		if id.Kind != value.Ref || id.Class.Foreign() || a.classes.of(id).array == nil {
+			a.outside.use(id)
 			e.byContract()
 			continue
 		}
-		t, key := a.classOf(id).array, e.args[1]
+		t, key := a.classes.of(id).array, e.args[1]
 		valid := d.Range(-maxAtomic*int64(flagKey(t.array.signed)), maxAtomic)
 		if strings.HasPrefix(e.name.Name, "add") || strings.HasPrefix(e.name.Name, "sub") {
 			valid = d.Range(-maxAtomicStep, maxAtomicStep)
@@ -116,7 +116,7 @@ func (e *effect) onArray(run func(c rowCall, old *value.V)) {
 			continue
 		}
 		if e.name.Name != "get" {
-			t.unfollowed.add(a, key, nil)
+			t.unfollowed.add(a.work, key, nil)
 		}
 		e.byContract()
 	}
@@ -127,10 +127,10 @@ func (c rowCall) addToAtomic(old *value.V, sign int, next func(*effect, *value.V
 	by := d.Multiply(c.args[2], d.Integer(sign))
 	sum := d.Add(old, by)
 	if sum.Lo == value.NegInf || sum.Hi == value.PosInf {
-		a.assume("a counter in atomics does not overflow by small steps")
+		a.outside.assume("a counter in atomics does not overflow by small steps")
 	}
 	if !c.t.array.signed && sum.Lo < 0 { // it wraps around, and may then wrap back
-		a.set(&c.t.keyed)
+		a.work.set(&c.t.keyed)
 	}
 	c.counts(d.Tuple(c.key, old), 1, by, sum, next)
 }

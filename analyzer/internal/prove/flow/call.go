@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -127,19 +126,19 @@ func (c *call) enter(to callee) {
 }
 
 func (c *call) remote(name ir.MFA) {
-	to := c.a.resolve(name)
+	to := c.a.linker.resolve(name)
 	if c.a.Precision.Modular && to.fn != nil && to.fn.Module.Origin == ir.Project &&
 		c.at != nil && c.at.Owner.Module.Origin == ir.Project && c.at.Owner.Module != to.fn.Module {
 		// The outside world runs it with any arguments, which covers this call.
-		c.a.because(name, func() { c.a.escapeFunction(name) })
-		to = callee{prim: c.a.unknownFunction(name, "the program is too large to follow values between its modules")}
+		c.a.outside.because(name, func() { c.a.outside.escapeFunction(name) })
+		to = callee{prim: c.a.linker.unknownFunction(name, "the program is too large to follow values between its modules")}
 	}
 	c.enter(to)
 }
 
 // function calls a function whose code is known.
 func (c *call) function(fn *ir.Func) {
-	s := c.a.summarise(fn, c.args)
+	s := c.a.summaries.of(fn, c.args)
 	if s == nil {
 		c.leave(callee{fn: fn, args: c.args})
 		return
@@ -150,53 +149,6 @@ func (c *call) function(fn *ir.Func) {
 			o.args = nil
 		}
 		c.outcomes = append(c.outcomes, o.outcome)
-	}
-}
-
-func (a *analysis) resolve(name ir.MFA) callee {
-	to, known := a.targets[name]
-	if !known {
-		if to.prim = primitives[name]; to.prim == nil || introduced[name] > a.Program.Release() {
-			to = a.link(name)
-		}
-		a.targets[name] = to
-		a.noteSystemCall(name)
-	}
-	return to
-}
-
-// undefinedHandler is what the VM calls in place of a function that a module does not export.
-var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
-
-func (a *analysis) link(name ir.MFA) callee {
-	switch target := a.Program.Resolve(name); target.Kind {
-	case link.Code:
-		if a.untested() && target.Func.InModel() && name.Module != "soter" {
-			return callee{prim: unsupported(a.mayDiffer(name.String()))}
-		}
-		if a.Precision.Monovariant && target.Func.Module.Origin == ir.Library && !dataLibraries[name.Module] {
-			a.skipped[name.Module] = true
-			return callee{prim: a.unknownFunction(name, "the program is too large to look into its libraries")}
-		}
-		return callee{fn: target.Func}
-	case link.Contracted:
-		return callee{prim: a.contracted(name, target.Contract)}
-	case link.Undefined:
-		if m := a.Program.Module(name.Module); m != nil && m.Exports[undefinedHandler] != nil {
-			return callee{prim: &primitive{name: name, pure: func(c *call) {
-				args := []*value.V{c.d.Atom(name.Name), c.d.Prepend(c.args, c.d.Nil, true)}
-				c.with(args, func(c *call) { c.function(m.Exports[undefinedHandler]) })
-			}}}
-		}
-		return callee{prim: &primitive{name: name, pure: func(c *call) { c.fails(c.d.Atom("undef")) }}}
-	case link.Unknown:
-		// A new part of the VM may find processes and tables without being told of them.
-		if a.untested() && slices.Contains([]string{"erlang", "erts_internal", "ets"}, name.Module) {
-			return callee{prim: unsupported(a.mayDiffer(name.String()))}
-		}
-		return callee{prim: a.unknownFunction(name, target.Why)}
-	default:
-		return callee{prim: unsupported(target.Why)}
 	}
 }
 

@@ -14,11 +14,13 @@ import (
 
 // delegating is p, unless one of the arguments that it calls holds a fun of the
 // program or names a module of the project.
-func (a *analysis) delegating(p *primitive, called []int) *primitive {
-	isOwn := func(v *value.V) bool { return v.May(value.Funs) && !v.Class.Foreign() || a.projectModule(v) != nil }
+func (l *linker) delegating(p *primitive, called []int) *primitive {
+	isOwn := func(v *value.V) bool {
+		return v.May(value.Funs) && !v.Class.Foreign() || l.code.projectModule(v) != nil
+	}
 	return &primitive{name: p.name, pure: func(c *call) {
-		if slices.ContainsFunc(called, func(i int) bool { return slices.ContainsFunc(a.d.Leaves(c.args[i]), isOwn) }) {
-			c.enter(callee{prim: a.unknownFunction(p.name, "it may call a fun or a module that it is given")})
+		if slices.ContainsFunc(called, func(i int) bool { return slices.ContainsFunc(l.d.Leaves(c.args[i]), isOwn) }) {
+			c.enter(callee{prim: l.unknownFunction(p.name, "it may call a fun or a module that it is given")})
 		} else {
 			c.enter(callee{prim: p})
 		}
@@ -27,28 +29,28 @@ func (a *analysis) delegating(p *primitive, called []int) *primitive {
 
 // requesting obeys the contract of a function that asks an I/O device, unless that may
 // be the program's. That learns the caller and the arguments, and gives the result.
-func (a *analysis) requesting(name ir.MFA, k *contract.Contract, obey func(*call)) *primitive {
+func (l *linker) requesting(name ir.MFA, k *contract.Contract, obey func(*call)) *primitive {
 	served := &primitive{name: name, local: func(e *effect) {
-		a.because(name, func() {
-			a.escapeClass(e.class)
+		l.outside.because(name, func() {
+			l.outside.escapeClass(e.class)
 			for _, arg := range e.args {
-				a.escape(arg)
+				l.outside.escape(arg)
 			}
 			for _, i := range k.Keeps {
 				if slices.ContainsFunc(value.Alternatives(e.args[i]), isComputedAtom) {
-					a.shareNames()
+					l.names.shareAll()
 				}
 			}
 		})
 		e.compute(e.args, func(c *call) {
 			obey(c)
-			a.doubt(precision.Doubt{Unknown: name})
-			c.returns(a.d.Top)
-			c.fails(a.d.Top)
+			l.blame.note(precision.Loss{Unknown: name})
+			c.returns(l.d.Top)
+			c.fails(l.d.Top)
 		})
 	}}
 	return &primitive{name: name, pure: func(c *call) {
-		if a.holds(&a.leaderSet) || slices.ContainsFunc(k.Keeps, func(i int) bool { return a.mayBeOwnDevice(c.args[i]) }) {
+		if l.work.holds(&l.outside.leaderSet) || slices.ContainsFunc(k.Keeps, func(i int) bool { return l.mayBeOwnDevice(c.args[i]) }) {
 			c.leave(callee{prim: served, args: c.args})
 		} else {
 			obey(c)
@@ -59,9 +61,9 @@ func (a *analysis) requesting(name ir.MFA, k *contract.Contract, obey func(*call
 func isComputedAtom(v *value.V) bool { return v.Only(value.Atoms) && !v.Single() }
 
 // mayBeOwnDevice says whether v may be the pid or the name of a process of the program.
-func (a *analysis) mayBeOwnDevice(v *value.V) bool {
+func (l *linker) mayBeOwnDevice(v *value.V) bool {
 	return slices.ContainsFunc(value.Alternatives(v), isComputedAtom) ||
-		slices.ContainsFunc(a.d.Leaves(a.d.Restrict(v, value.Atoms|value.Pids)), func(device *value.V) bool {
+		slices.ContainsFunc(l.d.Leaves(l.d.Restrict(v, value.Atoms|value.Pids)), func(device *value.V) bool {
 			if text, isAtom := device.AtomName(); isAtom {
 				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, text)
 			}

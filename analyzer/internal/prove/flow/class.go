@@ -97,49 +97,51 @@ type classKey struct {
 	nested, shadow bool
 }
 
+// firstClass is the lowest ID that is not foreign.
+const firstClass = 2
+
+// A population holds the classes of processes and references.
 type population struct {
-	classes    []*Class // by ID
-	classByKey map[classKey]*Class
-	siteCount  map[*ir.Instr]int
+	*setting
+	work    *worklist
+	signals *signals
+	outside *outside
+
+	byID      []*Class
+	byKey     map[classKey]*Class
+	siteCount map[*ir.Instr]int
 	// spawned has the classes of the processes that the program starts.
 	spawned growingList[*Class]
 }
 
-// firstClass is the lowest ID that is not foreign.
-const firstClass = 2
-
-func newPopulation() population {
-	return population{classes: make([]*Class, firstClass), classByKey: map[classKey]*Class{}, siteCount: map[*ir.Instr]int{}}
-}
-
-// classOf returns the class of a piece that is a pid or reference, or nil if it is foreign.
-func (a *analysis) classOf(v *value.V) *Class { return a.classes[v.Class.ID] }
+// of returns the class of a piece that is a pid or reference, or nil if it is foreign.
+func (pop *population) of(v *value.V) *Class { return pop.byID[v.Class.ID] }
 
 // self is the pid of a member of c. A fun that has escaped may run in any
 // process that the outside world has a hold of.
-func (a *analysis) self(c *Class) *value.V {
-	if c == a.outsider {
-		return a.d.Pid(value.Outside, false)
+func (pop *population) self(c *Class) *value.V {
+	if c == pop.outside.class {
+		return pop.d.Pid(value.Outside, false)
 	}
-	return a.d.Pid(c.Class, true)
+	return pop.d.Pid(c.Class, true)
 }
 
 // pid is a pid of c as others hold it.
-func (a *analysis) pid(c *Class) *value.V { return a.d.Disown(a.self(c), nil) }
+func (pop *population) pid(c *Class) *value.V { return pop.d.Disown(pop.self(c), nil) }
 
-func (a *analysis) addClass(c *Class) *Class {
+func (pop *population) add(c *Class) *Class {
 	c.Class = cmp.Or(c.Class, &value.Class{})
-	c.ID = len(a.classes)
-	a.classes = append(a.classes, c)
-	if a.allEscaped {
-		a.escapeClass(c)
+	c.ID = len(pop.byID)
+	pop.byID = append(pop.byID, c)
+	if pop.outside.allEscaped {
+		pop.outside.escapeClass(c)
 	}
 	return c
 }
 
-func (a *analysis) newProcessClass(c *Class) *Class {
-	a.driver(func() { a.trapSignals(c) })
-	return a.addClass(c)
+func (pop *population) addProcess(c *Class) *Class {
+	pop.work.driver(func() { pop.signals.trap(c) })
+	return pop.add(c)
 }
 
 // family names what e creates by its site and the calls that are pending, but
@@ -182,7 +184,7 @@ func (e *effect) situation(family precision.Family) value.Key {
 	}
 	add(e.args, make([]*precision.Slot, len(e.args)))
 	for f := e.stack; f != nil; f = f.next {
-		add(f.vals, a.frameSlots(f))
+		add(f.vals, a.slots.ofFrame(f))
 	}
 	return a.d.Compound(parts...)
 }
@@ -206,13 +208,13 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 		key.parent, key.nested = ancestor, true
 	}
 	if a.Precision.Monovariant {
-		key.parent, key.nested = a.classes[firstClass], true
+		key.parent, key.nested = a.classes.byID[firstClass], true
 	}
 	key.detail = a.d.Compound(b.essence, b.shape, e.situation(b.family))
-	if a.classByKey[key] == nil && a.siteCount[e.at] > a.budget.classes {
+	if a.classes.byKey[key] == nil && a.classes.siteCount[e.at] > a.budget.classes {
 		key.detail = a.d.Compound(b.essence)
 	}
-	if c := a.classByKey[key]; c != nil {
+	if c := a.classes.byKey[key]; c != nil {
 		return c, false
 	}
 	c := &Class{
@@ -223,13 +225,13 @@ func (e *effect) classFor(b birth, reference bool) (*Class, bool) {
 	}
 	c.Unique = b.role.single() ||
 		a.Precision.Unique && creator.Unique && !key.nested && !a.Precision.Multiple[c.key]
-	a.classByKey[key] = c
-	a.siteCount[e.at]++
+	a.classes.byKey[key] = c
+	a.classes.siteCount[e.at]++
 	if reference {
-		return a.addClass(c), true
+		return a.classes.add(c), true
 	}
-	a.spawned.add(a, c)
-	return a.newProcessClass(c), true
+	a.classes.spawned.add(a.work, c)
+	return a.classes.addProcess(c), true
 }
 
 // ancestorIn returns the eldest of c and its ancestors that is of a family, or nil.
@@ -252,15 +254,15 @@ type creation struct {
 }
 
 func (c creation) value(a *analysis, own bool) *value.V {
-	return a.newest(a.d.Ref(c.Class.Class, own))
+	return a.classes.newest(a.d.Ref(c.Class.Class, own))
 }
 
 // newest marks the result of a step that creates it.
-func (a *analysis) newest(v *value.V) *value.V {
-	if !a.Precision.Fresh || v.Single() {
+func (pop *population) newest(v *value.V) *value.V {
+	if !pop.Precision.Fresh || v.Single() {
 		return v
 	}
-	return a.d.Newest(v)
+	return pop.d.Newest(v)
 }
 
 // references returns the ways of making a reference. Essence lists what all the
@@ -279,4 +281,38 @@ func (e *effect) references(essence ...value.Key) []creation {
 		ways = append(ways, creation{c, fresh, r.step})
 	}
 	return ways
+}
+
+// witnessesIn lists the witnesses whose pids a new process is given, so that
+// what serves a witness is not confused with what serves the others.
+func (pop *population) witnessesIn(vals []*value.V) []value.Key {
+	var found []value.Key
+	for _, v := range vals {
+		switch {
+		case pop.Precision.Witnesses == 0 || !v.Holds(value.Pids) && !v.Holds(value.Funs):
+		case v.Kind != value.Pid:
+			found = append(found, pop.witnessesIn(value.Children(v))...)
+		case pop.of(v) != nil && pop.of(v).role >= witness:
+			found = append(found, value.Key(v.Class.ID))
+		}
+	}
+	return found
+}
+
+// own makes the references of c aliases of the processes of owner, unless that is nil.
+func (pop *population) own(c, owner *Class) {
+	if c.owner = owner; owner != nil && c.escaped.on {
+		pop.outside.escapeClass(owner)
+	}
+}
+
+// symmetricMember returns c or its ancestor that is in the symmetric family, or nil.
+func (pop *population) symmetricMember(c *Class) *Class {
+	if c == nil || pop.Precision.Symmetric == "" {
+		return nil
+	}
+	if m := c.ancestorIn(pop.Precision.Symmetric); m != nil && (m.role == bystander || m.role >= witness) {
+		return m
+	}
+	return nil
 }

@@ -12,16 +12,16 @@ import (
 )
 
 // contracted returns a primitive that does all that a contract allows.
-func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
+func (l *linker) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if k.User {
-		a.userContracts[k.Function] = true
+		l.userContracts[k.Function] = true
 	}
-	p := a.byContract(name, k)
-	if !k.User && a.untested() {
-		p = a.withoutFuns(p)
+	p := l.byContract(name, k)
+	if !k.User && l.untested() {
+		p = l.withoutFuns(p)
 	}
 	if len(k.Calls) > 0 {
-		return a.delegating(p, k.Calls)
+		return l.delegating(p, k.Calls)
 	}
 	return p
 }
@@ -30,8 +30,8 @@ func (a *analysis) contracted(name ir.MFA, k *contract.Contract) *primitive {
 var decoders = []string{"file", "io", "io_lib", "erl_parse", "erl_eval", "dets", "disk_log", "application", "init", "code", "beam_lib"}
 
 // withoutFuns is p, unless it is given a fun, which a new release may run.
-func (a *analysis) withoutFuns(p *primitive) *primitive {
-	refusal := unsupported(a.mayDiffer("what " + p.name.String() + " does with a fun"))
+func (l *linker) withoutFuns(p *primitive) *primitive {
+	refusal := unsupported(l.mayDiffer("what " + p.name.String() + " does with a fun"))
 	return &primitive{name: p.name, pure: func(c *call) {
 		if slices.ContainsFunc(c.args, func(v *value.V) bool { return v.Holds(value.Funs) }) {
 			c.enter(callee{prim: refusal})
@@ -41,61 +41,61 @@ func (a *analysis) withoutFuns(p *primitive) *primitive {
 	}}
 }
 
-func (a *analysis) byContract(name ir.MFA, k *contract.Contract) *primitive {
+func (l *linker) byContract(name ir.MFA, k *contract.Contract) *primitive {
 	obey := func(c *call) {
 		if !k.User && c.evaluate() {
 			return
 		}
-		a.because(name, func() {
+		l.outside.because(name, func() {
 			for _, i := range k.Keeps {
-				a.escape(c.args[i])
-				if a.shareNamesIn(c.args[i]); k.User {
-					a.escapeModules(c.args[i])
+				l.outside.escape(c.args[i])
+				if l.names.shareIn(c.args[i]); k.User {
+					l.outside.escapeModules(c.args[i])
 				}
 			}
 		})
 		results := value.Alternatives(c.typed(k.Returns))
 		if len(results) > 1 || k.Raises || len(results) == 1 && !results[0].Single() {
-			c.doubtArguments(k)
+			c.blameArguments(k)
 		}
 		for _, v := range results {
 			if v.Holds(value.Funs) && (k.User || slices.Contains(decoders, name.Module)) {
-				a.set(&a.decoded)
+				l.work.set(&l.outside.decoded)
 			}
 			c.returns(v)
 		}
 		if k.Throws {
-			c.raises(a.d.Atom("throw"), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+			c.raises(l.d.Atom("throw"), l.d.Join(l.d.Scramble(c.args...), l.d.Top))
 		}
 		switch {
 		case !k.Raises || cannotFail(c, k):
 		case k.OnlyErrors:
-			c.fails(a.d.Scramble(c.args...))
+			c.fails(l.d.Scramble(c.args...))
 		default:
-			c.raises(a.d.Join(a.d.Atom("error"), a.d.Atom("exit")), a.d.Join(a.d.Scramble(c.args...), a.d.Top))
+			c.raises(l.d.Join(l.d.Atom("error"), l.d.Atom("exit")), l.d.Join(l.d.Scramble(c.args...), l.d.Top))
 		}
 	}
 	switch {
 	case k.KeepsCaller:
 		return &primitive{name: name, local: func(e *effect) {
-			a.because(name, func() { a.escapeClass(e.class) })
+			l.outside.because(name, func() { l.outside.escapeClass(e.class) })
 			e.compute(e.args, obey)
 		}}
 	case k.Device != contract.NoDevice:
-		return a.requesting(name, k, obey)
+		return l.requesting(name, k, obey)
 	}
 	return &primitive{name: name, pure: obey}
 }
 
-// doubtArguments blames the arguments of a function that could have been
+// blameArguments blames the arguments of a function that could have been
 // evaluated had they been known, and otherwise the function.
-func (c *call) doubtArguments(k *contract.Contract) {
+func (c *call) blameArguments(k *contract.Contract) {
 	if k.User || builtin.Lookup(c.name) == nil {
-		c.a.doubt(precision.Doubt{Unknown: c.name})
+		c.a.blame.note(precision.Loss{Unknown: c.name})
 		return
 	}
 	for _, v := range c.args {
-		c.d.Doubt(v)
+		c.d.Blame(v)
 	}
 }
 

@@ -97,7 +97,7 @@ func (e *effect) tryClauses() {
 			name, nameKnown := f.AtomName()
 			var fn *ir.Func
 			if exact && moduleKnown && nameKnown {
-				fn = a.resolve(ir.MFA{Module: module, Name: name, Arity: len(args)}).fn
+				fn = a.linker.resolve(ir.MFA{Module: module, Name: name, Arity: len(args)}).fn
 			}
 			if fn == nil {
 				e.breaks(ir.CheckUnhandled)
@@ -105,7 +105,7 @@ func (e *effect) tryClauses() {
 			}
 			head := a.activate(e.class, fn)
 			head.headOnly = true
-			exits := head.call(args, a.drain(e.history)).run()
+			exits := head.call(args, a.blame.drain(e.history)).run()
 			if i := slices.IndexFunc(exits, func(x exit) bool { return x.kind == exitRaise && x.at.NoClause }); i >= 0 {
 				refused := e.fork()
 				refused.history, refused.at = exits[i].history, exits[i].at

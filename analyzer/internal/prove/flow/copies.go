@@ -57,27 +57,9 @@ func (c *copies) mapRows(change func(*value.V) *value.V) *copies {
 	return c
 }
 
-func (a *analysis) copiesShape(c *copies) value.Key {
-	if c == nil {
-		return 0
-	}
-	return a.d.Compound(a.number(c.table), a.copiesShape(c.next))
-}
-
-// widenCopies returns old, or a list that also covers next, which has its shape.
-func (a *analysis) widenCopies(old, next *copies, age int) *copies {
-	if old == next {
-		return old
-	}
-	if rows, rest := a.d.Widen(old.rows, next.rows, old.table.slot, age), a.widenCopies(old.next, next.next, age); rows != old.rows || rest != old.next {
-		return &copies{old.table, rows, rest}
-	}
-	return old
-}
-
 // copied says whether the owner's copy is the content of a table.
-func (a *analysis) copied(t *table) bool {
-	return !a.holds(&t.contested) && !a.holds(&t.bag) && !a.holds(&t.keyed)
+func (ts *tables) copied(t *table) bool {
+	return !ts.work.holds(&t.contested) && !ts.work.holds(&t.bag) && !ts.work.holds(&t.keyed)
 }
 
 // A copyCall is a call of ets by the owner of a table that has the given rows.
@@ -107,7 +89,7 @@ func (f *tableFunction) onCopy(e *effect, t *table) bool {
 // copyOperation returns the meaning of a call on a copy, or nil if this form has none.
 func copyOperation(a *analysis, t *table, f ir.MFA, args []*value.V) func(copyCall) {
 	if op := rowOperations[f.Name]; op != nil && len(args) > 1 {
-		if key := op.key(a.kindOf(t), args); key != nil {
+		if key := op.key(a.tables.kindOf(t), args); key != nil {
 			return func(c copyCall) { c.onKey(key, op) }
 		}
 	}
@@ -143,14 +125,14 @@ func (c copyCall) onKey(key *value.V, op *rowOperation) {
 	d := c.d
 	found, missing := d.Get(c.rows, key)
 	objects := slices.DeleteFunc(slices.Clone(value.Alternatives(found)), func(object *value.V) bool {
-		return d.Meet(c.w.a.keysOf(c.t, object), key) == nil
+		return d.Meet(c.w.a.tables.keysOf(c.t, object), key) == nil
 	})
 	if missing && (!takesKeyJustRead(c.at) || d.Meet(key, d.Atom("$end_of_table")) != nil) {
 		objects = append(objects, nil)
 	}
 	if len(objects) > 1 {
-		d.Doubt(c.rows)
-		d.Doubt(found)
+		d.Blame(c.rows)
+		d.Blame(found)
 	}
 	for _, old := range objects {
 		op.run(rowCall{effect: c.effect, t: c.t, key: key, old: old, rows: c.rows})
@@ -160,7 +142,7 @@ func (c copyCall) onKey(key *value.V, op *rowOperation) {
 func (c copyCall) insertAll(objects []*value.V) {
 	rows := c.rows
 	for _, object := range objects {
-		rows = c.d.Put(rows, c.w.a.keysOf(c.t, object), object)
+		rows = c.d.Put(rows, c.w.a.tables.keysOf(c.t, object), object)
 	}
 	c.leaving(rows).returns(c.d.True)
 }
@@ -171,7 +153,7 @@ func (c copyCall) anyKey() {
 		c.returns(entry.Key)
 	}
 	if size := c.d.MapSize(c.rows); size.Lo == 0 {
-		c.d.Doubt(size)
+		c.d.Blame(size)
 		c.returns(c.d.Atom("$end_of_table"))
 	}
 }
@@ -208,7 +190,7 @@ func (c copyCall) selection(test func(object *value.V) (result *value.V, surely 
 			most += int(min(d.MapSize(c.rows).Hi-1, 1))
 		}
 		if missing {
-			d.Doubt(entry.Value)
+			d.Blame(entry.Value)
 		} else {
 			least++
 		}
@@ -217,7 +199,7 @@ func (c copyCall) selection(test func(object *value.V) (result *value.V, surely 
 		c.returns(d.Nil)
 	}
 	if least != most {
-		d.Doubt(c.rows)
+		d.Blame(c.rows)
 	}
 	if most == 1 {
 		c.returns(d.Cons(all, d.Nil))

@@ -43,7 +43,7 @@ func counterUpdateOf(kind tableKind, args []*value.V) (u counterUpdate, known bo
 
 func (c rowCall) updateCounter() {
 	a, d, object := c.w.a, c.w.a.d, c.old
-	kind := a.kindOf(c.t)
+	kind := a.tables.kindOf(c.t)
 	u, _ := counterUpdateOf(kind, c.args)
 	if object == nil && len(c.args) == 4 {
 		object = replace(d, c.args[3], kind.keypos-1, c.key)
@@ -93,13 +93,13 @@ func (c rowCall) counts(object *value.V, index int, by, sum *value.V, next func(
 		next(holder.moves(replace(d, object, index, sum), step), sum)
 	}
 	raises, lowers := by == d.Integer(1), by == d.Integer(-1)
-	a.countsInRows = a.countsInRows || raises && c.place != nil
+	a.tables.countsInRows = a.tables.countsInRows || raises && c.place != nil
 	if c.place == nil || a.Precision.Tickets == 0 {
 		way(c.ticket, Step{}, sum)
 		return
 	}
-	pool, _ := a.rowPlace(ticketFree, c.t, c.key, value.Key(index))
-	void, _ := a.rowPlace(ticketsVoid, c.t, c.key, 0)
+	pool, _ := a.tables.rowPlace(ticketFree, c.t, c.key, value.Key(index))
+	void, _ := a.tables.rowPlace(ticketsVoid, c.t, c.key, 0)
 	switch limit := int64(a.Precision.Tickets); {
 	case raises && c.ticket.pool == nil && (c.old != nil || isCount(object.Sub[index])):
 		way(ticket{pool, true}, Step{Take: places(pool)}, d.Meet(sum, d.Range(value.NegInf, limit)))
@@ -125,7 +125,7 @@ func (c rowCall) voidsTickets() Step {
 	if c.place == nil || c.w.a.Precision.Tickets == 0 {
 		return Step{}
 	}
-	void, _ := c.w.a.rowPlace(ticketsVoid, c.t, c.key, 0)
+	void, _ := c.w.a.tables.rowPlace(ticketsVoid, c.t, c.key, 0)
 	return Step{Give: places(void)}
 }
 
@@ -136,7 +136,7 @@ func (c rowCall) resets(object *value.V) Step {
 		return Step{}
 	}
 	for i, field := range object.Sub {
-		if i+1 != c.w.a.kindOf(c.t).keypos && !isCount(field) {
+		if i+1 != c.w.a.tables.kindOf(c.t).keypos && !isCount(field) {
 			return c.voidsTickets()
 		}
 	}

@@ -28,7 +28,7 @@ func (g *graph) className(c *value.Class) string {
 	if c.Foreign() {
 		return "outside"
 	}
-	return g.a.classes[c.ID].String()
+	return g.a.classes.byID[c.ID].String()
 }
 
 // Content prints the messages or reasons that a place stands for.
@@ -116,7 +116,7 @@ func (g *graph) NodeText(n *Node) string {
 		return "ending"
 	case n.kind == failing:
 		return "breaking " + n.text
-	case n.kind == entering && n.at == nil && n.fn == nil && n.class == g.a.outsider:
+	case n.kind == entering && n.at == nil && n.fn == nil && n.class == g.a.outside.class:
 		return "calls " + value.Format(n.vals[0], nil)
 	case n.kind == entering && n.at == nil && n.fn == nil:
 		return "starting"

@@ -31,7 +31,7 @@ var ownPid = &primitive{local: func(e *effect) { e.returns(e.self()) }}
 // there unless that is nil.
 func (e *effect) exchange(next *value.V) {
 	a, d, key := e.w.a, e.w.a.d, e.args[0]
-	for _, dictionary := range value.Alternatives(a.dictionaryOf(e.state)) {
+	for _, dictionary := range value.Alternatives(a.states.dictionaryOf(e.state)) {
 		old, missing := d.Get(dictionary, key)
 		if missing {
 			old = d.Join(old, d.Atom("undefined"))
@@ -39,14 +39,14 @@ func (e *effect) exchange(next *value.V) {
 		if e.reserved(key) {
 			old = d.Join(old, d.Anything(value.Hidden))
 		}
-		if a.holds(&e.class.exposed) {
+		if a.work.holds(&e.class.exposed) {
 			old = d.Join(old, d.Top)
 		}
 		done := e.fork()
 		if next != nil {
 			done.dictionary = d.Put(dictionary, key, next)
-			if a.holds(&e.class.exposed) && next != d.Missing {
-				a.escape(d.Tuple(key, next))
+			if a.work.holds(&e.class.exposed) && next != d.Missing {
+				a.outside.escape(d.Tuple(key, next))
 			}
 		}
 		for _, v := range d.Spread(old) {
@@ -73,10 +73,10 @@ func (e *effect) reserved(key *value.V) bool {
 func (e *effect) entry() *value.V {
 	a, d := e.w.a, e.w.a.d
 	keys, values := d.Any(value.Atoms), d.Anything(value.Hidden)
-	if a.holds(&e.class.exposed) {
+	if a.work.holds(&e.class.exposed) {
 		keys = d.Top
 	}
-	for _, dictionary := range value.Alternatives(a.dictionaryOf(e.state)) {
+	for _, dictionary := range value.Alternatives(a.states.dictionaryOf(e.state)) {
 		entries, _ := d.Entries(dictionary)
 		for _, entry := range entries {
 			keys, values = d.Join(keys, entry.Key), d.Join(values, entry.Value)

@@ -1,8 +1,6 @@
 package flow
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -20,8 +18,8 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 		case isExternal && external.Arity == len(args):
 			c.with(args, func(c *call) { c.remote(ir.MFA(external)) })
 		case f.Class != nil:
-			c.a.applyForeign(f)
-			c.leave(callee{prim: c.a.unknownFunction(ir.MFA{Name: "fun"}, "a fun from outside the program may do anything"), args: args})
+			c.a.outside.applyForeign(f)
+			c.leave(callee{prim: c.a.linker.unknownFunction(ir.MFA{Name: "fun"}, "a fun from outside the program may do anything"), args: args})
 		case isExternal || f.Code.Arity != len(args):
 			c.fails(d.Tuple(d.Atom("badarity"), d.Tuple(f, d.Prepend(args, d.Nil, false))))
 		default:
@@ -31,7 +29,7 @@ func (c *call) apply(fun *value.V, args []*value.V) {
 }
 
 func (c *call) applyLocal(f *value.V, size value.Symbolic, args []*value.V) {
-	captured, known := c.a.captured(f)
+	captured, known := c.a.code.captured(f)
 	if !known {
 		return
 	}
@@ -68,15 +66,15 @@ func (c *call) dynamic(module, function *value.V, args []*value.V) {
 
 // guess calls a function whose name or arity (then -1) is not known.
 func (c *call) guess(module, function *value.V, args []*value.V, arity int) {
-	if known := (precision.Guess{Kind: precision.NameKnown, Call: c.at}); c.a.makes(known) {
-		c.d.Doubt(module)
-		c.d.Doubt(function)
+	if known := (precision.Guess{Kind: precision.NameKnown, Call: c.at}); c.a.guesses.makes(known) {
+		c.d.Blame(module)
+		c.d.Blame(function)
 		c.leave(callee{prim: &primitive{local: func(e *effect) { e.refutes(known) }}})
 		return
 	}
 	c.offer(module, function, arity)
 	why := "a call whose module, function or arguments are computed may do anything"
-	c.leave(callee{prim: c.a.unknownFunction(computedCall, why), args: args})
+	c.leave(callee{prim: c.a.linker.unknownFunction(computedCall, why), args: args})
 }
 
 var computedCall = ir.MFA{Name: "apply"}
@@ -89,9 +87,9 @@ type offered struct {
 
 // offer leaves to the outside world any function of the project that may have the given name.
 func (c *call) offer(module, function *value.V, arity int) {
-	c.d.Doubt(module)
-	c.d.Doubt(function)
-	candidates := c.a.project.all(c.a)
+	c.d.Blame(module)
+	c.d.Blame(function)
+	candidates := c.a.code.project.all(c.a.work)
 	if name, known := module.AtomName(); known {
 		candidates = nil
 		if m := c.a.Program.Module(name); m != nil && m.Origin == ir.Project {
@@ -100,23 +98,16 @@ func (c *call) offer(module, function *value.V, arity int) {
 	}
 	for _, m := range candidates {
 		offer := offered{m, function, arity}
-		if c.a.offered[offer] {
+		if c.a.outside.offered[offer] {
 			continue
 		}
-		c.a.offered[offer] = true
-		for _, f := range c.a.exports(m) {
+		c.a.outside.offered[offer] = true
+		for _, f := range c.a.code.exports(m) {
 			if (arity < 0 || f.Arity == arity) && c.d.Meet(function, c.d.Atom(f.Name)) != nil || f.FuncName() == undefinedHandler {
-				c.a.because(computedCall, func() { c.a.escapeFunction(f.MFA()) })
+				c.a.outside.because(computedCall, func() { c.a.outside.escapeFunction(f.MFA()) })
 			}
 		}
 	}
-}
-
-func (a *analysis) exports(m *ir.Module) []*ir.Func {
-	if a.exported[m] == nil {
-		a.exported[m] = slices.SortedFunc(maps.Values(m.Exports), func(f, g *ir.Func) int { return cmp.Compare(f.Index, g.Index) })
-	}
-	return a.exported[m]
 }
 
 // argumentLists returns the lists of known length in v, and the elements of the
@@ -127,7 +118,7 @@ func (c *call) argumentLists(v *value.V) (exact [][]*value.V, open *value.V) {
 			exact = append(exact, args)
 			continue
 		}
-		c.d.Doubt(list)
+		c.d.Blame(list)
 		elem, improper := c.d.Elements(list)
 		if improper {
 			c.badarg()
@@ -181,7 +172,7 @@ func applyName(c *call) {
 			continue
 		}
 		c.fails(c.d.Atom("undef"))
-		for _, f := range c.a.exports(module) {
+		for _, f := range c.a.code.exports(module) {
 			if c.args[1].Is(f.Name) {
 				c.dynamic(m, c.args[1], slices.Repeat([]*value.V{open}, f.Arity))
 			}

@@ -20,7 +20,7 @@ type effect struct {
 // fork returns a copy of e, whose state may be changed.
 func (e *effect) fork() *effect {
 	before := e.history.blame
-	if e.history = e.w.a.drain(e.history); e.history.blame != before {
+	if e.history = e.w.a.blame.drain(e.history); e.history.blame != before {
 		e.history.blame.At = sourceOf(e.at, e.stack)
 	}
 	other := *e
@@ -93,7 +93,7 @@ func (e *effect) unsupported(what string) { e.w.halt(e.fork().cursor, lost, e.at
 
 // unknown treats a form of a primitive that is not modelled as an unknown function.
 func (e *effect) unknown() {
-	e.w.a.unknownFunction(e.name, "this form of "+e.name.String()+" is not modelled").local(e.fork())
+	e.w.a.linker.unknownFunction(e.name, "this form of "+e.name.String()+" is not modelled").local(e.fork())
 }
 
-func (e *effect) self() *value.V { return e.w.a.self(e.class) }
+func (e *effect) self() *value.V { return e.w.a.classes.self(e.class) }

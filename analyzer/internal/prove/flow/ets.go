@@ -4,17 +4,17 @@ import "rebar3_soter/analyzer/internal/prove/value"
 
 func insert(c *call, t *table) {
 	listed, _ := c.d.Elements(c.args[1])
-	c.a.put(t, c.d.Restrict(c.args[1], value.Tuples))
-	c.a.put(t, c.d.Restrict(listed, value.Tuples))
+	c.a.tables.put(t, c.d.Restrict(c.args[1], value.Tuples))
+	c.a.tables.put(t, c.d.Restrict(listed, value.Tuples))
 	c.returns(c.d.True)
 }
 
 // under lists the objects that may have the key.
 func (c *call) under(t *table, key *value.V) []*value.V {
 	var found []*value.V
-	c.a.noteKeys(t, key)
-	for _, object := range value.Alternatives(c.a.objects(t)) {
-		if object.Kind != value.Tuple || c.a.holds(&t.keyed) || c.d.Meet(c.a.keysOf(t, object), key) != nil {
+	c.a.tables.noteKeys(t, key)
+	for _, object := range value.Alternatives(c.a.tables.objects(t)) {
+		if object.Kind != value.Tuple || c.a.work.holds(&t.keyed) || c.d.Meet(c.a.tables.keysOf(t, object), key) != nil {
 			found = append(found, object)
 		}
 	}
@@ -24,7 +24,7 @@ func (c *call) under(t *table, key *value.V) []*value.V {
 func lookup(c *call, t *table) {
 	c.returns(c.d.Nil)
 	found := c.under(t, c.args[1])
-	if c.a.holds(&t.bag) {
+	if c.a.work.holds(&t.bag) {
 		c.returns(c.d.NonEmptyList(c.d.JoinAll(found)))
 		return
 	}
@@ -40,7 +40,7 @@ func lookupElement(c *call, t *table) {
 		c.returns(field)
 		fields = c.d.Join(fields, field)
 	}
-	if c.a.holds(&t.bag) {
+	if c.a.work.holds(&t.bag) {
 		c.returns(c.d.NonEmptyList(fields))
 	}
 	if len(c.args) == 4 {
@@ -52,11 +52,11 @@ func updateCounter(c *call, t *table) {
 	d := c.d
 	found := c.under(t, c.args[1])
 	if len(c.args) == 4 {
-		c.a.put(t, d.Restrict(d.Scramble(c.args[1], c.args[3]), value.Tuples))
+		c.a.tables.put(t, d.Restrict(d.Scramble(c.args[1], c.args[3]), value.Tuples))
 	}
 	for _, object := range found {
 		if object.Kind != value.Tuple {
-			c.a.put(t, d.Restrict(d.Scramble(object), value.Tuples))
+			c.a.tables.put(t, d.Restrict(d.Scramble(object), value.Tuples))
 			continue
 		}
 		fields := append([]*value.V(nil), object.Sub...)
@@ -65,7 +65,7 @@ func updateCounter(c *call, t *table) {
 				fields[i] = d.Join(f, d.Any(value.Ints))
 			}
 		}
-		c.a.put(t, d.Tuple(fields...))
+		c.a.tables.put(t, d.Tuple(fields...))
 	}
 	if c.args[2].May(value.Lists) {
 		c.returns(d.ListOf(d.Any(value.Ints)))
@@ -78,11 +78,11 @@ func updateCounter(c *call, t *table) {
 // matchFlat runs ets:match, or ets:match_object if whole is set, if the pattern is flat.
 func matchFlat(c *call, t *table, whole bool) bool {
 	pattern, flat := flatPatternOf(c.d, c.args[1])
-	if !flat || c.a.holds(&t.keyed) {
+	if !flat || c.a.work.holds(&t.keyed) {
 		return false
 	}
 	var all *value.V
-	for _, object := range value.Alternatives(c.a.objects(t)) {
+	for _, object := range value.Alternatives(c.a.tables.objects(t)) {
 		result, _ := pattern.matcher(c.d, whole)(object)
 		all = c.d.Join(all, result)
 	}
@@ -92,17 +92,17 @@ func matchFlat(c *call, t *table, whole bool) bool {
 
 // someKey runs a function that steps through the keys.
 func someKey(c *call, t *table) {
-	if c.a.holds(&t.keyed) {
+	if c.a.work.holds(&t.keyed) {
 		c.returns(scrambled(c, t))
 		return
 	}
-	c.returns(c.a.keysOf(t, c.a.objects(t)))
+	c.returns(c.a.tables.keysOf(t, c.a.tables.objects(t)))
 	c.returns(c.d.Atom("$end_of_table"))
 }
 
 // scrambled covers whatever can be made of the table and the other arguments.
 func scrambled(c *call, t *table) *value.V {
-	return c.d.Scramble(append([]*value.V{c.a.objects(t)}, c.args...)...)
+	return c.d.Scramble(append([]*value.V{c.a.tables.objects(t)}, c.args...)...)
 }
 
 // resume goes on with a continuation, whose table is known only by its parts.
@@ -110,7 +110,7 @@ func resume(c *call) {
 	c.badarg()
 	c.returns(c.d.Atom("$end_of_table"))
 	parts := c.d.Scramble(c.args[0])
-	uses, _ := c.a.tablesOf(parts)
+	uses, _ := c.a.tables.named(parts)
 	for _, use := range uses {
 		c.returns(scrambled(c, use.table))
 	}
@@ -127,7 +127,7 @@ func init() {
 		c.returns(c.d.True)
 		c.returns(c.d.False)
 	}
-	objects := func(c *call, t *table) { c.returns(c.d.ListOf(c.a.objects(t))) }
+	objects := func(c *call, t *table) { c.returns(c.d.ListOf(c.a.tables.objects(t))) }
 	parts := func(c *call, t *table) { c.returns(scrambled(c, t)) }
 	partLists := func(c *call, t *table) { c.returns(c.d.ListOf(scrambled(c, t))) }
 	onTable("insert", insert, 2)
@@ -151,11 +151,11 @@ func init() {
 	}, 2)
 	onTable("update_counter", updateCounter, 3, 4)
 	onTable("update_element", func(c *call, t *table) {
-		c.a.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
+		c.a.tables.put(t, c.d.Restrict(scrambled(c, t), value.Tuples))
 		either(c, t)
 	}, 3, 4)
 	onTable("select_replace", func(c *call, t *table) {
-		c.a.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
+		c.a.tables.put(t, c.d.Restrict(c.d.Scramble(scrambled(c, t), c.hiddenPid()), value.Tuples))
 		count(c, t)
 	}, 2)
 	onTable("first", someKey, 1)
@@ -183,9 +183,9 @@ func init() {
 		}
 	}, 1, 2)
 	define("ets", "whereis", primitive{pure: func(c *call) {
-		uses, _ := c.a.tablesOf(c.args[0])
+		uses, _ := c.a.tables.named(c.args[0])
 		for _, use := range uses {
-			c.a.because(c.name, func() { c.a.shareTable(use.table) })
+			c.a.outside.because(c.name, func() { c.a.tables.share(use.table) })
 		}
 		c.badarg()
 		c.returns(c.d.Join(c.d.Any(value.Refs), c.d.Atom("undefined")))

@@ -16,9 +16,9 @@ type finisher struct {
 
 func (g *graph) finish() *model.Graph {
 	a := g.a
-	a.effort = 0 // what is left is not counted, though it is held to the other limits
-	f := &finisher{graph: g, classes: make([]*model.Class, len(a.classes)), out: &model.Graph{
-		Steps: a.steps, Confirmed: g.confirmed(), CountsInRows: a.countsInRows, Findings: a.findings(),
+	a.meter.effort = 0 // what is left is not counted, though it is held to the other limits
+	f := &finisher{graph: g, classes: make([]*model.Class, len(a.classes.byID)), out: &model.Graph{
+		Steps: a.meter.steps, Confirmed: g.confirmed(), CountsInRows: a.tables.countsInRows, Findings: a.findings(),
 	}}
 	f.copyClasses()
 	f.copyPlaces()
@@ -42,14 +42,14 @@ func (g *graph) finish() *model.Graph {
 
 func (a *analysis) findings() model.Findings {
 	f := model.Findings{
-		Entered: a.reachedOrder, Executed: a.executed, Targets: map[ir.MFA]*ir.Func{}, Unknowns: a.unknown,
-		Names: map[string]bool{}, Tables: map[string]bool{}, AnyName: a.computedNames,
-		UserContracts: a.userContracts, Assumed: a.assumptions, Left: a.skipped, Flows: a.d.Flows(),
+		Entered: a.code.entered, Executed: a.code.executed, Targets: map[ir.MFA]*ir.Func{}, Unknowns: a.outside.unknown,
+		Names: map[string]bool{}, Tables: map[string]bool{}, AnyName: a.names.computed,
+		UserContracts: a.linker.userContracts, Assumed: a.outside.assumptions, Left: a.linker.skipped, Flows: a.d.Flows(),
 	}
-	for name, to := range a.targets {
+	for name, to := range a.linker.targets {
 		f.Targets[name] = to.fn
 	}
-	for key, n := range a.names {
+	for key, n := range a.names.byKey {
 		if key.isTable {
 			f.Tables[key.name] = n.claimed
 		} else {
@@ -103,13 +103,13 @@ func (f *finisher) copyClasses() {
 }
 
 func (f *finisher) copyPlaces() {
-	f.out.Places = each(f.a.places, func(p *Place) *model.Place {
+	f.out.Places = each(f.a.places.byID, func(p *Place) *model.Place {
 		return &model.Place{
 			ID: p.ID, IsMessage: p.Kind == Message, Class: f.class(p.Class), Sender: f.class(p.Sender), Flushed: p.Flushed,
 			Initial: p.Initial, Required: p.Kind == promiseKept, Value: p.content.value, Content: f.Content(p), Text: f.PlaceText(p),
 		}
 	})
-	for _, p := range f.a.places {
+	for _, p := range f.a.places.byID {
 		f.place(p).Implied = f.place(f.Implied(p))
 	}
 }
@@ -125,7 +125,7 @@ func (f *finisher) copyNode(n *Node) *model.Node {
 	case lost:
 		out.Unsupported = n.text
 	case frontier:
-		guess := f.a.frontiers[n.text]
+		guess := f.a.guesses.frontiers[n.text]
 		out.Guess = &guess
 	}
 	for r := n.regions; r != nil; r = r.outer {

@@ -10,8 +10,8 @@
 //   - A role tells apart the members that refinement has split off a family.
 //   - An activation runs the body of one function, which has no loops, along
 //     paths. A path has the function's registers and a history.
-//   - A history has blame, the doubts that say where the path had to guess, and
-//     facts, which bound unknown sizes. Only facts bear on soundness.
+//   - A history has blame, the losses of precision that made the path branch, and
+//     facts, the path condition on unknown sizes. Only facts bear on soundness.
 //   - A summary lists how a call ends if it needs no process. A function that
 //     does need one is effectful, and is stepped into.
 //   - A walk follows a process from one node to the next ones, through any number
@@ -24,17 +24,25 @@
 //     escaped. A class is exposed if its members run unknown code.
 //   - A monovariant analysis has about one state for each point in the code, as in
 //     the paper with k = 0. A modular one also takes other modules for the outside.
+//   - A slot is a position that holds values, such as a variable or a record field.
+//     A key is the part of a state's values that its slots keep apart.
+//   - A tie is one direction of a link, and a watch what the monitors of one class
+//     have in common. A holder is who may have a registered name.
+//   - A table has a summary of all its objects. A row is what it holds under one
+//     constant key, a copy all its rows as part of its owner's state, and a ticket
+//     the mark of a process that has raised a counter in a row.
+//
+// analysis.go lists the parts, each a type with its own state. Primitives are
+// defined in the file of their topic, as functions of a call or of an effect.
 package flow
 
 import (
 	"context"
-	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
-	"rebar3_soter/analyzer/internal/prove/value"
 )
 
 // Config is the input of one round.
@@ -70,10 +78,10 @@ func Analyse(ctx context.Context, config Config) (built *model.Graph, err error)
 	ownership := map[nameKey]bool{}
 	for {
 		a := newAnalysis(ctx, config)
-		a.ownership = ownership
+		a.names.ownership = ownership
 		a.start()
 		a.solve()
-		if a.restart || !a.confirmNames() {
+		if a.names.restart || !a.names.confirm() {
 			continue
 		}
 		if g := a.reachable(); a.confirmUnique(g) {
@@ -81,64 +89,4 @@ func Analyse(ctx context.Context, config Config) (built *model.Graph, err error)
 			return g.finish(), nil
 		}
 	}
-}
-
-type analysis struct {
-	Config
-	meter
-	d *value.Domain
-
-	budget budget
-	agenda
-	edgeCount int64
-	// unknowns counts the sizes that the running node has numbered.
-	unknowns int32
-	// restart says that a name was left to the outside and then registered.
-	restart bool
-
-	code
-	summaries
-	states
-	population
-	registry
-	tables
-	outside
-	guesses
-
-	initial *Node
-	// drivers are the tasks whose edges belong to no process.
-	drivers []*task
-}
-
-func newAnalysis(ctx context.Context, config Config) *analysis {
-	a := &analysis{
-		Config: config,
-		code:   newCode(), summaries: newSummaries(), states: newStates(),
-		population: newPopulation(), registry: newRegistry(), tables: newTables(), outside: newOutside(),
-		guesses: newGuesses(),
-	}
-	if a.budget = usualBudget; config.Precision.Monovariant {
-		a.budget = monovariantBudget
-	}
-	a.meter = meter{ctx: ctx, effort: config.Effort, memory: config.Memory, held: a.bytes, samples: map[*ir.Func]int{}}
-	a.d = value.NewDomain(config.Precision, a)
-	a.stackTrace = a.d.ListOf(a.d.Restrict(a.d.Anything(value.Hidden), value.Tuples))
-	return a
-}
-
-// start creates the first process, which runs the entry with any arguments.
-func (a *analysis) start() {
-	main := a.newProcessClass(&Class{Name: a.Entry.Name, key: "entry"})
-	main.Unique = true
-	a.initial = a.startNode(process{class: main}, a.d.Closure(a.Entry, nil), a.anyArguments(a.Entry.Arity))
-}
-
-func (a *analysis) anyArguments(n int) *value.V {
-	return a.d.Prepend(slices.Repeat([]*value.V{a.d.Top}, n), a.d.Nil, true)
-}
-
-// startNode is the node of a new process that calls erlang:apply with the given arguments.
-func (a *analysis) startNode(p process, args ...*value.V) *Node {
-	apply := primitives[ir.MFA{Module: "erlang", Name: "apply", Arity: len(args)}]
-	return a.node(state{process: p}, point{kind: entering, prim: apply}, args)
 }

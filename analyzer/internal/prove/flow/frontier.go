@@ -16,36 +16,34 @@ import (
 
 // guesses is what has been guessed.
 type guesses struct {
+	*setting
+
 	// frontiers gives the guess of each text of a frontier.
 	frontiers map[string]precision.Guess
 	// ended holds the ends that the graph goes past.
 	ended map[precision.End]bool
 }
 
-func newGuesses() guesses {
-	return guesses{frontiers: map[string]precision.Guess{}, ended: map[precision.End]bool{}}
-}
-
-func (a *analysis) makes(g precision.Guess) bool {
-	return a.Precision.Optimistic && !a.Precision.Refuted[g]
+func (gs *guesses) makes(g precision.Guess) bool {
+	return gs.Precision.Optimistic && !gs.Precision.Refuted[g]
 }
 
 // refutes stops the process where a guess is wrong.
 func (e *effect) refutes(g precision.Guess) {
-	text := fmt.Sprint(e.w.a.number(g))
-	e.w.a.frontiers[text] = g
+	text := fmt.Sprint(e.w.a.slots.number(g))
+	e.w.a.guesses.frontiers[text] = g
 	e.w.halt(e.fork().cursor, frontier, nil, text)
 }
 
 // mayEnd says whether the graph goes past the end of the process for a reason.
 func (e *effect) mayEnd(reason *value.V) bool {
 	a := e.w.a
-	ends := slices.DeleteFunc(a.endsOf(e.class, reason), func(end precision.End) bool { return a.Precision.Impossible[end] })
+	ends := slices.DeleteFunc(a.reasons.endsOf(e.class, reason), func(end precision.End) bool { return a.Precision.Impossible[end] })
 	if slices.ContainsFunc(ends, func(end precision.End) bool {
-		return !e.class.bornLinked || !a.makes(precision.Guess{Kind: precision.NeverEnds, End: end})
+		return !e.class.bornLinked || !a.guesses.makes(precision.Guess{Kind: precision.NeverEnds, End: end})
 	}) {
 		for _, end := range ends {
-			a.ended[end] = true
+			a.guesses.ended[end] = true
 		}
 		return true
 	}
@@ -58,12 +56,12 @@ func (e *effect) mayEnd(reason *value.V) bool {
 // holders is like that of the analysis, but may guess that the atom is known.
 func (e *effect) holders(atom *value.V) []holder {
 	a := e.w.a
-	if known := (precision.Guess{Kind: precision.NameKnown, Call: e.at}); !atom.Single() && a.makes(known) {
-		a.d.Doubt(atom)
+	if known := (precision.Guess{Kind: precision.NameKnown, Call: e.at}); !atom.Single() && a.guesses.makes(known) {
+		a.d.Blame(atom)
 		e.refutes(known)
 		return nil
 	}
-	return a.holders(atom)
+	return a.names.holders(atom)
 }
 
 func madeOnce(family precision.Family) precision.Guess {
@@ -77,11 +75,11 @@ func (e *effect) once(family precision.Family) []roleChoice {
 	switch {
 	case a.Precision.Single[family]:
 		return []roleChoice{{role: only}}
-	case !a.Precision.Once[family] || !a.makes(madeOnce(family)):
+	case !a.Precision.Once[family] || !a.guesses.makes(madeOnce(family)):
 		return nil
 	}
-	unmade, _ := a.place(placeKey{Kind: vacancy, name: string(family)})
-	made, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: 1})
+	unmade, _ := a.places.get(placeKey{Kind: vacancy, name: string(family)})
+	made, _ := a.places.get(placeKey{Kind: vacancy, name: string(family), key: 1})
 	e.when(made).refutes(madeOnce(family))
 	return []roleChoice{{only, Step{Take: places(unmade), Give: places(made)}}}
 }
@@ -90,8 +88,8 @@ func (e *effect) once(family precision.Family) []roleChoice {
 // That a name is known is not: it depends on the precision.
 func (g *graph) confirmed() (all []precision.Guess) {
 	for _, n := range g.Nodes {
-		guess := g.a.frontiers[n.text]
-		if n.kind == frontier && (guess.Kind == precision.MadeOnce || guess.Kind == precision.NeverEnds && !g.a.ended[guess.End]) {
+		guess := g.a.guesses.frontiers[n.text]
+		if n.kind == frontier && (guess.Kind == precision.MadeOnce || guess.Kind == precision.NeverEnds && !g.a.guesses.ended[guess.End]) {
 			all = append(all, guess)
 		}
 	}

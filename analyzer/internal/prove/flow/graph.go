@@ -88,7 +88,7 @@ func (a *analysis) reachable() *graph {
 	}
 	add := func(edges ...*Edge) {
 		for _, e := range edges {
-			if e.unless == nil || !a.isName(e.unless) {
+			if e.unless == nil || !a.names.isName(e.unless) {
 				visit(e.To)
 				visit(e.Spawn)
 				g.Edges = append(g.Edges, e)
@@ -96,7 +96,7 @@ func (a *analysis) reachable() *graph {
 		}
 	}
 	visit(a.initial)
-	for _, t := range a.drivers {
+	for _, t := range a.work.drivers {
 		add(t.edges...)
 	}
 	for i := 0; i < len(g.Nodes); i++ {
@@ -105,7 +105,7 @@ func (a *analysis) reachable() *graph {
 		for _, r := range n.readers {
 			add(r.edges...)
 		}
-		if interruption := a.interruptions[n.process.mortal()]; n.kind.mortal() && len(interruption.main.edges) > 0 {
+		if interruption := a.states.interruptions[n.process.mortal()]; n.kind.mortal() && len(interruption.main.edges) > 0 {
 			add(&Edge{From: n, To: interruption})
 		}
 	}
@@ -135,7 +135,7 @@ func (g *graph) starts() map[*Class][]*Node {
 }
 
 // Classes lists the classes of processes and references.
-func (g *graph) Classes() []*Class { return g.a.classes[firstClass:] }
+func (g *graph) Classes() []*Class { return g.a.classes.byID[firstClass:] }
 
 // Sender is the class whose message or end an edge puts in a mailbox, or nil.
 func (e *Edge) Sender() *Class {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/prove/model"
-	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
 
@@ -77,16 +76,3 @@ func (h history) then(next history) history {
 func (h history) or(other history) history {
 	return history{h.blame.Union(other.blame), h.facts.or(other.facts)}
 }
-
-// drain returns before with what the domain has had to guess since the last call.
-func (a *analysis) drain(before history) history {
-	if len(a.d.Doubts) > 0 {
-		before.blame, a.d.Doubts = &model.Blame{Doubts: a.d.Doubts, Left: before.blame}, nil
-	}
-	return before
-}
-
-// guessed is the history of a path that starts with what the domain has had to guess.
-func (a *analysis) guessed() history { return a.drain(history{}) }
-
-func (a *analysis) doubt(d precision.Doubt) { a.d.Doubts = append(a.d.Doubts, d) }

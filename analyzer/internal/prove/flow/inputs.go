@@ -55,7 +55,7 @@ func listOf(c *call) {
 	inner := &call{a: c.a, d: c.d, at: c.at}
 	inner.apply(c.args[0], nil)
 	if slices.ContainsFunc(inner.outcomes, func(o outcome) bool { return o.callee != nil }) {
-		c.enter(c.a.link(ir.MFA{Module: "soter", Name: "list_of", Arity: 1}))
+		c.enter(c.a.linker.link(ir.MFA{Module: "soter", Name: "list_of", Arity: 1}))
 		return
 	}
 	var elems []*value.V

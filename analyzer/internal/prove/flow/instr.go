@@ -22,7 +22,7 @@ func (x *activation) execute(in *ir.Instr, p path) {
 			return
 		}
 	}
-	d, args := x.a.d, x.a.operands(in, p.regs)
+	d, args := x.a.d, x.a.code.operands(in, p.regs)
 	switch in.Op {
 	case ir.OpMove:
 		for i, r := range in.Dst {
@@ -35,8 +35,8 @@ func (x *activation) execute(in *ir.Instr, p path) {
 		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], x.fn.Module.Origin != ir.Library))
 	case ir.OpClosure:
 		fun := d.Closure(in.Func, args)
-		if x.a.holds(&x.a.funsEscape) {
-			x.a.escape(fun)
+		if x.a.work.holds(&x.a.outside.funsEscape) {
+			x.a.outside.escape(fun)
 		}
 		x.yield(in, p, fun)
 	case ir.OpMatch:
@@ -65,7 +65,7 @@ func (x *activation) yield(in *ir.Instr, p path, v *value.V) {
 func (x *activation) raise(in *ir.Instr, p path, class, reason *value.V) {
 	landing := in.Catch
 	if landing == nil {
-		reason = x.a.blurException(class, reason)
+		reason = x.a.reasons.blurException(class, reason)
 		x.exits = append(x.exits, exit{path: p, kind: exitRaise, at: in, class: class, value: reason})
 		return
 	}
@@ -87,7 +87,7 @@ func (x *activation) narrow(in *ir.Instr, p *path, values []*value.V) {
 // quickMatch returns where a match surely goes with nothing bound or learnt, or nil.
 func (a *analysis) quickMatch(in *ir.Instr, regs []*value.V) *ir.Instr {
 	for i, pattern := range in.Patterns {
-		v := a.operand(&in.Args[i], regs)
+		v := a.code.operand(&in.Args[i], regs)
 		if value.Excludes(pattern, v) {
 			return in.Else
 		}
@@ -248,7 +248,7 @@ func buildKnownBits(c *call, regs []*value.V) bool {
 		}
 		t, ok := value.Concrete(regs[o.Reg])
 		if !ok {
-			c.d.Doubt(regs[o.Reg])
+			c.d.Blame(regs[o.Reg])
 			known, t = false, term.Nil{}
 		}
 		return t
@@ -267,7 +267,7 @@ func buildBits(c *call, regs []*value.V) {
 	safe, whole, bits := true, true, 0
 	for i := range c.at.Segments {
 		s := &c.at.Segments[i]
-		v := c.a.operand(&s.Value, regs)
+		v := c.a.code.operand(&s.Value, regs)
 		size, fixed := s.Size.Lit.(term.Int)
 		switch {
 		case s.Type >= ir.SegUTF8:
@@ -294,10 +294,10 @@ func buildBits(c *call, regs []*value.V) {
 
 // drain adds to a history what an instruction has had to guess.
 func (x *activation) drain(in *ir.Instr, known history) history {
-	for i := range x.a.d.Doubts {
-		x.a.d.Doubts[i].Library = x.fn.Module.Origin == ir.Library
+	for i := range x.a.d.Losses {
+		x.a.d.Losses[i].Library = x.fn.Module.Origin == ir.Library
 	}
-	after := x.a.drain(known)
+	after := x.a.blame.drain(known)
 	if after.blame != known.blame && x.fn.Module.Origin == ir.Project {
 		after.blame.At = in
 	}

@@ -28,12 +28,12 @@ func processInfo(c *call) {
 			harmless = harmless && harmlessInfo[name]
 		}
 	}
-	c.a.doubt(precision.Doubt{Unknown: c.name})
+	c.a.blame.note(precision.Loss{Unknown: c.name})
 	if harmless {
 		c.returns(d.Restrict(d.Data, value.Tuples|value.Lists))
 		return
 	}
-	c.a.because(c.name, c.a.escapeEverything)
+	c.a.outside.because(c.name, c.a.outside.escapeEverything)
 	c.returns(d.Restrict(d.Anything(value.Hidden), value.Tuples|value.Lists))
 }
 
@@ -46,8 +46,8 @@ func funInfo(c *call) {
 	// What the fun holds may go on to the outside, where hidden values are not followed.
 	for _, f := range c.d.Cases(c.d.Restrict(c.args[0], value.Funs)) {
 		if f.Code != nil {
-			captured, _ := c.a.captured(f)
-			c.a.because(c.name, func() { c.a.escape(c.d.Tuple(captured...)) })
+			captured, _ := c.a.code.captured(f)
+			c.a.outside.because(c.name, func() { c.a.outside.escape(c.d.Tuple(captured...)) })
 		}
 	}
 	c.returns(c.d.Restrict(c.d.Anything(value.Hidden), value.Tuples|value.Lists))
@@ -56,7 +56,7 @@ func funInfo(c *call) {
 // discovers defines a function that finds processes or tables without being told of them.
 func discovers(result func(*value.Domain) *value.V) primitive {
 	return primitive{pure: func(c *call) {
-		c.a.because(c.name, c.a.escapeEverything)
+		c.a.outside.because(c.name, c.a.outside.escapeEverything)
 		if c.returns(result(c.d)); len(c.args) > 0 {
 			c.badarg()
 		}
@@ -66,9 +66,9 @@ func discovers(result func(*value.Domain) *value.V) primitive {
 // serialises defines a function whose result can be turned back into its first argument.
 func serialises(result func(*value.Domain) *value.V) primitive {
 	return primitive{pure: func(c *call) {
-		c.a.because(c.name, func() { c.a.escape(c.args[0]) })
+		c.a.outside.because(c.name, func() { c.a.outside.escape(c.args[0]) })
 		if slices.ContainsFunc(c.d.Leaves(c.args[0]), func(leaf *value.V) bool { return leaf.Class == value.Hidden }) {
-			c.a.set(&c.a.hiddenSerialised)
+			c.a.work.set(&c.a.outside.hiddenSerialised)
 		}
 		if c.returns(result(c.d)); len(c.args) > 1 {
 			c.badarg()
@@ -89,7 +89,7 @@ func init() {
 	define("erlang", "fun_info", primitive{pure: funInfo}, 1, 2)
 	lead := discovers(func(d *value.Domain) *value.V { return d.True })
 	define("erlang", "group_leader", primitive{pure: func(c *call) {
-		c.a.set(&c.a.leaderSet)
+		c.a.work.set(&c.a.outside.leaderSet)
 		lead.pure(c)
 	}}, 2)
 	define("erlang", "processes", discovers(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Pids)) }), 0)
@@ -103,9 +103,9 @@ func init() {
 	define("erlang", "term_to_binary", serialises(func(d *value.Domain) *value.V { return d.Any(value.Binaries) }), 1, 2)
 	define("erlang", "term_to_iovec", serialises(func(d *value.Domain) *value.V { return d.ListOf(d.Any(value.Binaries)) }), 1, 2)
 	define("erlang", "binary_to_term", primitive{pure: func(c *call) {
-		c.a.doubt(precision.Doubt{Unknown: c.name})
-		c.a.set(&c.a.decoded)
-		if c.returns(c.d.Top); c.a.holds(&c.a.hiddenSerialised) {
+		c.a.blame.note(precision.Loss{Unknown: c.name})
+		c.a.work.set(&c.a.outside.decoded)
+		if c.returns(c.d.Top); c.a.work.holds(&c.a.outside.hiddenSerialised) {
 			c.returns(c.d.Anything(value.Hidden))
 		}
 		c.badarg()

@@ -37,7 +37,7 @@ type signalOrder struct {
 }
 
 func newSignalOrder(g *graph) *signalOrder {
-	o := &signalOrder{next: g.outgoing(), givers: make([][]*Edge, len(g.a.places)), starts: g.starts()}
+	o := &signalOrder{next: g.outgoing(), givers: make([][]*Edge, len(g.a.places.byID)), starts: g.starts()}
 	for _, e := range g.Edges {
 		for _, p := range e.Give {
 			o.givers[p.ID] = append(o.givers[p.ID], e)

@@ -34,30 +34,30 @@ func (h *heldTables) all() (tables []*table) {
 	return tables
 }
 
-func (a *analysis) holding(tables []*table) (held *heldTables) {
+func (ts *tables) holding(tables []*table) (held *heldTables) {
 	for _, t := range slices.Backward(tables) {
 		key := heldTables{t, held}
-		if a.heldSets[key] == nil {
-			a.heldSets[key] = &key
+		if ts.heldSets[key] == nil {
+			ts.heldSets[key] = &key
 		}
-		held = a.heldSets[key]
+		held = ts.heldSets[key]
 	}
 	return held
 }
 
-func (a *analysis) lifetimeFollowed(t *table) bool {
-	return a.Precision.Rows && !a.holds(&t.shared) && !a.holds(&t.loose)
+func (ts *tables) lifetimeFollowed(t *table) bool {
+	return ts.Precision.Rows && !ts.work.holds(&t.shared) && !ts.work.holds(&t.loose)
 }
 
-func (a *analysis) freeTableName(t *table) *Place {
-	p, _ := a.place(placeKey{Kind: tableNameFree, name: t.creations.items[0].name})
+func (ts *tables) freeName(t *table) *Place {
+	p, _ := ts.places.get(placeKey{Kind: tableNameFree, name: t.creations.items[0].name})
 	return p
 }
 
-func (a *analysis) heldTableName(t *table, owner *Class) *Place {
-	p, fresh := a.place(placeKey{Kind: tableNameHeld, Class: owner, name: t.creations.items[0].name})
+func (ts *tables) heldName(t *table, owner *Class) *Place {
+	p, fresh := ts.places.get(placeKey{Kind: tableNameHeld, Class: owner, name: t.creations.items[0].name})
 	if fresh {
-		t.holders.add(a, p)
+		t.holders.add(ts.work, p)
 	}
 	return p
 }
@@ -66,19 +66,19 @@ func (a *analysis) heldTableName(t *table, owner *Class) *Place {
 func (e *effect) takeTableName(t *table, done *effect, made Step) {
 	a, held := e.w.a, e.tables.all()
 	if len(held) >= maxHeldTables && !slices.Contains(held, t) {
-		a.set(&t.loose)
+		a.work.set(&t.loose)
 	}
 	switch {
-	case !a.lifetimeFollowed(t):
+	case !a.tables.lifetimeFollowed(t):
 		done.after(made).returns(e.args[0])
 		e.badarg()
 	case slices.Contains(held, t):
 		e.badarg()
 	default:
-		done.tables = a.holding(append(held, t))
-		done.after(made.and(Step{Take: places(a.freeTableName(t)), Give: places(a.heldTableName(t, e.class))})).returns(e.args[0])
-		for _, p := range t.holders.all(a) {
-			a.doubtIdentity(p.Class)
+		done.tables = a.tables.holding(append(held, t))
+		done.after(made.and(Step{Take: places(a.tables.freeName(t)), Give: places(a.tables.heldName(t, e.class))})).returns(e.args[0])
+		for _, p := range t.holders.all(a.work) {
+			a.blame.identity(p.Class)
 			e.when(p).badarg()
 		}
 	}
@@ -88,15 +88,15 @@ func (e *effect) takeTableName(t *table, done *effect, made Step) {
 func (e *effect) release(use tableUse) *effect {
 	a, t, done := e.w.a, use.table, e.fork()
 	done.copies = done.copies.without(t)
-	done.tables = a.holding(slices.DeleteFunc(e.tables.all(), func(held *table) bool { return held == t }))
+	done.tables = a.tables.holding(slices.DeleteFunc(e.tables.all(), func(held *table) bool { return held == t }))
 	switch {
-	case !a.lifetimeFollowed(t):
+	case !a.tables.lifetimeFollowed(t):
 		return done.after(Step{})
-	case a.kindOf(t).named:
-		return done.after(Step{Take: places(a.heldTableName(t, e.class)), Give: places(a.freeTableName(t))})
+	case a.tables.kindOf(t).named:
+		return done.after(Step{Take: places(a.tables.heldName(t, e.class)), Give: places(a.tables.freeName(t))})
 	}
-	a.set(&t.deleted)
-	return done.after(Step{Give: places(a.counter(tableDeleted, a.classOf(use.id)))})
+	a.work.set(&t.deleted)
+	return done.after(Step{Give: places(a.places.counter(tableDeleted, a.classes.of(use.id)))})
 }
 
 // dropTables lets a process that ends give up one of its named tables, and says
@@ -104,13 +104,13 @@ func (e *effect) release(use tableUse) *effect {
 func (e *effect) dropTables() (found bool) {
 	a, here := e.w.a, e.w.from
 	for _, t := range e.tables.all() {
-		if a.lifetimeFollowed(t) {
+		if a.tables.lifetimeFollowed(t) {
 			done := e.release(tableUse{table: t})
 			done.w.stop(done.cursor, here.point, here.vals...)
 			found = true
 		}
 	}
-	if found && a.holds(&e.class.exitSeen) {
+	if found && a.work.holds(&e.class.exitSeen) {
 		e.beginExit()
 	}
 	return found
@@ -118,34 +118,34 @@ func (e *effect) dropTables() (found bool) {
 
 // owns says whether the process has surely created the table that it names, and not deleted it.
 func (e *effect) owns(use tableUse) bool {
-	return e.copies.of(use.table) != nil && e.w.a.lifetimeFollowed(use.table) && (use.id.Kind != value.Ref || use.id.Own || use.id.Single())
+	return e.copies.of(use.table) != nil && e.w.a.tables.lifetimeFollowed(use.table) && (use.id.Kind != value.Ref || use.id.Own || use.id.Single())
 }
 
 // refusals adds the ways in which a call fails because of a table that the process
 // may not own. It says whether the call may also succeed.
 func (e *effect) refusals(use tableUse, writes bool) (allowed bool) {
 	a, t := e.w.a, use.table
-	creations := t.creations.all(a)
-	if len(creations) == 0 || !a.lifetimeFollowed(t) {
+	creations := t.creations.all(a.work)
+	if len(creations) == 0 || !a.tables.lifetimeFollowed(t) {
 		e.badarg()
-		return len(creations) > 0 || a.holds(&t.shared)
+		return len(creations) > 0 || a.work.holds(&t.shared)
 	}
 	if creations[0].named {
-		e.when(a.freeTableName(t)).badarg()
+		e.when(a.tables.freeName(t)).badarg()
 	}
 	for _, c := range creations {
 		forbidden := c.access == "private" || writes && c.access != "public"
 		// A fun that has escaped may run in the owner.
-		if allowed = allowed || !forbidden || !c.named && c.owner == e.class || e.class == a.outsider || c.owner == a.outsider; forbidden {
-			e.when(a.counter(tableMade, c.ref)).badarg()
+		if allowed = allowed || !forbidden || !c.named && c.owner == e.class || e.class == a.outside.class || c.owner == a.outside.class; forbidden {
+			e.when(a.places.counter(tableMade, c.ref)).badarg()
 		}
-		if !c.named && len(c.owner.deaths.all(a)) > 0 {
-			a.doubtIdentity(c.owner)
-			e.when(a.exitingPlace(c.owner)).badarg()
+		if !c.named && len(c.owner.deaths.all(a.work)) > 0 {
+			a.blame.identity(c.owner)
+			e.when(a.places.exiting(c.owner)).badarg()
 		}
-		if !c.named && a.holds(&t.deleted) {
-			a.doubtIdentity(c.ref)
-			e.when(a.counter(tableDeleted, c.ref)).badarg()
+		if !c.named && a.work.holds(&t.deleted) {
+			a.blame.identity(c.ref)
+			e.when(a.places.counter(tableDeleted, c.ref)).badarg()
 		}
 	}
 	return allowed

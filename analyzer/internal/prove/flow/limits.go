@@ -112,10 +112,3 @@ func (m *meter) stop(limit error) {
 	}
 	panic(abort{err})
 }
-
-// Rough sizes in bytes, which turn counts into a use of memory.
-const nodeBytes, edgeBytes = 900, 320
-
-func (a *analysis) bytes() int64 {
-	return a.d.Bytes() + int64(len(a.nodes)+len(a.summaryByKey))*nodeBytes + a.edgeCount*edgeBytes
-}

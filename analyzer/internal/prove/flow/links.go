@@ -5,29 +5,9 @@ import (
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/prove/model"
-	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
-
-// A tie is one direction of a link: the end of a member of peer signals the
-// class that lists the tie.
-type tie struct {
-	peer  *Class
-	place *Place
-	// loose is the complement of place, if both classes have one member.
-	loose *Place
-	// atBirth says that the link was made by spawning the peer.
-	atBirth bool
-	// asked is set for a link/1 that is still on its way when the peer ends.
-	asked *Place
-}
-
-func (a *analysis) recordTie(c *Class, t tie) {
-	if !slices.ContainsFunc(c.ties.items, func(old *tie) bool { return *old == t }) {
-		c.ties.add(a, &t)
-	}
-}
 
 func init() {
 	define("erlang", "link", primitive{shared: linkTo}, 1)
@@ -44,43 +24,18 @@ func init() {
 	}}, 1)
 }
 
-// bond returns the two places that say whether two classes of one member are linked.
-func (a *analysis) bond(x, y *Class) (linked, apart *Place) {
-	if x.ID > y.ID {
-		x, y = y, x
-	}
-	linked, _ = a.place(placeKey{Kind: tied, Class: x, other: y, name: "pair"})
-	apart, _ = a.place(placeKey{Kind: untied, Class: x, other: y})
-	return linked, apart
-}
-
-// tieUp returns the tokens that a new link between x and y takes and gives.
-func (a *analysis) tieUp(x, y *Class, atBirth bool) (take, give []*Place) {
-	if x.Unique && y.Unique {
-		linked, apart := a.bond(x, y)
-		a.recordTie(x, tie{peer: y, place: linked, loose: apart})
-		a.recordTie(y, tie{peer: x, place: linked, loose: apart})
-		return places(apart), places(linked)
-	}
-	down, _ := a.place(placeKey{Kind: tied, Class: x, other: y, key: flagKey(atBirth)})
-	up, _ := a.place(placeKey{Kind: tied, Class: y, other: x})
-	a.recordTie(x, tie{peer: y, place: down, atBirth: atBirth})
-	a.recordTie(y, tie{peer: x, place: up})
-	return nil, places(down, up)
-}
-
 // peers returns the classes of the program among the pids or ports of the first
 // argument, but for the caller's own pid. It calls outside for any others.
 func (e *effect) peers(own, outside func()) []*Class {
 	var classes []*Class
 	for _, pid := range e.need(0, value.Pids|value.Ports) {
-		switch e.w.a.use(pid); {
+		switch e.w.a.outside.use(pid); {
 		case pid.Kind != value.Pid || pid.Class.Foreign():
 			outside()
 		case pid.Own && own != nil:
 			own()
 		default:
-			classes = append(classes, e.w.a.classOf(pid))
+			classes = append(classes, e.w.a.classes.of(pid))
 		}
 	}
 	return classes
@@ -89,26 +44,26 @@ func (e *effect) peers(own, outside func()) []*Class {
 func linkTo(e *effect) {
 	a, d := e.w.a, e.w.a.d
 	succeed := func() { e.returns(d.True) }
-	for _, peer := range e.peers(succeed, func() { a.escapeClass(e.class); succeed(); e.fails("noproc") }) {
-		take, give := a.tieUp(e.class, peer, false)
-		asked, _ := a.place(placeKey{Kind: linkAsked, Class: e.class, other: peer})
+	for _, peer := range e.peers(succeed, func() { a.outside.escapeClass(e.class); succeed(); e.fails("noproc") }) {
+		take, give := a.signals.tieUp(e.class, peer, false)
+		asked, _ := a.places.get(placeKey{Kind: linkAsked, Class: e.class, other: peer})
 		underway := tie{peer: peer, place: give[0], asked: asked}
 		e.after(Step{Take: take, Give: append(give, asked)}).returns(d.True)
 		if take != nil {
 			underway.loose = take[0]
 			e.when(give[0]).returns(d.True)
 		}
-		a.recordTie(e.class, underway)
-		if len(peer.deaths.all(a)) == 0 {
+		a.signals.recordTie(e.class, underway)
+		if len(peer.deaths.all(a.work)) == 0 {
 			continue
 		}
-		a.doubtIdentity(peer)
-		late := places(a.exitingPlace(peer))
+		a.blame.identity(peer)
+		late := places(a.places.exiting(peer))
 		if e.trap != trapOn {
 			e.when(late[0]).fails("noproc")
 		}
 		if e.trap != trapOff {
-			p := a.post(letter{to: e.class, content: d.Tuple(d.Atom("EXIT"), a.pid(peer), d.Atom("noproc"))})
+			p := a.mailboxes.post(letter{to: e.class, content: d.Tuple(d.Atom("EXIT"), a.classes.pid(peer), d.Atom("noproc"))})
 			e.after(Step{Read: late, Give: places(p)}).returns(d.True)
 		}
 	}
@@ -121,16 +76,16 @@ func unlinkFrom(e *effect) {
 	succeed := func() { e.returns(d.True) }
 	for _, peer := range e.peers(succeed, succeed) {
 		if !peer.Unique || !e.class.Unique {
-			a.doubtIdentity(peer)
-			a.doubtIdentity(e.class)
+			a.blame.identity(peer)
+			a.blame.identity(e.class)
 			succeed()
 			continue
 		}
-		linked, apart := a.bond(e.class, peer)
+		linked, apart := a.places.bond(e.class, peer)
 		e.after(Step{Take: places(linked), Give: places(apart)}).returns(d.True)
 		e.when(apart).returns(d.True)
 		// A link that the peer has asked for may still be on its way.
-		asked, _ := a.place(placeKey{Kind: linkAsked, Class: peer, other: e.class})
+		asked, _ := a.places.get(placeKey{Kind: linkAsked, Class: peer, other: e.class})
 		e.when(asked).returns(d.True)
 	}
 }
@@ -138,7 +93,7 @@ func unlinkFrom(e *effect) {
 func sendExit(e *effect) {
 	a, d := e.w.a, e.w.a.d
 	outside := func() {
-		a.escape(d.Tuple(e.self(), e.args[1]))
+		a.outside.escape(d.Tuple(e.self(), e.args[1]))
 		e.returns(d.True)
 	}
 	if e.args[0].May(value.Refs) && a.Program.Release() >= exitToAliasRelease {
@@ -157,8 +112,8 @@ func (e *effect) exitToAlias(outside func()) {
 	a := e.w.a
 	e.returns(a.d.True)
 	for _, v := range a.d.Cases(a.d.Restrict(e.args[0], value.Refs)) {
-		a.use(v)
-		if ref := a.classOf(v); ref == nil {
+		a.outside.use(v)
+		if ref := a.classes.of(v); ref == nil {
 			outside()
 		} else if ref.owner != nil {
 			e.signal(ref.owner)
@@ -169,16 +124,16 @@ func (e *effect) exitToAlias(outside func()) {
 // signal sends the second argument to a class as an exit signal.
 func (e *effect) signal(target *Class) {
 	a := e.w.a
-	for _, reason := range a.reasons(e.args[1]) {
-		p, fresh := a.place(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasonKey(reason)})
-		if p.content.add(a, reason, a.rootSlot(reasonSlot)); fresh {
-			target.exits.add(a, p)
+	for _, reason := range a.reasons.kinds(e.args[1]) {
+		p, fresh := a.places.get(placeKey{Kind: exitSignal, Class: target, other: e.class, key: a.reasons.keyOf(reason)})
+		if p.content.add(a.work, reason, a.slots.root(reasonSlot)); fresh {
+			target.exits.add(a.work, p)
 		}
 		step := Step{Action: model.Signal, Give: places(p)}
 		// Signals from one sender keep their order, so none counts after one that is surely fatal.
-		if e.class.Unique && target.Unique && target != e.class && !a.holds(&target.traps) && !e.args[0].May(value.Refs) {
-			spared, _ := a.place(placeKey{Kind: unsignalled, Class: target, other: e.class})
-			struck, _ := a.place(placeKey{Kind: signalled, Class: target, other: e.class})
+		if e.class.Unique && target.Unique && target != e.class && !a.work.holds(&target.traps) && !e.args[0].May(value.Refs) {
+			spared, _ := a.places.get(placeKey{Kind: unsignalled, Class: target, other: e.class})
+			struck, _ := a.places.get(placeKey{Kind: signalled, Class: target, other: e.class})
 			if e.when(struck).returns(a.d.True); a.d.Meet(e.args[1], a.d.Atom("normal")) == nil {
 				step.Take, step.Give = places(spared), append(step.Give, struck)
 			} else {
@@ -205,7 +160,7 @@ func processFlag(e *effect) {
 			e.returns(d.Data)
 			e.badarg()
 		default:
-			d.Doubt(e.args[1])
+			d.Blame(e.args[1])
 			e.unsupported("process_flag(" + value.Format(which, nil) + ", _)")
 		}
 	}
@@ -219,10 +174,10 @@ func (e *effect) setTrap() {
 	}
 	for trap, flag := range [...]*value.V{trapOff: d.False, trapOn: d.True} {
 		if d.Meet(e.args[1], flag) != nil {
-			d.Doubt(e.args[1])
+			d.Blame(e.args[1])
 			done := e.fork()
 			if done.trap = trapping(trap); done.trap == trapOn {
-				a.set(&e.class.traps)
+				a.work.set(&e.class.traps)
 			}
 			done.after(Step{}).returns(old)
 		}
@@ -233,19 +188,12 @@ var isAlive = &primitive{shared: func(e *effect) {
 	a, d := e.w.a, e.w.a.d
 	for _, pid := range e.need(0, value.Pids) {
 		e.returns(d.True)
-		if c := a.classOf(pid); c == nil {
+		if c := a.classes.of(pid); c == nil {
 			e.returns(d.False)
 			e.badarg()
-		} else if len(c.deaths.all(a)) > 0 {
-			a.doubtIdentity(c)
-			e.when(a.counter(gone, c)).returns(d.False)
+		} else if len(c.deaths.all(a.work)) > 0 {
+			a.blame.identity(c)
+			e.when(a.places.counter(gone, c)).returns(d.False)
 		}
 	}
 }}
-
-// doubtIdentity notes that what holds of one member of c is taken to hold of any.
-func (a *analysis) doubtIdentity(c *Class) {
-	if !c.Unique && c.Family != "" {
-		a.doubt(precision.Doubt{Family: c.Family})
-	}
-}

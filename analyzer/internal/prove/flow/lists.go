@@ -86,7 +86,7 @@ func subtract(c *call) {
 		c.returns(c.d.Restrict(c.args[0], value.Lists))
 		return
 	}
-	c.d.Doubt(c.args[0])
+	c.d.Blame(c.args[0])
 	kept, exact := value.Spine(c.args[0])
 	taken, few := value.Spine(c.args[1])
 	switch {
@@ -114,12 +114,12 @@ func deleteOne(list int, found func(c *call, elem, rest *value.V) *value.V, abse
 		d, whole := c.d, c.args[list]
 		size, counted := value.Size(whole)
 		if !counted || size.Base == 0 || !whole.Only(value.Lists) || list == 2 && !d.Leq(c.args[1], d.Range(1, 1<<20)) {
-			c.enter(c.a.link(c.name))
+			c.enter(c.a.linker.link(c.name))
 			return
 		}
 		elem, improper := d.Elements(whole)
 		if improper {
-			c.enter(c.a.link(c.name))
+			c.enter(c.a.linker.link(c.name))
 			return
 		}
 		if elem != nil {
@@ -137,7 +137,7 @@ func deleteOne(list int, found func(c *call, elem, rest *value.V) *value.V, abse
 func rearrange(list int) func(*call) {
 	return func(c *call) {
 		if !slices.ContainsFunc(c.args, func(v *value.V) bool { return !v.Single() }) {
-			c.enter(c.a.link(c.name))
+			c.enter(c.a.linker.link(c.name))
 			return
 		}
 		for _, l := range c.d.Cases(c.args[list]) {
@@ -148,7 +148,7 @@ func rearrange(list int) func(*call) {
 			if elems, exact := value.Spine(l); exact && len(elems) < 2 {
 				c.returns(l)
 			} else {
-				c.d.Doubt(l)
+				c.d.Blame(l)
 				c.returns(c.d.NonEmptyList(elem))
 			}
 		}
@@ -171,7 +171,7 @@ func (c *call) scan(i int, test func(elem *value.V) (passes bool)) (exhausted bo
 			c.badarg()
 		}
 		if elem != nil {
-			c.d.Doubt(list)
+			c.d.Blame(list)
 			passes = test(elem) || list.Kind != value.List
 		}
 		exhausted = exhausted || passes
@@ -227,7 +227,7 @@ func keySearch(result func(*value.Domain, *value.V) *value.V) func(*call) {
 func split(c *call) {
 	elem, improper := c.d.Elements(c.args[1])
 	if _, exact := value.Spine(c.args[1]); exact || improper || !splitsAtFraction(c.at) {
-		c.enter(c.a.link(c.name))
+		c.enter(c.a.linker.link(c.name))
 		return
 	}
 	c.returns(c.d.Tuple(c.d.ListOf(elem), c.d.ListOf(elem)))
@@ -258,7 +258,7 @@ func sequence(c *call) {
 	}
 	length := d.Add(d.Subtract(to, from), d.Integer(1))
 	if length.Lo < 0 {
-		d.Doubt(length)
+		d.Blame(length)
 		c.fails(d.Atom("function_clause"))
 	}
 	if from.Single() && length.Single() && length.Lo >= 0 && length.Lo <= maxSequence {
@@ -269,7 +269,7 @@ func sequence(c *call) {
 		c.returns(d.Prepend(elems, d.Nil, true))
 		return
 	}
-	d.Doubt(length)
+	d.Blame(length)
 	if length.Lo <= 0 && length.Hi >= 0 {
 		c.returnsIf(d.Nil, from, d.Meet(to, d.Subtract(from, d.Integer(1))))
 	}

@@ -113,7 +113,7 @@ func unordered(d *value.Domain, m, tail *value.V, part func(*value.Domain, value
 	if d.MapSize(m).Lo > 0 {
 		return d.Append(d.NonEmptyList(elem), tail)
 	}
-	d.Doubt(d.MapSize(m))
+	d.Blame(d.MapSize(m))
 	return d.Append(d.ListOf(elem), tail)
 }
 

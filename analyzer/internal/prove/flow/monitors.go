@@ -28,6 +28,15 @@ type watchOptions struct {
 	tag   *value.V // nil for 'DOWN'
 }
 
+// monitors turns the end of a process into 'DOWN' messages.
+type monitors struct {
+	*setting
+	work      *worklist
+	blame     *blamer
+	places    *placeSet
+	mailboxes *mailboxes
+}
+
 func init() {
 	define("erlang", "monitor", primitive{shared: monitor}, 2, 3)
 	define("erlang", "demonitor", primitive{shared: demonitor}, 1, 2)
@@ -58,9 +67,9 @@ func (e *effect) monitorProcess(how watchOptions) {
 		}
 	}
 	for _, item := range e.need(1, value.Pids|value.Atoms|value.Tuples) {
-		switch a.use(item); {
+		switch a.outside.use(item); {
 		case item.Kind == value.Pid:
-			e.monitor(watch{target: a.classOf(item), item: d.Disown(item, nil), watchOptions: how}, nil)
+			e.monitor(watch{target: a.classes.of(item), item: d.Disown(item, nil), watchOptions: how}, nil)
 		case item.May(value.Atoms):
 			byName(item, d.ThisNode)
 		default:
@@ -85,13 +94,13 @@ func (e *effect) monitor(w watch, provided []*Place) {
 			e.after(ref.step.and(Step{Read: provided, Give: places(token)})).returns(ref.value(a, true))
 		}
 		if w.void {
-			done(a.down(ref.Class, a.d.Atom("noproc")), provided)
+			done(a.monitors.down(ref.Class, a.d.Atom("noproc")), provided)
 			continue
 		}
-		done(a.counter(armed, ref.Class), provided)
-		if w.target != nil && len(w.target.deaths.all(a)) > 0 {
-			a.doubtIdentity(w.target)
-			done(a.down(ref.Class, a.d.Atom("noproc")), append(places(a.counter(gone, w.target)), provided...))
+		done(a.places.counter(armed, ref.Class), provided)
+		if w.target != nil && len(w.target.deaths.all(a.work)) > 0 {
+			a.blame.identity(w.target)
+			done(a.monitors.down(ref.Class, a.d.Atom("noproc")), append(places(a.places.counter(gone, w.target)), provided...))
 		}
 	}
 }
@@ -103,49 +112,49 @@ func (e *effect) watch(w watch) []creation {
 	if w.tag != nil && w.tag.Holds(value.Refs) { // so that references cannot nest for ever
 		w.tag = a.d.Anything(value.Hidden)
 	}
-	ways := e.references(a.number(w))
+	ways := e.references(a.slots.number(w))
 	for _, ref := range ways {
 		if ref.fresh {
 			if ref.watch = &w; w.alias {
-				a.own(ref.Class, e.class)
+				a.classes.own(ref.Class, e.class)
 			}
-			a.driver(func() { a.fire(ref.Class) })
+			a.work.driver(func() { a.monitors.fire(ref.Class) })
 		}
 	}
 	return ways
 }
 
 // down returns the place of the message that a monitor sends.
-func (a *analysis) down(ref *Class, reason *value.V) *Place {
-	d, w := a.d, ref.watch
+func (m *monitors) down(ref *Class, reason *value.V) *Place {
+	d, w := m.d, ref.watch
 	tag := w.tag
 	if tag == nil {
 		tag = d.Atom("DOWN")
 	}
 	message := d.Tuple(tag, d.Ref(ref.Class, false), d.Atom("process"), w.item, reason)
-	return a.post(letter{to: w.watcher, from: w.target, watch: ref, content: message})
+	return m.mailboxes.post(letter{to: w.watcher, from: w.target, watch: ref, content: message})
 }
 
 // fire lets the monitors of a class send their messages.
-func (a *analysis) fire(ref *Class) {
-	w, token := ref.watch, a.counter(armed, ref)
+func (m *monitors) fire(ref *Class) {
+	w, token := ref.watch, m.places.counter(armed, ref)
 	switch {
 	case w.void:
 	case w.target == nil:
-		a.spontaneous(Step{Action: model.Arrive, Take: places(token), Give: places(a.down(ref, a.d.Top))})
+		m.work.spontaneous(Step{Action: model.Arrive, Take: places(token), Give: places(m.down(ref, m.d.Top))})
 	default:
-		for _, death := range w.target.deaths.all(a) {
-			step := Step{Action: model.Arrive, Take: places(token), Read: places(death), Give: places(a.down(ref, death.content.get(a)))}
+		for _, death := range w.target.deaths.all(m.work) {
+			step := Step{Action: model.Arrive, Take: places(token), Read: places(death), Give: places(m.down(ref, death.content.get(m.work)))}
 			if w.atBirth {
-				step.Take, step.Read = append(step.Take, a.notice(monitorNotice, death)), nil
+				step.Take, step.Read = append(step.Take, m.places.notice(monitorNotice, death)), nil
 			} else {
 				late := step
-				late.Give, late.late = places(a.down(ref, a.d.Atom("noproc"))), lateness{token, death}
-				a.doubtIdentity(w.target)
-				a.spontaneous(late)
+				late.Give, late.late = places(m.down(ref, m.d.Atom("noproc"))), lateness{token, death}
+				m.blame.identity(w.target)
+				m.work.spontaneous(late)
 			}
-			a.doubtIdentity(w.target)
-			a.spontaneous(step)
+			m.blame.identity(w.target)
+			m.work.spontaneous(step)
 		}
 	}
 }
@@ -171,22 +180,22 @@ func (e *effect) demonitor(o demonitorOptions) {
 		result = a.d.Join(a.d.True, a.d.False)
 	}
 	for _, v := range e.need(0, value.Refs) {
-		ref := a.classOf(v)
+		ref := a.classes.of(v)
 		if o.flush {
 			e.flushOrdered(v)
 		}
 		if ref == nil || !v.Own || ref.watch == nil {
 			// The monitor stays, which only adds a message.
 			if ref != nil {
-				a.doubtIdentity(ref)
+				a.blame.identity(ref)
 			}
 			e.returns(result)
 			continue
 		}
 		done := e.fork()
-		done.state = a.disown(e.state, ref)
-		done.after(Step{Tidy: a.counter(armed, ref)}).returns(result)
-		for _, p := range e.class.mailbox.all(a) {
+		done.state = a.states.disown(e.state, ref)
+		done.after(Step{Tidy: a.places.counter(armed, ref)}).returns(result)
+		for _, p := range e.class.mailbox.all(a.work) {
 			if p.watch == ref && o.flush {
 				done.after(Step{Take: places(p)}).returns(result)
 			} else if p.watch == ref {
@@ -202,7 +211,7 @@ func (e *effect) flushOrdered(ref *value.V) {
 	a, d := e.w.a, e.w.a.d
 	anything := d.Anything(value.Hidden)
 	pattern := d.Tuple(anything, ref, anything, anything, anything)
-	for _, p := range e.class.mailbox.all(a) {
-		p.Flushed = p.Flushed || p.Sender != nil && d.Meet(p.content.get(a), pattern) != nil
+	for _, p := range e.class.mailbox.all(a.work) {
+		p.Flushed = p.Flushed || p.Sender != nil && d.Meet(p.content.get(a.work), pattern) != nil
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 // A name is one that a process or a table may have.
@@ -38,19 +39,27 @@ func (k nameKey) taken() bool {
 	return slices.Contains(contract.ProcessNames, k.name)
 }
 
+// A registry holds the names of processes and tables, and finds who may have each.
 type registry struct {
-	names       map[nameKey]*name
-	allNames    growingList[*name]
-	namesShared flag
+	*setting
+	work    *worklist
+	blame   *blamer
+	places  *placeSet
+	tables  *tables
+	outside *outside
+
+	byKey     map[nameKey]*name
+	all       growingList[*name]
+	allShared flag
 	// ownership says of some names whether they are the program's, from earlier attempts.
 	ownership map[nameKey]bool
 	// told holds the atoms that the outside world may use as names.
 	told map[string]bool
-	// computedNames says that the program may register an atom that is not known.
-	computedNames bool
+	// computed says that the program may register an atom that is not known.
+	computed bool
+	// restart says that a name was left to the outside and then registered.
+	restart bool
 }
-
-func newRegistry() registry { return registry{names: map[nameKey]*name{}, told: map[string]bool{}} }
 
 func init() {
 	define("erlang", "register", primitive{shared: register}, 2)
@@ -58,88 +67,88 @@ func init() {
 	define("erlang", "whereis", primitive{shared: whereis}, 1)
 }
 
-func (a *analysis) name(key nameKey) *name {
-	n := a.names[key]
+func (r *registry) get(key nameKey) *name {
+	n := r.byKey[key]
 	if n == nil {
 		n = &name{nameKey: key}
-		if a.names[key] = n; key.isTable {
+		if r.byKey[key] = n; key.isTable {
 			n.table = &table{}
 		}
-		if a.allNames.add(a, n); a.namesShared.on || a.isOutsides(key) {
-			a.share(n)
+		if r.all.add(r.work, n); r.allShared.on || r.isOutsides(key) {
+			r.share(n)
 		}
 	}
 	return n
 }
 
-func (a *analysis) isOutsides(key nameKey) bool {
-	own, known := a.ownership[key]
-	return known && !own || key.taken() || a.told[key.name]
+func (r *registry) isOutsides(key nameKey) bool {
+	own, known := r.ownership[key]
+	return known && !own || key.taken() || r.told[key.name]
 }
 
 // claim notes that the program takes a name.
-func (a *analysis) claim(n *name) {
-	if !n.claimed && n.shared.on && !a.namesShared.on && !a.isOutsides(n.nameKey) {
-		a.restart, a.ownership[n.nameKey] = true, true
+func (r *registry) claim(n *name) {
+	if !n.claimed && n.shared.on && !r.allShared.on && !r.isOutsides(n.nameKey) {
+		r.restart, r.ownership[n.nameKey] = true, true
 	}
 	n.claimed = true
 }
 
-// confirmNames says whether the program takes each name that was thought its own.
+// confirm says whether the program takes each name that was thought its own.
 // One that it takes only if the outside has it first is the outside's.
-func (a *analysis) confirmNames() bool {
+func (r *registry) confirm() bool {
 	confirmed := true
-	for _, n := range a.allNames.items {
+	for _, n := range r.all.items {
 		if !n.claimed && !n.shared.on {
-			a.ownership[n.nameKey], confirmed = false, false
+			r.ownership[n.nameKey], confirmed = false, false
 		}
 	}
 	return confirmed
 }
 
-// abandonNames leaves to the outside the names that nothing has been found to
+// abandon leaves to the outside the names that nothing has been found to
 // take, and says whether there were any. It is called when all else is done.
-func (a *analysis) abandonNames() bool {
+func (r *registry) abandon() bool {
 	found := false
-	for _, n := range a.allNames.items {
-		if !n.claimed && !n.shared.on && !a.ownership[n.nameKey] {
-			a.share(n)
+	for _, n := range r.all.items {
+		if !n.claimed && !n.shared.on && !r.ownership[n.nameKey] {
+			r.share(n)
 			found = true
 		}
 	}
 	return found
 }
 
-func (a *analysis) share(n *name) {
-	if !a.set(&n.shared) {
+func (r *registry) share(n *name) {
+	if !r.work.set(&n.shared) {
 		return
 	}
 	for _, p := range n.held.items {
-		a.escapeClass(p.Class)
+		r.outside.escapeClass(p.Class)
 	}
 	if n.table != nil {
-		a.shareTable(n.table)
+		r.tables.share(n.table)
 	}
 }
 
-func (a *analysis) shareNames() {
-	if a.set(&a.namesShared) {
-		for _, n := range a.allNames.items {
-			a.share(n)
+func (r *registry) shareAll() {
+	if r.work.set(&r.allShared) {
+		for _, n := range r.all.items {
+			r.share(n)
 		}
 	}
 }
 
-func (a *analysis) shareNamesIn(v *value.V) {
-	for _, leaf := range a.d.Leaves(v) {
+func (r *registry) shareIn(v *value.V) {
+	for _, leaf := range r.d.Leaves(v) {
 		text, isAtom := leaf.AtomName()
-		if !isAtom || a.told[text] {
+		if !isAtom || r.told[text] {
 			continue
 		}
-		a.told[text] = true
+		r.told[text] = true
 		for _, key := range [...]nameKey{{text, false}, {text, true}, globalKey(text)} {
-			if n := a.names[key]; n != nil {
-				a.share(n)
+			if n := r.byKey[key]; n != nil {
+				r.share(n)
 			}
 		}
 	}
@@ -147,7 +156,7 @@ func (a *analysis) shareNamesIn(v *value.V) {
 
 // isName says whether an atom counts as a name for the check bad_send. It is asked
 // when the analysis is over.
-func (a *analysis) isName(n *name) bool { return n.claimed || a.Program.IsName(n.name) }
+func (r *registry) isName(n *name) bool { return n.claimed || r.Program.IsName(n.name) }
 
 // checkName breaks bad_send if a piece that is an atom may be no name.
 func (e *effect) checkName(atom *value.V) {
@@ -155,11 +164,11 @@ func (e *effect) checkName(atom *value.V) {
 	switch text, known := atom.AtomName(); {
 	case !slices.Contains(a.Checks, ir.CheckBadSend):
 	case known:
-		e.after(Step{unless: a.name(nameKey{name: text})}).breaks(ir.CheckBadSend)
+		e.after(Step{unless: a.names.get(nameKey{name: text})}).breaks(ir.CheckBadSend)
 	case a.Program.IsDerived() && atom.Origin == nil:
-		a.assume("an atom that is passed in or computed, and then sent to, is a name")
+		a.outside.assume("an atom that is passed in or computed, and then sent to, is a name")
 	default:
-		a.d.Doubt(atom)
+		a.d.Blame(atom)
 		e.breaks(ir.CheckBadSend)
 	}
 }
@@ -171,24 +180,24 @@ type holder struct {
 	provided []*Place
 }
 
-func (a *analysis) free(n *name) *Place {
-	p, _ := a.place(placeKey{Kind: nameFree, name: n.name})
+func (r *registry) free(n *name) *Place {
+	p, _ := r.places.get(placeKey{Kind: nameFree, name: n.name})
 	return p
 }
 
 // holders looks up a piece that is an atom.
-func (a *analysis) holders(atom *value.V) []holder {
+func (r *registry) holders(atom *value.V) []holder {
 	found := []holder{{nobody: true}, {}}
 	names := []*name{}
 	if text, known := atom.AtomName(); !known {
-		a.d.Doubt(atom)
-		names = a.allNames.all(a)
-	} else if n := a.name(nameKey{name: text}); !a.holds(&n.shared) {
-		found, names = []holder{{nobody: true, provided: places(a.free(n))}}, append(names, n)
+		r.d.Blame(atom)
+		names = r.all.all(r.work)
+	} else if n := r.get(nameKey{name: text}); !r.work.holds(&n.shared) {
+		found, names = []holder{{nobody: true, provided: places(r.free(n))}}, append(names, n)
 	}
 	for _, n := range names {
-		if !a.holds(&n.shared) {
-			for _, p := range n.held.all(a) {
+		if !r.work.holds(&n.shared) {
+			for _, p := range n.held.all(r.work) {
 				found = append(found, holder{class: p.Class, provided: places(p)})
 			}
 		}
@@ -204,23 +213,23 @@ func whereis(e *effect) {
 			if h.nobody {
 				result = a.d.Atom("undefined")
 			} else if h.class != nil {
-				result = a.pid(h.class)
+				result = a.classes.pid(h.class)
 			}
 			e.after(Step{Read: h.provided}).returns(result)
 		}
 	}
 }
 
-// ownName returns the name that a piece is, or nil if it is shared. To take or
+// own returns the name that a piece is, or nil if it is shared. To take or
 // drop a name that is not known shares them all.
-func (a *analysis) ownName(atom *value.V) *name {
+func (r *registry) own(atom *value.V) *name {
 	text, known := atom.AtomName()
 	if !known {
-		a.d.Doubt(atom)
-		a.shareNames()
+		r.d.Blame(atom)
+		r.shareAll()
 		return nil
 	}
-	if n := a.name(nameKey{name: text}); !a.holds(&n.shared) {
+	if n := r.get(nameKey{name: text}); !r.work.holds(&n.shared) {
 		return n
 	}
 	return nil
@@ -231,24 +240,24 @@ func register(e *effect) {
 	e.noticeUnregistered()
 	for _, atom := range e.need(0, value.Atoms) {
 		if text, known := atom.AtomName(); known {
-			a.claim(a.name(nameKey{name: text}))
+			a.names.claim(a.names.get(nameKey{name: text}))
 		} else {
-			a.computedNames = true
+			a.names.computed = true
 		}
 		for _, pid := range e.need(1, value.Pids|value.Ports) {
-			n := a.ownName(atom)
-			switch a.use(pid); {
+			n := a.names.own(atom)
+			switch a.outside.use(pid); {
 			case atom.Is("undefined"):
 				e.badarg()
 			case n == nil || pid.Kind != value.Pid || pid.Class.Foreign():
 				if n != nil {
-					a.share(n)
+					a.names.share(n)
 				}
-				a.escape(pid)
+				a.outside.escape(pid)
 				e.returns(d.True)
 				e.badarg()
 			default:
-				e.register(n, a.classOf(pid), pid.Own || pid.Single() && a.classOf(pid) == e.class)
+				e.register(n, a.classes.of(pid), pid.Own || pid.Single() && a.classes.of(pid) == e.class)
 			}
 		}
 	}
@@ -260,27 +269,27 @@ func (e *effect) register(n *name, c *Class, self bool) {
 		e.badarg()
 		return
 	}
-	for _, p := range slices.Concat(n.held.all(a), c.names.all(a)) {
+	for _, p := range slices.Concat(n.held.all(a.work), c.names.all(a.work)) {
 		if p.name == n.name || !self || p.Kind == nameGiven {
 			e.when(p).badarg()
 		}
 	}
-	if a.holds(&c.escaped) {
+	if a.work.holds(&c.escaped) {
 		e.badarg()
 	}
 	kind := nameTaken
 	if !self {
 		kind = nameGiven
-		if len(c.deaths.all(a)) > 0 {
-			e.when(a.exitingPlace(c)).badarg()
+		if len(c.deaths.all(a.work)) > 0 {
+			e.when(a.places.exiting(c)).badarg()
 		}
 	}
-	held := a.hold(n, kind, c)
-	step := Step{Take: places(a.free(n)), Give: places(held)}
+	held := a.names.hold(n, kind, c)
+	step := Step{Take: places(a.names.free(n)), Give: places(held)}
 	if self {
 		c.Registers = true
 		if c.role == winner || c.role == loser {
-			p, _ := a.place(placeKey{Kind: settled, name: string(c.Family)})
+			p, _ := a.places.get(placeKey{Kind: settled, name: string(c.Family)})
 			if c.role == winner {
 				step.Give = append(step.Give, p)
 			} else {
@@ -300,18 +309,18 @@ func (e *effect) knowName(name string, named bool) { e.process.name, e.named = n
 
 // hold returns the place of a name in the hands of c. A process that was given its
 // name does not give it back as it ends, so the name comes free at any time after.
-func (a *analysis) hold(n *name, kind PlaceKind, c *Class) *Place {
-	p, fresh := a.place(placeKey{Kind: kind, Class: c, name: n.name})
+func (r *registry) hold(n *name, kind PlaceKind, c *Class) *Place {
+	p, fresh := r.places.get(placeKey{Kind: kind, Class: c, name: n.name})
 	if !fresh {
 		return p
 	}
-	n.held.add(a, p)
-	c.names.add(a, p)
+	n.held.add(r.work, p)
+	c.names.add(r.work, p)
 	if kind == nameGiven {
-		a.driver(func() {
-			if len(c.deaths.all(a)) > 0 {
-				a.doubtIdentity(c)
-				a.spontaneous(Step{Take: places(p), Read: places(a.counter(gone, c)), Give: places(a.free(n))})
+		r.work.driver(func() {
+			if len(c.deaths.all(r.work)) > 0 {
+				r.blame.identity(c)
+				r.work.spontaneous(Step{Take: places(p), Read: places(r.places.counter(gone, c)), Give: places(r.free(n))})
 			}
 		})
 	}
@@ -322,7 +331,7 @@ func unregister(e *effect) {
 	a := e.w.a
 	e.noticeUnregistered()
 	for _, atom := range e.need(0, value.Atoms) {
-		n := a.ownName(atom)
+		n := a.names.own(atom)
 		switch {
 		case n == nil:
 			e.returns(a.d.True)
@@ -330,15 +339,15 @@ func unregister(e *effect) {
 		case e.named && e.process.name == n.name:
 			done := e.fork()
 			done.knowName("", false)
-			done.after(Step{Take: places(a.hold(n, nameTaken, e.class)), Give: places(a.free(n))}).returns(a.d.True)
+			done.after(Step{Take: places(a.names.hold(n, nameTaken, e.class)), Give: places(a.names.free(n))}).returns(a.d.True)
 		default:
-			e.when(a.free(n)).badarg()
-			for _, p := range n.held.all(a) {
-				step := Step{Take: places(p), Give: places(a.free(n))}
+			e.when(a.names.free(n)).badarg()
+			for _, p := range n.held.all(a.work) {
+				step := Step{Take: places(p), Give: places(a.names.free(n))}
 				if p.Kind == nameTaken {
-					lostBy, fresh := a.place(placeKey{Kind: nameLost, Class: p.Class, name: n.name})
+					lostBy, fresh := a.places.get(placeKey{Kind: nameLost, Class: p.Class, name: n.name})
 					if step.Give = append(step.Give, lostBy); fresh {
-						n.lostBy.add(a, lostBy)
+						n.lostBy.add(a.work, lostBy)
 					}
 				}
 				e.after(step).returns(a.d.True)
@@ -354,15 +363,32 @@ func (e *effect) noticeUnregistered() {
 		return
 	}
 	a, here := e.w.a, e.w.from
-	n := a.name(nameKey{name: e.process.name})
+	n := a.names.get(nameKey{name: e.process.name})
 	nameless := e.fork()
 	nameless.knowName("", false)
-	if a.holds(&n.shared) {
+	if a.work.holds(&n.shared) {
 		nameless.w.stop(nameless.cursor, here.point, here.vals...)
 	}
-	for _, p := range n.lostBy.all(a) {
+	for _, p := range n.lostBy.all(a.work) {
 		if p.Class == e.class {
 			a.walk(here, Step{Take: places(p)}, nameless.cursor).stop(nameless.cursor, here.point, here.vals...)
 		}
 	}
+}
+
+// global returns what is known of who may use a global name, or nil if it is computed.
+func (r *registry) global(v *value.V) *name {
+	t, known := value.Concrete(v)
+	if !known {
+		return nil
+	}
+	text, isAtom := v.AtomName()
+	if !isAtom {
+		text = term.Format(t)
+	}
+	n := r.get(globalKey(text))
+	if r.told[text] {
+		r.share(n)
+	}
+	return n
 }

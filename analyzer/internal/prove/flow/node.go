@@ -9,18 +9,18 @@ import (
 // What the models of the node's services ask about the release and the outside world.
 func init() {
 	define("soter", "property", primitive{pure: property}, 2)
-	define("soter", "setting", primitive{pure: setting}, 2)
+	define("soter", "setting", primitive{pure: readSetting}, 2)
 	define("soter", "descendants", primitive{local: descendants}, 0)
-	define("soter", "is_exposed", primitive{pure: func(c *call) { c.perhaps(c.a.holds(&c.a.namesShared)) }}, 0)
+	define("soter", "is_exposed", primitive{pure: func(c *call) { c.perhaps(c.a.work.holds(&c.a.names.allShared)) }}, 0)
 	define("soter", "claim_global", primitive{pure: func(c *call) {
-		if n := c.a.globalName(c.args[0]); n != nil {
-			c.a.claim(n)
+		if n := c.a.names.global(c.args[0]); n != nil {
+			c.a.names.claim(n)
 		}
 		c.returns(c.d.Atom("ok"))
 	}}, 1)
 	define("soter", "is_outside_global", primitive{pure: func(c *call) {
-		n := c.a.globalName(c.args[0])
-		c.perhaps(n == nil || c.a.holds(&n.shared))
+		n := c.a.names.global(c.args[0])
+		c.perhaps(n == nil || c.a.work.holds(&n.shared))
 	}}, 1)
 }
 
@@ -32,23 +32,6 @@ func (c *call) perhaps(possible bool) {
 }
 
 func globalKey(text string) nameKey { return nameKey{"global " + text, true} }
-
-// globalName returns what is known of who may use a global name, or nil if it is computed.
-func (a *analysis) globalName(v *value.V) *name {
-	t, known := value.Concrete(v)
-	if !known {
-		return nil
-	}
-	text, isAtom := v.AtomName()
-	if !isAtom {
-		text = term.Format(t)
-	}
-	n := a.name(globalKey(text))
-	if a.told[text] {
-		a.share(n)
-	}
-	return n
-}
 
 // eachAtom calls visit with each atom that v may be, and says whether it may be no other atom.
 func (c *call) eachAtom(v *value.V, visit func(term.Atom)) (complete bool) {
@@ -66,7 +49,7 @@ func (c *call) eachAtom(v *value.V, visit func(term.Atom)) (complete bool) {
 // answers returns what the release says. Where that is not known, it may hold any fun M:F/A.
 func (c *call) answers(t term.Term) {
 	if atom, _ := t.(term.Atom); atom == resource.Unknown {
-		c.a.set(&c.a.decoded)
+		c.a.work.set(&c.a.outside.decoded)
 	}
 	c.returns(c.d.Literal(t, false))
 }
@@ -78,7 +61,7 @@ func property(c *call) {
 	}
 }
 
-func setting(c *call) {
+func readSetting(c *call) {
 	var keys []term.Atom
 	complete := c.eachAtom(c.args[1], func(key term.Atom) { keys = append(keys, key) })
 	ofApplication := func(app term.Atom) {
@@ -87,7 +70,7 @@ func setting(c *call) {
 			c.answers(answer)
 		}
 		for _, text := range assumptions {
-			c.a.assumptions[text] = true
+			c.a.outside.assumptions[text] = true
 		}
 	}
 	if !c.args[0].Only(value.Atoms) || !c.args[1].Only(value.Atoms) {
@@ -103,13 +86,13 @@ func setting(c *call) {
 func descendants(e *effect) {
 	a := e.w.a
 	var pids []*value.V
-	for _, c := range a.spawned.all(a) {
+	for _, c := range a.classes.spawned.all(a.work) {
 		ancestor := c.Parent
 		for ancestor != nil && ancestor != e.class {
 			ancestor = ancestor.Parent
 		}
 		if ancestor != nil || c.Nested {
-			pids = append(pids, a.pid(c))
+			pids = append(pids, a.classes.pid(c))
 		}
 	}
 	e.returns(a.d.ListOf(a.d.JoinAll(pids)))

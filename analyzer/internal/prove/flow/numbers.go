@@ -12,8 +12,8 @@ type rangeOp func(d *value.Domain, a, b *value.V) *value.V
 
 func init() {
 	anyInteger := func(d *value.Domain, a, b *value.V) *value.V {
-		d.Doubt(a)
-		d.Doubt(b)
+		d.Blame(a)
+		d.Blame(b)
 		return d.Any(value.Ints)
 	}
 	pure("+", additive((*value.Domain).Add, 1), 2)
@@ -77,7 +77,7 @@ func division(op rangeOp) func(*call) {
 			divide(c)
 		}
 		if c.d.Meet(c.args[1], zero) != nil {
-			c.d.Doubt(c.args[1])
+			c.d.Blame(c.args[1])
 			c.fails(c.d.Atom("badarith"))
 		}
 	}

@@ -21,8 +21,8 @@ var tuning = []string{
 type optionReader struct {
 	// tag is the last tag of a monitor, which stands in the term as the atom tag.
 	tag *value.V
-	// doubtful says that a tuning option was left out, whose value may be invalid.
-	doubtful bool
+	// unsure says that a tuning option was left out, whose value may be invalid.
+	unsure bool
 }
 
 func (r *optionReader) list(v *value.V) (term.Term, bool) {
@@ -42,7 +42,7 @@ func (r *optionReader) list(v *value.V) (term.Term, bool) {
 			}
 			t = term.Tuple{term.Atom(name), t}
 		case !known && slices.Contains(tuning, name):
-			r.doubtful = true
+			r.unsure = true
 			continue
 		case !known:
 			return nil, false
@@ -70,12 +70,12 @@ func withOptions[T any](e *effect, list *value.V, parse func(int, term.Term) (T,
 		var r optionReader
 		t, known := r.list(piece)
 		if !known {
-			a.d.Doubt(piece)
+			a.d.Blame(piece)
 			unknown = true
 			continue
 		}
 		options, err := parse(a.Program.Release(), t)
-		if r.doubtful {
+		if r.unsure {
 			e.badarg()
 		}
 		if e.accepted(err, value.Format(piece, nil)) {
@@ -107,8 +107,8 @@ func (e *effect) optional(i int) *value.V {
 }
 
 // untested says whether the release is newer than any that the models are checked against.
-func (a *analysis) untested() bool { return a.Program.Release() > builtin.NewestRelease }
+func (s *setting) untested() bool { return s.Program.Release() > builtin.NewestRelease }
 
-func (a *analysis) mayDiffer(what string) string {
-	return fmt.Sprintf("%s, which may differ on OTP %d: the newest release that is known is %d", what, a.Program.Release(), builtin.NewestRelease)
+func (s *setting) mayDiffer(what string) string {
+	return fmt.Sprintf("%s, which may differ on OTP %d: the newest release that is known is %d", what, s.Program.Release(), builtin.NewestRelease)
 }

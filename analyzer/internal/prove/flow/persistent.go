@@ -13,22 +13,22 @@ func termName(key term.Term) nameKey { return nameKey{"persistent_term " + term.
 // program never puts, the outside may have left anything.
 func init() {
 	terms := func(c *call) *table {
-		if c.a.holds(&c.a.namesShared) {
-			c.a.shareTable(c.a.terms)
+		if c.a.work.holds(&c.a.names.allShared) {
+			c.a.tables.share(c.a.tables.terms)
 		}
-		return c.a.terms
+		return c.a.tables.terms
 	}
 	define("persistent_term", "put", primitive{pure: func(c *call) {
 		if key, known := value.Concrete(c.args[0]); known {
-			c.a.claim(c.a.name(termName(key)))
+			c.a.names.claim(c.a.names.get(termName(key)))
 		}
-		c.a.put(terms(c), c.d.Tuple(c.args...))
+		c.a.tables.put(terms(c), c.d.Tuple(c.args...))
 		c.returns(c.d.Atom("ok"))
 	}}, 2)
 	define("persistent_term", "get", primitive{pure: func(c *call) {
-		c.a.doubt(precision.Doubt{Unknown: c.name})
+		c.a.blame.note(precision.Loss{Unknown: c.name})
 		if len(c.args) == 0 {
-			c.returns(c.d.ListOf(c.d.Join(c.a.objects(terms(c)), c.d.Tuple(c.d.Top, c.d.Top))))
+			c.returns(c.d.ListOf(c.d.Join(c.a.tables.objects(terms(c)), c.d.Tuple(c.d.Top, c.d.Top))))
 			return
 		}
 		for _, pair := range c.under(terms(c), c.args[0]) {
@@ -40,7 +40,7 @@ func init() {
 		} else {
 			c.badarg()
 		}
-		if key, known := value.Concrete(c.args[0]); !known || c.a.holds(&c.a.name(termName(key)).shared) {
+		if key, known := value.Concrete(c.args[0]); !known || c.a.work.holds(&c.a.names.get(termName(key)).shared) {
 			c.returns(c.d.Top)
 		}
 	}}, 0, 1, 2)

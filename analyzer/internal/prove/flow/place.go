@@ -1,9 +1,6 @@
 package flow
 
-import (
-	"rebar3_soter/analyzer/internal/prove/precision"
-	"rebar3_soter/analyzer/internal/prove/value"
-)
+import "rebar3_soter/analyzer/internal/prove/value"
 
 // PlaceKind says what the tokens of a place stand for.
 type PlaceKind uint8
@@ -70,27 +67,36 @@ type Place struct {
 	content store
 }
 
-// place returns the one place for key, and whether it is new.
-func (a *analysis) place(key placeKey) (*Place, bool) {
-	p := a.placeByKey[key]
+// A placeSet holds the places, one for each key.
+type placeSet struct {
+	*setting
+	work *worklist
+
+	byID  []*Place
+	byKey map[placeKey]*Place
+}
+
+// get returns the one place for key, and whether it is new.
+func (ps *placeSet) get(key placeKey) (*Place, bool) {
+	p := ps.byKey[key]
 	if p != nil {
 		return p, false
 	}
-	p = &Place{ID: len(a.places), placeKey: key}
+	p = &Place{ID: len(ps.byID), placeKey: key}
 	switch key.Kind {
 	case unsignalled, nameFree, untied, noneMade, promiseKept, tableNameFree, rowEmpty, variableUnset:
 		p.Initial = 1
 	case vacancy:
 		p.Initial = int(flagKey(key.key == 0))
 	case ticketFree:
-		p.Initial = a.Precision.Tickets
+		p.Initial = ps.Precision.Tickets
 	}
-	a.placeByKey[key], a.places = p, append(a.places, p)
+	ps.byKey[key], ps.byID = p, append(ps.byID, p)
 	return p, true
 }
 
-func (a *analysis) counter(kind PlaceKind, c *Class) *Place {
-	p, _ := a.place(placeKey{Kind: kind, Class: c})
+func (ps *placeSet) counter(kind PlaceKind, c *Class) *Place {
+	p, _ := ps.get(placeKey{Kind: kind, Class: c})
 	return p
 }
 
@@ -99,59 +105,38 @@ func (g *graph) Implied(p *Place) *Place {
 	if p.watch == nil || p.watch.watch.target == nil {
 		return nil
 	}
-	return g.a.placeByKey[placeKey{Kind: gone, Class: p.watch.watch.target}]
+	return g.a.places.byKey[placeKey{Kind: gone, Class: p.watch.watch.target}]
 }
 
 func places(list ...*Place) []*Place { return list }
 
-func (a *analysis) rootSlot(name string) *precision.Slot {
-	return a.Precision.Slot(precision.Position{Kind: precision.Root, Name: name})
+// exiting has a token once a member of c has begun to end. It then refuses
+// links and names and loses its tables, and only after that gives up its own name.
+func (ps *placeSet) exiting(c *Class) *Place {
+	ps.work.set(&c.exitSeen)
+	return ps.counter(exiting, c)
 }
 
-const (
-	messageSlot = "a message"
-	objectSlot  = "the objects of a table"
-	reasonSlot  = "an exit reason"
-)
-
-// letter is a message about to be put in a mailbox.
-type letter struct {
-	to *Class
-	// from is nil if the message is not ordered with those of any process.
-	from, watch *Class
-	content     *value.V
-}
-
-// post returns the place for a letter. The receiver matches against the content
-// of the place, so it sees whatever any sender has put there.
-func (a *analysis) post(l letter) *Place {
-	slot, mode := a.rootSlot(messageSlot), a.Precision.Message
-	if len(l.to.mailbox.items) > a.budget.kinds {
-		mode = value.Coarse
-	}
-	key := placeKey{Kind: Message, Class: l.to, watch: l.watch, key: a.d.Key(l.content, slot, mode)}
-	if l.from != nil && l.from.Unique && l.to.Unique && (a.Precision.Order || a.Precision.Ordered[[2]precision.Family{l.from.Family, l.to.Family}]) && !a.holds(&l.to.exposed) {
-		key.Sender = l.from
-	}
-	key.other = a.symmetricMember(l.from)
-	p, fresh := a.place(key)
-	p.content.add(a, l.content, slot)
-	if fresh {
-		l.to.mailbox.add(a, p)
-	}
-	if a.holds(&l.to.exposed) {
-		a.escape(l.content)
-	}
+func (ps *placeSet) notice(kind PlaceKind, death *Place) *Place {
+	p, _ := ps.get(placeKey{Kind: kind, Class: death.Class, key: death.key})
 	return p
 }
 
-// tagKey keeps apart atoms, and tuples by their tag.
-func (a *analysis) tagKey(v *value.V) value.Key {
-	switch {
-	case v.Kind == value.Const:
-		return a.d.Compound(value.Key(v.ID))
-	case v.Kind == value.Tuple && len(v.Sub) > 0 && v.Sub[0].Kind == value.Const:
-		return a.d.Compound(value.Key(v.Sub[0].ID), 0)
+// bond returns the two places that say whether two classes of one member are linked.
+func (ps *placeSet) bond(x, y *Class) (linked, apart *Place) {
+	if x.ID > y.ID {
+		x, y = y, x
 	}
-	return 0
+	linked, _ = ps.get(placeKey{Kind: tied, Class: x, other: y, name: "pair"})
+	apart, _ = ps.get(placeKey{Kind: untied, Class: x, other: y})
+	return linked, apart
+}
+
+// activity returns the place with a token for each alias of c that has yet to let
+// its one message through, if it is of that kind. It may have more.
+func (ps *placeSet) activity(c *Class) []*Place {
+	if !c.once {
+		return nil
+	}
+	return places(ps.counter(aliasOpen, c))
 }

@@ -74,7 +74,7 @@ func booleans(d *value.Domain, v *value.V) (found []*value.V, rest *value.V) {
 		}
 	}
 	if len(found) > 1 || len(found) == 1 && rest != nil {
-		d.Doubt(v)
+		d.Blame(v)
 	}
 	return found, rest
 }
@@ -119,7 +119,7 @@ func (c *call) sort(test func(piece *value.V) (yes, no bool)) {
 		}
 	}
 	if sides[0] != nil && sides[1] != nil {
-		c.d.Doubt(c.args[0])
+		c.d.Blame(c.args[0])
 	}
 	c.returnsIf(c.d.True, sides[0])
 	c.returnsIf(c.d.False, sides[1])

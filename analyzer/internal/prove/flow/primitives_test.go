@@ -34,10 +34,10 @@ func scratch(program link.Resolver, seed uint64) (*analysis, *valuetest.Source) 
 	p.Fresh = seed%100 < 50
 	a := newAnalysis(context.Background(), Config{Program: program, Precision: p, Memory: 1 << 30})
 	class := func(unique, reference bool) *value.Class {
-		return a.addClass(&Class{Class: &value.Class{Unique: unique}, isReference: reference}).Class
+		return a.classes.add(&Class{Class: &value.Class{Unique: unique}, isReference: reference}).Class
 	}
 	pids, refs := []*value.Class{class(false, false), class(true, false), class(false, false)}, []*value.Class{class(false, true), class(true, true)}
-	a.escapeClass(a.classes[pids[2].ID])
+	a.outside.escapeClass(a.classes.byID[pids[2].ID])
 	return a, valuetest.NewSource(seed, a.d, pids, refs)
 }
 
@@ -53,7 +53,7 @@ func TestPureFunctionsCoverTheRealOutcome(t *testing.T) {
 	tested := 0
 	for _, name := range builtin.All() {
 		a, s := scratch(view, 0)
-		to := a.resolve(name)
+		to := a.linker.resolve(name)
 		// The iterators of erts_internal are opaque, and the analysis has its own.
 		if to.prim == nil || to.prim.pure == nil || name.Module == "erts_internal" {
 			continue

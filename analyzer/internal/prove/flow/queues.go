@@ -19,14 +19,14 @@ func init() {
 }
 
 func onQueue(c *call, needsElement bool) {
-	c.enter(c.a.link(c.name))
+	c.enter(c.a.linker.link(c.name))
 	queues := value.Alternatives(c.args[0])
 	if slices.ContainsFunc(queues, func(q *value.V) bool { return !isQueue(c.d, q) }) {
 		return
 	}
 	c.outcomes = slices.DeleteFunc(c.outcomes, func(o outcome) bool { return o.class != nil })
 	if needsElement && slices.ContainsFunc(queues, func(q *value.V) bool { return q.Sub[0].May(value.Nils) && q.Sub[1].May(value.Nils) }) {
-		c.d.Doubt(c.args[0])
+		c.d.Blame(c.args[0])
 		c.fails(c.d.Atom("empty"))
 	}
 }

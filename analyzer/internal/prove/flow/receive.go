@@ -24,37 +24,37 @@ type reader struct {
 func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 	a, n := w.a, w.from
 	if n.at.Next != nil {
-		for _, p := range n.class.mailbox.all(a)[len(n.readers):] {
+		for _, p := range n.class.mailbox.all(a.work)[len(n.readers):] {
 			r := &reader{task: task{rank: n.main.rank}, place: p}
 			r.run = func() { a.take(n, r) }
 			n.readers = append(n.readers, r)
-			a.schedule(&r.task)
+			a.work.schedule(&r.task)
 		}
 	}
 	if grown && n.at.Next != nil {
 		before := n.selected
-		n.selected = a.selectedKey(n)
+		n.selected = a.mailboxes.selectedKey(n)
 		for _, r := range n.readers {
 			if !r.refuses || n.selected != before {
-				a.schedule(&r.task)
+				a.work.schedule(&r.task)
 			}
 		}
 	}
 	d, in := a.d, n.at
-	timeout := a.operand(&in.Args[0], regs)
+	timeout := a.code.operand(&in.Args[0], regs)
 	valid := d.Range(0, math.MaxUint32)
-	if in.Else != nil && a.mayExpire(d.Meet(timeout, valid)) {
+	if in.Else != nil && a.timers.mayExpire(d.Meet(timeout, valid)) {
 		if timeout.May(value.Atoms) || a.IgnoreTimeoutsFrom > 0 {
-			d.Doubt(timeout)
+			d.Blame(timeout)
 		}
 		x := a.activate(n.class, in.Owner)
-		x.goTo(in.Else, path{regs: slices.Clone(regs), history: a.guessed()})
+		x.goTo(in.Else, path{regs: slices.Clone(regs), history: a.blame.guessed()})
 		a.walk(n, Step{Action: model.Timeout}, t).follow(t, x)
 	}
 	if !d.Leq(timeout, d.Join(valid, d.Atom("infinity"))) {
-		d.Doubt(timeout)
+		d.Blame(timeout)
 		x := a.activate(n.class, in.Owner)
-		x.raise(in, path{regs: regs, history: a.guessed()}, d.Atom("error"), d.Atom("timeout_value"))
+		x.raise(in, path{regs: regs, history: a.blame.guessed()}, d.Atom("error"), d.Atom("timeout_value"))
 		w.follow(t, x)
 	}
 }
@@ -71,66 +71,23 @@ func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given [
 	return x.run()
 }
 
-// A refusal is all that decides whether a receive rejects a message. Most pairs
-// are rejections, and many nodes differ only in what the clauses do not read.
-type refusal struct {
-	at      *ir.Instr
-	class   *Class
-	read    value.Key
-	message *value.V
-	escapes int
-}
-
-// selectedKey identifies the values that the clauses of the receive at n read.
-func (a *analysis) selectedKey(n *Node) value.Key {
-	read, known := a.selected[n.at]
-	if !known {
-		read = selectionReads(n.at)
-		a.selected[n.at] = read
-	}
-	parts := make([]value.Key, 0, 8)
-	for _, i := range read {
-		parts = append(parts, value.Key(n.vals[i].ID))
-	}
-	return a.d.Compound(parts...)
-}
-
-// selectionReads lists the indexes in Live of what the clauses of a receive read.
-func selectionReads(receive *ir.Instr) []int {
-	var regs []ir.Reg
-	seen := map[*ir.Instr]bool{}
-	for work := []*ir.Instr{receive.Next}; len(work) > 0; work = work[1:] {
-		if in := work[0]; !seen[in] && in.Op != ir.OpAccept {
-			seen[in] = true
-			regs, work = in.AppendReads(regs), append(work, in.Successors()...)
-		}
-	}
-	var read []int
-	for i, r := range receive.Live {
-		if slices.Contains(regs, r) {
-			read = append(read, i)
-		}
-	}
-	return read
-}
-
 func (a *analysis) take(n *Node, r *reader) {
-	content := r.place.content.get(a)
-	question := refusal{n.at, n.class, a.selectedKey(n), content, a.escapeCount}
-	if r.refuses = a.refused[question]; r.refuses {
-		a.read(&a.escapes)
+	content := r.place.content.get(a.work)
+	question := refusal{n.at, n.class, a.mailboxes.selectedKey(n), content, a.outside.escapeCount}
+	if r.refuses = a.mailboxes.refused[question]; r.refuses {
+		a.work.read(&a.outside.escapes)
 		r.skips = true
 		return
 	}
-	vals, s := a.numbered(n)
+	vals, s := a.sizes.numbered(n)
 	t := cursor{state: s}
 	if r.place.watch != nil {
-		t.state = a.disown(t.state, r.place.watch)
+		t.state = a.states.disown(t.state, r.place.watch)
 	}
 	r.skips = false
 	exits := a.selection(n, vals, content, nil)
 	r.refuses = !slices.ContainsFunc(exits, func(e exit) bool { return e.at.Op != ir.OpReject })
-	a.refused[question] = r.refuses
+	a.mailboxes.refused[question] = r.refuses
 	if r.place == n.class.fromOutside && n.at.InModel() {
 		exits = a.properCalls(n, vals, exits)
 	}

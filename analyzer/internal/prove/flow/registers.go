@@ -17,17 +17,24 @@ type arrival struct {
 	stack *frame
 }
 
-func (a *analysis) counts(c *Class) bool { return a.Precision.Sizes && c.Unique }
+// sizes numbers the unknown sizes of the node that is being run.
+type sizes struct {
+	*setting
+
+	unknowns int32
+}
+
+func (z *sizes) followedIn(c *Class) bool { return z.Precision.Sizes && c.Unique }
 
 // numbered returns the values and the state of a node, to be run from.
-func (a *analysis) numbered(n *Node) ([]*value.V, state) {
-	if !a.counts(n.class) {
+func (z *sizes) numbered(n *Node) ([]*value.V, state) {
+	if !z.followedIn(n.class) {
 		return n.vals, n.state
 	}
-	a.unknowns = 0
+	z.unknowns = 0
 	all := func(vals []*value.V) []*value.V {
 		return mapValues(vals, func(v *value.V) *value.V {
-			return a.d.Rewrite(v, func(part *value.V) *value.V { return a.d.Count(part, a.newUnknown(), new([]value.Fact)) })
+			return z.d.Rewrite(v, func(part *value.V) *value.V { return z.d.Count(part, z.newUnknown(), new([]value.Fact)) })
 		})
 	}
 	var frames func(*frame) *frame
@@ -37,7 +44,7 @@ func (a *analysis) numbered(n *Node) ([]*value.V, state) {
 		}
 		numbered := f.with(all(f.vals), nil)
 		if f.recursion != nil {
-			depth := a.newUnknown()
+			depth := z.newUnknown()
 			numbered.depth = &depth
 		}
 		numbered.next = frames(f.next)
@@ -48,9 +55,9 @@ func (a *analysis) numbered(n *Node) ([]*value.V, state) {
 	return vals, s
 }
 
-func (a *analysis) newUnknown() value.Symbolic {
-	a.unknowns++
-	return value.Symbolic{Base: a.unknowns}
+func (z *sizes) newUnknown() value.Symbolic {
+	z.unknowns++
+	return value.Symbolic{Base: z.unknowns}
 }
 
 // countNew gives a result whose size is not known an unknown of its own.
@@ -59,23 +66,23 @@ func (x *activation) countNew(p *path, v *value.V) *value.V {
 		return v
 	}
 	var facts []value.Fact
-	v = x.a.d.Count(v, x.a.newUnknown(), &facts)
+	v = x.a.d.Count(v, x.a.sizes.newUnknown(), &facts)
 	p.history = p.history.learn(facts...)
 	return v
 }
 
-func (a *analysis) uncountAll(vals []*value.V) []*value.V {
-	if !a.Precision.Sizes {
+func (z *sizes) uncountAll(vals []*value.V) []*value.V {
+	if !z.Precision.Sizes {
 		return vals
 	}
-	return mapValues(vals, a.d.Uncount)
+	return mapValues(vals, z.d.Uncount)
 }
 
-func (a *analysis) uncountStack(f *frame) *frame {
-	if f == nil || !a.Precision.Sizes {
+func (z *sizes) uncountStack(f *frame) *frame {
+	if f == nil || !z.Precision.Sizes {
 		return f
 	}
-	plain := f.with(a.uncountAll(f.vals), a.uncountStack(f.next))
+	plain := f.with(z.uncountAll(f.vals), z.uncountStack(f.next))
 	plain.depth = nil
 	return plain
 }

@@ -20,7 +20,7 @@ type roleChoice struct {
 func (e *effect) roles(family precision.Family) []roleChoice {
 	a := e.w.a
 	vacant := func(i int) *Place {
-		p, _ := a.place(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
+		p, _ := a.places.get(placeKey{Kind: vacancy, name: string(family), key: value.Key(i)})
 		return p
 	}
 	if once := e.once(family); once != nil {
@@ -35,7 +35,7 @@ func (e *effect) roles(family precision.Family) []roleChoice {
 		for i := range a.Precision.Witnesses {
 			step := Step{Take: places(vacant(i)), Give: places(vacant(i + 1))}
 			if family == a.Precision.Symmetric { // any member may be any witness, whenever it is born
-				own, _ := a.place(placeKey{Kind: vacancy, name: fmt.Sprint(family, i)})
+				own, _ := a.places.get(placeKey{Kind: vacancy, name: fmt.Sprint(family, i)})
 				step = Step{Take: places(own)}
 			}
 			all = append(all, roleChoice{witness + role(i), step})
@@ -55,7 +55,7 @@ func (e *effect) recency(family precision.Family) []roleChoice {
 		return []roleChoice{{role: whole}}
 	}
 	at := func(kind PlaceKind) *Place {
-		p, _ := a.place(placeKey{Kind: kind, Class: e.class, name: string(family)})
+		p, _ := a.places.get(placeKey{Kind: kind, Class: e.class, name: string(family)})
 		return p
 	}
 	none, owed, kept := at(noneMade), at(lastOwed), at(promiseKept)
@@ -72,20 +72,4 @@ func (s Step) and(t Step) Step {
 	t.Take, t.Read = slices.Concat(t.Take, s.Take), slices.Concat(t.Read, s.Read)
 	t.Give, t.Creates = slices.Concat(t.Give, s.Give), slices.Concat(t.Creates, s.Creates)
 	return t
-}
-
-// witnessesIn lists the witnesses whose pids a new process is given, so that
-// what serves a witness is not confused with what serves the others.
-func (a *analysis) witnessesIn(vals []*value.V) []value.Key {
-	var found []value.Key
-	for _, v := range vals {
-		switch {
-		case a.Precision.Witnesses == 0 || !v.Holds(value.Pids) && !v.Holds(value.Funs):
-		case v.Kind != value.Pid:
-			found = append(found, a.witnessesIn(value.Children(v))...)
-		case a.classOf(v) != nil && a.classOf(v).role >= witness:
-			found = append(found, value.Key(v.Class.ID))
-		}
-	}
-	return found
 }

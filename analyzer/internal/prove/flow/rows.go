@@ -132,13 +132,13 @@ func (c rowCall) stores(object *value.V) *effect {
 func (c rowCall) moves(object *value.V, more Step) *effect {
 	a, done := c.w.a, c.fork()
 	if object != c.old {
-		a.put(c.t, object)
+		a.tables.put(c.t, object)
 	}
 	if c.place == nil {
 		done.copies = done.copies.with(c.t, a.d.Exchange(c.rows, c.key, c.old, object))
 		return done
 	}
-	if rows := done.copies.of(c.t); rows != nil && a.copied(c.t) {
+	if rows := done.copies.of(c.t); rows != nil && a.tables.copied(c.t) {
 		var changed *value.V
 		for _, piece := range value.Alternatives(rows) {
 			changed = a.d.Join(changed, a.d.Exchange(piece, c.key, c.old, object))
@@ -148,24 +148,24 @@ func (c rowCall) moves(object *value.V, more Step) *effect {
 	if object == c.old {
 		return done.after(more.and(Step{Read: places(c.place)}))
 	}
-	return done.after(more.and(Step{Take: places(c.place), Give: places(a.row(c.t, c.key, object))}))
+	return done.after(more.and(Step{Take: places(c.place), Give: places(a.tables.row(c.t, c.key, object))}))
 }
 
 // rowPlace returns a place about one key of a table.
-func (a *analysis) rowPlace(kind PlaceKind, t *table, key *value.V, detail value.Key) (*Place, bool) {
-	return a.place(placeKey{Kind: kind, Class: t.creations.items[0].ref, name: value.Format(key, nil), key: a.d.Compound(value.Key(key.ID), detail)})
+func (ts *tables) rowPlace(kind PlaceKind, t *table, key *value.V, detail value.Key) (*Place, bool) {
+	return ts.places.get(placeKey{Kind: kind, Class: t.creations.items[0].ref, name: value.Format(key, nil), key: ts.d.Compound(value.Key(key.ID), detail)})
 }
 
 // row returns the place that says that a table has an object under key, or nothing.
-func (a *analysis) row(t *table, key, object *value.V) *Place {
+func (ts *tables) row(t *table, key, object *value.V) *Place {
 	if object == nil {
-		p, _ := a.rowPlace(rowEmpty, t, key, 0)
+		p, _ := ts.rowPlace(rowEmpty, t, key, 0)
 		return p
 	}
-	slot := a.rootSlot(objectSlot)
-	p, fresh := a.rowPlace(rowFull, t, key, a.d.Key(object, slot, precision.Auto))
-	if p.content.add(a, object, slot); fresh {
-		t.fullRows(key).add(a, p)
+	slot := ts.slots.root(objectSlot)
+	p, fresh := ts.rowPlace(rowFull, t, key, ts.d.Key(object, slot, precision.Auto))
+	if p.content.add(ts.work, object, slot); fresh {
+		t.fullRows(key).add(ts.work, p)
 	}
 	return p
 }
@@ -183,16 +183,16 @@ func (t *table) fullRows(key *value.V) *growingList[*Place] {
 // onRow runs a call for each thing that may be under a key, if the key has a token.
 func (e *effect) onRow(t *table, key *value.V, run func(rowCall)) (followed bool) {
 	a, d := e.w.a, e.w.a.d
-	if !a.Precision.Rows || key == nil || len(t.creations.all(a)) == 0 || a.holds(&t.several) || a.holds(&t.bag) || a.holds(&t.keyed) {
+	if !a.Precision.Rows || key == nil || len(t.creations.all(a.work)) == 0 || a.work.holds(&t.several) || a.work.holds(&t.bag) || a.work.holds(&t.keyed) {
 		return false
 	}
-	if d.Doubt(key); !isPlain(key) || d.Meet(key, t.unfollowed.get(a)) != nil {
+	if d.Blame(key); !isPlain(key) || d.Meet(key, t.unfollowed.get(a.work)) != nil {
 		return false
 	}
 	key = d.Plain(key)
-	run(rowCall{effect: e, t: t, key: key, place: a.row(t, key, nil)})
-	for _, p := range t.fullRows(key).all(a) {
-		for _, old := range value.Alternatives(p.content.get(a)) {
+	run(rowCall{effect: e, t: t, key: key, place: a.tables.row(t, key, nil)})
+	for _, p := range t.fullRows(key).all(a.work) {
+		for _, old := range value.Alternatives(p.content.get(a.work)) {
 			run(rowCall{effect: e, t: t, key: key, old: old, place: p})
 		}
 	}

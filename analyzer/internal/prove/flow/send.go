@@ -34,26 +34,10 @@ func newAlias(e *effect) {
 
 func (e *effect) newReference(owner *Class, once bool) {
 	a := e.w.a
-	for _, ref := range e.references(a.number(owner), flagKey(once)) {
-		a.own(ref.Class, owner)
+	for _, ref := range e.references(a.slots.number(owner), flagKey(once)) {
+		a.classes.own(ref.Class, owner)
 		ref.once = once
-		e.after(ref.step.and(Step{Give: a.activity(ref.Class)})).returns(ref.value(a, false))
-	}
-}
-
-// activity returns the place with a token for each alias of c that has yet to let
-// its one message through, if it is of that kind. It may have more.
-func (a *analysis) activity(c *Class) []*Place {
-	if !c.once {
-		return nil
-	}
-	return places(a.counter(aliasOpen, c))
-}
-
-// own makes the references of c aliases of the processes of owner, unless that is nil.
-func (a *analysis) own(c, owner *Class) {
-	if c.owner = owner; owner != nil && c.escaped.on {
-		a.escapeClass(owner)
+		e.after(ref.step.and(Step{Give: a.places.activity(ref.Class)})).returns(ref.value(a, false))
 	}
 }
 
@@ -74,28 +58,19 @@ func (e *effect) sendWithOptions(result *value.V) {
 	})
 }
 
-func (a *analysis) foreign(v *value.V) bool {
-	for _, leaf := range a.d.Leaves(v) {
-		if leaf.Class != nil && leaf.Class.Foreign() {
-			return true
-		}
-	}
-	return false
-}
-
 // send delivers e.args[1] to e.args[0] at once. A real message may take longer,
 // but the receiver need not take it any sooner.
 func (e *effect) send(result *value.V) {
 	a, d := e.w.a, e.w.a.d
 	message := e.args[1]
 	for _, to := range d.Cases(e.args[0]) {
-		switch a.use(to); {
+		switch a.outside.use(to); {
 		case to.Kind == value.Pid:
-			e.deliver(a.classOf(to), Step{}, result)
+			e.deliver(a.classes.of(to), Step{}, result)
 		case to.Kind == value.Ref:
-			e.sendToAlias(a.classOf(to), result)
+			e.sendToAlias(a.classes.of(to), result)
 		case to.May(value.Ports):
-			a.escape(message)
+			a.outside.escape(message)
 			e.returns(result)
 		case to.May(value.Atoms):
 			e.checkName(to)
@@ -118,37 +93,23 @@ func (e *effect) send(result *value.V) {
 	}
 }
 
-// nameAtNode returns the names in a piece that may be {Name, Node}, and whether
-// it may be anything else.
-func (a *analysis) nameAtNode(v *value.V) (name *value.V, other bool) {
-	atom := a.d.Any(value.Atoms)
-	pair := a.d.Tuple(atom, atom)
-	if other = !a.d.Leq(v, pair); other {
-		a.d.Doubt(v)
-	}
-	for _, alt := range value.Alternatives(a.d.Meet(v, pair)) {
-		name = a.d.Join(name, alt.Sub[0])
-	}
-	return name, other
-}
-
 // deliver sends the message to a class, or to the outside if that is nil.
 func (e *effect) deliver(to *Class, needs Step, result *value.V) {
 	a := e.w.a
 	if to == nil {
-		a.escape(e.args[1])
+		a.outside.escape(e.args[1])
 		if e.at.InModel() {
-			a.tell(e.args[1])
+			a.outside.tell(e.args[1])
 		}
 		e.returns(result)
 		return
 	}
 	kinds := value.Alternatives(e.args[1])
 	if len(kinds) > 1 {
-		a.d.Doubt(e.args[1])
+		a.d.Blame(e.args[1])
 	}
 	for _, message := range kinds {
-		p := a.post(letter{to: to, from: e.class, content: message})
+		p := a.mailboxes.post(letter{to: to, from: e.class, content: message})
 		e.after(needs.and(Step{Action: model.Send, Give: places(p)})).returns(result)
 	}
 }
@@ -168,9 +129,9 @@ func (e *effect) sendToAlias(ref *Class, result *value.V) {
 		e.returns(result)
 	default:
 		if ref.once {
-			e.w.a.doubtIdentity(ref)
+			e.w.a.blame.identity(ref)
 		}
-		e.deliver(ref.owner, Step{Take: e.w.a.activity(ref)}, result)
+		e.deliver(ref.owner, Step{Take: e.w.a.places.activity(ref)}, result)
 		// Where order is not kept, a message that is never taken is as good as dropped.
 		if p := e.w.a.Precision; p.Order || p.Ordered[[2]precision.Family{e.class.Family, ref.owner.Family}] || ref.once {
 			e.returns(result)
@@ -185,8 +146,31 @@ func (e *effect) sendToName(name, result *value.V, unregistered func(*effect)) {
 			continue
 		}
 		if h.class == nil {
-			e.w.a.tell(e.args[1])
+			e.w.a.outside.tell(e.args[1])
 		}
 		e.deliver(h.class, Step{Read: h.provided}, result)
 	}
+}
+
+func (s *setting) foreign(v *value.V) bool {
+	for _, leaf := range s.d.Leaves(v) {
+		if leaf.Class != nil && leaf.Class.Foreign() {
+			return true
+		}
+	}
+	return false
+}
+
+// nameAtNode returns the names in a piece that may be {Name, Node}, and whether
+// it may be anything else.
+func (s *setting) nameAtNode(v *value.V) (name *value.V, other bool) {
+	atom := s.d.Any(value.Atoms)
+	pair := s.d.Tuple(atom, atom)
+	if other = !s.d.Leq(v, pair); other {
+		s.d.Blame(v)
+	}
+	for _, alt := range value.Alternatives(s.d.Meet(v, pair)) {
+		name = s.d.Join(name, alt.Sub[0])
+	}
+	return name, other
 }

@@ -65,7 +65,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 	a, d := e.w.a, e.w.a.d
 	b := birth{family: e.family(), essence: d.Compound(flagKey(how.link), flagKey(how.monitor))}
 	if a.Precision.Monovariant {
-		b.shape = a.number(a.nameOf(body))
+		b.shape = a.slots.number(a.nameOf(body))
 	} else if a.Precision.Context == precision.Auto {
 		whole := d.Tuple(body...)
 		b.shape, b.sketch = d.Key(whole, nil, value.Signature), sketch(whole, 6)
@@ -73,7 +73,7 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 	for _, r := range e.roles(b.family) {
 		b := b
 		if b.role = r.role; b.role < witness {
-			b.shape = d.Compound(append(a.witnessesIn(body), b.shape)...)
+			b.shape = d.Compound(append(a.classes.witnessesIn(body), b.shape)...)
 		}
 		child, fresh := e.classFor(b, false)
 		if fresh {
@@ -81,18 +81,18 @@ func (e *effect) spawnBody(body []*value.V, how spawnOptions) {
 		}
 		step := r.step
 		step.Action, step.Creates = model.Spawn, []*Class{child}
-		step.Spawn = a.startNode(process{class: child}, body...)
-		result := a.newest(a.pid(child))
+		step.Spawn = a.states.start(process{class: child}, body...)
+		result := a.classes.newest(a.classes.pid(child))
 		if how.link {
-			take, give := a.tieUp(e.class, child, true)
+			take, give := a.signals.tieUp(e.class, child, true)
 			step.Take, step.Give = append(step.Take, take...), append(step.Give, give...)
 		}
 		if !how.monitor {
 			e.after(step).returns(result)
 			continue
 		}
-		for _, ref := range e.watch(watch{target: child, item: a.pid(child), atBirth: true, watchOptions: how.watch}) {
-			watched := ref.step.and(Step{Give: places(a.counter(armed, ref.Class))}).and(step)
+		for _, ref := range e.watch(watch{target: child, item: a.classes.pid(child), atBirth: true, watchOptions: how.watch}) {
+			watched := ref.step.and(Step{Give: places(a.places.counter(armed, ref.Class))}).and(step)
 			e.after(watched).returns(d.Tuple(result, ref.value(a, true)))
 		}
 	}
@@ -138,20 +138,20 @@ func (a *analysis) nameOf(body []*value.V) string {
 		}
 	}
 	has := func(name string) bool { return slices.ContainsFunc(atoms, func(v *value.V) bool { return v.Is(name) }) }
-	for _, m := range a.project.items {
+	for _, m := range a.code.project.items {
 		if !has(m.Name) {
 			continue
 		}
 		if has("soter_supervisor") {
 			return m.Name + " (supervisor)"
 		}
-		if i := slices.IndexFunc(a.exports(m), func(f *ir.Func) bool { return has(f.Name) && f.Name != "init" }); i >= 0 {
-			return a.exports(m)[i].Name
+		if i := slices.IndexFunc(a.code.exports(m), func(f *ir.Func) bool { return has(f.Name) && f.Name != "init" }); i >= 0 {
+			return a.code.exports(m)[i].Name
 		}
 		return m.Name
 	}
 	// A behaviour's callbacks are in the last module to be named that has started it.
-	for _, fn := range slices.Backward(a.reachedOrder) {
+	for _, fn := range slices.Backward(a.code.entered) {
 		if m := fn.Module; m.Origin == ir.Library && has(m.Name) && m.Exports[ir.FuncName{Name: "init", Arity: 1}] != nil {
 			return m.Name
 		}

@@ -48,20 +48,6 @@ type segment struct {
 	age        int
 }
 
-// saved lists the registers that are live across a call.
-func (a *analysis) saved(call *ir.Instr) []ir.Reg {
-	regs, known := a.saves[call]
-	if !known {
-		for _, r := range call.Live {
-			if slices.Contains(call.Next.Live, r) || call.Catch != nil && slices.Contains(call.Catch.Live, r) {
-				regs = append(regs, r)
-			}
-		}
-		a.saves[call] = regs
-	}
-	return regs
-}
-
 func gather(regs []*value.V, which []ir.Reg) []*value.V {
 	vals := make([]*value.V, len(which))
 	for i, r := range which {
@@ -78,12 +64,23 @@ func scatter(fn *ir.Func, which []ir.Reg, vals []*value.V) []*value.V {
 	return regs
 }
 
+// stacks pushes, compares and widens stacks, and holds the segments of recursions.
+type stacks struct {
+	*setting
+	work  *worklist
+	blame *blamer
+	slots *slotIndex
+	code  *code
+
+	recursions map[recursionKey]*recursion
+}
+
 // push returns the stack of s with a frame for call.
-func (a *analysis) push(s state, call *ir.Instr, regs []*value.V) *frame {
+func (k *stacks) push(s state, call *ir.Instr, regs []*value.V) *frame {
 	if call.Tail {
 		return s.stack
 	}
-	top := &frame{call: call, vals: gather(regs, a.saved(call)), next: s.stack}
+	top := &frame{call: call, vals: gather(regs, k.code.saved(call)), next: s.stack}
 	var earlier *frame
 	repeats := 0
 	for f := s.stack; f != nil; f = f.next {
@@ -93,15 +90,15 @@ func (a *analysis) push(s state, call *ir.Instr, regs []*value.V) *frame {
 			}
 		}
 	}
-	if repeats <= a.Precision.Unroll[call] {
+	if repeats <= k.Precision.Unroll[call] {
 		return top
 	}
 	marker := earlier.next
 	if marker == nil || marker.recursion == nil || marker.recursion.call != call {
-		marker = &frame{recursion: a.recursionAt(s.class, call, earlier.next), depth: &value.Symbolic{}, next: earlier.next}
+		marker = &frame{recursion: k.recursionAt(s.class, call, earlier.next), depth: &value.Symbolic{}, next: earlier.next}
 	}
 	marker = marker.deeper(1)
-	a.storeSegment(marker.recursion, a.disownStack(graft(s.stack, earlier.next, nil), nil))
+	k.storeSegment(marker.recursion, k.disown(graft(s.stack, earlier.next, nil), nil))
 	top.next = marker
 	return top
 }
@@ -115,12 +112,12 @@ func (f *frame) deeper(n int32) *frame {
 	return marker
 }
 
-func (a *analysis) recursionAt(class *Class, call *ir.Instr, below *frame) *recursion {
-	key := recursionKey{class, call, nil, a.shapeOf(below), a.stackKey(below, a.Precision.Data)}
-	if a.recursions[key] == nil {
-		a.recursions[key] = &recursion{call: call}
+func (k *stacks) recursionAt(class *Class, call *ir.Instr, below *frame) *recursion {
+	key := recursionKey{class, call, nil, k.shapeOf(below), k.keyOf(below, k.Precision.Data)}
+	if k.recursions[key] == nil {
+		k.recursions[key] = &recursion{call: call}
 	}
-	return a.recursions[key]
+	return k.recursions[key]
 }
 
 // graft copies the frames from top down to end, which is left out, onto base.
@@ -135,34 +132,34 @@ func (f *frame) with(vals []*value.V, next *frame) *frame {
 	return &frame{call: f.call, vals: vals, region: f.region, recursion: f.recursion, depth: f.depth, next: next}
 }
 
-func (a *analysis) storeSegment(r *recursion, top *frame) {
-	fresh := &segment{top: top, shape: a.shapeOf(top)}
-	if len(r.segments) < a.budget.segments {
-		fresh.key = a.stackKey(top, a.Precision.Data)
+func (k *stacks) storeSegment(r *recursion, top *frame) {
+	fresh := &segment{top: top, shape: k.shapeOf(top)}
+	if len(r.segments) < k.budget.segments {
+		fresh.key = k.keyOf(top, k.Precision.Data)
 	}
 	for _, old := range r.segments {
 		if old.shape == fresh.shape && old.key == fresh.key {
-			if wider := a.widenStack(old.top, top, old.age); wider != old.top {
+			if wider := k.widen(old.top, top, old.age); wider != old.top {
 				old.top = wider
 				old.age++
-				a.wake(&r.dependency)
+				k.work.wake(&r.dependency)
 			}
 			return
 		}
 	}
 	r.segments = append(r.segments, fresh)
-	a.wake(&r.dependency)
+	k.work.wake(&r.dependency)
 }
 
 // unfold returns the ways in which a cursor goes on from the marker on top of its
 // stack, each with a segment there.
-func (a *analysis) unfold(t cursor) []cursor {
+func (k *stacks) unfold(t cursor) []cursor {
 	marker := t.stack
-	a.read(&marker.recursion.dependency)
+	k.work.read(&marker.recursion.dependency)
 	if marker.recursion.call != nil {
-		a.doubt(precision.Doubt{Call: marker.recursion.call})
+		k.blame.note(precision.Loss{Call: marker.recursion.call})
 	}
-	t.history = a.drain(t.history)
+	t.history = k.blame.drain(t.history)
 	var ways []cursor
 	add := func(stack *frame, lo, hi int64) {
 		way := t
@@ -179,19 +176,19 @@ func (a *analysis) unfold(t cursor) []cursor {
 	return ways
 }
 
-// shareStack stores the whole stack of a call of fn, and returns a marker for all
+// share stores the whole stack of a call of fn, and returns a marker for all
 // that are stored with it. This is the paper's treatment of every call.
-func (a *analysis) shareStack(s state, fn *ir.Func) *frame {
+func (k *stacks) share(s state, fn *ir.Func) *frame {
 	key := recursionKey{class: s.class, fn: fn}
-	if a.recursions[key] == nil {
-		a.recursions[key] = &recursion{}
+	if k.recursions[key] == nil {
+		k.recursions[key] = &recursion{}
 	}
-	a.storeSegment(a.recursions[key], a.disownStack(s.stack, nil))
-	return &frame{recursion: a.recursions[key]}
+	k.storeSegment(k.recursions[key], k.disown(s.stack, nil))
+	return &frame{recursion: k.recursions[key]}
 }
 
 // shapeOf identifies a stack without its values.
-func (a *analysis) shapeOf(f *frame) value.Key {
+func (k *stacks) shapeOf(f *frame) value.Key {
 	if f == nil {
 		return 0
 	}
@@ -202,60 +199,48 @@ func (a *analysis) shapeOf(f *frame) value.Key {
 		} else if f.recursion != nil {
 			what = f.recursion
 		}
-		f.shape = a.d.Compound(a.number(what), a.shapeOf(f.next))
+		f.shape = k.d.Compound(k.slots.number(what), k.shapeOf(f.next))
 	}
 	return f.shape
 }
 
-func (a *analysis) frameSlots(f *frame) []*precision.Slot {
-	p := point{kind: returning, at: f.call, text: "frame"}
-	slots, known := a.pointSlots[p]
-	if !known && f.call != nil {
-		for _, r := range a.saved(f.call) {
-			slots = append(slots, a.slotsOf(f.call.Owner)[r])
-		}
-		a.pointSlots[p] = slots
-	}
-	return slots
-}
-
-// stackKey projects the values of a stack.
-func (a *analysis) stackKey(f *frame, mode int) value.Key {
+// keyOf projects the values of a stack.
+func (k *stacks) keyOf(f *frame, mode int) value.Key {
 	if f == nil {
 		return 0
 	}
-	usual := mode == a.Precision.Data
+	usual := mode == k.Precision.Data
 	if usual && f.key != 0 {
 		return f.key
 	}
 	parts := make([]value.Key, 0, len(f.vals)+1)
-	for i, slot := range a.frameSlots(f) {
-		parts = append(parts, a.d.Key(f.vals[i], slot, mode))
+	for i, slot := range k.slots.ofFrame(f) {
+		parts = append(parts, k.d.Key(f.vals[i], slot, mode))
 	}
-	key := a.d.Compound(append(parts, a.stackKey(f.next, mode))...)
+	key := k.d.Compound(append(parts, k.keyOf(f.next, mode))...)
 	if usual {
 		f.key = key
 	}
 	return key
 }
 
-// widenStack returns old, or a stack that also covers next, which has its shape.
-func (a *analysis) widenStack(old, next *frame, age int) *frame {
+// widen returns old, or a stack that also covers next, which has its shape.
+func (k *stacks) widen(old, next *frame, age int) *frame {
 	if old == next {
 		return old
 	}
-	vals, grew := a.widenAll(old.vals, next.vals, a.frameSlots(old), age)
-	if below := a.widenStack(old.next, next.next, age); grew || below != old.next {
+	vals, grew := k.slots.widenAll(old.vals, next.vals, k.slots.ofFrame(old), age)
+	if below := k.widen(old.next, next.next, age); grew || below != old.next {
 		return old.with(vals, below)
 	}
 	return old
 }
 
-func (a *analysis) disownStack(f *frame, c *value.Class) *frame {
+func (k *stacks) disown(f *frame, c *value.Class) *frame {
 	if f == nil {
 		return nil
 	}
-	vals, below := a.disownAll(f.vals, c), a.disownStack(f.next, c)
+	vals, below := k.disownAll(f.vals, c), k.disown(f.next, c)
 	if below == f.next && slices.Equal(vals, f.vals) && (c != nil || f.depth == nil) {
 		return f
 	}

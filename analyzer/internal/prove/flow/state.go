@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"fmt"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -103,164 +102,134 @@ type nodeKey struct {
 	data value.Key
 }
 
+// states holds the nodes, and merges a new state into the node that has its key.
 type states struct {
+	*setting
+	work    *worklist
+	slots   *slotIndex
+	stacks  *stacks
+	reasons *exitReasons
+
+	// run finds the edges that leave a node.
+	run func(*Node)
+
 	nodes         map[nodeKey]*Node
 	nodesAt       map[site]int
 	interruptions map[process]*Node
 	regionSets    map[regions]*regions
-	recursions    map[recursionKey]*recursion
-	numbers       map[any]value.Key
-	funcSlots     map[*ir.Func][]*precision.Slot
-	pointSlots    map[point][]*precision.Slot
-	places        []*Place
-	placeByKey    map[placeKey]*Place
 }
 
-func newStates() states {
-	return states{
-		nodes: map[nodeKey]*Node{}, nodesAt: map[site]int{}, interruptions: map[process]*Node{},
-		regionSets: map[regions]*regions{}, recursions: map[recursionKey]*recursion{}, numbers: map[any]value.Key{},
-		funcSlots: map[*ir.Func][]*precision.Slot{}, pointSlots: map[point][]*precision.Slot{},
-		placeByKey: map[placeKey]*Place{},
-	}
-}
-
-// number gives each pointer a number of its own.
-func (a *analysis) number(pointer any) value.Key {
-	n, known := a.numbers[pointer]
-	if !known {
-		n = value.Key(len(a.numbers) + 1)
-		a.numbers[pointer] = n
-	}
-	return n
-}
-
-func (a *analysis) within(label *ir.Label, outer *regions) *regions {
+func (st *states) within(label *ir.Label, outer *regions) *regions {
 	key := regions{label, outer}
-	if a.regionSets[key] == nil {
-		a.regionSets[key] = &key
+	if st.regionSets[key] == nil {
+		st.regionSets[key] = &key
 	}
-	return a.regionSets[key]
-}
-
-// slotsOf returns the slot of each register of fn.
-func (a *analysis) slotsOf(fn *ir.Func) []*precision.Slot {
-	slots := a.funcSlots[fn]
-	if slots == nil {
-		slots = make([]*precision.Slot, len(fn.Regs))
-		for i := range slots {
-			slots[i] = a.d.VariableSlot(fn, i)
-		}
-		a.funcSlots[fn] = slots
-	}
-	return slots
-}
-
-// slotsAt returns the slots of the n values of a node.
-func (a *analysis) slotsAt(p point, n int) []*precision.Slot {
-	if p.fn != nil {
-		return a.slotsOf(p.fn)
-	}
-	slots := a.pointSlots[p]
-	for i := len(slots); i < n; i++ {
-		var slot *precision.Slot
-		switch {
-		case p.kind == standing:
-			slot = a.slotsOf(p.at.Owner)[p.at.Live[i]]
-		case p.kind == ending || p.kind == dying || p.kind == raising:
-			slot = a.rootSlot(reasonSlot)
-		case p.kind == returning:
-			slot = a.rootSlot("a result")
-		case p.at != nil && p.at.Op == ir.OpCall && p.at.Callee == p.prim.name && p.at.Args[i].Lit == nil:
-			slot = a.slotsOf(p.at.Owner)[p.at.Args[i].Reg]
-		default:
-			slot = a.rootSlot(fmt.Sprintf("argument %d of %s", i+1, p.prim.name))
-		}
-		slots = append(slots, slot)
-		a.pointSlots[p] = slots
-	}
-	return slots
+	return st.regionSets[key]
 }
 
 // node returns a node that covers a process at p.
-func (a *analysis) node(s state, p point, vals []*value.V) *Node {
-	key := nodeKey{site: site{p, s.process, a.shapeOf(s.stack), a.copiesShape(s.copies), len(vals)}}
-	slots := a.slotsAt(p, len(vals))
-	key.data = a.dataKey(s, p, vals, slots, a.Precision.Data)
-	n := a.nodes[key]
-	if n == nil && a.nodesAt[key.site] > a.budget.keyedNodes {
-		if key.data = 0; a.nodesAt[key.site] <= a.budget.coarseNodes {
-			key.data = a.dataKey(s, p, vals, slots, value.Coarse)
+func (st *states) node(s state, p point, vals []*value.V) *Node {
+	key := nodeKey{site: site{p, s.process, st.stacks.shapeOf(s.stack), st.copiesShape(s.copies), len(vals)}}
+	slots := st.slots.at(p, len(vals))
+	key.data = st.dataKey(s, p, vals, slots, st.Precision.Data)
+	n := st.nodes[key]
+	if n == nil && st.nodesAt[key.site] > st.budget.keyedNodes {
+		if key.data = 0; st.nodesAt[key.site] <= st.budget.coarseNodes {
+			key.data = st.dataKey(s, p, vals, slots, value.Coarse)
 		}
-		n = a.nodes[key]
+		n = st.nodes[key]
 	}
 	if n == nil {
 		n = &Node{ID: -1, point: p, state: s, vals: vals, fresh: true}
-		n.main = a.schedule(&task{run: func() { a.runNode(n) }, rank: len(a.nodes) + 1})
-		a.nodes[key] = n
-		a.nodesAt[key.site]++
-		a.addInterruption(s.process)
+		n.main = st.work.schedule(&task{run: func() { st.run(n) }, rank: len(st.nodes) + 1})
+		st.nodes[key] = n
+		st.nodesAt[key.site]++
+		st.addInterruption(s.process)
 		return n
 	}
-	wider, grew := a.widenAll(n.vals, vals, slots, n.age)
-	stack, dictionary := a.widenStack(n.stack, s.stack, n.age), n.dictionary
+	wider, grew := st.slots.widenAll(n.vals, vals, slots, n.age)
+	stack, dictionary := st.stacks.widen(n.stack, s.stack, n.age), n.dictionary
 	if s.dictionary != dictionary {
-		dictionary = a.d.Widen(a.dictionaryOf(n.state), a.dictionaryOf(s), nil, n.age)
+		dictionary = st.d.Widen(st.dictionaryOf(n.state), st.dictionaryOf(s), nil, n.age)
 	}
-	if copies := a.widenCopies(n.copies, s.copies, n.age); grew || stack != n.stack || dictionary != n.dictionary || copies != n.copies {
+	if copies := st.widenCopies(n.copies, s.copies, n.age); grew || stack != n.stack || dictionary != n.dictionary || copies != n.copies {
 		n.vals, n.stack, n.dictionary, n.copies = wider, stack, dictionary, copies
 		if !n.fresh {
 			n.age++
 		}
 		n.fresh = true
-		a.schedule(n.main)
+		st.work.schedule(n.main)
 	}
 	return n
 }
 
 // addInterruption makes sure that there is a node in which p can be ended by a signal.
-func (a *analysis) addInterruption(p process) {
+func (st *states) addInterruption(p process) {
 	p = p.mortal()
-	if _, known := a.interruptions[p]; !known {
-		a.interruptions[p] = nil
-		a.interruptions[p] = a.node(state{process: p}, point{kind: interrupted}, nil)
+	if _, known := st.interruptions[p]; !known {
+		st.interruptions[p] = nil
+		st.interruptions[p] = st.node(state{process: p}, point{kind: interrupted}, nil)
 	}
 }
 
-func (a *analysis) dataKey(s state, p point, vals []*value.V, slots []*precision.Slot, mode int) value.Key {
+func (st *states) dataKey(s state, p point, vals []*value.V, slots []*precision.Slot, mode int) value.Key {
 	if p.kind == ending || p.kind == dying {
-		return a.reasonKey(vals[0])
+		return st.reasons.keyOf(vals[0])
 	}
 	parts := make([]value.Key, 0, len(vals)+2)
 	for i, v := range vals {
-		parts = append(parts, a.d.Key(v, slots[i], mode))
+		parts = append(parts, st.d.Key(v, slots[i], mode))
 	}
 	for c := s.copies; c != nil; c = c.next {
-		parts = append(parts, a.d.Key(c.rows, c.table.slot, mode))
+		parts = append(parts, st.d.Key(c.rows, c.table.slot, mode))
 	}
-	return a.d.Compound(append(parts, a.stackKey(s.stack, mode), a.d.Key(s.dictionary, nil, mode))...)
+	return st.d.Compound(append(parts, st.stacks.keyOf(s.stack, mode), st.d.Key(s.dictionary, nil, mode))...)
 }
 
-func (a *analysis) dictionaryOf(s state) *value.V {
+func (st *states) dictionaryOf(s state) *value.V {
 	if s.dictionary == nil {
-		return a.d.MapOf(nil, nil)
+		return st.d.MapOf(nil, nil)
 	}
 	return s.dictionary
 }
 
 // disown drops the marks on the references of class c from a state.
-func (a *analysis) disown(s state, c *Class) state {
-	s.stack = a.disownStack(s.stack, c.Class)
-	return s.mapLocals(func(v *value.V) *value.V { return a.d.Disown(v, c.Class) })
+func (st *states) disown(s state, c *Class) state {
+	s.stack = st.stacks.disown(s.stack, c.Class)
+	return s.mapLocals(func(v *value.V) *value.V { return st.d.Disown(v, c.Class) })
 }
 
-func (a *analysis) disownAll(vals []*value.V, c *value.Class) []*value.V {
+func (st *states) copiesShape(c *copies) value.Key {
+	if c == nil {
+		return 0
+	}
+	return st.d.Compound(st.slots.number(c.table), st.copiesShape(c.next))
+}
+
+// widenCopies returns old, or a list that also covers next, which has its shape.
+func (st *states) widenCopies(old, next *copies, age int) *copies {
+	if old == next {
+		return old
+	}
+	if rows, rest := st.d.Widen(old.rows, next.rows, old.table.slot, age), st.widenCopies(old.next, next.next, age); rows != old.rows || rest != old.next {
+		return &copies{old.table, rows, rest}
+	}
+	return old
+}
+
+// start is the node of a new process that calls erlang:apply with the given arguments.
+func (st *states) start(p process, args ...*value.V) *Node {
+	apply := primitives[ir.MFA{Module: "erlang", Name: "apply", Arity: len(args)}]
+	return st.node(state{process: p}, point{kind: entering, prim: apply}, args)
+}
+
+func (s *setting) disownAll(vals []*value.V, c *value.Class) []*value.V {
 	if !slices.ContainsFunc(vals, func(v *value.V) bool { return v != nil && v.Marked() }) {
 		return vals
 	}
 	vals = slices.Clone(vals)
 	for i, v := range vals {
-		vals[i] = a.d.Disown(v, c)
+		vals[i] = s.d.Disown(v, c)
 	}
 	return vals
 }

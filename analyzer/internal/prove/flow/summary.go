@@ -35,22 +35,6 @@ type summaryKey struct {
 	exact bool
 }
 
-type summaries struct {
-	summaryByKey map[summaryKey]*summary
-	summaryCount map[summaryKey]int // by function and exactness
-	evaluations  map[*ir.Func]int
-	effectful    map[*ir.Func]bool
-	active       *summary
-	nesting      int
-}
-
-func newSummaries() summaries {
-	return summaries{
-		summaryByKey: map[summaryKey]*summary{}, summaryCount: map[summaryKey]int{},
-		evaluations: map[*ir.Func]int{}, effectful: map[*ir.Func]bool{},
-	}
-}
-
 const (
 	// maxCountdown is the depth to which a recursion over known values is followed.
 	maxCountdown = 20
@@ -59,97 +43,104 @@ const (
 	instructionsPerClause = 6
 )
 
+// summaries holds those of all functions.
+type summaries struct {
+	*setting
+	work  *worklist
+	slots *slotIndex
+	sizes *sizes
+
+	// run runs the body of a function without a process.
+	run func(*ir.Func, []*value.V) []exit
+
+	byKey       map[summaryKey]*summary
+	count       map[summaryKey]int // by function and exactness
+	evaluations map[*ir.Func]int
+	effectful   map[*ir.Func]bool
+	active      *summary
+	nesting     int
+}
+
 // isEffectful says whether calls of fn are stepped into without trying a summary.
-func (a *analysis) isEffectful(fn *ir.Func) bool {
-	effectful, known := a.effectful[fn]
+func (m *summaries) isEffectful(fn *ir.Func) bool {
+	effectful, known := m.effectful[fn]
 	if !known {
 		effectful = fn.Region != nil || slices.ContainsFunc(fn.Code, func(in *ir.Instr) bool {
 			return in.Op == ir.OpReceive || in.Op == ir.OpLabel || in.Op == ir.OpLabelMail ||
 				in.Op == ir.OpCall && primitives[in.Callee] != nil && primitives[in.Callee].shared != nil
 		})
-		a.effectful[fn] = effectful
+		m.effectful[fn] = effectful
 	}
 	return effectful
 }
 
-// summarise returns a summary that covers a call, or nil if it needs a process.
-func (a *analysis) summarise(fn *ir.Func, args []*value.V) *summary {
-	if a.isEffectful(fn) {
+// of returns a summary that covers a call, or nil if it needs a process.
+func (m *summaries) of(fn *ir.Func, args []*value.V) *summary {
+	if m.isEffectful(fn) {
 		return nil
 	}
-	key := a.summaryKey(fn, args)
+	key := m.keyOf(fn, args)
 	if !key.exact {
-		args = a.uncountAll(args)
+		args = m.sizes.uncountAll(args)
 	}
-	s := a.summaryByKey[key]
+	s := m.byKey[key]
 	if s == nil {
-		s = &summary{fn: fn, args: args, caller: a.active}
-		s.task = task{run: func() { a.evaluate(s) }, urgent: true}
-		a.summaryByKey[key] = s
-		a.summaryCount[summaryKey{fn: fn, exact: key.exact}]++
-		if a.schedule(&s.task); a.nesting < maxNesting {
-			a.nesting++
-			a.perform(&s.task)
-			a.nesting--
+		s = &summary{fn: fn, args: args, caller: m.active}
+		s.task = task{run: func() { m.evaluate(s) }, urgent: true}
+		m.byKey[key] = s
+		m.count[summaryKey{fn: fn, exact: key.exact}]++
+		if m.work.schedule(&s.task); m.nesting < maxNesting {
+			m.nesting++
+			m.work.perform(&s.task)
+			m.nesting--
 		}
-	} else if wider, grew := a.widenAll(s.args, args, a.slotsOf(fn), s.age); grew && !s.effectful {
+	} else if wider, grew := m.slots.widenAll(s.args, args, m.slots.ofFunc(fn), s.age); grew && !s.effectful {
 		s.args = wider
 		s.age++
-		a.schedule(&s.task)
+		m.work.schedule(&s.task)
 	}
-	if a.active == nil {
-		a.settleSummaries()
+	if m.active == nil {
+		m.work.settle()
 	}
 	if s.effectful {
 		return nil
 	}
-	a.read(&s.dependency)
+	m.work.read(&s.dependency)
 	return s
 }
 
-// settleSummaries runs the summaries that are due, so that a process does not go
-// on with a part of their outcomes.
-func (a *analysis) settleSummaries() {
-	for len(a.urgent) > 0 {
-		t := a.urgent[0]
-		if a.urgent = a.urgent[1:]; t.queued {
-			a.perform(t)
-		}
-	}
-}
-
-func (a *analysis) summaryKey(fn *ir.Func, args []*value.V) summaryKey {
+func (m *summaries) keyOf(fn *ir.Func, args []*value.V) summaryKey {
 	parts := make([]value.Key, len(args))
 	for i, v := range args {
 		parts[i] = value.Key(v.ID)
 	}
-	key := summaryKey{fn, a.d.Compound(parts...), true}
+	key := summaryKey{fn, m.d.Compound(parts...), true}
 	// A function of many clauses may have a summary for each, or each call would run them all.
-	clauses := max(len(fn.Code)/instructionsPerClause-a.budget.keyedSummaries/2, 0)
-	if a.summaryByKey[key] != nil ||
-		a.summaryCount[summaryKey{fn: fn, exact: true}] < a.budget.exactSummaries && a.converges(fn, args) {
+	clauses := max(len(fn.Code)/instructionsPerClause-m.budget.keyedSummaries/2, 0)
+	if m.byKey[key] != nil ||
+		m.count[summaryKey{fn: fn, exact: true}] < m.budget.exactSummaries && m.converges(fn, args) {
 		return key
 	}
-	mode, count := precision.Auto, a.summaryCount[summaryKey{fn: fn}]
+	mode, count := precision.Auto, m.count[summaryKey{fn: fn}]
 	// A function that has been run far more often than it has summaries is slow to settle.
-	count += 8*(a.evaluations[fn]-a.summaryCount[summaryKey{fn: fn, exact: true}]-count-3*clauses)/3 - clauses
-	if count > a.budget.keyedSummaries {
+	count += 8*(m.evaluations[fn]-m.count[summaryKey{fn: fn, exact: true}]-count-3*clauses)/3 - clauses
+	if count > m.budget.keyedSummaries {
 		mode = value.Coarse
 	}
 	for i, v := range args {
-		if parts[i] = 0; count <= 8*a.budget.keyedSummaries {
-			parts[i] = a.d.Key(v, a.slotsOf(fn)[i], mode)
+		if parts[i] = 0; count <= 8*m.budget.keyedSummaries {
+			parts[i] = m.d.Key(v, m.slots.ofFunc(fn)[i], mode)
 		}
 	}
-	return summaryKey{fn: fn, key: a.d.Compound(parts...)}
+	return summaryKey{fn: fn, key: m.d.Compound(parts...)}
 }
 
 // converges says whether a call is worth following with its exact arguments: it
 // is not recursive, takes a structure apart, or counts through known numbers.
-func (a *analysis) converges(fn *ir.Func, args []*value.V) bool {
+func (m *summaries) converges(fn *ir.Func, args []*value.V) bool {
 	var outer *summary
 	repeats := 0
-	for s := a.active; s != nil; s = s.caller {
+	for s := m.active; s != nil; s = s.caller {
 		if s.fn == fn {
 			if repeats++; outer == nil {
 				outer = s
@@ -177,45 +168,37 @@ func isPart(part, whole *value.V, depth int) bool {
 	return slices.ContainsFunc(whole.Sub, func(s *value.V) bool { return s == part || isPart(part, s, depth-1) })
 }
 
-func (a *analysis) evaluate(s *summary) {
-	outer := a.active
-	a.active = s
-	a.evaluations[s.fn]++
-	x := &activation{a: a, fn: s.fn}
-	for i := range s.fn.Arity {
-		x.keep = append(x.keep, ir.Reg(i))
-	}
+func (m *summaries) evaluate(s *summary) {
+	outer := m.active
+	m.active = s
+	m.evaluations[s.fn]++
 	args := s.args
-	for _, e := range x.call(args, history{}).run() {
+	for _, e := range m.run(s.fn, args) {
 		if e.kind == exitCall || e.kind == exitStand {
 			s.effectful = true
 			// A function that is given no fun is likely to be effectful for other arguments too.
-			a.effectful[s.fn] = a.effectful[s.fn] || !slices.ContainsFunc(args, func(v *value.V) bool { return v.Holds(value.Funs) })
-			a.wake(&s.dependency)
+			m.effectful[s.fn] = m.effectful[s.fn] || !slices.ContainsFunc(args, func(v *value.V) bool { return v.Holds(value.Funs) })
+			m.work.wake(&s.dependency)
 			break
 		}
-		a.record(s, outcome{class: e.class, value: e.value, args: slices.Clone(e.regs[:s.fn.Arity]), history: e.history})
+		m.record(s, outcome{class: e.class, value: e.value, args: slices.Clone(e.regs[:s.fn.Arity]), history: e.history})
 	}
-	a.active = outer
-}
-
-func (a *analysis) resultSlot(fn *ir.Func) *precision.Slot {
-	return a.Precision.Slot(precision.Position{Kind: precision.Result, Func: fn})
+	m.active = outer
 }
 
 // record adds an outcome to a summary. What it says of the arguments is kept for
 // the results of tests.
-func (a *analysis) record(s *summary, o outcome) {
-	d, slot := a.d, a.resultSlot(s.fn)
+func (m *summaries) record(s *summary, o outcome) {
+	d, slot := m.d, m.slots.ofResult(s.fn)
 	if o.class != nil || o.value.Kind != value.Const {
 		o.args = nil
 	}
 	var key value.Key
 	switch n := len(s.outcomes); {
-	case n > 8*a.budget.outcomes:
+	case n > 8*m.budget.outcomes:
 	case o.class != nil && o.class.Is("error") && !slot.Pinned():
-		key = a.tagKey(o.value)
-	case n > a.budget.outcomes:
+		key = m.slots.tagKey(o.value)
+	case n > m.budget.outcomes:
 		key = d.Key(o.value, slot, value.Coarse)
 	default:
 		key = d.Key(o.value, slot, precision.Auto)
@@ -223,7 +206,7 @@ func (a *analysis) record(s *summary, o outcome) {
 	i := slices.IndexFunc(s.outcomes, func(old keyedOutcome) bool { return old.key == key && old.class == o.class })
 	if i < 0 {
 		s.outcomes = append(s.outcomes, keyedOutcome{outcome: o, key: key})
-		a.wake(&s.dependency)
+		m.work.wake(&s.dependency)
 		return
 	}
 	old := &s.outcomes[i]
@@ -231,7 +214,7 @@ func (a *analysis) record(s *summary, o outcome) {
 	if o.args == nil {
 		old.args, grew = nil, old.args != nil
 	} else if old.args != nil {
-		old.args, grew = a.widenAll(old.args, o.args, a.slotsOf(s.fn), old.age)
+		old.args, grew = m.slots.widenAll(old.args, o.args, m.slots.ofFunc(s.fn), old.age)
 	}
 	before := old.history.known()
 	old.history = old.history.or(o.history)
@@ -241,20 +224,6 @@ func (a *analysis) record(s *summary, o outcome) {
 		if len(s.readers) > 0 {
 			old.age++
 		}
-		a.wake(&s.dependency)
+		m.work.wake(&s.dependency)
 	}
-}
-
-// widenAll makes each of old cover its counterpart in next. It does not change old.
-func (a *analysis) widenAll(old, next []*value.V, slots []*precision.Slot, age int) ([]*value.V, bool) {
-	grew := false
-	for i, v := range next {
-		if wider := a.d.Widen(old[i], v, slots[i], age); wider != old[i] {
-			if !grew {
-				old, grew = slices.Clone(old), true
-			}
-			old[i] = wider
-		}
-	}
-	return old, grew
 }

@@ -13,17 +13,6 @@ import (
 // other choice, one that takes it from the witness. So where no such edge can fire, the
 // first is not needed. docs/refinement.md has the argument.
 
-// symmetricMember returns c or its ancestor that is in the symmetric family, or nil.
-func (a *analysis) symmetricMember(c *Class) *Class {
-	if c == nil || a.Precision.Symmetric == "" {
-		return nil
-	}
-	if m := c.ancestorIn(a.Precision.Symmetric); m != nil && (m.role == bystander || m.role >= witness) {
-		return m
-	}
-	return nil
-}
-
 // principals lists the members whose messages or names an edge needs, by the kind of place.
 func (a *analysis) principals(e *Edge) (kind PlaceKind, members []*Class) {
 	for _, p := range slices.Concat(e.Take, e.Read) {
@@ -32,7 +21,7 @@ func (a *analysis) principals(e *Edge) (kind PlaceKind, members []*Class) {
 		case Message:
 			m = p.other
 		case nameTaken, nameGiven, tableNameHeld:
-			m = a.symmetricMember(p.Class)
+			m = a.classes.symmetricMember(p.Class)
 		}
 		if m != nil {
 			kind, members = p.Kind, append(members, m)
@@ -69,7 +58,7 @@ func (g *graph) Dependents(edge map[*Edge]*model.Edge) []model.Dependent {
 	}
 	exposed, leaving := map[any]bool{}, map[stop][]*Edge{}
 	for _, c := range g.Classes() {
-		exposed[c.Site] = exposed[c.Site] || c.exposed.on && c != a.outsider
+		exposed[c.Site] = exposed[c.Site] || c.exposed.on && c != a.outside.class
 	}
 	for _, e := range g.Edges {
 		if s, isStop := stopOf(e.From); isStop && (e.To == nil || e.To.kind != interrupted) {
@@ -84,14 +73,14 @@ func (g *graph) Dependents(edge map[*Edge]*model.Edge) []model.Dependent {
 	for _, e := range g.Edges {
 		from, isStop := stopOf(e.From)
 		kind, members := a.principals(e)
-		if !isStop || from.ends || e.From.class.Shadow || e.From.class == a.outsider || exposed[e.From.class.Site] || len(members) != 1 || members[0].role != bystander {
+		if !isStop || from.ends || e.From.class.Shadow || e.From.class == a.outside.class || exposed[e.From.class.Site] || len(members) != 1 || members[0].role != bystander {
 			continue
 		}
 		d := model.Dependent{Edge: edge[e]}
 		for _, s := range swaps {
 			var images []*model.Edge
 			for _, image := range leaving[from] {
-				if a.tick(); s.edges(e, kind, image) {
+				if a.meter.tick(); s.edges(e, kind, image) {
 					images = append(images, edge[image])
 				}
 			}
@@ -151,7 +140,7 @@ func (s *swap) stack(x, y *frame) bool {
 func (s *swap) copies(x, y *copies) bool {
 	for ; x != nil; x = x.next {
 		t := x.table
-		if rows := y.of(t); rows != nil && s.a.copied(t) && s.a.lifetimeFollowed(t) && !t.several.on && !s.value(x.rows, rows) {
+		if rows := y.of(t); rows != nil && s.a.tables.copied(t) && s.a.tables.lifetimeFollowed(t) && !t.several.on && !s.value(x.rows, rows) {
 			return false
 		}
 	}
@@ -166,7 +155,7 @@ func (s *swap) class(x, y *Class) bool {
 	if x.watch != nil && y.watch != nil && !s.class(x.watch.target, y.watch.target) {
 		return false
 	}
-	switch before, after := s.a.symmetricMember(x), s.a.symmetricMember(y); {
+	switch before, after := s.a.classes.symmetricMember(x), s.a.classes.symmetricMember(y); {
 	case before == nil || after == nil:
 		return before == after
 	case before.role == s.witness:
@@ -188,7 +177,7 @@ func (s *swap) all(xs, ys []*value.V) bool { return slices.EqualFunc(xs, ys, s.v
 func (s *swap) value(x, y *value.V) bool {
 	same, known := s.values[[2]*value.V{x, y}]
 	if !known {
-		same = s.a.d.Resembles(x, y, s.value, func(x, y *value.Class) bool { return s.class(s.a.classes[x.ID], s.a.classes[y.ID]) })
+		same = s.a.d.Resembles(x, y, s.value, func(x, y *value.Class) bool { return s.class(s.a.classes.byID[x.ID], s.a.classes.byID[y.ID]) })
 		s.values[[2]*value.V{x, y}] = same
 	}
 	return same

@@ -13,20 +13,20 @@ import (
 
 var systemCalls = []string{"suspend", "get_state", "get_status", "replace_state", "change_code", "install"}
 
-func (a *analysis) noteSystemCall(name ir.MFA) {
+func (o *outside) noteSystemCall(name ir.MFA) {
 	if name.Module == "sys" && slices.Contains(systemCalls, name.Name) {
-		a.set(&a.systemCalls)
+		o.work.set(&o.systemCalls)
 	}
 }
 
 // admitSystemMessage narrows a call that handles the outside's system message to
 // a request to stop, and says whether the call can still happen.
-func (a *analysis) admitSystemMessage(to *callee) bool {
+func (o *outside) admitSystemMessage(to *callee) bool {
 	if to.fn == nil || to.fn.Name != "handle_system_msg" || to.fn.Module.Name != "sys" && !to.fn.InModel() ||
-		to.fn.Arity > 7 || a.holds(&a.systemCalls) {
+		to.fn.Arity > 7 || o.work.holds(&o.systemCalls) {
 		return true
 	}
-	stop := a.d.Meet(to.args[0], a.d.Tuple(a.d.Atom("terminate"), a.d.Top))
+	stop := o.d.Meet(to.args[0], o.d.Tuple(o.d.Atom("terminate"), o.d.Top))
 	to.args = slices.Concat([]*value.V{stop}, to.args[1:])
 	return stop != nil
 }
@@ -37,8 +37,8 @@ func init() { define("soter", "name_of", primitive{pure: nameOfProcess}, 1) }
 func nameOfProcess(c *call) {
 	c.returns(c.d.Nil)
 	for _, pid := range c.d.Cases(c.d.Restrict(c.args[0], value.Pids)) {
-		for _, n := range c.a.allNames.all(c.a) {
-			if !n.isTable && slices.ContainsFunc(n.held.all(c.a), func(p *Place) bool { return p.Class.Class == pid.Class }) {
+		for _, n := range c.a.names.all.all(c.a.work) {
+			if !n.isTable && slices.ContainsFunc(n.held.all(c.a.work), func(p *Place) bool { return p.Class.Class == pid.Class }) {
 				c.returns(c.d.Atom(n.name))
 			}
 		}

@@ -41,10 +41,18 @@ type tableCreation struct {
 	tableKind
 }
 
+// tables follows what ETS tables hold, and who owns them.
 type tables struct {
-	variables map[string]*variableKind
-	// outsideTable stands for all the tables that the program has not made.
-	outsideTable *table
+	*setting
+	work    *worklist
+	slots   *slotIndex
+	classes *population
+	places  *placeSet
+	names   *registry
+	outside *outside
+
+	// foreign stands for all the tables that the program has not made.
+	foreign *table
 	// terms holds the keys and values of persistent_term, as pairs.
 	terms    *table
 	heldSets map[heldTables]*heldTables
@@ -52,59 +60,55 @@ type tables struct {
 	countsInRows bool
 }
 
-func newTables() tables {
-	return tables{variables: map[string]*variableKind{}, outsideTable: &table{}, terms: &table{}, heldSets: map[heldTables]*heldTables{}}
-}
-
-func (a *analysis) shareTable(t *table) {
-	if a.set(&t.shared) {
-		a.set(&t.bag)
-		a.set(&t.keyed)
-		a.escape(t.objects.value)
+func (ts *tables) share(t *table) {
+	if ts.work.set(&t.shared) {
+		ts.work.set(&t.bag)
+		ts.work.set(&t.keyed)
+		ts.outside.escape(t.objects.value)
 	}
 }
 
-func (a *analysis) put(t *table, object *value.V) {
+func (ts *tables) put(t *table, object *value.V) {
 	if object == nil {
 		return
 	}
 	if t.shared.on {
-		a.escape(object)
+		ts.outside.escape(object)
 	} else {
-		a.noteKeys(t, a.keysOf(t, object))
-		t.objects.add(a, object, a.rootSlot(objectSlot))
+		ts.noteKeys(t, ts.keysOf(t, object))
+		t.objects.add(ts.work, object, ts.slots.root(objectSlot))
 	}
 }
 
 // kindOf returns the options that a table was first created with.
-func (a *analysis) kindOf(t *table) tableKind {
-	if all := t.creations.all(a); len(all) > 0 {
+func (ts *tables) kindOf(t *table) tableKind {
+	if all := t.creations.all(ts.work); len(all) > 0 {
 		return all[0].tableKind
 	}
 	return tableKind{keypos: 1}
 }
 
 // keysOf covers the keys of some objects.
-func (a *analysis) keysOf(t *table, objects *value.V) (keys *value.V) {
-	for _, object := range value.Alternatives(a.d.Restrict(objects, value.Tuples)) {
-		key, _ := elementOf(a.d, object, a.d.Integer(a.kindOf(t).keypos))
-		keys = a.d.Join(keys, key)
+func (ts *tables) keysOf(t *table, objects *value.V) (keys *value.V) {
+	for _, object := range value.Alternatives(ts.d.Restrict(objects, value.Tuples)) {
+		key, _ := elementOf(ts.d, object, ts.d.Integer(ts.kindOf(t).keypos))
+		keys = ts.d.Join(keys, key)
 	}
 	return keys
 }
 
 // noteKeys is told of the keys that are used with a table. An ordered set takes 1.0 for 1.
-func (a *analysis) noteKeys(t *table, keys *value.V) {
-	if keys.Holds(value.Floats) && a.kindOf(t).ordered {
-		a.set(&t.keyed)
+func (ts *tables) noteKeys(t *table, keys *value.V) {
+	if keys.Holds(value.Floats) && ts.kindOf(t).ordered {
+		ts.work.set(&t.keyed)
 	}
 }
 
-func (a *analysis) objects(t *table) *value.V {
-	if a.holds(&t.shared) {
-		return a.d.Any(value.Tuples) // which covers what the program has put there, as that has escaped
+func (ts *tables) objects(t *table) *value.V {
+	if ts.work.holds(&t.shared) {
+		return ts.d.Any(value.Tuples) // which covers what the program has put there, as that has escaped
 	}
-	return t.objects.get(a)
+	return t.objects.get(ts.work)
 }
 
 // A tableUse is a table, and the piece of a value that names it.
@@ -113,31 +117,31 @@ type tableUse struct {
 	id *value.V
 }
 
-// tablesOf lists the tables that a value may name, and says whether it may be no
+// named lists the tables that a value may name, and says whether it may be no
 // identifier at all. A table from outside is shared.
-func (a *analysis) tablesOf(v *value.V) (found []tableUse, invalid bool) {
-	for _, id := range a.d.Cases(v) {
+func (ts *tables) named(v *value.V) (found []tableUse, invalid bool) {
+	for _, id := range ts.d.Cases(v) {
 		switch text, known := id.AtomName(); {
 		case known:
-			found = append(found, tableUse{a.name(nameKey{text, true}).table, id})
+			found = append(found, tableUse{ts.names.get(nameKey{text, true}).table, id})
 			continue
 		case id.May(value.Atoms):
-			for _, n := range a.allNames.all(a) {
+			for _, n := range ts.names.all.all(ts.work) {
 				if n.isTable {
-					found = append(found, tableUse{n.table, a.d.Atom(n.name)})
+					found = append(found, tableUse{n.table, ts.d.Atom(n.name)})
 				}
 			}
 		case id.Kind == value.Ref && id.Class.Foreign():
-			a.use(id)
-		case id.Kind == value.Ref && a.classOf(id).table != nil:
-			found = append(found, tableUse{a.classOf(id).table, id})
+			ts.outside.use(id)
+		case id.Kind == value.Ref && ts.classes.of(id).table != nil:
+			found = append(found, tableUse{ts.classes.of(id).table, id})
 			continue
 		default:
 			invalid = true
 			continue
 		}
-		a.shareTable(a.outsideTable)
-		found = append(found, tableUse{a.outsideTable, id})
+		ts.share(ts.foreign)
+		found = append(found, tableUse{ts.foreign, id})
 	}
 	return found, invalid
 }
@@ -161,14 +165,14 @@ func (e *effect) newTable(kind tableKind) {
 	if !e.args[0].Only(value.Atoms) {
 		e.badarg()
 	}
-	for _, ref := range e.references(a.number(kind), a.number(text), a.number(e.class)) {
+	for _, ref := range e.references(a.slots.number(kind), a.slots.number(text), a.slots.number(e.class)) {
 		if ref.fresh {
-			a.createTable(tableCreation{ref.Class, e.class, text, kind})
+			a.tables.create(tableCreation{ref.Class, e.class, text, kind})
 		}
-		made, done := ref.step.and(Step{Give: places(a.counter(tableMade, ref.Class))}), e.fork()
+		made, done := ref.step.and(Step{Give: places(a.places.counter(tableMade, ref.Class))}), e.fork()
 		if a.Precision.Rows {
 			// The identifiers that the process holds are now those of older tables.
-			done.state = a.disown(done.state, ref.Class)
+			done.state = a.states.disown(done.state, ref.Class)
 			done.copies = &copies{ref.table, a.d.MapOf(nil, nil), done.copies.without(ref.table)}
 		}
 		if kind.named {
@@ -179,25 +183,25 @@ func (e *effect) newTable(kind tableKind) {
 	}
 }
 
-func (a *analysis) createTable(c tableCreation) {
+func (ts *tables) create(c tableCreation) {
 	t := &table{}
 	if c.named {
-		n := a.name(nameKey{c.name, true})
-		a.claim(n)
+		n := ts.names.get(nameKey{c.name, true})
+		ts.names.claim(n)
 		t = n.table
 	}
 	if c.ref.table = t; c.ref.escaped.on && !c.named {
-		a.shareTable(t)
+		ts.share(t)
 	}
 	if c.bag {
-		a.set(&t.bag)
+		ts.work.set(&t.bag)
 	}
-	t.slot = a.rootSlot("the rows of the table " + c.name)
+	t.slot = ts.slots.root("the rows of the table " + c.name)
 	if earlier := t.creations.items; len(earlier) > 0 && (earlier[0].keypos != c.keypos || earlier[0].ordered != c.ordered) {
-		a.set(&t.keyed)
+		ts.work.set(&t.keyed)
 	}
 	if len(t.creations.items) > 0 || !c.ref.Unique {
-		a.set(&t.several)
+		ts.work.set(&t.several)
 	}
-	t.creations.add(a, c)
+	t.creations.add(ts.work, c)
 }

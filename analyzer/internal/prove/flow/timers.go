@@ -15,6 +15,16 @@ type timer struct {
 	to    *value.V // a pid or a name
 }
 
+// timers lets time-outs and timers expire.
+type timers struct {
+	*setting
+	work      *worklist
+	classes   *population
+	mailboxes *mailboxes
+	names     *registry
+	outside   *outside
+}
+
 func init() {
 	define("erlang", "send_after", primitive{shared: func(e *effect) { e.startTimer(false) }}, 3, 4)
 	define("erlang", "start_timer", primitive{shared: func(e *effect) { e.startTimer(true) }}, 3, 4)
@@ -28,12 +38,12 @@ func (e *effect) startTimer(wrapped bool) {
 	a, d := e.w.a, e.w.a.d
 	start := func(absolute bool, _ *value.V) {
 		if absolute || !d.Leq(e.args[0], d.Range(0, maxDelay)) {
-			d.Doubt(e.args[0])
+			d.Blame(e.args[0])
 			e.badarg()
 		}
 		if e.args[0].May(value.Ints) {
 			for _, ref := range e.references() {
-				e.arm(ref, wrapped, absolute || a.mayExpire(d.IntPart(e.args[0])))
+				e.arm(ref, wrapped, absolute || a.timers.mayExpire(d.IntPart(e.args[0])))
 			}
 		}
 	}
@@ -46,19 +56,19 @@ func (e *effect) arm(ref creation, wrapped, expires bool) {
 	if wrapped {
 		message = d.Tuple(d.Atom("timeout"), result, message)
 	}
-	slot := a.rootSlot(messageSlot)
+	slot := a.slots.root(messageSlot)
 	for _, to := range e.need(1, value.Pids|value.Atoms) {
-		if a.use(to); to.May(value.Atoms) {
+		if a.outside.use(to); to.May(value.Atoms) {
 			e.checkName(to)
 		}
 		to = d.Disown(to, nil)
 		key := d.Compound(value.Key(to.ID), flagKey(expires), d.Key(message, slot, a.Precision.Message))
-		p, fresh := a.place(placeKey{Kind: armed, Class: ref.Class, key: key})
-		if p.content.add(a, message, slot); fresh {
+		p, fresh := a.places.get(placeKey{Kind: armed, Class: ref.Class, key: key})
+		if p.content.add(a.work, message, slot); fresh {
 			t := &timer{p, to}
-			ref.timers.add(a, t)
+			ref.timers.add(a.work, t)
 			if expires {
-				a.driver(func() { a.expire(t) })
+				a.work.driver(func() { a.timers.expire(t) })
 			}
 		}
 		e.after(ref.step.and(Step{Give: places(p)})).returns(result)
@@ -66,30 +76,30 @@ func (e *effect) arm(ref creation, wrapped, expires bool) {
 }
 
 // mayExpire says whether a time-out of one of some durations may.
-func (a *analysis) mayExpire(durations *value.V) bool {
-	if durations == nil || a.IgnoreTimeoutsFrom == 0 || durations.Lo < a.IgnoreTimeoutsFrom {
+func (ts *timers) mayExpire(durations *value.V) bool {
+	if durations == nil || ts.IgnoreTimeoutsFrom == 0 || durations.Lo < ts.IgnoreTimeoutsFrom {
 		return durations != nil
 	}
-	a.assume(fmt.Sprintf("no time-out or timer of %d ms or more expires", a.IgnoreTimeoutsFrom))
+	ts.outside.assume(fmt.Sprintf("no time-out or timer of %d ms or more expires", ts.IgnoreTimeoutsFrom))
 	return false
 }
 
-func (a *analysis) expire(t *timer) {
+func (ts *timers) expire(t *timer) {
 	var holders []holder
 	if t.to.Kind == value.Pid {
-		holders = []holder{{class: a.classOf(t.to)}}
+		holders = []holder{{class: ts.classes.of(t.to)}}
 	} else {
-		holders = a.holders(t.to)
+		holders = ts.names.holders(t.to)
 	}
-	message := t.place.content.get(a)
+	message := t.place.content.get(ts.work)
 	for _, h := range holders {
 		if h.class != nil {
-			p := a.post(letter{to: h.class, content: message})
-			a.spontaneous(Step{Action: model.Arrive, Take: places(t.place), Read: h.provided, Give: places(p)})
+			p := ts.mailboxes.post(letter{to: h.class, content: message})
+			ts.work.spontaneous(Step{Action: model.Arrive, Take: places(t.place), Read: h.provided, Give: places(p)})
 		} else if !h.nobody {
-			a.escape(message)
+			ts.outside.escape(message)
 			if t.to.Kind != value.Pid {
-				a.tell(message)
+				ts.outside.tell(message)
 			}
 		}
 	}
@@ -122,12 +132,12 @@ func (e *effect) cancel(cancelled, late *value.V) {
 	a := e.w.a
 	for _, v := range e.need(0, value.Refs) {
 		e.returns(late)
-		ref := a.classOf(v)
+		ref := a.classes.of(v)
 		if ref == nil {
 			e.returns(cancelled)
 			continue
 		}
-		for _, t := range ref.timers.all(a) {
+		for _, t := range ref.timers.all(a.work) {
 			e.after(Step{Take: places(t.place)}).returns(cancelled)
 		}
 	}

@@ -49,7 +49,7 @@ func positions(d *value.Domain, index *value.V, n int) (found []int, outside boo
 	}
 	outside = n == 0 || !d.Leq(index, d.Range(1, int64(n)))
 	if len(found) > 1 || len(found) == 1 && outside {
-		d.Doubt(index)
+		d.Blame(index)
 	}
 	return found, outside
 }
@@ -57,7 +57,7 @@ func positions(d *value.Domain, index *value.V, n int) (found []int, outside boo
 // elementOf covers the elements of a tuple piece at index.
 func elementOf(d *value.Domain, tuple, index *value.V) (elem *value.V, outside bool) {
 	if tuple.Kind != value.Tuple {
-		d.Doubt(tuple)
+		d.Blame(tuple)
 		return d.Inside(tuple), true
 	}
 	found, outside := positions(d, index, len(tuple.Sub))
@@ -126,7 +126,7 @@ func tupleSize(c *call) {
 		if t.Kind == value.Tuple {
 			c.returnsIf(c.d.Integer(len(t.Sub)), t)
 		} else {
-			c.d.Doubt(t)
+			c.d.Blame(t)
 			c.returnsIf(c.d.Range(0, value.PosInf), t)
 		}
 	}

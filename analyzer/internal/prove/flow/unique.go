@@ -10,7 +10,7 @@ func (a *analysis) confirmUnique(g *graph) bool {
 	if !a.Precision.Unique {
 		return true
 	}
-	next, creations := g.outgoing(), make([][]*Edge, len(a.classes))
+	next, creations := g.outgoing(), make([][]*Edge, len(a.classes.byID))
 	for _, e := range g.Edges {
 		for _, c := range e.Creates {
 			creations[c.ID] = append(creations[c.ID], e)

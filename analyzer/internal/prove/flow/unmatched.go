@@ -21,8 +21,8 @@ func (g *graph) Unmatched() []unmatched {
 	var found []unmatched
 	paths := newPaths(g)
 	a := g.a
-	for _, p := range a.places {
-		if p.Kind != Message || p.Class == a.outsider {
+	for _, p := range a.places.byID {
+		if p.Kind != Message || p.Class == a.outside.class {
 			continue
 		}
 		s := &matching{a: a, paths: paths, place: p, left: map[passage]*value.V{}}

@@ -26,9 +26,9 @@ func (g *graph) receives() map[*Class][]*Node {
 // query runs the interpreter after the analysis, where no limit applies.
 func (g *graph) query(run func(a *analysis)) {
 	a := g.a
-	a.unlimited = true
+	a.meter.unlimited = true
 	run(a)
-	a.d.Doubts = nil
+	a.d.Losses = nil
 }
 
 // Unreceivable returns a test that holds only if no process spawned at site, or
@@ -45,7 +45,7 @@ func (g *graph) Unreceivable() func(site *ir.Instr, message term.Term) bool {
 		g.query(func(a *analysis) {
 			v := a.abstract(message, 12)
 			for _, c := range g.Classes() {
-				if c.isReference || c.Site != site || c == a.outsider {
+				if c.isReference || c.Site != site || c == a.outside.class {
 					continue
 				}
 				found = true
@@ -78,22 +78,22 @@ func isQuintuple(t term.Term) bool {
 }
 
 // abstract returns a value that covers a term of a real run.
-func (a *analysis) abstract(t term.Term, depth int) *value.V {
-	anything := a.d.Anything(value.Hidden)
+func (s *setting) abstract(t term.Term, depth int) *value.V {
+	anything := s.d.Anything(value.Hidden)
 	if depth == 0 {
 		return anything
 	}
 	switch t := t.(type) {
 	case term.Atom, term.Int, term.Nil, term.Float, term.Big, term.Bits:
-		return a.d.Literal(t, false)
+		return s.d.Literal(t, false)
 	case term.Tuple:
 		elems := make([]*value.V, len(t))
 		for i, elem := range t {
-			elems[i] = a.abstract(elem, depth-1)
+			elems[i] = s.abstract(elem, depth-1)
 		}
-		return a.d.Tuple(elems...)
+		return s.d.Tuple(elems...)
 	case *term.Cons:
-		return a.d.Cons(a.abstract(t.Head, depth-1), a.abstract(t.Tail, depth-1))
+		return s.d.Cons(s.abstract(t.Head, depth-1), s.abstract(t.Tail, depth-1))
 	}
-	return a.d.Restrict(anything, 1<<t.Type())
+	return s.d.Restrict(anything, 1<<t.Type())
 }

@@ -31,81 +31,93 @@ type variableKind struct {
 	computedKeys, computedValues store
 }
 
+// variables holds the node's variables.
+type variables struct {
+	*setting
+	work   *worklist
+	slots  *slotIndex
+	places *placeSet
+
+	kinds map[string]*variableKind
+}
+
 func init() {
 	define("soter", "read", primitive{pure: readVariable}, 2)
 	define("soter", "update", primitive{shared: updateVariable}, 3)
 }
 
-func (a *analysis) variableKind(tag *value.V) *variableKind {
+func (vs *variables) kind(tag *value.V) *variableKind {
 	name, _ := tag.AtomName()
-	if a.variables[name] == nil {
-		a.variables[name] = &variableKind{name: name, byKey: map[*value.V]*variable{}}
+	if vs.kinds[name] == nil {
+		vs.kinds[name] = &variableKind{name: name, byKey: map[*value.V]*variable{}}
 	}
-	return a.variables[name]
+	return vs.kinds[name]
 }
 
 // variable returns the one variable with a key, or nil if the key is computed.
-func (k *variableKind) variable(a *analysis, key *value.V) *variable {
+func (vs *variables) variable(k *variableKind, key *value.V) *variable {
 	if !isPlain(key) {
 		return nil
 	}
-	if key = a.d.Plain(key); k.byKey[key] == nil {
+	if key = vs.d.Plain(key); k.byKey[key] == nil {
 		k.byKey[key] = &variable{key: key}
-		k.all.add(a, k.byKey[key])
+		k.all.add(vs.work, k.byKey[key])
 	}
 	return k.byKey[key]
 }
 
-func (k *variableKind) hasToken(a *analysis, v *variable) bool {
-	return v != nil && !a.Precision.Monovariant && a.d.Meet(v.key, k.computedKeys.get(a)) == nil
+func (vs *variables) hasToken(k *variableKind, v *variable) bool {
+	return v != nil && !vs.Precision.Monovariant && vs.d.Meet(v.key, k.computedKeys.get(vs.work)) == nil
 }
 
-func (k *variableKind) slot(a *analysis) *precision.Slot { return a.rootSlot("the node's " + k.name) }
+func (vs *variables) slot(k *variableKind) *precision.Slot {
+	return vs.slots.root("the node's " + k.name)
+}
 
 // contents covers what the variables under a key may ever hold.
-func (k *variableKind) contents(a *analysis, key *value.V) []*value.V {
-	all := a.d.Atom("undefined")
-	if a.d.Meet(key, k.computedKeys.get(a)) != nil {
-		all = a.d.Join(all, k.computedValues.get(a))
+func (vs *variables) contents(k *variableKind, key *value.V) []*value.V {
+	all := vs.d.Atom("undefined")
+	if vs.d.Meet(key, k.computedKeys.get(vs.work)) != nil {
+		all = vs.d.Join(all, k.computedValues.get(vs.work))
 	}
-	for _, v := range k.all.all(a) {
-		if a.d.Meet(key, v.key) != nil {
-			all = a.d.Join(all, v.values.get(a))
+	for _, v := range k.all.all(vs.work) {
+		if vs.d.Meet(key, v.key) != nil {
+			all = vs.d.Join(all, v.values.get(vs.work))
 		}
 	}
 	return value.Alternatives(all)
 }
 
 // holding returns the place that says that v holds content.
-func (k *variableKind) holding(a *analysis, v *variable, content *value.V) *Place {
+func (vs *variables) holding(k *variableKind, v *variable, content *value.V) *Place {
 	id := placeKey{Kind: variableUnset, name: k.name + " " + value.Format(v.key, nil), key: value.Key(v.key.ID)}
 	if !content.Is("undefined") {
-		id.Kind, id.key = variableSet, a.d.Compound(id.key, a.d.Key(content, k.slot(a), precision.Auto))
+		id.Kind, id.key = variableSet, vs.d.Compound(id.key, vs.d.Key(content, vs.slot(k), precision.Auto))
 	}
-	p, fresh := a.place(id)
-	if p.content.add(a, content, k.slot(a)); fresh && id.Kind == variableSet {
-		v.held.add(a, p)
+	p, fresh := vs.places.get(id)
+	if p.content.add(vs.work, content, vs.slot(k)); fresh && id.Kind == variableSet {
+		v.held.add(vs.work, p)
 	}
 	return p
 }
 
 // states calls visit with each place of v's token, and each value that it stands for.
-func (k *variableKind) states(a *analysis, v *variable, visit func(*Place, *value.V)) {
-	for _, p := range slices.Concat(places(k.holding(a, v, a.d.Atom("undefined"))), v.held.all(a)) {
-		for _, content := range value.Alternatives(p.content.get(a)) {
+func (vs *variables) states(k *variableKind, v *variable, visit func(*Place, *value.V)) {
+	for _, p := range slices.Concat(places(vs.holding(k, v, vs.d.Atom("undefined"))), v.held.all(vs.work)) {
+		for _, content := range value.Alternatives(p.content.get(vs.work)) {
 			visit(p, content)
 		}
 	}
 }
 
 func readVariable(c *call) {
-	k := c.a.variableKind(c.args[0])
+	k := c.a.variables.kind(c.args[0])
 	for _, key := range c.d.Cases(c.args[1]) {
-		if v := k.variable(c.a, key); k.hasToken(c.a, v) && v.values.get(c.a) != nil {
+		if v := c.a.variables.variable(k, key); c.a.variables.hasToken(k, v) && v.values.get(c.a.work) != nil {
 			c.leave(callee{prim: readToken, args: []*value.V{c.args[0], key}})
 			continue
 		}
-		for _, content := range k.contents(c.a, key) {
+		for _, content := range c.a.variables.contents(k, key) {
 			c.outcomes = append(c.outcomes, outcome{value: content})
 		}
 	}
@@ -113,13 +125,13 @@ func readVariable(c *call) {
 
 var readToken = &primitive{shared: func(e *effect) {
 	a := e.w.a
-	k := a.variableKind(e.args[0])
+	k := a.variables.kind(e.args[0])
 	for _, key := range a.d.Cases(e.args[1]) {
-		if v := k.variable(a, key); k.hasToken(a, v) {
-			k.states(a, v, func(p *Place, content *value.V) { e.when(p).returns(content) })
+		if v := a.variables.variable(k, key); a.variables.hasToken(k, v) {
+			a.variables.states(k, v, func(p *Place, content *value.V) { e.when(p).returns(content) })
 			continue
 		}
-		for _, content := range k.contents(a, key) {
+		for _, content := range a.variables.contents(k, key) {
 			e.returns(content)
 		}
 	}
@@ -127,20 +139,20 @@ var readToken = &primitive{shared: func(e *effect) {
 
 func updateVariable(e *effect) {
 	a := e.w.a
-	k := a.variableKind(e.args[0])
+	k := a.variables.kind(e.args[0])
 	for _, key := range a.d.Cases(e.args[1]) {
-		v := k.variable(a, key)
+		v := a.variables.variable(k, key)
 		if v == nil {
-			k.computedKeys.add(a, key, nil)
+			k.computedKeys.add(a.work, key, nil)
 		}
-		if k.hasToken(a, v) {
-			k.states(a, v, func(p *Place, old *value.V) {
+		if a.variables.hasToken(k, v) {
+			a.variables.states(k, v, func(p *Place, old *value.V) {
 				e.change(old, func(e *effect, next *value.V) *effect {
 					if next == old {
 						return e.when(p)
 					}
-					v.values.add(a, next, k.slot(a))
-					return e.after(Step{Take: places(p), Give: places(k.holding(a, v, next))})
+					v.values.add(a.work, next, a.variables.slot(k))
+					return e.after(Step{Take: places(p), Give: places(a.variables.holding(k, v, next))})
 				})
 			})
 			continue
@@ -149,9 +161,9 @@ func updateVariable(e *effect) {
 		if v != nil {
 			values = &v.values
 		}
-		for _, old := range k.contents(a, key) {
+		for _, old := range a.variables.contents(k, key) {
 			e.change(old, func(e *effect, next *value.V) *effect {
-				values.add(a, next, k.slot(a))
+				values.add(a.work, next, a.variables.slot(k))
 				return e
 			})
 		}

@@ -49,7 +49,7 @@ func (e *entered) has(fn *ir.Func) bool { return e != nil && (e.fn == fn || e.be
 
 func (a *analysis) walk(from *Node, step Step, start cursor) *walk {
 	w := &walk{a: a, from: from, step: step, start: start, fuel: walkFuel}
-	a.current.walks = append(a.current.walks, w)
+	a.work.current.walks = append(a.work.current.walks, w)
 	return w
 }
 
@@ -68,15 +68,15 @@ func (w *walk) stop(t cursor, p point, vals ...*value.V) {
 		vals, t.stack = mapValues(vals, apply), mapStack(t.stack, apply)
 	}
 	plain := t.mapLocals(a.d.Uncount)
-	plain.stack = a.uncountStack(t.stack)
-	edge := &Edge{From: w.from, To: a.node(plain, p, a.uncountAll(vals)), Step: w.step, history: a.drain(t.history)}
-	if a.counts(t.class) {
+	plain.stack = a.sizes.uncountStack(t.stack)
+	edge := &Edge{From: w.from, To: a.states.node(plain, p, a.sizes.uncountAll(vals)), Step: w.step, history: a.blame.drain(t.history)}
+	if a.sizes.followedIn(t.class) {
 		edge.arrival = &arrival{vals, t.stack}
 	} else if i := slices.IndexFunc(w.edges, func(e *Edge) bool { return e.To == edge.To }); i >= 0 {
 		w.edges[i].history = w.edges[i].history.or(edge.history)
 		return
 	}
-	w.edges, a.current.edges = append(w.edges, edge), append(a.current.edges, edge)
+	w.edges, a.work.current.edges = append(w.edges, edge), append(a.work.current.edges, edge)
 }
 
 // halt stops at a node that has no successor.
@@ -92,7 +92,7 @@ func (w *walk) halt(t cursor, kind pointKind, at *ir.Instr, text string) {
 func (a *analysis) runNode(n *Node) {
 	grown := n.fresh
 	n.fresh = false
-	vals, s := a.numbered(n)
+	vals, s := a.sizes.numbered(n)
 	t := cursor{state: s}
 	w := a.walk(n, Step{}, t)
 	switch n.kind {
@@ -113,21 +113,21 @@ func (a *analysis) runNode(n *Node) {
 
 // enter calls something, or stops before it.
 func (w *walk) enter(t cursor, at *ir.Instr, to callee) {
-	if w.system && !w.a.admitSystemMessage(&to) {
+	if w.system && !w.a.outside.admitSystemMessage(&to) {
 		return
 	}
 	if w.a.Precision.Monovariant && to.fn != nil && !to.fn.InModel() {
 		if t.stack != nil && (t.stack.next != nil || t.stack.recursion == nil) {
-			t.stack = w.a.shareStack(t.state, to.fn)
+			t.stack = w.a.stacks.share(t.state, to.fn)
 		}
 		t.entered = &entered{to.fn, t.entered}
 	}
 	switch {
 	case to.fn != nil && to.fn.Region != nil && !t.regions.has(to.fn.Region):
-		t.regions = w.a.within(to.fn.Region, t.regions)
+		t.regions = w.a.states.within(to.fn.Region, t.regions)
 		t.stack = &frame{region: to.fn.Region, next: t.stack}
 		fallthrough
-	case to.fn != nil && (w.fuel <= 0 || t.entered.has(to.fn) || w.a.wide[to.fn] && at != nil && at.Tail):
+	case to.fn != nil && (w.fuel <= 0 || t.entered.has(to.fn) || w.a.code.wide[to.fn] && at != nil && at.Tail):
 		w.stop(t, point{kind: entering, fn: to.fn}, to.args...)
 	case to.prim != nil && to.prim.shared != nil:
 		w.stop(t, point{kind: entering, at: at, prim: to.prim}, to.args...)
@@ -142,7 +142,7 @@ func (w *walk) run(t cursor, at *ir.Instr, to callee) {
 		before := len(w.edges)
 		w.follow(t, w.a.activate(t.class, to.fn).call(to.args, t.history))
 		if len(w.edges)-before > maxFan && !to.fn.InModel() {
-			w.a.wide[to.fn] = true
+			w.a.code.wide[to.fn] = true
 		}
 		return
 	}
@@ -165,7 +165,7 @@ func (w *walk) follow(t cursor, x *activation) {
 		next.history = e.history
 		switch {
 		case e.kind == exitCall:
-			next.stack = w.a.push(t.state, e.at, e.regs)
+			next.stack = w.a.stacks.push(t.state, e.at, e.regs)
 			w.enter(next, e.at, e.callee)
 		case e.kind != exitStand:
 			w.unwind(next, e.class, e.value)
@@ -205,12 +205,12 @@ func (w *walk) pop(t cursor, class, v *value.V) {
 			w.unwind(t, class, v)
 		}
 	case f.recursion != nil:
-		for _, way := range w.a.unfold(t) {
+		for _, way := range w.a.stacks.unfold(t) {
 			w.unwind(way, class, v)
 		}
 	default:
 		x := w.a.activate(t.class, f.call.Owner)
-		p := path{regs: scatter(x.fn, w.a.saved(f.call), f.vals), history: t.history}
+		p := path{regs: scatter(x.fn, w.a.code.saved(f.call), f.vals), history: t.history}
 		if t.stack = f.next; class == nil {
 			x.yield(f.call, p, v)
 		} else {
@@ -223,8 +223,8 @@ func (w *walk) pop(t cursor, class, v *value.V) {
 // end takes a process that has returned or raised out of its first function.
 func (w *walk) end(t cursor, class, v *value.V) {
 	a, d := w.a, w.a.d
-	if t.class == a.outsider {
-		a.escape(v)
+	if t.class == a.outside.class {
+		a.outside.escape(v)
 		w.exitWith(t, d.Top) // the process that called the fun goes on, to any end
 	}
 	if class == nil {
@@ -248,7 +248,7 @@ func (w *walk) exitWith(t cursor, reason *value.V) {
 	if w.from.kind == interrupted {
 		kind, t.trap = dying, trapOff
 	}
-	for _, r := range w.a.reasons(reason) {
+	for _, r := range w.a.reasons.kinds(reason) {
 		w.stop(t, point{kind: kind}, r)
 	}
 }
@@ -267,15 +267,15 @@ func (w *walk) pass(t cursor, vals []*value.V, grown bool) {
 		}
 	case ir.OpLabelMail:
 		n.Named = nil
-		pids, others := w.a.d.Partition(w.a.operand(&in.Args[0], regs), value.Pids)
+		pids, others := w.a.d.Partition(w.a.code.operand(&in.Args[0], regs), value.Pids)
 		if others != nil {
 			w.halt(t, lost, in, "a mailbox label on something that may not be a pid")
 		}
 		for _, pid := range w.a.d.Cases(pids) {
-			n.Named = append(n.Named, w.a.classOf(pid))
+			n.Named = append(n.Named, w.a.classes.of(pid))
 		}
 	}
 	x := w.a.activate(t.class, in.Owner)
-	x.goTo(in.Next, path{regs: regs, history: w.a.guessed()})
+	x.goTo(in.Next, path{regs: regs, history: w.a.blame.guessed()})
 	w.follow(t, x)
 }

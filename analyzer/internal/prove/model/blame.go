@@ -8,18 +8,18 @@ import (
 	"rebar3_soter/analyzer/internal/prove/precision"
 )
 
-// Tables is what a doubt names in place of a function if the content of a table is lost.
+// Tables is what a loss names in place of a function if the content of a table is lost.
 var Tables = ir.MFA{Module: "ets"}
 
-// Blame is a set of doubts, as an immutable graph that paths share.
+// Blame is a set of losses, as an immutable graph that paths share.
 type Blame struct {
-	Doubts []precision.Doubt
+	Losses []precision.Loss
 	// At is the instruction that had to guess, if that is the project's.
 	At          *ir.Instr
 	Left, Right *Blame
 }
 
-// Union has the doubts of both.
+// Union has the losses of both.
 func (x *Blame) Union(y *Blame) *Blame {
 	switch {
 	case x == nil:
@@ -30,16 +30,16 @@ func (x *Blame) Union(y *Blame) *Blame {
 	return &Blame{Left: x, Right: y}
 }
 
-// A Loss is a doubt, and the nearest instruction of the project to where it arose, or nil.
-type Loss struct {
-	precision.Doubt
+// A LocatedLoss is a loss, and the nearest instruction of the project to where it arose, or nil.
+type LocatedLoss struct {
+	precision.Loss
 	At *ir.Instr
 }
 
-// Losses lists, without repeats and from the last edge back, what had to be guessed to find some edges.
-func Losses(edges []*Edge) []Loss {
-	var all []Loss
-	seen, listed := map[*Blame]bool{nil: true}, map[precision.Doubt]bool{}
+// Locate lists, without repeats and from the last edge back, what had to be guessed to find some edges.
+func Locate(edges []*Edge) []LocatedLoss {
+	var all []LocatedLoss
+	seen, listed := map[*Blame]bool{nil: true}, map[precision.Loss]bool{}
 	for _, e := range slices.Backward(edges) {
 		for work := []*Blame{e.Blame}; len(work) > 0; {
 			x := work[len(work)-1]
@@ -48,10 +48,10 @@ func Losses(edges []*Edge) []Loss {
 			}
 			seen[x] = true
 			work = append(work, x.Left, x.Right)
-			for _, d := range x.Doubts {
+			for _, d := range x.Losses {
 				if !listed[d] {
 					listed[d] = true
-					all = append(all, Loss{d, cmp.Or(x.At, e.Source())})
+					all = append(all, LocatedLoss{d, cmp.Or(x.At, e.Source())})
 				}
 			}
 		}
@@ -59,11 +59,11 @@ func Losses(edges []*Edge) []Loss {
 	return all
 }
 
-// Doubts is like Losses, without the places.
-func Doubts(edges []*Edge) []precision.Doubt {
-	var all []precision.Doubt
-	for _, loss := range Losses(edges) {
-		all = append(all, loss.Doubt)
+// Losses is like Locate, without the places.
+func Losses(edges []*Edge) []precision.Loss {
+	var all []precision.Loss
+	for _, loss := range Locate(edges) {
+		all = append(all, loss.Loss)
 	}
 	return all
 }

@@ -16,7 +16,7 @@
 //     gives tokens of places.
 //   - A frontier is a node at which a guess of an optimistic analysis is wrong.
 //   - The registers of a node are its unknown sizes, such as a counter or the length of a list.
-//   - Blame is the doubts that say where the analysis had to take several ways.
+//   - Blame is the losses that say where the analysis had to take several ways.
 package model
 
 import (

@@ -220,9 +220,9 @@ func (m *Map) Pins() []*Slot {
 	return pins
 }
 
-// Doubt is a fact that the analysis lacked where it had to take several ways.
+// A Loss is a fact that the analysis lacked where it had to take several ways.
 // Exactly one of Slot, Family, Call and Unknown is set.
-type Doubt struct {
+type Loss struct {
 	// Slot is where different values were merged. Bound, if not 0, is the size
 	// of the integers that were being told apart; Lengths says that lists were.
 	Slot    *Slot

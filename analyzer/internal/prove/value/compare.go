@@ -29,10 +29,10 @@ func (d *Domain) Equal(a, b *V) (yes, no Outcome) {
 	if yes.A == nil || yes.B == nil {
 		return Outcome{}, no
 	}
-	d.doubtEquality(a)
-	d.doubtEquality(b)
+	d.blameEquality(a)
+	d.blameEquality(b)
 	if a.Kind == Int && b.Kind == Int {
-		d.doubtRanges(a, b)
+		d.blameRanges(a, b)
 	}
 	if no.A, no.B = d.Without(a, b), d.Without(b, a); no.A == nil || no.B == nil {
 		no = Outcome{}
@@ -55,8 +55,8 @@ func (d *Domain) LooselyEqual(a, b *V) (yes, no Outcome) {
 				d.extend(&no, x, y, a, b)
 			}
 			if !known {
-				d.Doubt(x)
-				d.Doubt(y)
+				d.Blame(x)
+				d.Blame(y)
 			}
 		}
 	}
@@ -73,7 +73,7 @@ func (d *Domain) Less(a, b *V) (yes, no Outcome) {
 				d.extend(&yes, x1, y1, a, b)
 				d.extend(&no, x2, y2, a, b)
 				if x1 != nil && x2 != nil {
-					d.doubtRanges(x, y)
+					d.blameRanges(x, y)
 				}
 				continue
 			}
@@ -87,18 +87,18 @@ func (d *Domain) Less(a, b *V) (yes, no Outcome) {
 		}
 	}
 	if yes.A != nil && no.A != nil {
-		d.Doubt(a)
-		d.Doubt(b)
+		d.Blame(a)
+		d.Blame(b)
 	}
 	return yes, no
 }
 
-func (d *Domain) doubtRanges(a, b *V) {
+func (d *Domain) blameRanges(a, b *V) {
 	for _, pair := range [...][2]*V{{a, b}, {b, a}} {
 		if pair[1].single {
 			d.noteThreshold(pair[1].Lo)
 		}
-		d.doubt(pair[0], max(a.magnitude(), b.magnitude()))
+		d.blame(pair[0], max(a.magnitude(), b.magnitude()))
 	}
 }
 
@@ -144,22 +144,22 @@ func (d *Domain) same(a, b *V) bool {
 	return false
 }
 
-// doubtEquality notes why v could not be told from another value.
-func (d *Domain) doubtEquality(v *V) {
-	d.Doubt(v)
-	d.doubtClasses(v, 3)
+// blameEquality notes why v could not be told from another value.
+func (d *Domain) blameEquality(v *V) {
+	d.Blame(v)
+	d.blameClasses(v, 3)
 }
 
-func (d *Domain) doubtClasses(v *V, depth int) {
+func (d *Domain) blameClasses(v *V, depth int) {
 	switch {
 	case !v.Holds(Pids|Refs) || v.single:
 	case v.Kind == Pid || v.Kind == Ref:
 		if !v.Class.Foreign() {
-			d.Doubts = append(d.Doubts, precision.Doubt{Family: v.Class.Family})
+			d.Losses = append(d.Losses, precision.Loss{Family: v.Class.Family})
 		}
 	case depth > 0 && v.Kind != Wild:
 		for _, s := range v.Sub {
-			d.doubtClasses(s, depth-1)
+			d.blameClasses(s, depth-1)
 		}
 	}
 }

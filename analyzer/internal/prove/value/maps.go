@@ -148,7 +148,7 @@ func (d *Domain) Get(m, key *V) (found *V, missing bool) {
 	}
 	found, lacking := d.Partition(all, AllTypes)
 	if found != nil && lacking != nil {
-		d.doubtEquality(key)
+		d.blameEquality(key)
 	}
 	return found, lacking != nil
 }

@@ -26,11 +26,11 @@ func (m Matcher) Row(values []*V, patterns []*ir.Pattern) (yes [][]*V, no []*V) 
 	failing, failures := 0, 0
 	var rest *V
 	ways := make([][]*V, len(values))
-	mark := len(m.D.Doubts)
+	mark := len(m.D.Losses)
 	for i, v := range values {
 		var miss *V
 		if ways[i], miss = m.match(v, patterns[i]); len(ways[i]) == 0 {
-			m.D.Doubts = m.D.Doubts[:mark] // the other columns made no difference
+			m.D.Losses = m.D.Losses[:mark] // the other columns made no difference
 			return nil, values
 		}
 		if miss != nil {
@@ -98,7 +98,7 @@ func (m Matcher) product(ways [][]*V, values []*V) [][]*V {
 func (d *Domain) Spread(v *V) []*V {
 	if v.Kind == Union && v.Origin != nil && len(v.Sub) <= maxWays &&
 		(v.Origin.Kind == precision.Input || v.Origin.Pinned()) {
-		d.doubt(v, 0)
+		d.blame(v, 0)
 		return v.Sub
 	}
 	return []*V{v}
@@ -138,7 +138,7 @@ func (m Matcher) match(v *V, p *ir.Pattern) (yes []*V, no *V) {
 		return nil, v
 	}
 	if len(yes) > 1 || len(misses) > 0 {
-		d.doubt(v, 0)
+		d.blame(v, 0)
 	}
 	return yes, d.union(misses, v.Origin)
 }

@@ -55,9 +55,9 @@ func (d *Domain) presence(m, key *V) (has, lacks bool) {
 	if m.Kind == Map && key.Newest && key.Class == m.Class {
 		return false, true
 	}
-	mark := len(d.Doubts)
+	mark := len(d.Losses)
 	found, lacks := d.Get(m, key)
-	d.Doubts = d.Doubts[:mark]
+	d.Losses = d.Losses[:mark]
 	return found != nil, lacks
 }
 

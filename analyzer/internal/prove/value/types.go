@@ -86,7 +86,7 @@ func (d *Domain) Restrict(v *V, t Types) *V {
 func (d *Domain) Partition(v *V, t Types) (in, out *V) {
 	in, out = d.Restrict(v, t), d.Restrict(v, ^t)
 	if in != nil && out != nil {
-		d.doubt(v, 0)
+		d.blame(v, 0)
 	}
 	return in, out
 }

@@ -132,8 +132,8 @@ type Domain struct {
 	// measured holds the slots of the lists whose lengths have become numbers.
 	measured map[*precision.Slot]bool
 
-	// Doubts collects what operations had to guess. The caller drains it.
-	Doubts []precision.Doubt
+	// Losses collects what operations had to guess. The caller drains it.
+	Losses []precision.Loss
 
 	Nil, True, False, Missing *V
 	// Top is any term of the outside world, and Data any without pids, ports,
@@ -342,25 +342,25 @@ func (v *V) Is(atom string) bool {
 	return ok && name == atom
 }
 
-// doubt notes that an operation went several ways because v is imprecise.
-func (d *Domain) doubt(v *V, bound int) {
+// blame notes that an operation went several ways because v is imprecise.
+func (d *Domain) blame(v *V, bound int) {
 	if v != nil && v.Origin != nil {
-		d.Doubts = append(d.Doubts, precision.Doubt{Slot: v.Origin, Bound: bound, Lengths: v.May(Conses|Maps) || d.measured[v.Origin]})
+		d.Losses = append(d.Losses, precision.Loss{Slot: v.Origin, Bound: bound, Lengths: v.May(Conses|Maps) || d.measured[v.Origin]})
 	}
 }
 
-// Doubt notes that something went several ways because of imprecision anywhere
+// Blame notes that something went several ways because of imprecision anywhere
 // near the top of v.
-func (d *Domain) Doubt(v *V) { d.doubtWithin(v, 3) }
+func (d *Domain) Blame(v *V) { d.blameWithin(v, 3) }
 
-func (d *Domain) doubtWithin(v *V, depth int) {
+func (d *Domain) blameWithin(v *V, depth int) {
 	if v == nil || v.single {
 		return
 	}
-	d.doubt(v, v.magnitude())
+	d.blame(v, v.magnitude())
 	if depth > 0 && v.Kind != Wild && len(v.Sub) <= maxKeyedTuple {
 		for _, s := range v.Sub {
-			d.doubtWithin(s, depth-1)
+			d.blameWithin(s, depth-1)
 		}
 	}
 }

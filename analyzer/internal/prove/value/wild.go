@@ -223,7 +223,7 @@ func (d *Domain) wildPieces(w *V, t Types) []*V {
 func (d *Domain) Cases(v *V) []*V {
 	all := d.pieces(v)
 	if len(all) > 1 {
-		d.doubt(v, 0)
+		d.blame(v, 0)
 	}
 	return all
 }

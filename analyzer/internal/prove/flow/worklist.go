@@ -44,126 +44,117 @@ type growingList[T any] struct {
 	items []T
 }
 
-type agenda struct {
+// A worklist runs tasks until nothing that they read grows.
+type worklist struct {
+	*setting
+	meter *meter
+	blame *blamer
+
 	current *task
 	urgent  []*task
 	normal  queue
+	// drivers are the tasks whose edges belong to no process.
+	drivers   []*task
+	edgeCount int64
 }
 
-func (g *agenda) schedule(t *task) *task {
+func (l *worklist) schedule(t *task) *task {
 	switch {
 	case t.queued:
 	case t.urgent:
-		g.urgent = append(g.urgent, t)
+		l.urgent = append(l.urgent, t)
 	default:
-		heap.Push(&g.normal, t)
+		heap.Push(&l.normal, t)
 	}
 	t.queued = true
 	return t
 }
 
-func (g *agenda) read(c *dependency) {
-	if n := len(c.readers); g.current != nil && (n == 0 || c.readers[n-1] != g.current) {
-		c.readers = append(c.readers, g.current)
+func (l *worklist) read(c *dependency) {
+	if n := len(c.readers); l.current != nil && (n == 0 || c.readers[n-1] != l.current) {
+		c.readers = append(c.readers, l.current)
 	}
 }
 
-func (g *agenda) wake(c *dependency) {
+func (l *worklist) wake(c *dependency) {
 	for _, t := range c.readers {
-		g.schedule(t)
+		l.schedule(t)
 	}
 	c.readers = nil
 }
 
-func (g *agenda) holds(f *flag) bool {
+func (l *worklist) holds(f *flag) bool {
 	if !f.on {
-		g.read(&f.dependency)
+		l.read(&f.dependency)
 	}
 	return f.on
 }
 
 // set makes f true, and says whether it was false.
-func (g *agenda) set(f *flag) bool {
+func (l *worklist) set(f *flag) bool {
 	if f.on {
 		return false
 	}
 	f.on = true
-	g.wake(&f.dependency)
+	l.wake(&f.dependency)
 	return true
 }
 
-func (r *growingList[T]) all(a *analysis) []T {
-	a.read(&r.dependency)
+func (r *growingList[T]) all(l *worklist) []T {
+	l.read(&r.dependency)
 	return r.items
 }
 
-func (r *growingList[T]) add(a *analysis, item T) {
+func (r *growingList[T]) add(l *worklist, item T) {
 	r.items = append(r.items, item)
-	a.wake(&r.dependency)
+	l.wake(&r.dependency)
 }
 
-func (s *store) get(a *analysis) *value.V {
-	a.read(&s.dependency)
+func (s *store) get(l *worklist) *value.V {
+	l.read(&s.dependency)
 	return s.value
 }
 
 // add makes the store cover v, which then belongs to no process in particular.
-func (s *store) add(a *analysis, v *value.V, slot *precision.Slot) {
-	v = a.d.Disown(v, nil)
+func (s *store) add(l *worklist, v *value.V, slot *precision.Slot) {
+	v = l.d.Disown(v, nil)
 	if s.value != nil {
-		v = a.d.Widen(s.value, v, slot, s.age)
+		v = l.d.Widen(s.value, v, slot, s.age)
 	}
 	if v != s.value {
 		if s.value != nil && len(s.readers) > 0 {
 			s.age++
 		}
 		s.value = v
-		a.wake(&s.dependency)
+		l.wake(&s.dependency)
 	}
 }
 
-// solve runs tasks until nothing grows.
-func (a *analysis) solve() {
-	for !a.restart {
-		a.storeCaptures()
-		switch {
-		case len(a.urgent) > 0:
-			a.settleSummaries()
-		case len(a.normal) > 0:
-			t := heap.Pop(&a.normal).(*task)
-			t.runs++
-			a.perform(t)
-		case !a.abandonNames():
-			return
-		}
-	}
-}
-
-func (a *analysis) perform(t *task) {
-	a.tick()
-	outer, doubts := a.current, a.d.Doubts
-	a.current, a.d.Doubts, t.queued = t, nil, false
-	a.edgeCount -= int64(len(t.edges))
+func (l *worklist) perform(t *task) {
+	l.meter.tick()
+	outer, losses := l.current, l.d.Losses
+	l.current, l.d.Losses, t.queued = t, nil, false
+	l.edgeCount -= int64(len(t.edges))
 	t.edges = nil
-	scratch := a.scratch
-	defer func() { a.scratch = scratch }()
+	scratch := l.meter.scratch
+	defer func() { l.meter.scratch = scratch }()
 	t.run()
 	for _, w := range t.walks {
 		w.finish()
 	}
 	t.walks = nil
-	a.edgeCount += int64(len(t.edges))
-	a.current, a.d.Doubts = outer, doubts
+	l.edgeCount += int64(len(t.edges))
+	l.current, l.d.Losses = outer, losses
 }
 
 // driver adds a task whose edges belong to no process.
-func (a *analysis) driver(run func()) {
-	a.drivers = append(a.drivers, a.schedule(&task{run: run}))
+func (l *worklist) driver(run func()) {
+	l.drivers = append(l.drivers, l.schedule(&task{run: run}))
 }
 
 // spontaneous adds an edge that belongs to no process.
-func (a *analysis) spontaneous(step Step) {
-	a.current.edges = append(a.current.edges, &Edge{Step: step, history: a.guessed()})
+func (l *worklist) spontaneous(step Step) {
+	l.current.edges = append(l.current.edges, &Edge{Step: step, history: l.blame.guessed()})
 }
 
 // A queue is a heap of tasks. The one that has run least often comes first, so that
@@ -184,4 +175,15 @@ func (q *queue) Pop() any {
 	last := (*q)[len(*q)-1]
 	*q = (*q)[:len(*q)-1]
 	return last
+}
+
+// settle runs the summaries that are due, so that a process does not go
+// on with a part of their outcomes.
+func (l *worklist) settle() {
+	for len(l.urgent) > 0 {
+		t := l.urgent[0]
+		if l.urgent = l.urgent[1:]; t.queued {
+			l.perform(t)
+		}
+	}
 }
