@@ -92,7 +92,7 @@ func (e *bounded) arrive(t *trail) {
 		return
 	}
 	e.visited[d.Hash] = struct{}{}
-	b := branch{from: e.State, trail: t, memory: 1000 + 32*d.Size + 8*len(e.Processes())}
+	b := branch{from: e.Snapshot(), trail: t, memory: 1000 + 32*d.Size + 8*len(e.Processes())}
 	plain, toll := e.plainest(t, options), 0
 	if t != nil && t.length%stride == 0 {
 		toll = 1

@@ -201,7 +201,7 @@ func (e *exhaustive) push(moves []vm.Move) {
 	}
 	e.visited[d.Hash] = nil
 	e.Steps += 16 + 2*len(moves)
-	e.stack = append(e.stack, &node{state: e.State, hash: d.Hash, depth: len(e.path), moves: e.arrange(moves)})
+	e.stack = append(e.stack, &node{state: e.Snapshot(), hash: d.Hash, depth: len(e.path), moves: e.arrange(moves)})
 }
 
 // arrange gives the moves their inputs, and puts first the threads that are likeliest to have no conflict.

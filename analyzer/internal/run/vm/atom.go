@@ -27,7 +27,7 @@ func existing(conversion string) implementation {
 		if converted && m.inCode(p, atom) {
 			return atom, nil
 		}
-		if _, registered := m.names.Get(atom); converted && registered {
+		if _, registered := m.registry.names.Get(atom); converted && registered {
 			m.guess(p, "whether an atom exists") // in another schedule it may not yet
 			return atom, nil
 		}

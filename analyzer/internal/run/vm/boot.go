@@ -30,7 +30,7 @@ const (
 func (m *Machine) boot() {
 	observer, steps := m.Observer, m.Steps
 	m.Observer, m.booting = nil, true
-	m.Resume(&State{names: noEntries, persistent: noEntries, stored: noEntries, madeUp: noEntries})
+	m.Resume(&State{names: noEntries, storeState: storeState{persistent: noEntries, stored: noEntries}, gapState: gapState{madeUp: noEntries}})
 	if m.prog.real() {
 		m.runBoot()
 	}
@@ -62,7 +62,7 @@ func (m *Machine) runBoot() {
 		}
 		m.Play(mv)
 	}
-	m.flushSignals()
+	m.post.flushSignals()
 	// The boot leaves its results in the dictionary of its first process.
 	user, _ := m.procs[0].dictionary.Get(term.Atom("user"))
 	m.user, _ = user.(*Pid)
@@ -70,7 +70,7 @@ func (m *Machine) runBoot() {
 		m.absent, _ = term.Slice(absent)
 	} else {
 		// No run may rely on what half a boot has left, nor miss what it has not started.
-		m.names, m.incomplete = noEntries, true
+		m.registry.names, m.incomplete = noEntries, true
 		for _, name := range slices.Concat(freshProcesses, freshTables, configuredProcesses) {
 			m.absent = append(m.absent, term.Atom(name))
 		}
@@ -83,40 +83,10 @@ func (m *Machine) runBoot() {
 	for _, p := range m.procs {
 		if !p.own {
 			m.edit(p.pid).armed = false
-			m.dropTimers(p.pid)
+			m.timers.dropTimers(p.pid)
 		}
 	}
 	m.settle()
-}
-
-// needProcess is asked before a step relies on no process having the name.
-func (m *Machine) needProcess(name term.Atom) error {
-	if !slices.Contains(freshProcesses, string(name)) && !slices.Contains(m.absent, term.Term(name)) {
-		return nil
-	}
-	return m.needService(name)
-}
-
-// needTable is asked before a step uses what may be the name of a table.
-func (m *Machine) needTable(t term.Term) error {
-	name, isAtom := t.(term.Atom)
-	if !isAtom || !slices.Contains(freshTables, string(name)) {
-		return nil
-	}
-	return m.needService(name)
-}
-
-func (m *Machine) needService(name term.Atom) error {
-	switch {
-	case m.booting:
-		return nil
-	case !m.prog.real() || slices.Contains(m.absent, term.Term(name)):
-		return errUnknown
-	case slices.Contains(m.config.Services, string(name)):
-		return nil
-	}
-	m.Missing, _ = m.Missing.With(Needs{Services: []string{string(name)}})
-	return errMissing{}
 }
 
 func need(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
@@ -128,23 +98,4 @@ func need(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 func isBooted(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	names, err := m.elements(args[0])
 	return term.Bool(slices.ContainsFunc(m.config.Services, func(s string) bool { return slices.Contains(names, term.Term(term.Atom(s))) })), err
-}
-
-// blame returns the user's instruction that best says why p is where it is. A server
-// of the node has none of its own, so it is that of a process which waits for it.
-func (m *Machine) blame(p *Process) *ir.Instr {
-	const maxChain = 4
-	for range maxChain {
-		if at := p.Where(); at != nil {
-			return at
-		}
-		i := slices.IndexFunc(m.procs, func(q *Process) bool {
-			return q.Waiting() && len(q.monitors) > 0 && q.monitors[len(q.monitors)-1].monitor.target == p.pid
-		})
-		if i < 0 {
-			break
-		}
-		p = m.procs[i]
-	}
-	return nil
 }

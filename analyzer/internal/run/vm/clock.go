@@ -42,92 +42,54 @@ const (
 	maxReadings = 1000
 )
 
-func (m *Machine) virtual() bool { return m.config.VirtualClock || m.booting }
+// A clock tells the time of a run.
+type clock struct {
+	*mode
+	roster *roster
+	gaps   *gaps
 
-// ignores reports whether a time-out of that many milliseconds never expires.
-func (m *Machine) ignores(milliseconds int64) bool {
-	return m.config.IgnoreFrom > 0 && milliseconds >= m.config.IgnoreFrom.Milliseconds()
+	clockState
+}
+
+type clockState struct {
+	now      int64 // nanoseconds since the start
+	readings int   // of a virtual clock, since it last moved
 }
 
 // after returns the clock's value in that many milliseconds.
-func (m *Machine) after(milliseconds int64) int64 {
-	return min(m.clock+min(milliseconds, endOfTime/int64(time.Millisecond))*int64(time.Millisecond), endOfTime)
-}
-
-// nextDeadline returns the first moment at which something is due, if anything is.
-func (m *Machine) nextDeadline() (next int64, owner *Process) {
-	for _, p := range m.procs {
-		if p.status == waiting && p.armed && (owner == nil || p.deadline < next) {
-			next, owner = p.deadline, p
-		}
-	}
-	for _, ref := range m.timers {
-		if t := ref.timer; !t.never && (owner == nil || t.deadline < next) {
-			next, owner = t.deadline, m.procs[ref.owner.n]
-		}
-	}
-	return next, owner
-}
-
-// idleMoves appends the moves of a node on which nothing else can move. Time
-// passes once all messages have arrived, unless a stopped process might still act.
-func (m *Machine) idleMoves(list []Move) []Move {
-	_, owner := m.nextDeadline()
-	if owner == nil || m.booting || slices.ContainsFunc(m.procs, func(p *Process) bool { return p.status == stopped }) {
-		return list
-	}
-	for _, p := range m.procs {
-		first := len(list)
-		list, _ = m.arrivals(p, list, true)
-		for i := first; i < len(list); i++ {
-			list[i].Idle = true
-		}
-		if len(list) > first {
-			return list
-		}
-	}
-	return append(list, Move{Kind: Tick, Idle: true, Pid: owner.pid, Instr: owner.pc})
-}
-
-// flushSignals makes all signals arrive, when none of them matters.
-func (m *Machine) flushSignals() {
-	for _, p := range m.procs {
-		for len(m.procs[p.pid.n].inbound) > 0 {
-			q := m.edit(p.pid)
-			m.deliver(q, q.inbound[0].channel, func(flight) bool { return false })
-		}
-	}
+func (ck *clock) after(milliseconds int64) int64 {
+	return min(ck.now+min(milliseconds, endOfTime/int64(time.Millisecond))*int64(time.Millisecond), endOfTime)
 }
 
 func (m *Machine) tick() {
-	m.flushSignals()
-	m.clock, _ = m.nextDeadline()
-	m.readings = 0
+	m.post.flushSignals()
+	m.clock.now, _ = m.nextDeadline()
+	m.clock.readings = 0
 }
 
 // onClock makes a function of the system time.
 func onClock(f func(time.Time) term.Term) implementation {
 	return func(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
-		return m.readClock(p, func(now int64) term.Term { return f(time.Unix(0, systemStart+now).UTC()) })
+		return m.clock.readClock(p, func(now int64) term.Term { return f(time.Unix(0, systemStart+now).UTC()) })
 	}
 }
 
 // readClock returns read of the clock's value. A free clock first asks whether
 // little time has passed or much.
-func (m *Machine) readClock(p *Process, read func(now int64) term.Term) (term.Term, error) {
+func (ck *clock) readClock(p *Process, read func(now int64) term.Term) (term.Term, error) {
 	switch {
-	case m.clock >= endOfTime:
+	case ck.now >= endOfTime:
 		return nil, errUnknown
-	case m.virtual():
-		if m.readings++; m.readings > maxReadings {
-			m.clock += int64(m.readingTime())
+	case ck.virtual():
+		if ck.readings++; ck.readings > maxReadings {
+			ck.now += int64(ck.readingTime())
 		}
 		// The platform's code uses only differences of readings, and those are exact.
-		if !p.code.platform || m.readings > maxReadings {
-			m.guess(p, "a reading of the clock")
+		if !p.code.platform || ck.readings > maxReadings {
+			ck.gaps.guess(p, "a reading of the clock")
 		}
-		return read(m.clock + m.drift(p)), nil
-	case m.config.Symbolic:
+		return read(ck.now + ck.drift(p)), nil
+	case ck.config.Symbolic:
 		return placeholders(read(0)), nil
 	}
 	return p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, clock: read})
@@ -230,7 +192,7 @@ func clockFrom(start int64) implementation {
 		if err != nil {
 			return nil, err
 		}
-		return m.readClock(p, func(now int64) term.Term { return term.Int((start + now) / unit) })
+		return m.clock.readClock(p, func(now int64) term.Term { return term.Int((start + now) / unit) })
 	}
 }
 
@@ -245,7 +207,7 @@ func timeOffset(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 // now never gives one value twice.
 func now(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
 	m.refs++
-	return timestamp(time.Unix(0, systemStart+m.clock).Add(time.Duration(m.refs) * time.Microsecond)), nil
+	return timestamp(time.Unix(0, systemStart+m.clock.now).Add(time.Duration(m.refs) * time.Microsecond)), nil
 }
 
 func timestamp(t time.Time) term.Term {
@@ -262,4 +224,13 @@ func dateOf(t time.Time) term.Term {
 
 func timeOf(t time.Time) term.Term {
 	return term.Tuple{term.Int(t.Hour()), term.Int(t.Minute()), term.Int(t.Second())}
+}
+
+// drift is what a reading of the virtual clock is ahead by. It never falls.
+func (ck *clock) drift(p *Process) int64 {
+	if !ck.runsTests() || p.code.platform {
+		return 0
+	}
+	ck.roster.refs++
+	return int64(ck.roster.refs) * int64(time.Microsecond)
 }

@@ -1,9 +1,6 @@
 package vm
 
 import (
-	"slices"
-
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -32,26 +29,12 @@ func onKey(name string, change func(*term.Map, []term.Term) *term.Map) implement
 	}
 }
 
-func (m *Machine) usedDictionary(p *Process, function string, args []term.Term) {
-	if m.Steps++; m.Observer != nil {
-		m.record(p, Event{Kind: Dictionary, Callee: ir.MFA{Module: "erlang", Name: function, Arity: len(args)}, Args: slices.Clone(args)})
-	}
-}
-
 func entriesOf(dictionary *term.Map) []term.Term {
 	var entries []term.Term
 	for _, pair := range dictionary.Pairs() {
 		entries = append(entries, term.Tuple{pair.Key, pair.Value})
 	}
 	return entries
-}
-
-// inHashOrder lists what comes from the dictionary. The platform only looks keys up in it, or logs it.
-func (m *Machine) inHashOrder(p *Process, elems []term.Term) term.Term {
-	if p.code != nil && p.code.platform {
-		return term.List(elems...)
-	}
-	return m.anyOrder(p, "the process dictionary", elems)
 }
 
 func wholeDictionary(m *Machine, p *Process, _ []term.Term) (term.Term, error) {

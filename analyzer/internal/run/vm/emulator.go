@@ -57,7 +57,7 @@ func since(release int, f implementation) implementation {
 }
 
 func putNewPersistent(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-	switch old := m.persistentValue(args[0], false); {
+	switch old := m.stores.persistentValue(args[0], false); {
 	case old == nil:
 		return putPersistent(m, p, args)
 	case builtin.Identical(m.prog.release, old, args[1]):
@@ -69,8 +69,8 @@ func putNewPersistent(m *Machine, p *Process, args []term.Term) (term.Term, erro
 func persistentInfo(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
 	const what, bytesEach = "the persistent terms of the node", 100
 	return term.NewMap(
-		term.Pair{Key: term.Atom("count"), Value: m.vague(what, term.Int(m.persistent.Len()))},
-		term.Pair{Key: term.Atom("memory"), Value: m.vague(what, term.Int(bytesEach*m.persistent.Len()))}), nil
+		term.Pair{Key: term.Atom("count"), Value: m.vague(what, term.Int(m.stores.persistent.Len()))},
+		term.Pair{Key: term.Atom("memory"), Value: m.vague(what, term.Int(bytesEach*m.stores.persistent.Len()))}), nil
 }
 
 func identity(_ *Machine, _ *Process, args []term.Term) (term.Term, error) { return args[0], nil }
@@ -108,7 +108,7 @@ func abandonRequest(_ *Machine, _ *Process, args []term.Term) (term.Term, error)
 // testSpec is what ets:test_ms/2 calls. It does not know the words for a bad specification.
 func testSpec(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	m.demand(term.Tuple(args))
-	out, err := ets.Try(m.caller(p), args[1], args[0])
+	out, err := ets.Try(m.stores.caller(p), args[1], args[0])
 	if err != nil || !is(args[2], "table") || args[0].Type() != term.TypeTuple || args[1].Type() == term.TypeNil {
 		return nil, errUnknown
 	}
@@ -138,8 +138,8 @@ func requestCollection(m *Machine, p *Process, pid *Pid, args []term.Term) (term
 		return nil, err
 	}
 	m.guess(p, "when a process collects its garbage")
-	m.access(aLife, pid.id, false)
-	m.notify(p.pid, p.pid, &Signal{value: term.Tuple{request[0], request[1], term.Bool(m.alive(pid))}})
+	m.Footprint.access(aLife, pid.id, false)
+	m.post.notify(p.pid, p.pid, &Signal{value: term.Tuple{request[0], request[1], term.Bool(m.alive(pid))}})
 	return atomOK, nil
 }
 

@@ -8,83 +8,106 @@ import (
 	"rebar3_soter/term"
 )
 
+// An interpreter does the private work of a process. All else is left to primitives.
+type interpreter struct {
+	*mode
+	*meter
+	matcher  matcher
+	pool     *pool
+	roster   *roster
+	journal  *journal
+	gaps     *gaps
+	clock    *clock
+	registry *registry
+	machine  *Machine // only to pass to primitives
+
+	// Modules lists the modules of the project that runs have entered.
+	Modules []*ir.Module
+	// Executed, unless it is nil, gathers which instructions of the project have run.
+	Executed map[*ir.Func][]bool
+
+	scratch []term.Term
+	trial   Process // room for [interpreter.selects]
+	callees map[ir.MFA]*callee
+}
+
 // run does the private work of p, until the machine has taken limit steps.
-func (m *Machine) run(p *Process, limit int) {
+func (it *interpreter) run(p *Process, limit int) {
 	if p.status == starting {
-		m.begin(p)
+		it.begin(p)
 	}
-	for p.status == running && (m.Steps < limit || m.atomic) {
-		if m.Steps++; m.Executed != nil && p.code.users {
-			m.cover(p.pc)
+	for p.status == running && (it.Steps < limit || it.atomic) {
+		if it.Steps++; it.Executed != nil && p.code.users {
+			it.cover(p.pc)
 		}
-		m.execute(p, p.pc)
+		it.execute(p, p.pc)
 	}
 }
 
-func (m *Machine) cover(in *ir.Instr) {
-	ran := m.Executed[in.Owner]
+func (it *interpreter) cover(in *ir.Instr) {
+	ran := it.Executed[in.Owner]
 	if ran == nil {
 		ran = make([]bool, len(in.Owner.Code))
-		m.Executed[in.Owner] = ran
+		it.Executed[in.Owner] = ran
 	}
 	ran[in.Index] = true
 }
 
-func (m *Machine) execute(p *Process, in *ir.Instr) {
+func (it *interpreter) execute(p *Process, in *ir.Instr) {
 	switch in.Op {
 	case ir.OpMove:
-		for i, value := range m.operands(p, in.Args) {
+		for i, value := range it.operands(p, in.Args) {
 			p.regs[in.Dst[i]] = value
 		}
 		p.pc = in.Next
 	case ir.OpTuple:
-		m.Steps += len(in.Args) / 4
+		it.Steps += len(in.Args) / 4
 		p.produce(term.Tuple(p.collect(in.Args)))
 	case ir.OpList:
-		elems, last := m.operands(p, in.Args), len(in.Args)-1
-		m.Steps += last / 4
+		elems, last := it.operands(p, in.Args), len(in.Args)-1
+		it.Steps += last / 4
 		p.produce(term.Prepend(elems[:last], elems[last]))
 	case ir.OpClosure:
-		p.produce(&Closure{m.prog.called(p.code, in).code, p.collect(in.Args)})
+		p.produce(&Closure{it.prog.called(p.code, in).code, p.collect(in.Args)})
 	case ir.OpMap:
-		value, err := m.updateMap(m.operands(p, in.Args), in.Exact)
-		m.conclude(p, nil, nil, value, err)
+		value, err := it.updateMap(it.operands(p, in.Args), in.Exact)
+		it.conclude(p, nil, nil, value, err)
 	case ir.OpBits:
-		value, err := m.buildBits(p, in.Segments)
-		m.conclude(p, nil, nil, value, err)
+		value, err := it.buildBits(p, in.Segments)
+		it.conclude(p, nil, nil, value, err)
 	case ir.OpMatch:
-		m.branch(p, in)
+		it.branch(p, in)
 	case ir.OpCallLocal, ir.OpCall:
 		p.tail = in.Tail
-		m.call(p, m.prog.called(p.code, in), m.operands(p, in.Args))
+		it.call(p, it.prog.called(p.code, in), it.operands(p, in.Args))
 	case ir.OpCallDynamic:
 		p.tail = in.Tail
-		args := m.operands(p, in.Args)
-		m.callByName(p, args[0], args[1], args[2:])
+		args := it.operands(p, in.Args)
+		it.callByName(p, args[0], args[1], args[2:])
 	case ir.OpApply:
 		p.tail = in.Tail
-		args := m.operands(p, in.Args)
-		m.apply(p, args[0], args[1:])
+		args := it.operands(p, in.Args)
+		it.apply(p, args[0], args[1:])
 	case ir.OpReturn:
-		m.unwind(p, outcome{value: p.operand(in.Args[0])})
+		it.unwind(p, outcome{value: p.operand(in.Args[0])})
 	case ir.OpRaise:
-		m.executeRaise(p, in)
+		it.executeRaise(p, in)
 	case ir.OpReceive:
-		m.selectNext(p, in)
+		it.selectNext(p, in)
 	case ir.OpReject:
 		p.scanned++
 		p.pc = p.receive
 	case ir.OpAccept:
-		m.reachAccept(p)
+		it.reachAccept(p)
 	case ir.OpLabel:
-		m.reachLabel(p, in)
+		it.reachLabel(p, in)
 	case ir.OpLabelMail:
-		m.labelMailbox(p, in)
+		it.labelMailbox(p, in)
 	case ir.OpFail:
-		m.incident(p, Event{Kind: Fail})
+		it.journal.incident(p, Event{Kind: Fail})
 		p.pc = in.Next
 	default:
-		m.stop(p, in.Text)
+		it.gaps.stop(p, in.Text)
 	}
 }
 
@@ -96,12 +119,12 @@ func (p *Process) operand(o ir.Operand) term.Term {
 }
 
 // operands returns values that are good until its next call.
-func (m *Machine) operands(p *Process, operands []ir.Operand) []term.Term {
-	m.scratch = slices.Grow(m.scratch[:0], len(operands))[:len(operands)]
+func (it *interpreter) operands(p *Process, operands []ir.Operand) []term.Term {
+	it.scratch = slices.Grow(it.scratch[:0], len(operands))[:len(operands)]
 	for i := range operands {
-		m.scratch[i] = p.operand(operands[i])
+		it.scratch[i] = p.operand(operands[i])
 	}
-	return m.scratch
+	return it.scratch
 }
 
 func (p *Process) collect(operands []ir.Operand) []term.Term {
@@ -121,13 +144,13 @@ func (p *Process) produce(value term.Term) {
 }
 
 // conclude ends the instruction in hand, or its call of the primitive c, as that has answered.
-func (m *Machine) conclude(p *Process, c *callee, args []term.Term, value term.Term, err error) {
+func (it *interpreter) conclude(p *Process, c *callee, args []term.Term, value term.Term, err error) {
 	switch {
 	case err != nil:
-		m.fail(p, c, args, err)
+		it.fail(p, c, args, err)
 	case value == nil:
 	case p.tail:
-		m.unwind(p, outcome{value: value})
+		it.unwind(p, outcome{value: value})
 	default:
 		p.produce(value)
 	}
@@ -138,30 +161,30 @@ type errMissing struct{}
 
 func (errMissing) Error() string { return "the node lacks a service" }
 
-func (m *Machine) fail(p *Process, c *callee, args []term.Term, err error) {
+func (it *interpreter) fail(p *Process, c *callee, args []term.Term, err error) {
 	switch reason, raised := reasonOf(err); {
 	case raised && c != nil:
-		m.raise(p, classError, reason, &culprit{name: c.name, args: slices.Clone(args), native: true, missing: c.missing})
+		it.raise(p, classError, reason, &culprit{name: c.name, args: slices.Clone(args), native: true, missing: c.missing})
 	case raised:
-		m.raise(p, classError, reason, nil)
+		it.raise(p, classError, reason, nil)
 	case err == error(errMissing{}):
-		m.halt(p)
+		it.gaps.halt(p)
 	case c != nil:
-		m.stop(p, c.name.String())
+		it.gaps.stop(p, c.name.String())
 	default:
-		m.stop(p, string(tooLarge))
+		it.gaps.stop(p, string(tooLarge))
 	}
 }
 
-func (m *Machine) updateMap(args []term.Term, exact []bool) (term.Term, error) {
+func (it *interpreter) updateMap(args []term.Term, exact []bool) (term.Term, error) {
 	if _, isMap := as[*term.Map](args[0]); !isMap {
 		return nil, &builtin.Exception{Reason: term.Tuple{term.Atom("badmap"), args[0]}}
 	}
 	result := args[0]
 	for i, existing := range exact {
 		key := args[1+2*i]
-		m.demand(key)
-		m.Steps += 2
+		it.demand(key)
+		it.Steps += 2
 		var err error
 		if result, err = builtin.Put(result, key, args[2+2*i], existing); err != nil {
 			return nil, err
@@ -170,7 +193,7 @@ func (m *Machine) updateMap(args []term.Term, exact []bool) (term.Term, error) {
 	return result, nil
 }
 
-func (m *Machine) buildBits(p *Process, segments []ir.Segment) (term.Term, error) {
+func (it *interpreter) buildBits(p *Process, segments []ir.Segment) (term.Term, error) {
 	value, err := builtin.Build(segments, func(o ir.Operand) term.Term {
 		t := p.operand(o)
 		if u, is := t.(unknown); is {
@@ -179,7 +202,26 @@ func (m *Machine) buildBits(p *Process, segments []ir.Segment) (term.Term, error
 		return t
 	})
 	if err == nil {
-		m.Steps += breadth(value)
+		it.Steps += breadth(value)
 	}
 	return value, err
+}
+
+// branch executes an OpMatch.
+func (it *interpreter) branch(p *Process, in *ir.Instr) {
+	next := in.Next
+	for i, pattern := range in.Patterns {
+		if !it.matcher.match(p, pattern, p.operand(in.Args[i])) {
+			next = in.Else
+			break
+		}
+	}
+	if next == nil {
+		it.gaps.stop(p, "a match that the compiler took to be sure")
+		return
+	}
+	if it.journal.Observer != nil && p.code.users {
+		it.journal.Observer.Matched(p, next)
+	}
+	p.pc = next
 }

@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
@@ -78,17 +80,30 @@ type ReturnObserver interface {
 	Returning(p *Process, class term.Atom, value term.Term)
 }
 
-func (m *Machine) returning(p *Process, o outcome) {
-	if m.Observer == nil {
+// A journal tells the caller what happens.
+type journal struct {
+	*mode
+	*meter
+
+	// Observer, if set, is told of all that happens.
+	Observer Observer
+	// Incidents gathers the events that may break a property. The caller empties it.
+	Incidents []Event
+	// Risen says that the count of a label may have gone up. The caller clears it.
+	Risen bool
+}
+
+func (j *journal) returning(p *Process, o outcome) {
+	if j.Observer == nil {
 		return
 	}
-	if observer, ok := m.Observer.(ReturnObserver); ok {
+	if observer, ok := j.Observer.(ReturnObserver); ok {
 		observer.Returning(p, o.class, o.value)
 	}
 }
 
-func (m *Machine) complete(p *Process, e *Event) {
-	e.Process, e.Shared = p.pid, m.moving
+func (j *journal) complete(p *Process, e *Event) {
+	e.Process, e.Shared = p.pid, j.moving
 	if e.Instr == nil {
 		e.Instr = p.pc
 	}
@@ -98,18 +113,34 @@ func (m *Machine) complete(p *Process, e *Event) {
 }
 
 // record tells the observer of e, and returns its number.
-func (m *Machine) record(p *Process, e Event) int {
-	if m.Observer == nil {
+func (j *journal) record(p *Process, e Event) int {
+	if j.Observer == nil {
 		return 0
 	}
-	m.complete(p, &e)
-	return m.Observer.Record(p, e)
+	j.complete(p, &e)
+	return j.Observer.Record(p, e)
 }
 
 // incident records e, and adds it to the incidents.
-func (m *Machine) incident(p *Process, e Event) int {
-	m.complete(p, &e)
-	e.Number = m.record(p, e)
-	m.Incidents = append(m.Incidents, e)
+func (j *journal) incident(p *Process, e Event) int {
+	j.complete(p, &e)
+	e.Number = j.record(p, e)
+	j.Incidents = append(j.Incidents, e)
 	return e.Number
+}
+
+func (j *journal) usedDictionary(p *Process, function string, args []term.Term) {
+	if j.Steps++; j.Observer != nil {
+		j.record(p, Event{Kind: Dictionary, Callee: ir.MFA{Module: "erlang", Name: function, Arity: len(args)}, Args: slices.Clone(args)})
+	}
+}
+
+func (j *journal) recordEffect(p *Process, name ir.MFA, args []term.Term, value term.Term, err error) {
+	e := Event{Kind: Effect, Callee: name, Args: args, Value: value}
+	if reason, raised := reasonOf(err); raised {
+		e.Class, e.Value = classError, reason
+	} else if err != nil {
+		return
+	}
+	j.record(p, e)
 }

@@ -48,20 +48,20 @@ func raiser(class term.Atom) implementation {
 	}
 }
 
-func (m *Machine) executeRaise(p *Process, in *ir.Instr) {
+func (it *interpreter) executeRaise(p *Process, in *ir.Instr) {
 	class, _ := p.operand(in.Args[0]).(term.Atom)
 	reason := p.operand(in.Args[1])
 	switch {
 	case in.Args[0].Lit == nil:
-		m.reraise(p, class, reason)
+		it.reraise(p, class, reason)
 	case in.NoClause:
 		args := slices.Clone(p.regs[:in.Owner.Arity])
 		if p.dispatched {
-			m.noClause(p, in.Owner.MFA(), args)
+			it.noClause(p, in.Owner.MFA(), args)
 		}
-		m.raise(p, class, reason, &culprit{name: in.Owner.MFA(), args: args})
+		it.raise(p, class, reason, &culprit{name: in.Owner.MFA(), args: args})
 	default:
-		m.raise(p, class, reason, nil)
+		it.raise(p, class, reason, nil)
 	}
 }
 
@@ -90,29 +90,29 @@ func raiseWithStack(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	return nil, nil
 }
 
-func (m *Machine) raise(p *Process, class term.Atom, reason term.Term, blamed *culprit) {
-	if m.Observer != nil {
-		m.Observer.Raising(p, reason, false)
+func (it *interpreter) raise(p *Process, class term.Atom, reason term.Term, blamed *culprit) {
+	if it.journal.Observer != nil {
+		it.journal.Observer.Raising(p, reason, false)
 	}
-	m.trace(p.stack)
+	it.pool.trace(p.stack)
 	p.raised = &exception{at: p.Where(), culprit: blamed, pc: p.pc, stack: p.stack}
 	if p.code == nil || blamed != nil && blamed.missing && p.tail {
 		p.raised.pc = nil
 	}
-	m.throw(p, outcome{class, reason})
+	it.throw(p, outcome{class, reason})
 }
 
 // reraise raises an exception that keeps the position of the one before.
-func (m *Machine) reraise(p *Process, class term.Atom, reason term.Term) {
-	if m.Observer != nil {
-		m.Observer.Raising(p, reason, true)
+func (it *interpreter) reraise(p *Process, class term.Atom, reason term.Term) {
+	if it.journal.Observer != nil {
+		it.journal.Observer.Raising(p, reason, true)
 	}
-	m.throw(p, outcome{class, reason})
+	it.throw(p, outcome{class, reason})
 }
 
-func (m *Machine) throw(p *Process, o outcome) {
-	if p.tail || !m.catch(p, o) {
-		m.unwind(p, o)
+func (it *interpreter) throw(p *Process, o outcome) {
+	if p.tail || !it.catch(p, o) {
+		it.unwind(p, o)
 	}
 }
 
@@ -125,13 +125,13 @@ func (p *Process) RaisedAt() *ir.Instr {
 }
 
 // catch passes an exception to the handler of the instruction in hand, if it has one.
-func (m *Machine) catch(p *Process, o outcome) bool {
+func (it *interpreter) catch(p *Process, o outcome) bool {
 	landing := p.pc.Catch
 	if landing == nil {
 		return false
 	}
-	if m.Observer != nil && p.code.users {
-		m.record(p, Event{Kind: Catch, Class: o.class, Value: o.value, At: p.RaisedAt()})
+	if it.journal.Observer != nil && p.code.users {
+		it.journal.record(p, Event{Kind: Catch, Class: o.class, Value: o.value, At: p.RaisedAt()})
 	}
 	p.regs[landing.Dst[0]], p.regs[landing.Dst[1]] = o.class, o.value
 	p.pc = landing.Next
@@ -143,7 +143,7 @@ const traceDepth = 8
 
 // stacktrace builds the trace of e. The compiler may merge or move calls, so a
 // symbolic machine gives only the function at its head.
-func (m *Machine) stacktrace(e *exception) term.Term {
+func (it *interpreter) stacktrace(e *exception) term.Term {
 	switch {
 	case e == nil:
 		return aStacktrace
@@ -167,8 +167,8 @@ func (m *Machine) stacktrace(e *exception) term.Term {
 			items = append(items, traceItem(f.pc))
 		}
 	}
-	m.Steps += 4 * len(items)
-	if m.config.Symbolic && len(items) > 0 {
+	it.Steps += 4 * len(items)
+	if it.config.Symbolic && len(items) > 0 {
 		head := items[0].(term.Tuple)
 		if e.culprit == nil || !e.culprit.missing {
 			head[3] = aStacktrace

@@ -117,16 +117,6 @@ func (h *hasher) atomic(t term.Term) {
 	}
 }
 
-// hashTerm stops the process in hand if t is too large.
-func (m *Machine) hashTerm(t term.Term) uint64 {
-	var h hasher
-	if h.term(t); h.Size > maxHashed {
-		panic(tooLarge)
-	}
-	m.Steps += h.Size / 2
-	return h.Hash
-}
-
 // activation hashes only the registers that will be read.
 func (h *hasher) activation(a *activation) {
 	h.add(Mix(a.code.id, uint64(a.pc.Index)))
@@ -170,7 +160,7 @@ func (h *hasher) stack(top *frame) {
 	}
 }
 
-// control hashes what p is about to do, and what else changes only by [Machine.edit].
+// control hashes what p is about to do, and what else changes only by [roster.edit].
 func (h *hasher) control(p *Process) {
 	h.stack(p.stack)
 	h.number(int(p.status))
@@ -279,16 +269,16 @@ func (h *hasher) process(p *Process, config *Config) {
 // order of the processes does not count.
 func (m *Machine) Digest() (d Digest, ok bool) {
 	var h hasher
-	h.add(Mix(Mix(m.tables.Hash(), m.arrays.Hash()), m.persistentHash))
+	h.add(Mix(Mix(m.stores.tables.Hash(), m.stores.arrays.Hash()), m.stores.persistentHash))
 	h.term(m.madeUp)
-	h.flag(m.crashed)
+	h.flag(m.deaths.crashed)
 	h.flag(m.speculated)
 	h.flag(m.incomplete)
 	if m.config.VirtualClock {
-		h.add(uint64(m.clock))
+		h.add(uint64(m.clock.now))
 	}
 	d = h.Digest
-	for _, ref := range m.timers {
+	for _, ref := range m.timers.pending {
 		if d.Hash += Mix(aTimer, ref.id); m.config.VirtualClock {
 			d.Hash += Mix(ref.id, uint64(ref.timer.deadline))
 		}

@@ -121,7 +121,7 @@ func processInfo(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term,
 		case !about.Alive():
 			return atomUndefined
 		case !listed && is(items[0], "registered_name") && !about.named:
-			m.access(aProcessName, about.pid.id, false)
+			m.Footprint.access(aProcessName, about.pid.id, false)
 			return term.Nil{}
 		}
 		var answers []term.Term
@@ -140,7 +140,7 @@ func processInfo(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term,
 	if pid == p.pid {
 		return q.answer(m, p), nil
 	}
-	return m.query(p, pid, q)
+	return m.post.query(p, pid, q)
 }
 
 // Messages is the list of the messages in p's mailbox.
@@ -153,7 +153,7 @@ func (p *Process) Messages() term.Term {
 }
 
 func nameOf(m *Machine, _, p *Process) term.Term {
-	if m.access(aProcessName, p.pid.id, false); !p.named {
+	if m.Footprint.access(aProcessName, p.pid.id, false); !p.named {
 		return term.Nil{}
 	}
 	return p.name

@@ -88,47 +88,34 @@ func (p *Process) ask(d *Domain) (term.Term, error) {
 	return nil, nil
 }
 
-func (m *Machine) takeInput(p *Process, in Choice) {
+func (it *interpreter) takeInput(p *Process, in Choice) {
 	d, value := p.domain, in.Value
 	if value == nil {
 		value = d.Options[in.Index]
 	}
 	if p.domain = nil; d.unspecified {
 		term.Walk(value, func(part term.Term) bool {
-			m.Steps += 2
-			m.madeUp = m.madeUp.Put(part, term.True)
+			it.Steps += 2
+			it.gaps.madeUp = it.gaps.madeUp.Put(part, term.True)
 			return true
 		})
 	}
-	m.speculated = m.speculated || d.speculative
-	m.record(p, Event{Kind: Input, Value: value, Domain: d})
+	it.gaps.speculated = it.gaps.speculated || d.speculative
+	it.journal.record(p, Event{Kind: Input, Value: value, Domain: d})
 	if d.timeout {
 		if p.armed = in.Index == 0; !p.armed {
 			p.scanned = 0
-			m.conclude(p, nil, nil, nil, errTimeoutValue)
+			it.conclude(p, nil, nil, nil, errTimeoutValue)
 		}
 		return
 	}
 	if d.clock != nil {
-		if m.clock += int64(time.Microsecond); in.Index > 0 {
-			m.clock += int64(longPause)
+		if it.clock.now += int64(time.Microsecond); in.Index > 0 {
+			it.clock.now += int64(longPause)
 		}
-		value = d.clock(m.clock)
+		value = d.clock(it.clock.now)
 	}
-	m.conclude(p, nil, nil, value, nil)
-}
-
-// isMadeUp reports whether t may be no more than a stand-in for an argument that
-// has no spec. That such a value breaks a check says nothing of the program.
-func (m *Machine) isMadeUp(p *Process, t term.Term) bool {
-	if m.madeUp == noEntries || !m.usable(t) {
-		return false
-	}
-	_, found := m.madeUp.Get(t)
-	if found {
-		m.guess(p, "an argument that has no spec")
-	}
-	return found
+	it.conclude(p, nil, nil, value, nil)
 }
 
 func choice(m *Machine, p *Process, args []term.Term) (term.Term, error) {
@@ -208,33 +195,33 @@ func listOfInputs(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	return nil, nil
 }
 
-func (m *Machine) collectArguments(p *Process, entry *callee) {
-	m.collect(p, &collection{entry: entry, left: entry.name.Arity, taken: term.Nil{}})
+func (it *interpreter) collectArguments(p *Process, entry *callee) {
+	it.collect(p, &collection{entry: entry, left: entry.name.Arity, taken: term.Nil{}})
 }
 
-func (m *Machine) collect(p *Process, c *collection) {
-	m.Steps++
+func (it *interpreter) collect(p *Process, c *collection) {
+	it.Steps++
 	if c.left == 0 {
 		values, _ := term.Slice(c.taken)
 		slices.Reverse(values)
 		if c.entry != nil {
-			m.call(p, c.entry, values)
+			it.call(p, c.entry, values)
 		} else {
 			list := term.List(values...)
-			m.record(p, Event{Kind: Inputs, Value: list, Cause: c.since})
-			m.unwind(p, outcome{value: list})
+			it.journal.record(p, Event{Kind: Inputs, Value: list, Cause: c.since})
+			it.unwind(p, outcome{value: list})
 		}
 		return
 	}
-	m.push(p, &frame{activation: p.activation, collection: c})
+	it.push(p, &frame{activation: p.activation, collection: c})
 	switch {
 	case c.left < 0:
 		p.status, p.domain = choosing, &Domain{Sort: Lengths}
 	case c.entry != nil:
 		p.status, p.domain = choosing, &Domain{Sort: Terms}
 	case c.left > builtin.MaxSize:
-		m.stop(p, string(tooLarge))
+		it.gaps.stop(p, string(tooLarge))
 	default:
-		m.apply(p, c.fun, nil)
+		it.apply(p, c.fun, nil)
 	}
 }

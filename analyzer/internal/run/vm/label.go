@@ -7,38 +7,38 @@ import (
 	"rebar3_soter/term"
 )
 
-func (m *Machine) reachLabel(p *Process, in *ir.Instr) {
-	m.record(p, Event{Kind: Label, Label: in.Label})
-	if m.config.EveryLabel || isNamed(in.Owner.Module, in.Label) {
-		p.status, m.Risen = standing, true
+func (it *interpreter) reachLabel(p *Process, in *ir.Instr) {
+	it.journal.record(p, Event{Kind: Label, Label: in.Label})
+	if it.config.EveryLabel || isNamed(in.Owner.Module, in.Label) {
+		p.status, it.journal.Risen = standing, true
 	} else {
 		p.pc = in.Next
 	}
 }
 
-func (m *Machine) enterRegion(p *Process, region *ir.Label) {
-	p.labels, m.Risen = with(p.labels, region), true
-	m.record(p, Event{Kind: Enter, Label: region, At: region.Sites[0].Code[0]})
+func (it *interpreter) enterRegion(p *Process, region *ir.Label) {
+	p.labels, it.journal.Risen = with(p.labels, region), true
+	it.journal.record(p, Event{Kind: Enter, Label: region, At: region.Sites[0].Code[0]})
 }
 
 // leaveRegion is the move of a process that is leaving.
-func (m *Machine) leaveRegion(p *Process) {
+func (it *interpreter) leaveRegion(p *Process) {
 	p.labels, p.stack = without(p.labels, p.stack.region), p.stack.below
-	m.unwind(p, p.outcome)
+	it.unwind(p, p.outcome)
 }
 
 // labelMailbox is private: the name holds for the whole life of the mailbox, whenever it is given.
-func (m *Machine) labelMailbox(p *Process, in *ir.Instr) {
+func (it *interpreter) labelMailbox(p *Process, in *ir.Instr) {
 	owner := p.operand(in.Args[0])
 	if name, isAtom := as[term.Atom](owner); isAtom {
-		m.guess(p, "who has the name that labels a mailbox")
-		owner, _ = m.names.Get(name)
+		it.gaps.guess(p, "who has the name that labels a mailbox")
+		owner, _ = it.registry.names.Get(name)
 	}
 	pid, ok := as[*Pid](owner)
-	if ok && !pid.Outside() && isNamed(in.Owner.Module, in.Label) && !slices.Contains(m.procs[pid.n].labels, in.Label) {
-		q := m.touch(pid)
-		q.labels, m.Risen = with(q.labels, in.Label), true
-		m.record(p, Event{Kind: NameMailbox, Label: in.Label, Peer: pid})
+	if ok && !pid.Outside() && isNamed(in.Owner.Module, in.Label) && !slices.Contains(it.roster.procs[pid.n].labels, in.Label) {
+		q := it.roster.touch(pid)
+		q.labels, it.journal.Risen = with(q.labels, in.Label), true
+		it.journal.record(p, Event{Kind: NameMailbox, Label: in.Label, Peer: pid})
 	}
 	p.pc = in.Next
 }

@@ -40,61 +40,70 @@ func linkTo(m *Machine, p *Process, pid *Pid, _ []term.Term) (term.Term, error) 
 	if pid == p.pid || pid.Outside() || slices.Contains(p.links, pid) {
 		return term.True, nil
 	}
-	m.access(aLife, pid.id, false)
+	m.Footprint.access(aLife, pid.id, false)
 	if !m.alive(pid) && !p.trapsExits {
 		return nil, &builtin.Exception{Reason: atomNoproc}
 	}
 	m.Steps += len(p.links) / 8
 	p.links = with(p.links, pid)
-	if m.send(p.pid, pid, &Signal{kind: linkSignal}); !m.alive(pid) {
+	if m.post.send(p.pid, pid, &Signal{kind: linkSignal}); !m.alive(pid) {
 		p.expect(pid.id)
 	}
 	return term.True, nil
 }
 
-func (m *Machine) inFlight(from, to *Pid, kind signalKind) bool {
-	return slices.ContainsFunc(m.procs[to.n].inbound, func(f flight) bool { return f.kind == kind && f.channel == from.id })
+// links is the link protocol. Each end of a link is kept by its process.
+type links struct {
+	*mode
+	footprint *Footprint
+	roster    *roster
+	journal   *journal
+	post      *post
+}
+
+func (lk *links) inFlight(from, to *Pid, kind signalKind) bool {
+	return slices.ContainsFunc(lk.roster.procs[to.n].inbound, func(f flight) bool { return f.kind == kind && f.channel == from.id })
 }
 
 // acceptLink passes over a link that has crossed p's unlink, as the VM's protocol does.
-func (m *Machine) acceptLink(p *Process, from *Pid) {
-	m.access(aLinkChange, p.pid.id+from.id, true)
-	if !slices.Contains(p.links, from) && !m.inFlight(p.pid, from, unlinkSignal) {
+func (lk *links) acceptLink(p *Process, from *Pid) {
+	lk.footprint.access(aLinkChange, p.pid.id+from.id, true)
+	if !slices.Contains(p.links, from) && !lk.inFlight(p.pid, from, unlinkSignal) {
 		p.links = with(p.links, from)
 	}
 }
 
-func (m *Machine) acceptUnlink(p *Process, from *Pid) {
-	m.access(aLinkChange, p.pid.id+from.id, true)
+func (lk *links) acceptUnlink(p *Process, from *Pid) {
+	lk.footprint.access(aLinkChange, p.pid.id+from.id, true)
 	p.links = without(p.links, from)
-	m.recall(from, func(s *Signal) bool { return s.channel == p.pid.id && s.kind == linkSignal })
+	lk.post.recall(from, func(s *Signal) bool { return s.channel == p.pid.id && s.kind == linkSignal })
 }
 
 func unlinkFrom(m *Machine, p *Process, pid *Pid, _ []term.Term) (term.Term, error) {
 	if slices.Contains(p.links, pid) {
 		p.links = without(p.links, pid)
-		m.recall(p.pid, func(s *Signal) bool { return s.channel == pid.id && (s.linked || s.kind == linkSignal) })
-		m.send(p.pid, pid, &Signal{kind: unlinkSignal})
+		m.post.recall(p.pid, func(s *Signal) bool { return s.channel == pid.id && (s.linked || s.kind == linkSignal) })
+		m.post.send(p.pid, pid, &Signal{kind: unlinkSignal})
 	}
 	return term.True, nil
 }
 
 // breakLink tells a process that is linked to one that is gone.
-func (m *Machine) breakLink(gone, to *Pid, reason term.Term) {
-	if q := m.procs[to.n]; slices.Contains(q.links, gone) || m.inFlight(gone, to, linkSignal) {
-		sent := m.record(m.procs[gone.n], Event{Kind: ExitSignal, Peer: to, Value: reason, Linked: true})
-		m.sendExit(gone, to, &Signal{kind: exitSignal, linked: true, value: reason, event: sent})
+func (lk *links) breakLink(gone, to *Pid, reason term.Term) {
+	if q := lk.roster.procs[to.n]; slices.Contains(q.links, gone) || lk.inFlight(gone, to, linkSignal) {
+		sent := lk.journal.record(lk.roster.procs[gone.n], Event{Kind: ExitSignal, Peer: to, Value: reason, Linked: true})
+		lk.sendExit(gone, to, &Signal{kind: exitSignal, linked: true, value: reason, event: sent})
 	}
 }
 
-func (m *Machine) sendExit(from, to *Pid, s *Signal) {
-	if m.config.Messages && !to.Outside() && m.procs[to.n].isMessage(s) {
-		m.Incidents = append(m.Incidents, Event{
-			Kind: Notice, Process: from, Instr: m.procs[from.n].pc, At: m.procs[from.n].Where(), Peer: to,
-			Value: m.procs[to.n].messageOf(&Signal{kind: exitSignal, linked: s.linked, from: from, value: s.value}), Number: s.event,
+func (lk *links) sendExit(from, to *Pid, s *Signal) {
+	if lk.config.Messages && !to.Outside() && lk.roster.procs[to.n].isMessage(s) {
+		lk.journal.Incidents = append(lk.journal.Incidents, Event{
+			Kind: Notice, Process: from, Instr: lk.roster.procs[from.n].pc, At: lk.roster.procs[from.n].Where(), Peer: to,
+			Value: lk.roster.procs[to.n].messageOf(&Signal{kind: exitSignal, linked: s.linked, from: from, value: s.value}), Number: s.event,
 		})
 	}
-	m.send(from, to, s)
+	lk.post.send(from, to, s)
 }
 
 func exitObserves(p *Process, args []term.Term, s *Signal) bool {
@@ -109,7 +118,7 @@ func sendExit(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term, er
 		return nil, nil
 	}
 	sent := m.record(p, Event{Kind: ExitSignal, Peer: pid, Value: reason})
-	m.sendExit(p.pid, pid, &Signal{kind: exitSignal, value: reason, event: sent})
+	m.links.sendExit(p.pid, pid, &Signal{kind: exitSignal, value: reason, event: sent})
 	return term.True, nil
 }
 

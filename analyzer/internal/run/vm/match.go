@@ -6,31 +6,18 @@ import (
 	"rebar3_soter/term"
 )
 
-// branch executes an OpMatch.
-func (m *Machine) branch(p *Process, in *ir.Instr) {
-	next := in.Next
-	for i, pattern := range in.Patterns {
-		if !m.match(p, pattern, p.operand(in.Args[i])) {
-			next = in.Else
-			break
-		}
-	}
-	if next == nil {
-		m.stop(p, "a match that the compiler took to be sure")
-		return
-	}
-	if m.Observer != nil && p.code.users {
-		m.Observer.Matched(p, next)
-	}
-	p.pc = next
+// A matcher matches patterns. It changes nothing but the registers that they bind.
+type matcher struct {
+	*mode
+	*meter
 }
 
 // match binds the variables of pattern as far as it matches t.
-func (m *Machine) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
+func (mr *matcher) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 	switch pattern.Kind {
 	case ir.PatBind:
 		p.regs[pattern.Reg] = t
-		return len(pattern.Sub) == 0 || m.match(p, pattern.Sub[0], t)
+		return len(pattern.Sub) == 0 || mr.match(p, pattern.Sub[0], t)
 	case ir.PatLit:
 		if atom, ok := pattern.Lit.(term.Atom); ok {
 			return is(t, atom)
@@ -38,53 +25,53 @@ func (m *Machine) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 		if t == term.Term(anInteger) && pattern.Lit.Type() != term.TypeInt {
 			return false
 		}
-		return builtin.Identical(m.prog.release, pattern.Lit, t)
+		return builtin.Identical(mr.prog.release, pattern.Lit, t)
 	case ir.PatTuple:
 		tuple, ok := as[term.Tuple](t)
 		if !ok || len(tuple) != len(pattern.Sub) {
 			return false
 		}
 		for i, sub := range pattern.Sub {
-			if !m.match(p, sub, tuple[i]) {
+			if !mr.match(p, sub, tuple[i]) {
 				return false
 			}
 		}
 	case ir.PatCons:
 		cell, ok := as[*term.Cons](t)
-		return ok && m.match(p, pattern.Sub[0], cell.Head) && m.match(p, pattern.Sub[1], cell.Tail)
+		return ok && mr.match(p, pattern.Sub[0], cell.Head) && mr.match(p, pattern.Sub[1], cell.Tail)
 	case ir.PatMap:
 		pairs, ok := as[*term.Map](t)
-		return ok && m.matchMap(p, pattern, pairs)
+		return ok && mr.matchMap(p, pattern, pairs)
 	case ir.PatBits:
 		bits, ok := as[term.Bits](t)
-		return ok && m.matchBits(p, pattern, bits)
+		return ok && mr.matchBits(p, pattern, bits)
 	}
 	return true
 }
 
-func (m *Machine) matchMap(p *Process, pattern *ir.Pattern, pairs *term.Map) bool {
+func (mr *matcher) matchMap(p *Process, pattern *ir.Pattern, pairs *term.Map) bool {
 	for i, key := range pattern.Keys {
-		if m.demand(p.operand(key)); m.probing && key.Lit == nil {
+		if mr.demand(p.operand(key)); mr.probing && key.Lit == nil {
 			panic(unknown("a map of another run")) // its keys may be in another order
 		}
 		value, found := pairs.Get(p.operand(key))
-		if !found || !m.match(p, pattern.Sub[i], value) {
+		if !found || !mr.match(p, pattern.Sub[i], value) {
 			return false
 		}
 	}
 	return true
 }
 
-func (m *Machine) matchBits(p *Process, pattern *ir.Pattern, bits term.Bits) bool {
-	m.Steps += breadth(bits) / 16
+func (mr *matcher) matchBits(p *Process, pattern *ir.Pattern, bits term.Bits) bool {
+	mr.Steps += breadth(bits) / 16
 	for i, segment := range pattern.Segments {
 		size := p.operand(segment.Size)
-		m.demand(size)
+		mr.demand(size)
 		value, rest, err := builtin.Match(bits, segment, size)
 		if err != nil {
 			panic(tooLarge)
 		}
-		if value == nil || !m.match(p, pattern.Sub[i], value) {
+		if value == nil || !mr.match(p, pattern.Sub[i], value) {
 			return false
 		}
 		bits = rest

@@ -56,13 +56,13 @@ func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	if target == p.pid && options.Alias != "" {
 		return nil, errUnknown // OTP 25 makes no alias then
 	}
-	ref := m.newMonitor(p, target, item, options)
+	ref := m.monitors.newMonitor(p, target, item, options)
 	switch {
 	case target == nil:
-		m.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
+		m.post.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
 		p.expect(ref.id)
 	case target != p.pid:
-		if m.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref}); !m.alive(target) {
+		if m.post.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref}); !m.alive(target) {
 			p.expect(target.id)
 		}
 	}
@@ -87,51 +87,58 @@ func (m *Machine) monitored(t term.Term) (target *Pid, item term.Term, err error
 	case node != thisNode:
 		return nil, nil, errUnknown
 	}
-	target, err = m.holder(name)
+	target, err = m.registry.holder(name)
 	return target, t, err
 }
 
-func (m *Machine) newMonitor(p *Process, target *Pid, item term.Term, options builtin.MonitorOptions) *Ref {
-	ref := m.newRef(p)
+// monitors makes and ends monitors and aliases, which their processes keep.
+type monitors struct {
+	*meter
+	roster *roster
+	post   *post
+}
+
+func (mo *monitors) newMonitor(p *Process, target *Pid, item term.Term, options builtin.MonitorOptions) *Ref {
+	ref := mo.roster.newRef(p)
 	ref.alias, ref.monitor = aliasModes[options.Alias], &monitor{target, item, atomDown}
 	if options.Tag != nil {
 		ref.monitor.tag = options.Tag
 	}
-	ref.id = Mix(Mix(ref.id, uint64(ref.alias)), Mix(m.hashTerm(item), m.hashTerm(ref.monitor.tag)))
+	ref.id = Mix(Mix(ref.id, uint64(ref.alias)), Mix(mo.hashTerm(item), mo.hashTerm(ref.monitor.tag)))
 	if target != nil {
 		ref.id = Mix(ref.id, target.id)
 	}
 	if ref.alias != 0 {
 		p.aliases = with(p.aliases, ref)
 	}
-	m.Steps += len(p.monitors) / 8
+	mo.Steps += len(p.monitors) / 8
 	p.monitors = with(p.monitors, ref)
 	return ref
 }
 
 // trigger sends the 'DOWN' of a monitor whose target is gone.
-func (m *Machine) trigger(gone *Pid, ref *Ref, reason term.Term) {
-	if slices.Contains(m.procs[ref.owner.n].monitors, ref) {
-		m.notify(gone, ref.owner, &Signal{ref: ref, value: down(ref, reason)})
+func (mo *monitors) trigger(gone *Pid, ref *Ref, reason term.Term) {
+	if slices.Contains(mo.roster.procs[ref.owner.n].monitors, ref) {
+		mo.post.notify(gone, ref.owner, &Signal{ref: ref, value: down(ref, reason)})
 	}
 }
 
 // endMonitor reports whether a monitor of p was still active. All traces of it go at
 // once, since what is still on its way could no longer have an effect.
-func (m *Machine) endMonitor(p *Process, ref *Ref) bool {
+func (mo *monitors) endMonitor(p *Process, ref *Ref) bool {
 	if !slices.Contains(p.monitors, ref) {
 		return false
 	}
-	m.Steps += len(p.monitors) / 8
+	mo.Steps += len(p.monitors) / 8
 	if p.monitors = without(p.monitors, ref); ref.alias&untilDemonitor != 0 {
-		m.endAlias(p, ref)
+		mo.endAlias(p, ref)
 	}
 	isOfRef := func(s *Signal) bool { return s.ref == ref }
-	m.recall(p.pid, isOfRef)
+	mo.post.recall(p.pid, isOfRef)
 	if target := ref.monitor.target; target != nil && !target.Outside() {
-		if m.recall(target, isOfRef); slices.Contains(m.procs[target.n].watchers, ref) {
-			q := m.touch(target)
-			m.Steps += len(q.watchers) / 8
+		if mo.post.recall(target, isOfRef); slices.Contains(mo.roster.procs[target.n].watchers, ref) {
+			q := mo.roster.touch(target)
+			mo.Steps += len(q.watchers) / 8
 			q.watchers = without(q.watchers, ref)
 		}
 	}
@@ -177,19 +184,19 @@ func demonitor(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	case !isRef:
 		return nil, builtin.ErrBadarg
 	}
-	active := m.endMonitor(p, ref) && ref.monitor.target != p.pid // the VM sets none on the process itself
+	active := m.monitors.endMonitor(p, ref) && ref.monitor.target != p.pid // the VM sets none on the process itself
 	if !active && flush {
-		m.flush(p, ref)
+		m.monitors.flush(p, ref)
 	}
 	return term.Bool(active || !info), nil
 }
 
 // flush removes the oldest message that may be the 'DOWN' of ref.
-func (m *Machine) flush(p *Process, ref *Ref) {
-	m.Steps += len(p.mailbox) / 4
+func (mo *monitors) flush(p *Process, ref *Ref) {
+	mo.Steps += len(p.mailbox) / 4
 	i := slices.IndexFunc(p.mailbox, func(queued *Signal) bool { return isFlushed(queued, ref) })
 	if i >= 0 {
-		m.remove(p, i)
+		mo.remove(p, i)
 	}
 }
 
@@ -212,14 +219,14 @@ func unalias(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if !ok {
 		return nil, builtin.ErrBadarg
 	}
-	return term.Bool(m.endAlias(p, ref)), nil
+	return term.Bool(m.monitors.endAlias(p, ref)), nil
 }
 
 // endAlias reports whether the alias was p's and still active.
-func (m *Machine) endAlias(p *Process, ref *Ref) bool {
+func (mo *monitors) endAlias(p *Process, ref *Ref) bool {
 	active := slices.Contains(p.aliases, ref)
-	m.Steps += len(p.aliases) / 8
+	mo.Steps += len(p.aliases) / 8
 	p.aliases = without(p.aliases, ref)
-	m.recall(p.pid, func(s *Signal) bool { return s.alias == ref })
+	mo.post.recall(p.pid, func(s *Signal) bool { return s.alias == ref })
 	return active
 }

@@ -16,16 +16,25 @@ func init() {
 	})
 }
 
+// A registry holds the registered names.
+type registry struct {
+	*mode
+	footprint *Footprint
+	gaps      *gaps
+
+	names *term.Map // from atoms to pids
+}
+
 // holder returns the process that is registered as name, or nil.
-func (m *Machine) holder(name term.Atom) (*Pid, error) {
-	m.access(aName, hashString(string(name)), false)
-	if pid, ok := m.names.Get(name); ok {
+func (rg *registry) holder(name term.Atom) (*Pid, error) {
+	rg.footprint.access(aName, hashString(string(name)), false)
+	if pid, ok := rg.names.Get(name); ok {
 		return pid.(*Pid), nil
 	}
-	if slices.Contains(m.config.Foreign, string(name)) {
+	if slices.Contains(rg.config.Foreign, string(name)) {
 		return nil, errUnknown
 	}
-	return nil, m.needProcess(name)
+	return nil, rg.gaps.needProcess(name)
 }
 
 func register(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
@@ -37,25 +46,25 @@ func register(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	if pid.Outside() {
 		return nil, errUnknown
 	}
-	m.access(aLife, pid.id, false)
-	m.access(aProcessName, pid.id, false)
-	switch holder, err := m.holder(name); {
+	m.Footprint.access(aLife, pid.id, false)
+	m.Footprint.access(aProcessName, pid.id, false)
+	switch holder, err := m.registry.holder(name); {
 	case err != nil:
 		return nil, err
 	case holder != nil || !m.alive(pid) || m.procs[pid.n].named:
 		return nil, builtin.ErrBadarg
 	}
-	m.setName(m.edit(pid), name, true)
+	m.registry.setName(m.edit(pid), name, true)
 	return term.True, nil
 }
 
-func (m *Machine) setName(p *Process, name term.Atom, named bool) {
-	m.access(aName, hashString(string(name)), true)
-	m.access(aProcessName, p.pid.id, true)
+func (rg *registry) setName(p *Process, name term.Atom, named bool) {
+	rg.footprint.access(aName, hashString(string(name)), true)
+	rg.footprint.access(aProcessName, p.pid.id, true)
 	if p.name, p.named = name, named; named {
-		m.names = m.names.Put(name, p.pid)
+		rg.names = rg.names.Put(name, p.pid)
 	} else {
-		m.names = m.names.Remove(name)
+		rg.names = rg.names.Remove(name)
 	}
 }
 
@@ -68,7 +77,7 @@ func unregister(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if !ok {
 		return nil, builtin.ErrBadarg
 	}
-	m.setName(m.edit(pid), args[0].(term.Atom), false)
+	m.registry.setName(m.edit(pid), args[0].(term.Atom), false)
 	return term.True, nil
 }
 
@@ -77,7 +86,7 @@ func whereis(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	if !ok {
 		return nil, builtin.ErrBadarg
 	}
-	pid, err := m.holder(name)
+	pid, err := m.registry.holder(name)
 	if pid == nil {
 		return atomUndefined, err
 	}
@@ -86,11 +95,11 @@ func whereis(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 
 func registered(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
 	var names []term.Term
-	for _, pair := range m.names.Pairs() {
+	for _, pair := range m.registry.names.Pairs() {
 		names = append(names, pair.Key)
 	}
 	for _, name := range freshProcesses {
-		if _, found := m.names.Get(term.Atom(name)); !found && !slices.Contains(m.config.Services, name) {
+		if _, found := m.registry.names.Get(term.Atom(name)); !found && !slices.Contains(m.config.Services, name) {
 			names = append(names, term.Atom(name))
 		}
 	}

@@ -31,7 +31,7 @@ func toText(kind term.Type) implementation {
 		}
 		text := args[0].(term.Opaque).String()
 		m.guess(p, "the text of a pid or reference")
-		m.noteEncoded(term.Binary(text), args[0])
+		m.stores.noteEncoded(term.Binary(text), args[0])
 		return term.String(text), nil
 	}
 }
@@ -44,7 +44,7 @@ func fromText(prefix string) implementation {
 		if err != nil || !strings.HasPrefix(text, prefix) {
 			return nil, cmp.Or(err, builtin.ErrBadarg)
 		}
-		if t := m.decoded(term.Binary(text)); t != nil {
+		if t := m.stores.decoded(term.Binary(text)); t != nil {
 			return t, nil
 		}
 		return nil, errUnknown
@@ -131,21 +131,11 @@ type encodedNames Machine
 func (n *encodedNames) Name(t term.Opaque) uint64 {
 	m := (*Machine)(n)
 	name := m.hashTerm(t)
-	m.noteEncoded(term.Int(name), t)
+	m.stores.noteEncoded(term.Int(name), t)
 	return name
 }
 
 func (n *encodedNames) Named(name uint64) term.Opaque {
-	t, _ := (*Machine)(n).decoded(term.Int(name)).(term.Opaque)
-	return t
-}
-
-func (m *Machine) noteEncoded(name, t term.Term) {
-	m.encoded = cmp.Or(m.encoded, noEntries).Put(name, t)
-}
-
-// decoded returns the term that was encoded as name, or nil.
-func (m *Machine) decoded(name term.Term) term.Term {
-	t, _ := cmp.Or(m.encoded, noEntries).Get(name)
+	t, _ := n.stores.decoded(term.Int(name)).(term.Opaque)
 	return t
 }

@@ -9,6 +9,10 @@ import (
 // A pool holds the registers and frames that no state uses, since calls would
 // otherwise make most of the garbage of a run.
 type pool struct {
+	*meter
+	// epoch changes with each snapshot that is taken or resumed.
+	epoch uint64
+
 	regs   [bits.UintSize][][]term.Term // by the logarithm of their capacity
 	frames []*frame
 }
@@ -18,58 +22,58 @@ const (
 	minRegsClass = 3
 )
 
-func (m *Machine) newRegs(n int) []term.Term {
+func (pl *pool) newRegs(n int) []term.Term {
 	class := max(minRegsClass, bits.Len(uint(max(n, 1)-1)))
-	if free := m.spare.regs[class]; len(free) > 0 {
-		m.spare.regs[class] = free[:len(free)-1]
+	if free := pl.regs[class]; len(free) > 0 {
+		pl.regs[class] = free[:len(free)-1]
 		return free[len(free)-1][:n]
 	}
-	m.copying += n / 16
+	pl.copying += n / 16
 	return make([]term.Term, n, 1<<class)
 }
 
-func (m *Machine) copyRegs(regs []term.Term) []term.Term {
+func (pl *pool) copyRegs(regs []term.Term) []term.Term {
 	if regs == nil {
 		return nil
 	}
-	own := m.newRegs(len(regs))
+	own := pl.newRegs(len(regs))
 	copy(own, regs)
 	return own
 }
 
 // release gives up the registers of p's activation.
-func (m *Machine) release(p *Process) {
+func (pl *pool) release(p *Process) {
 	if p.regs == nil {
 		return
 	}
-	if free := &m.spare.regs[bits.Len(uint(cap(p.regs)-1))]; len(*free) < maxSpare {
+	if free := &pl.regs[bits.Len(uint(cap(p.regs)-1))]; len(*free) < maxSpare {
 		*free = append(*free, p.regs)
 	}
 	p.regs = nil
 }
 
 // newFrame returns a frame for the activation.
-func (m *Machine) newFrame(a *activation) *frame {
-	free := m.spare.frames
+func (pl *pool) newFrame(a *activation) *frame {
+	free := pl.frames
 	if len(free) == 0 {
 		return &frame{activation: *a}
 	}
 	f := free[len(free)-1]
-	m.spare.frames = free[:len(free)-1]
+	pl.frames = free[:len(free)-1]
 	f.activation, f.depth, f.hash = *a, 0, 0
 	return f
 }
 
 // popped is told of a caller's frame that has been returned to.
-func (m *Machine) popped(f *frame) {
-	if f.epoch == m.epoch && !f.traced && len(m.spare.frames) < maxSpare {
-		m.spare.frames = append(m.spare.frames, f)
+func (pl *pool) popped(f *frame) {
+	if f.epoch == pl.epoch && !f.traced && len(pl.frames) < maxSpare {
+		pl.frames = append(pl.frames, f)
 	}
 }
 
 // trace keeps the frames that a stack trace may be made of from being used again.
-func (m *Machine) trace(top *frame) {
-	for f, n := top, 0; f != nil && f.epoch == m.epoch && n <= traceDepth; f, n = f.below, n+1 {
+func (pl *pool) trace(top *frame) {
+	for f, n := top, 0; f != nil && f.epoch == pl.epoch && n <= traceDepth; f, n = f.below, n+1 {
 		f.traced = true
 	}
 }

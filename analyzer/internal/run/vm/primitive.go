@@ -82,30 +82,11 @@ func guessing(what string, f implementation) implementation {
 	}
 }
 
-// vague returns a placeholder if the machine is symbolic, and else value, which
-// is one that the VM may give.
-func (m *Machine) vague(placeholder unknown, value term.Term) term.Term {
-	if m.config.Symbolic {
-		return placeholder
-	}
-	return value
-}
-
 func reasonOf(err error) (term.Term, bool) {
 	if exception, raised := err.(*builtin.Exception); raised {
 		return exception.Reason, true
 	}
 	return nil, false
-}
-
-// elements returns the elements of a proper list.
-func (m *Machine) elements(list term.Term) ([]term.Term, error) {
-	elems, proper := term.Slice(list)
-	m.Steps += len(elems) / 2
-	if !proper {
-		return nil, builtin.ErrBadarg
-	}
-	return elems, nil
 }
 
 // optional returns the list of options at args[i], which is empty if it is left out.
@@ -114,13 +95,4 @@ func optional(args []term.Term, i int) term.Term {
 		return args[i]
 	}
 	return term.Nil{}
-}
-
-// anyOrder returns a list of elems, whose order Erlang leaves open.
-func (m *Machine) anyOrder(p *Process, what string, elems []term.Term) term.Term {
-	m.Steps += len(elems)
-	if len(elems) > 1 {
-		m.guess(p, "the order of "+what)
-	}
-	return term.List(elems...)
 }

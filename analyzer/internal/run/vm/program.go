@@ -158,16 +158,6 @@ func (pr *Program) remote(name ir.MFA) *callee {
 	return known.(*callee)
 }
 
-// remote spares the lock of the program's table.
-func (m *Machine) remote(name ir.MFA) *callee {
-	c := m.callees[name]
-	if c == nil {
-		c = m.prog.remote(name)
-		m.callees[name] = c
-	}
-	return c
-}
-
 // replacement returns what the runtime modules put in place of a function, or nil.
 func (pr *Program) replacement(name ir.MFA) *callee {
 	if strings.HasPrefix(name.Module, "soter") {

@@ -34,33 +34,12 @@ type question struct {
 	answer func(m *Machine, about *Process) term.Term
 }
 
-func (m *Machine) query(p *Process, about *Pid, q *question) (term.Term, error) {
-	p.status = asking
-	m.send(p.pid, about, &Signal{kind: query, ask: q, value: term.Tuple(q.args)})
-	return nil, nil
-}
-
-func (m *Machine) answer(about *Pid, s *Signal) {
-	m.send(about, s.from, &Signal{kind: answer, channel: Mix(about.id, uint64(answer)), ask: s.ask, value: s.ask.answer(m, m.procs[about.n])})
-}
-
-func (m *Machine) takeAnswer(p *Process, s *Signal) {
-	var err error
-	if p.status = running; s.value == nil {
-		err = builtin.ErrBadarg
-	}
-	if m.wake(p); m.Observer != nil {
-		m.recordEffect(p, s.ask.name, s.ask.args, s.value, err)
-	}
-	m.conclude(p, nil, nil, s.value, err)
-}
-
 func isAlive(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term, error) {
-	m.access(aLife, pid.id, false)
+	m.Footprint.access(aLife, pid.id, false)
 	if pid.Outside() || pid == p.pid || !m.procs[pid.n].hasFrom(p.pid.id) && m.procs[pid.n].status != exiting {
 		return term.Bool(m.alive(pid)), nil
 	}
-	return m.query(p, pid, &question{
+	return m.post.query(p, pid, &question{
 		name: ir.MFA{Module: "erlang", Name: "is_process_alive", Arity: 1}, args: slices.Clone(args),
 		answer: func(_ *Machine, about *Process) term.Term { return term.Bool(about.Alive()) },
 	})
@@ -81,7 +60,7 @@ func setLeader(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 		return term.True, nil
 	}
 	m.guess(p, "a change of another process's group leader") // which that reads privately
-	return m.query(p, pid, &question{
+	return m.post.query(p, pid, &question{
 		name: ir.MFA{Module: "erlang", Name: "group_leader", Arity: 2}, args: slices.Clone(args),
 		answer: func(m *Machine, about *Process) term.Term {
 			if !about.Alive() {

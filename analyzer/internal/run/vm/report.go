@@ -1,8 +1,6 @@
 package vm
 
 import (
-	"time"
-
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
@@ -20,31 +18,9 @@ func report(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 
 // pause comes between tests, so the crash of one does not hide that of the next.
 func pause(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
-	m.crashed = false
+	m.deaths.crashed = false
 	m.record(p, Event{Kind: Pause})
 	return atomOK, nil
-}
-
-// runsTests reports whether the entry is the driver of tests. They count on what a real VM
-// does with time, so a sleep is a step of its own, and no two readings of the clock are alike.
-func (m *Machine) runsTests() bool { return m.config.Argument != nil && !m.booting }
-
-// readingTime is how long a reading takes in a loop on the virtual clock. A test that reads
-// the clock often must not run into its time limit by that alone.
-func (m *Machine) readingTime() time.Duration {
-	if m.runsTests() {
-		return 10 * time.Microsecond
-	}
-	return time.Millisecond
-}
-
-// drift is what a reading of the virtual clock is ahead by. It never falls.
-func (m *Machine) drift(p *Process) int64 {
-	if !m.runsTests() || p.code.platform {
-		return 0
-	}
-	m.refs++
-	return int64(m.refs) * int64(time.Microsecond)
 }
 
 // yield is a step of its own only in tests, whose plain schedule honours it.
@@ -67,7 +43,7 @@ func (p *Process) isCalling(primitive string) bool {
 }
 
 // Variable returns what soter_rt:store/2 has put under the key, or nil.
-func (s *State) Variable(key term.Atom) term.Term {
-	value, _ := s.persistent.Get(variable(key))
+func (m *Machine) Variable(key term.Atom) term.Term {
+	value, _ := m.stores.persistent.Get(variable(key))
 	return value
 }

@@ -58,24 +58,6 @@ func original(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	return m.callOriginal(p, name.Module, name.Name, list)
 }
 
-// callOriginal calls the code of a function, exported or not, whatever replaces it.
-func (m *Machine) callOriginal(p *Process, module, function string, args []term.Term) (term.Term, error) {
-	key := ir.MFA{Module: module, Name: function, Arity: ^len(args)}
-	if m.callees[key] == nil {
-		found := m.prog.resolver.Module(module)
-		if found == nil {
-			return nil, errUnknown
-		}
-		i := slices.IndexFunc(found.Funcs, func(f *ir.Func) bool { return f.Parent == nil && f.Name == function && f.Arity == len(args) })
-		if i < 0 || found.Funcs[i].Native {
-			return nil, errUnknown
-		}
-		m.callees[key] = m.prog.local(found.Funcs[i])
-	}
-	m.call(p, m.callees[key], args)
-	return nil, nil
-}
-
 func noteGuess(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	what, err := builtin.Text(args[0])
 	m.guess(p, what)
@@ -123,7 +105,7 @@ func vagueValue(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 }
 
 func seconds(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
-	return term.Int((systemStart + m.clock) / int64(time.Second)), nil
+	return term.Int((systemStart + m.clock.now) / int64(time.Second)), nil
 }
 
 func initialCall(m *Machine, _ *Process, pid *Pid, _ []term.Term) (term.Term, error) {
@@ -136,23 +118,16 @@ func initialCall(m *Machine, _ *Process, pid *Pid, _ []term.Term) (term.Term, er
 }
 
 func ledBy(m *Machine, _ *Process, leader *Pid, _ []term.Term) (term.Term, error) {
-	m.access(aGroup, leader.id, false)
+	m.Footprint.access(aGroup, leader.id, false)
 	m.Steps += len(m.procs) / 4
 	var members []term.Term
 	for _, p := range m.procs {
 		if p.leader == leader && p.pid != leader {
-			m.access(aLife, p.pid.id, false)
+			m.Footprint.access(aLife, p.pid.id, false)
 			members = append(members, p.pid)
 		}
 	}
 	return term.List(members...), nil
-}
-
-// regroup notes that p joins or leaves its leader's group. That of the console is never listed.
-func (m *Machine) regroup(p *Process) {
-	if p.leader != nil && p.leader != m.user {
-		m.accessPart(aGroup, p.leader.id, p.pid.id, true)
-	}
 }
 
 func formats(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
@@ -163,22 +138,6 @@ func formats(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	directives, known := builtin.ParseFormat(format)
 	values, proper := term.Slice(args[1])
 	return term.Bool(err == nil && known && proper && slices.EqualFunc(directives, values, m.fits)), nil
-}
-
-// fits reports whether the directive is sure to take the value.
-func (m *Machine) fits(d builtin.Directive, value term.Term) bool {
-	switch d.Control {
-	case 'p', 'w':
-		return true
-	case 'b', 'B':
-		return value == term.Term(anInteger) || value.Type() == term.TypeInt
-	case 's':
-		if atom, isAtom := value.(term.Atom); isAtom {
-			value = term.String(string(atom))
-		}
-		return m.usable(value) && isText(value, d.Unicode)
-	}
-	return false
 }
 
 // isText reports whether t is chardata, of Latin-1 or of Unicode, without improper lists.
@@ -227,40 +186,10 @@ func storeVariable(m *Machine, p *Process, args []term.Term) (term.Term, error) 
 	return putPersistent(m, p, []term.Term{variable(args[0]), args[1]})
 }
 
-// reportError does what the VM does when an exception other than an exit ends a
-// process: it tells the logger, if a program could notice.
-func (m *Machine) reportError(p *Process, reason term.Term) {
-	if reports, _ := m.persistent.Get(variable(term.Atom("reports"))); reports != term.Term(term.True) {
-		return
-	}
-	logger, _ := m.persistentValue(variable(term.Atom("system_logger")), false).(*Pid)
-	if logger == nil {
-		m.guess(p, "the report of an error")
-		return
-	}
-	meta := term.NewMap().Put(term.Atom("pid"), p.pid).Put(term.Atom("gl"), p.leader).
-		Put(term.Atom("time"), m.vague(anInteger, term.Int((systemStart+m.clock)/1000))).
-		Put(term.Atom("error_logger"), term.NewMap().Put(term.Atom("emulator"), term.True).Put(term.Atom("tag"), classError))
-	format := term.String("Error in process ~p with exit value:~n~p~n")
-	m.notify(p.pid, logger, &Signal{value: term.Tuple{term.Atom("log"), classError, format, term.List(p.pid, reason), meta}})
-}
-
-// isGenerated reports whether the function is exported by a module that the run has compiled and loaded.
-func (m *Machine) isGenerated(name ir.MFA) bool {
-	code, _ := m.persistent.Get(variable(term.Tuple{term.Atom("module"), term.Atom(name.Module)}))
-	module, loaded := code.(*term.Map)
-	if !loaded {
-		return false
-	}
-	exports, _ := module.Get(term.Atom("exports"))
-	_, found := exports.(*term.Map).Get(term.Tuple{term.Atom(name.Name), term.Int(name.Arity)})
-	return found
-}
-
 // unlessGenerated is a function of a module that the node cannot load from a file.
 func unlessGenerated(name ir.MFA, absent implementation) implementation {
 	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		if !m.isGenerated(name) {
+		if !m.stores.isGenerated(name) {
 			return absent(m, p, args)
 		}
 		m.call(p, m.remote(ir.MFA{Module: "soter_fresh_generated", Name: "call", Arity: 3}),

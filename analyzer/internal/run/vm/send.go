@@ -46,24 +46,10 @@ func sendMessage(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if s.alias != nil && to != nil && !hasRef(m.procs[to.n].aliases, s.alias) {
 		e.Peer = nil
 	}
-	if s.event = m.announce(p, e); to != nil {
-		m.send(p.pid, to, s)
+	if s.event = m.post.announce(p, e); to != nil {
+		m.post.send(p.pid, to, s)
 	}
 	return args[1], nil
-}
-
-// announce records the sending of a message.
-func (m *Machine) announce(p *Process, e Event) int {
-	if m.config.Messages && e.Peer != nil && !e.Peer.Outside() && m.alive(e.Peer) && !m.isMadeUp(p, e.Value) {
-		return m.incident(p, e)
-	}
-	return m.record(p, e)
-}
-
-// notify sends a message that the VM makes on behalf of from.
-func (m *Machine) notify(from, to *Pid, s *Signal) {
-	s.event = m.announce(m.procs[from.n], Event{Kind: Notice, Peer: to, Value: s.value})
-	m.send(from, to, s)
 }
 
 func sendAnswering(answer term.Term) implementation {
@@ -89,7 +75,7 @@ func (m *Machine) destination(p *Process, dest, message term.Term) (*Pid, error)
 		}
 		return to.owner, nil
 	case term.Atom:
-		if pid, err := m.holder(to); pid != nil || err != nil {
+		if pid, err := m.registry.holder(to); pid != nil || err != nil {
 			return pid, err
 		}
 	}
@@ -97,7 +83,7 @@ func (m *Machine) destination(p *Process, dest, message term.Term) (*Pid, error)
 		if node != thisNode {
 			return nil, errUnknown
 		}
-		return m.holder(name)
+		return m.registry.holder(name)
 	}
 	if !m.isMadeUp(p, dest) {
 		m.incident(p, Event{Kind: BadSend, Value: message, Args: []term.Term{dest}})

@@ -82,7 +82,7 @@ func (m *Machine) spawn(p *Process, body []term.Term, options builtin.SpawnOptio
 	if options.Monitor == nil {
 		return pid, nil
 	}
-	ref := m.newMonitor(p, pid, pid, *options.Monitor)
+	ref := m.monitors.newMonitor(p, pid, pid, *options.Monitor)
 	child.watchers = []*Ref{ref}
 	return term.Tuple{pid, ref}, nil
 }
@@ -123,7 +123,7 @@ func spawnRequest(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	}
 	if options.Reply == "yes" || options.Reply == "success_only" {
 		// The reply comes before any signal from the child.
-		m.notify(pair[0].(*Pid), p.pid, &Signal{value: term.Tuple{options.ReplyTag, pair[1], atomOK, pair[0]}})
+		m.post.notify(pair[0].(*Pid), p.pid, &Signal{value: term.Tuple{options.ReplyTag, pair[1], atomOK, pair[0]}})
 		p.expect(pair[0].(*Pid).id)
 	}
 	return pair[1], nil

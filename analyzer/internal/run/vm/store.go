@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"cmp"
+
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm/atomics"
@@ -29,25 +31,41 @@ func onStore(name ir.MFA) (primitive, bool) {
 	return primitive{}, false
 }
 
-func (m *Machine) caller(p *Process) ets.Caller {
+// stores holds the terms that lie outside of processes.
+type stores struct {
+	*mode
+	*meter
+	footprint *Footprint
+	roster    *roster
+
+	storeState
+}
+
+type storeState struct {
+	persistent     *term.Map
+	persistentHash uint64
+	tables         ets.DB
+	arrays         atomics.Store
+	// stored has a key for each reference that was ever put in a table, a persistent term or a timer.
+	stored *term.Map
+	// encoded finds a pid, reference or closure again from its bytes or its text. It is
+	// not hashed, since what it holds matters only while those are somewhere in the state.
+	encoded *term.Map
+}
+
+func (st *stores) caller(p *Process) ets.Caller {
 	c := ets.Caller{
-		Pid: p.pid, Release: m.prog.release, Hash: m.hashTerm,
-		NewRef: func() term.Term { return m.newRef(p) },
+		Pid: p.pid, Release: st.prog.release, Hash: st.hashTerm,
+		NewRef: func() term.Term { return st.roster.newRef(p) },
 		Alive: func(t term.Term) bool {
-			m.access(aLife, t.(*Pid).id, false)
-			return m.alive(t.(*Pid))
+			st.footprint.access(aLife, t.(*Pid).id, false)
+			return st.roster.alive(t.(*Pid))
 		},
 	}
-	if m.config.Symbolic {
+	if st.config.Symbolic {
 		c.Unknown = unknown("the memory of a table")
 	}
 	return c
-}
-
-func (m *Machine) accessAll(accesses []ets.Access) {
-	for _, a := range accesses {
-		m.Footprint.Accesses = append(m.Footprint.Accesses, Access(a))
-	}
 }
 
 func onTables(name ir.MFA) implementation {
@@ -57,45 +75,33 @@ func onTables(name ir.MFA) implementation {
 				return nil, err
 			}
 		}
-		out, err := ets.Call(m.tables, m.caller(p), name.Name, args)
-		m.accessAll(out.Accesses)
+		out, err := ets.Call(m.stores.tables, m.stores.caller(p), name.Name, args)
+		m.Footprint.accessAll(out.Accesses)
 		if err != nil {
 			return nil, err
 		}
-		if m.Steps += 8 + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.tables.Hash() {
-			m.noteStored(term.Tuple(args[1:]))
+		if m.Steps += 8 + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.stores.tables.Hash() {
+			m.stores.noteStored(term.Tuple(args[1:]))
 		}
-		m.applyToTables(p, out, name.String())
+		if m.stores.tables = out.DB; out.Inexact {
+			m.guess(p, "the result of "+name.String())
+		}
+		m.post.transfer(p, out.Messages)
 		return out.Value, nil
 	}
 }
 
-func (m *Machine) applyToTables(p *Process, out ets.Outcome, call string) {
-	if m.tables = out.DB; out.Inexact {
-		m.guess(p, "the result of "+call)
-	}
-	for _, transfer := range out.Messages {
-		m.notify(p.pid, transfer.To.(*Pid), &Signal{value: transfer.Value})
-	}
-}
-
 // holdings lists the tables that p's death has a bearing on.
-func (m *Machine) holdings(p *Process) []term.Term { return m.tables.Holdings(p.pid) }
-
-func (m *Machine) releaseTable(p *Process, id term.Term) {
-	out := m.tables.ReleaseTable(m.caller(p), id)
-	m.accessAll(out.Accesses)
-	m.applyToTables(p, out, "the end of a table's owner")
-}
+func (st *stores) holdings(p *Process) []term.Term { return st.tables.Holdings(p.pid) }
 
 func onArrays(name ir.MFA) implementation {
 	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		out, err := atomics.Call(m.arrays, m.caller(p), name.Module, name.Name, args)
-		m.accessAll(out.Accesses)
+		out, err := atomics.Call(m.stores.arrays, m.stores.caller(p), name.Module, name.Name, args)
+		m.Footprint.accessAll(out.Accesses)
 		if err != nil {
 			return nil, err
 		}
-		if m.arrays, m.Steps = out.Store, m.Steps+4; out.Inexact {
+		if m.stores.arrays, m.Steps = out.Store, m.Steps+4; out.Inexact {
 			m.guess(p, "the result of "+name.String())
 		}
 		return out.Value, nil
@@ -103,29 +109,29 @@ func onArrays(name ir.MFA) implementation {
 }
 
 // persistentValue returns the value of key, or nil.
-func (m *Machine) persistentValue(key term.Term, write bool) term.Term {
-	m.demand(key)
-	m.accessPart(aPersistentTerm, 0, m.hashTerm(key)|1, write)
-	value, found := m.persistent.Get(key)
+func (st *stores) persistentValue(key term.Term, write bool) term.Term {
+	st.demand(key)
+	st.footprint.accessPart(aPersistentTerm, 0, st.hashTerm(key)|1, write)
+	value, found := st.persistent.Get(key)
 	if !found {
 		return nil
 	}
 	if write {
-		m.persistentHash -= m.hashTerm(term.Tuple{key, value})
+		st.persistentHash -= st.hashTerm(term.Tuple{key, value})
 	}
 	return value
 }
 
 func putPersistent(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	m.persistentValue(args[0], true)
-	m.persistentHash += m.hashTerm(term.Tuple(args))
-	m.persistent = m.persistent.Put(args[0], args[1])
-	m.noteStored(term.Tuple(args))
+	m.stores.persistentValue(args[0], true)
+	m.stores.persistentHash += m.hashTerm(term.Tuple(args))
+	m.stores.persistent = m.stores.persistent.Put(args[0], args[1])
+	m.stores.noteStored(term.Tuple(args))
 	return atomOK, nil
 }
 
 func getPersistent(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	switch value := m.persistentValue(args[0], false); {
+	switch value := m.stores.persistentValue(args[0], false); {
 	case value != nil:
 		return value, nil
 	case len(args) == 2:
@@ -135,13 +141,48 @@ func getPersistent(m *Machine, _ *Process, args []term.Term) (term.Term, error) 
 }
 
 func allPersistent(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
-	m.access(aPersistentTerm, 0, false)
+	m.Footprint.access(aPersistentTerm, 0, false)
 	m.guess(p, "the persistent terms of the node")
-	return term.List(entriesOf(m.persistent)...), nil
+	return term.List(entriesOf(m.stores.persistent)...), nil
 }
 
 func erasePersistent(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
-	found := m.persistentValue(args[0], true) != nil
-	m.persistent = m.persistent.Remove(args[0])
+	found := m.stores.persistentValue(args[0], true) != nil
+	m.stores.persistent = m.stores.persistent.Remove(args[0])
 	return term.Bool(found), nil
+}
+
+// noteStored is told of each term that is kept outside of processes.
+func (st *stores) noteStored(t term.Term) {
+	term.Walk(t, func(part term.Term) bool {
+		switch x := part.(type) {
+		case *Ref:
+			st.stored = st.stored.Put(x, term.True)
+		case *Closure:
+			st.noteStored(term.Tuple(x.captured))
+		}
+		return true
+	})
+}
+
+// isGenerated reports whether the function is exported by a module that the run has compiled and loaded.
+func (st *stores) isGenerated(name ir.MFA) bool {
+	code, _ := st.persistent.Get(variable(term.Tuple{term.Atom("module"), term.Atom(name.Module)}))
+	module, loaded := code.(*term.Map)
+	if !loaded {
+		return false
+	}
+	exports, _ := module.Get(term.Atom("exports"))
+	_, found := exports.(*term.Map).Get(term.Tuple{term.Atom(name.Name), term.Int(name.Arity)})
+	return found
+}
+
+func (st *stores) noteEncoded(name, t term.Term) {
+	st.encoded = cmp.Or(st.encoded, noEntries).Put(name, t)
+}
+
+// decoded returns the term that was encoded as name, or nil.
+func (st *stores) decoded(name term.Term) term.Term {
+	t, _ := cmp.Or(st.encoded, noEntries).Get(name)
+	return t
 }

@@ -38,9 +38,22 @@ type timer struct {
 // maxDelay is a delay in milliseconds that every release accepts.
 const maxDelay = 1 << 40
 
+// timers holds those that have neither fired nor been cancelled.
+type timers struct {
+	*mode
+	footprint *Footprint
+	roster    *roster
+	gaps      *gaps
+	clock     *clock
+	registry  *registry
+	post      *post
+
+	pending []*Ref
+}
+
 // delayOf returns in how many milliseconds a timer with that time and those options is due.
-func (m *Machine) delayOf(p *Process, when, options term.Term) (int64, error) {
-	absolute, err := builtin.ParseTimerOptions(m.prog.release, options)
+func (tm *timers) delayOf(p *Process, when, options term.Term) (int64, error) {
+	absolute, err := builtin.ParseTimerOptions(tm.prog.release, options)
 	if err != nil {
 		return 0, err
 	}
@@ -48,9 +61,9 @@ func (m *Machine) delayOf(p *Process, when, options term.Term) (int64, error) {
 		// Taking a timer to expire only adds runs. The time might be out of range, unless
 		// it is the monotonic clock's plus a little, as it is in module timer.
 		if !absolute || p.pc.Owner.Module.Name != "timer" {
-			m.guess(p, "a time-out that is computed from the clock")
+			tm.gaps.guess(p, "a time-out that is computed from the clock")
 		}
-		m.speculated = m.speculated || m.config.IgnoreFrom > 0
+		tm.gaps.speculated = tm.gaps.speculated || tm.config.IgnoreFrom > 0
 		return 0, nil
 	}
 	n, isSmall := as[term.Int](when)
@@ -60,14 +73,14 @@ func (m *Machine) delayOf(p *Process, when, options term.Term) (int64, error) {
 	case !isSmall || n > maxDelay || n < -maxDelay:
 		return 0, errUnknown
 	case absolute:
-		return max(0, int64(n)-m.clock/int64(time.Millisecond)), nil
+		return max(0, int64(n)-tm.clock.now/int64(time.Millisecond)), nil
 	}
 	return int64(n), nil
 }
 
 func timerStarter(wrapped bool) implementation {
 	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		delay, err := m.delayOf(p, args[0], optional(args, 3))
+		delay, err := m.timers.delayOf(p, args[0], optional(args, 3))
 		if err != nil {
 			return nil, err
 		}
@@ -77,36 +90,36 @@ func timerStarter(wrapped bool) implementation {
 		}
 		ref := m.newRef(p)
 		ref.id = Mix(Mix(ref.id, m.hashTerm(args[1])), Mix(m.hashTerm(args[2]), uint64(delay)))
-		t := &timer{to: args[1], message: args[2], delay: delay, deadline: m.after(delay), never: m.booting || m.ignores(delay), at: p.Where()}
+		t := &timer{to: args[1], message: args[2], delay: delay, deadline: m.clock.after(delay), never: m.booting || m.ignores(delay), at: p.Where()}
 		if ref.timer = t; wrapped {
 			t.message = term.Tuple{term.Atom("timeout"), ref, args[2]}
 		}
-		m.noteStored(args[2])
+		m.stores.noteStored(args[2])
 		t.event = m.record(p, Event{Kind: StartTimer, Value: t.message, Args: []term.Term{args[1], term.Int(delay)}})
 		if isPid {
-			m.access(aLife, pid.id, false)
+			m.Footprint.access(aLife, pid.id, false)
 		}
 		if !isPid || m.alive(pid) {
-			m.Steps += len(m.timers) / 8
-			m.timers = with(m.timers, ref)
+			m.Steps += len(m.timers.pending) / 8
+			m.timers.pending = with(m.timers.pending, ref)
 		}
 		return ref, nil
 	}
 }
 
 // timeLeft is what read_timer returns.
-func (m *Machine) timeLeft(p *Process, t term.Term) (term.Term, error) {
+func (tm *timers) timeLeft(p *Process, t term.Term) (term.Term, error) {
 	ref, isRef := as[*Ref](t)
 	if !isRef {
 		return nil, builtin.ErrBadarg
 	}
-	m.access(aTimer, ref.id, false)
-	if !slices.Contains(m.timers, ref) {
+	tm.footprint.access(aTimer, ref.id, false)
+	if !slices.Contains(tm.pending, ref) {
 		p.expect(ref.id)
 		return term.False, nil
 	}
-	left := term.Int(max(0, ref.timer.deadline-m.clock) / int64(time.Millisecond))
-	return m.vague(anInteger, left), nil
+	left := term.Int(max(0, ref.timer.deadline-tm.clock.now) / int64(time.Millisecond))
+	return tm.vague(anInteger, left), nil
 }
 
 func readTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {
@@ -114,15 +127,15 @@ func readTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, err := m.timeLeft(p, args[0])
+	left, err := m.timers.timeLeft(p, args[0])
 	if err != nil || !async {
 		return left, err
 	}
-	return m.answerLater(p, "read_timer", args[0], left), nil
+	return m.timers.answerLater(p, "read_timer", args[0], left), nil
 }
 
-func (m *Machine) answerLater(p *Process, tag term.Atom, ref, left term.Term) term.Term {
-	m.notify(p.pid, p.pid, &Signal{channel: ref.(*Ref).id, value: term.Tuple{tag, ref, left}})
+func (tm *timers) answerLater(p *Process, tag term.Atom, ref, left term.Term) term.Term {
+	tm.post.notify(p.pid, p.pid, &Signal{channel: ref.(*Ref).id, value: term.Tuple{tag, ref, left}})
 	return atomOK
 }
 
@@ -131,49 +144,49 @@ func cancelTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	left, err := m.timeLeft(p, args[0])
+	left, err := m.timers.timeLeft(p, args[0])
 	if err != nil {
 		return nil, err
 	}
 	if left != term.Term(term.False) {
-		m.dropTimer(args[0].(*Ref))
+		m.timers.dropTimer(args[0].(*Ref))
 	}
 	switch {
 	case !info:
 		return atomOK, nil
 	case async:
-		return m.answerLater(p, "cancel_timer", args[0], left), nil
+		return m.timers.answerLater(p, "cancel_timer", args[0], left), nil
 	}
 	return left, nil
 }
 
-func (m *Machine) dropTimer(ref *Ref) {
-	m.access(aTimer, ref.id, true)
-	m.Footprint.Disables = m.Footprint.Disables || !ref.timer.never && (!m.virtual() || ref.timer.deadline <= m.clock)
-	m.timers = without(m.timers, ref)
+func (tm *timers) dropTimer(ref *Ref) {
+	tm.footprint.access(aTimer, ref.id, true)
+	tm.footprint.Disables = tm.footprint.Disables || !ref.timer.never && (!tm.virtual() || ref.timer.deadline <= tm.clock.now)
+	tm.pending = without(tm.pending, ref)
 }
 
 // fire is the move of a timer. One for a name that nobody has sends nothing.
-func (m *Machine) fire(id uint64) {
-	ref := m.timers[slices.IndexFunc(m.timers, func(ref *Ref) bool { return ref.id == id })]
-	t, owner := ref.timer, m.procs[ref.owner.n]
-	m.access(aTimer, id, true)
-	m.timers, m.clock = without(m.timers, ref), max(m.clock, t.deadline)
+func (tm *timers) fire(id uint64) {
+	ref := tm.pending[slices.IndexFunc(tm.pending, func(ref *Ref) bool { return ref.id == id })]
+	t, owner := ref.timer, tm.roster.procs[ref.owner.n]
+	tm.footprint.access(aTimer, id, true)
+	tm.pending, tm.clock.now = without(tm.pending, ref), max(tm.clock.now, t.deadline)
 	to, _ := t.to.(*Pid)
 	if name, named := t.to.(term.Atom); named {
-		to, _ = m.holder(name)
+		to, _ = tm.registry.holder(name)
 	}
-	fired := m.announce(owner, Event{Kind: FireTimer, Peer: to, Value: t.message, Instr: ref.site, At: t.at, Cause: t.event})
+	fired := tm.post.announce(owner, Event{Kind: FireTimer, Peer: to, Value: t.message, Instr: ref.site, At: t.at, Cause: t.event})
 	if to != nil {
-		m.send(ref.owner, to, &Signal{channel: id, value: t.message, event: fired})
+		tm.post.send(ref.owner, to, &Signal{channel: id, value: t.message, event: fired})
 	}
 }
 
 // dropTimers cancels the timers that would send to pid.
-func (m *Machine) dropTimers(pid *Pid) {
-	for _, ref := range m.timers {
+func (tm *timers) dropTimers(pid *Pid) {
+	for _, ref := range tm.pending {
 		if ref.timer.to == term.Term(pid) {
-			m.dropTimer(ref)
+			tm.dropTimer(ref)
 		}
 	}
 }

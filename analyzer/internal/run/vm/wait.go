@@ -24,15 +24,24 @@ type Wait struct {
 	Answerable bool
 }
 
+// waits tells who is blocked on whom. It changes nothing.
+type waits struct {
+	*mode
+	*meter
+	roster   *roster
+	stores   *stores
+	receiver receiver
+}
+
 // WaitOf says whom p waits for, if it is in a receive that names a process whose
 // end it would hear of, and nothing that it wants is on its way.
-func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
+func (ws *waits) WaitOf(p *Process) (w Wait, blocked bool) {
 	if p.status != waiting || p.wants > 0 || p.pc.Next == nil || len(p.monitors)+len(p.links) == 0 {
 		return w, false
 	}
 	var named []*Pid
 	anyEnd := false
-	for _, c := range m.prog.clausesOf(p.pc) {
+	for _, c := range ws.prog.clausesOf(p.pc) {
 		specific, tokens := false, len(w.Tokens)
 		for _, r := range c.reads {
 			term.Walk(p.regs[r], func(part term.Term) bool {
@@ -47,7 +56,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 						w.Tokens = append(w.Tokens, x)
 					}
 				}
-				m.Steps++
+				ws.Steps++
 				return len(named) < maxNamed
 			})
 		}
@@ -62,7 +71,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 	}
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
-		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && (news == nil || m.selects(p, news)) {
+		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && (news == nil || ws.receiver.selects(p, news)) {
 			w.On = append(w.On, pid)
 		}
 	}
@@ -79,7 +88,7 @@ func (m *Machine) WaitOf(p *Process) (w Wait, blocked bool) {
 		}
 	}
 	if len(w.On) == 0 && len(w.Tokens) > 0 && !p.trapsExits && !p.armed && !w.Loose {
-		w.On = slices.DeleteFunc(slices.Clone(p.links), func(pid *Pid) bool { return pid.Outside() || !m.Holds(m.procs[pid.n], w.Tokens) })
+		w.On = slices.DeleteFunc(slices.Clone(p.links), func(pid *Pid) bool { return pid.Outside() || !ws.Holds(ws.roster.procs[pid.n], w.Tokens) })
 	}
 	w.All = anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
 	return w, len(w.On) > 0
@@ -151,11 +160,11 @@ func tagOf(pattern *ir.Pattern) term.Atom {
 }
 
 // Holds reports whether p has one of the references, or is about to be sent it.
-func (m *Machine) Holds(p *Process, refs []*Ref) bool {
+func (ws *waits) Holds(p *Process, refs []*Ref) bool {
 	var has func(t term.Term) bool
 	has = func(t term.Term) bool {
 		return t != nil && !term.Walk(t, func(part term.Term) bool {
-			m.Steps++
+			ws.Steps++
 			switch x := part.(type) {
 			case *Ref:
 				return !hasRef(refs, x)
@@ -195,22 +204,9 @@ func (p *Process) PassesOver(refs []*Ref) bool {
 }
 
 // Stores reports whether one of the references may lie outside of processes.
-func (m *Machine) Stores(refs []*Ref) bool {
+func (ws *waits) Stores(refs []*Ref) bool {
 	return slices.ContainsFunc(refs, func(ref *Ref) bool {
-		_, found := m.stored.Get(ref)
+		_, found := ws.stores.stored.Get(ref)
 		return found
-	})
-}
-
-// noteStored is told of each term that is kept outside of processes.
-func (m *Machine) noteStored(t term.Term) {
-	term.Walk(t, func(part term.Term) bool {
-		switch x := part.(type) {
-		case *Ref:
-			m.stored = m.stored.Put(x, term.True)
-		case *Closure:
-			m.noteStored(term.Tuple(x.captured))
-		}
-		return true
 	})
 }
