@@ -206,6 +206,11 @@ contracts:
   error_logger:limit_term/1: {returns: from_args()}
   error_logger:get_format_depth/0: {returns: unlimited | pos_integer()}
 
+  # What changes applications and their environment behind the back of their model.
+  ? application_controller:set_env/* unset_env/* load_application/1 unload_application/1
+    change_application_data/2 config_change/1
+  : unknown
+
   # Files.
   file:read_file/*: {returns: "{ok, binary()} | {error, any()}"}
   ? file:list_dir/1 list_dir_all/1 get_cwd/* read_link/1 read_link_all/1 read_link_info/*

@@ -7,7 +7,10 @@ import (
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
+
+
 
 // Some functions of OTP keep to their contracts only until an argument leads them
 // back into the program: a module, a fun, or a device that is one of its processes.
@@ -23,6 +26,17 @@ func (l *linker) delegating(p *primitive, called []int) *primitive {
 			c.enter(callee{prim: l.unknownFunction(p.name, "it may call a fun or a module that it is given")})
 		} else {
 			c.enter(callee{prim: p})
+		}
+	}}
+}
+
+// logging is p, and may also run the handlers that the program has added to the logger.
+func logging(p *primitive) *primitive {
+	return &primitive{name: p.name, pure: func(c *call) {
+		d, vs := c.d, &c.a.variables
+		if c.enter(callee{prim: p}); len(vs.contents(vs.kind(d.Atom("logger")), d.Atom("hooks"))) > 1 {
+			levels := d.Literal(term.List(term.Atom("error"), term.Atom("warning"), term.Atom("notice")), false)
+			c.with([]*value.V{levels}, func(c *call) { c.remote(ir.MFA{Module: "soter_logger_hooks", Name: "log_any", Arity: 1}) })
 		}
 	}}
 }

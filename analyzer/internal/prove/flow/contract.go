@@ -20,6 +20,9 @@ func (l *linker) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if !k.User && l.untested() {
 		p = l.withoutFuns(p)
 	}
+	if !k.User && name.Module == "error_logger" && k.Returns.Lit == term.Atom("ok") {
+		p = logging(p)
+	}
 	if len(k.Calls) > 0 {
 		return l.delegating(p, k.Calls)
 	}

@@ -114,7 +114,7 @@ forget(Pid) -> soter:update(global, named, fun(Named) -> {ok, lists:delete(Pid, 
 named(undefined) -> [];
 named(Pids) -> Pids.
 
-%%% Locks. A list of nodes that is not empty is taken to have this one.
+%%% Locks. One on other nodes alone excludes nobody here.
 
 -spec set_lock(id()) -> boolean().
 set_lock(Id) -> set_lock(Id, [node()]).
@@ -124,7 +124,10 @@ set_lock(Id, Nodes) -> set_lock(Id, Nodes, infinity).
 
 -spec set_lock(id(), [node()], retries()) -> boolean().
 set_lock({_, _}, [], Retries) when ?is_timeout(Retries) -> true;
-set_lock({Resource, Requester}, [_ | _], Retries) when ?is_timeout(Retries) -> lock(Resource, Requester, Retries).
+set_lock({Resource, Requester}, [Node | _], Retries) when Node =:= node(), ?is_timeout(Retries) ->
+    lock(Resource, Requester, Retries);
+set_lock(Id, [Node | Nodes], Retries) when is_atom(Node) ->
+    set_lock(Id, Nodes, Retries).
 
 -spec lock(term(), term(), retries()) -> boolean().
 lock(Resource, Requester, Retries) ->
@@ -175,7 +178,9 @@ del_lock(Id) -> del_lock(Id, [node()]).
 -spec del_lock(id(), [node()]) -> true.
 del_lock({_, _}, []) ->
     true;
-del_lock({Resource, Requester}, [_ | _]) ->
+del_lock(Id, [Node | Nodes]) when is_atom(Node), Node =/= node() ->
+    del_lock(Id, Nodes);
+del_lock({Resource, Requester}, [Node | _]) when is_atom(Node) ->
     Caller = self(),
     soter:update(global_lock, Resource, fun({Owner, _} = Lock) when Owner =:= Requester -> {true, release(Lock, Caller)};
                                            (Lock) -> {true, Lock}

@@ -7,7 +7,7 @@
 -include("soter_model.hrl").
 
 -export([current/0, run/2, add_handler/3, remove_handler/1, add_filter/3, remove_filter/2, configure/3,
-         abandon/1, any_result/0, rank/1, threshold/1]).
+         abandon/1, any_result/0, log_any/1, rank/1, threshold/1]).
 
 -type result() :: ok | {error, term()}.
 -type filter() :: {Id :: atom(), {fun((map(), term()) -> term()), term()}}.
@@ -107,6 +107,7 @@ expect_events(Threshold) ->
     _ = Threshold >= rank(error) andalso soter:keep(fun() -> log_any([error, warning, notice, info, debug]) end),
     soter:is_exposed() andalso soter:keep(fun() -> log_any([emergency, alert, critical]) end).
 
+%% @doc Logs any event of one of some levels, as a call of `error_logger' may.
 -spec log_any([atom()]) -> ok.
 log_any(Levels) ->
     Frames = soter:stacktrace(),
@@ -116,7 +117,7 @@ log_any(Levels) ->
 
 -spec add_handler(term(), term(), term()) -> result().
 add_handler(_, Module, Config) when Module =:= logger_std_h; Module =:= logger_disk_log_h; Module =:= error_logger ->
-    give_away(Config);
+    configure_own(whole, Config);
 add_handler(Id, Module, #{} = Given) when is_atom(Id), Id =/= default, Id =/= primary, is_atom(Module) ->
     Config = maps:merge(#{id => Id, module => Module, level => all, filters => [], filter_default => log,
                           formatter => {logger_formatter, #{}}},
@@ -244,10 +245,26 @@ configure(primary, filters, Filters) ->
     end;
 configure(Id, Key, Value) ->
     case find(Id) of
-        none -> give_away(Value);
+        none -> configure_own(Key, Value);
         #handler{module = Module} when Key =:= level -> set_level(Id, Module, Value);
         _ -> abandon(Value)
     end.
+
+%% The formatter and the filters of OTP's own handlers run in the process that logs.
+-spec configure_own(term(), term()) -> result().
+configure_own(Key, Value) ->
+    case only_prints(Key, Value) of
+        true -> give_away(Value);
+        false -> abandon(Value)
+    end.
+
+-spec only_prints(term(), term()) -> boolean().
+only_prints(whole, #{} = Config) ->
+    only_prints(formatter, maps:get(formatter, Config, none)) andalso only_prints(filters, maps:get(filters, Config, []));
+only_prints(formatter, {logger_formatter, #{report_cb := _}}) -> false;
+only_prints(formatter, {Module, _}) -> Module =:= logger_formatter;
+only_prints(filters, Filters) -> Filters =:= [];
+only_prints(_, _) -> true.
 
 -spec set_level(atom(), module(), term()) -> result().
 set_level(Id, Module, Level) ->

@@ -147,8 +147,17 @@ application(timer, send, [To, Message]) -> fun() -> catch To ! Message end;
 application(M, F, A) -> fun() -> catch spawn(M, F, A) end.
 
 -spec signal(term(), term()) -> action().
-signal(Name, Reason) when is_atom(Name) -> fun() -> catch exit(whereis(Name), Reason) end;
-signal(Pid, Reason) -> fun() -> is_pid(Pid) andalso exit(Pid, Reason) end.
+signal(Name, Reason) when is_atom(Name) -> fun() -> catch send_exit(whereis(Name), Reason) end;
+signal(Pid, Reason) -> fun() -> is_pid(Pid) andalso send_exit(Pid, Reason) end.
+
+%% A process that traps the signal sees the timer server as its sender, and that
+%% belongs to the outside world.
+-spec send_exit(pid() | undefined, term()) -> term().
+send_exit(Pid, Reason) ->
+    case is_pid(Pid) andalso Reason =/= kill andalso soter:perhaps() of
+        true -> Pid ! {'EXIT', soter:any(pid), Reason};
+        false -> exit(Pid, Reason)
+    end.
 
 -spec once(term(), action()) -> set().
 once(0, Action) ->
