@@ -114,6 +114,13 @@ func Prepend(elems []Term, tail Term) Term {
 
 // Slice returns the elements of t, and whether t is a proper list.
 func Slice(t Term) (elems []Term, proper bool) {
+	n := 0
+	for cell, ok := t.(*Cons); ok; cell, ok = cell.Tail.(*Cons) {
+		n++
+	}
+	if n > 0 {
+		elems = make([]Term, 0, n)
+	}
 	for {
 		cell, ok := t.(*Cons)
 		if !ok {

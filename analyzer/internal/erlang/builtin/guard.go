@@ -8,22 +8,22 @@ import (
 )
 
 var looseEquality = table{
-	{"==", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) == 0) })},
-	{"/=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) != 0) })},
+	{"==", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) == 0) })},
+	{"/=", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) != 0) })},
 }
 
 func exactEquality(release int) table {
 	return table{
-		{"=:=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(Identical(release, a, b)) })},
-		{"=/=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(!Identical(release, a, b)) })},
+		{"=:=", 2, comparison(func(a, b term.Term) term.Term { return truth(Identical(release, a, b)) })},
+		{"=/=", 2, comparison(func(a, b term.Term) term.Term { return truth(!Identical(release, a, b)) })},
 	}
 }
 
 var orderings = table{
-	{"<", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) < 0) })},
-	{">", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) > 0) })},
-	{"=<", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) <= 0) })},
-	{">=", 2, comparison(func(a, b term.Term) term.Term { return term.Bool(term.Compare(a, b) >= 0) })},
+	{"<", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) < 0) })},
+	{">", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) > 0) })},
+	{"=<", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) <= 0) })},
+	{">=", 2, comparison(func(a, b term.Term) term.Term { return truth(term.Compare(a, b) >= 0) })},
 	{"min", 2, comparison(func(a, b term.Term) term.Term { return [...]term.Term{a, a, b}[1+term.Compare(a, b)] })},
 	{"max", 2, comparison(func(a, b term.Term) term.Term { return [...]term.Term{b, a, a}[1+term.Compare(a, b)] })},
 }
@@ -75,7 +75,7 @@ func isIntegerBetween(args []term.Term) (term.Term, error) {
 	if args[1].Type() != term.TypeInt || args[2].Type() != term.TypeInt {
 		return nil, ErrBadarg
 	}
-	return term.Bool(args[0].Type() == term.TypeInt && term.Compare(args[1], args[0]) <= 0 && term.Compare(args[0], args[2]) <= 0), nil
+	return truth(args[0].Type() == term.TypeInt && term.Compare(args[1], args[0]) <= 0 && term.Compare(args[0], args[2]) <= 0), nil
 }
 
 // comparison refuses two terms that are both too large to compare in bounded time.
@@ -98,7 +98,7 @@ func logical(op func(a, b bool) bool) Func {
 		if !boolean(args[0]) || !boolean(args[1]) {
 			return nil, ErrBadarg
 		}
-		return term.Bool(op(args[0] == term.True, args[1] == term.True)), nil
+		return truth(op(args[0] == term.True, args[1] == term.True)), nil
 	}
 }
 
@@ -108,14 +108,14 @@ func boolean(t term.Term) bool {
 
 func hasType(types ...term.Type) Func {
 	return func(args []term.Term) (term.Term, error) {
-		return term.Bool(slices.Contains(types, args[0].Type())), nil
+		return truth(slices.Contains(types, args[0].Type())), nil
 	}
 }
 
-func isBoolean(args []term.Term) (term.Term, error) { return term.Bool(boolean(args[0])), nil }
+func isBoolean(args []term.Term) (term.Term, error) { return truth(boolean(args[0])), nil }
 
 func isBinary(args []term.Term) (term.Term, error) {
-	return term.Bool(args[0].Type() == term.TypeBits && args[0].(term.Bits).Pad == 0), nil
+	return truth(args[0].Type() == term.TypeBits && args[0].(term.Bits).Pad == 0), nil
 }
 
 func isFunction(args []term.Term) (term.Term, error) {
@@ -124,9 +124,9 @@ func isFunction(args []term.Term) (term.Term, error) {
 	}
 	switch f := args[0].(type) {
 	case ir.ExternalFun:
-		return term.Bool(args[1] == term.Int(f.Arity)), nil
+		return truth(args[1] == term.Int(f.Arity)), nil
 	case Closure:
-		return term.Bool(args[1] == term.Int(f.Arity())), nil
+		return truth(args[1] == term.Int(f.Arity())), nil
 	}
 	if args[0].Type() == term.TypeFun {
 		return nil, ErrUnsupported
@@ -151,7 +151,7 @@ func isRecord(args []term.Term) (term.Term, error) {
 		return term.False, nil
 	}
 	t := args[0].(term.Tuple)
-	return term.Bool(len(t) > 0 && (!sized || args[2] == term.Int(len(t))) && term.Equal(t[0], args[1])), nil
+	return truth(len(t) > 0 && (!sized || args[2] == term.Int(len(t))) && term.Equal(t[0], args[1])), nil
 }
 
 func makeFun(args []term.Term) (term.Term, error) {
@@ -165,4 +165,12 @@ func makeFun(args []term.Term) (term.Term, error) {
 		return nil, ErrUnsupported
 	}
 	return ir.ExternalFun{Module: string(module), Name: string(name), Arity: arity}, nil
+}
+
+// truth is term.Bool without the allocation that making a Term of its result takes.
+func truth(b bool) term.Term {
+	if b {
+		return term.True
+	}
+	return term.False
 }

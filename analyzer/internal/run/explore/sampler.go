@@ -27,9 +27,10 @@ type sampler struct {
 	seen                map[[2]*ir.Instr]uint // the latest run that moved there
 	ceiling             int                   // of Steps, for the run in hand
 
-	// started is the state after a start-up that is long, and prefix the schedule of that.
+	// started is the state after the latest start-up, and prefix the schedule of that.
 	started *vm.State
 	prefix  []step
+	fixed   int // the length of prefix, if that is too long to be shrunk
 	// began is Steps at the start of the run in hand, if that is still in its start-up.
 	began, onStartUps int
 	fromPrefix        bool
@@ -44,11 +45,11 @@ const (
 )
 
 const (
-	shortRun, longRun = 120, 2000 // in moves that have nothing new
-	movesPerHint      = 12
-	maxRun            = 30_000_000 // in steps
-	runsPerGuide      = 24
-	longStartUp       = 30_000 // in steps
+	shortRun, longRun         = 120, 2000 // in moves that have nothing new
+	movesPerHint              = 12
+	maxRun                    = 30_000_000 // in steps
+	runsPerGuide              = 24
+	shortStartUp, longStartUp = 500, 30_000 // in steps
 )
 
 func newSampler(s *setting, style style, seed uint64) *sampler {
@@ -64,7 +65,7 @@ func (r *sampler) advance(effort int) {
 		}
 		r.harvest(len(r.schedule), func() ([]step, int) {
 			if r.fromPrefix {
-				return slices.Concat(r.prefix, r.schedule), len(r.prefix)
+				return slices.Concat(r.prefix, r.schedule), r.fixed
 			}
 			return slices.Clone(r.schedule), 0
 		})
@@ -142,7 +143,10 @@ func (r *sampler) endStartUp(reached bool) {
 	}
 	cost := r.Steps - r.began
 	r.began, r.onStartUps = -1, r.onStartUps+cost
-	if reached && cost > longStartUp && r.guide == nil && luck(r.schedule) == 0 && !r.Incomplete() {
-		r.started, r.prefix = r.Snapshot(), slices.Clone(r.schedule)
+	if reached && cost > shortStartUp && r.guide == nil && luck(r.schedule) == 0 && !r.Incomplete() {
+		r.started, r.prefix, r.fixed = r.Snapshot(), append(r.prefix[:0], r.schedule...), 0
+		if cost > longStartUp {
+			r.fixed = len(r.prefix)
+		}
 	}
 }

@@ -125,7 +125,7 @@ func (mt *meter) elements(list term.Term) ([]term.Term, error) {
 }
 
 func (mt *meter) remove(p *Process, i int) {
-	if i == 0 {
+	if len(p.mailbox) > 1 && i == 0 {
 		p.mailbox = p.mailbox[1:]
 		return
 	}

@@ -39,6 +39,8 @@ type stores struct {
 	roster    *roster
 
 	storeState
+	calling *Process
+	access  ets.Caller
 }
 
 type storeState struct {
@@ -53,10 +55,15 @@ type storeState struct {
 	encoded *term.Map
 }
 
+// caller describes p to packages ets and atomics. It is good until its next call.
 func (st *stores) caller(p *Process) ets.Caller {
+	st.calling, st.access.Pid = p, p.pid
+	if st.access.Hash != nil {
+		return st.access
+	}
 	c := ets.Caller{
 		Pid: p.pid, Release: st.prog.release, Hash: st.hashTerm,
-		NewRef: func() term.Term { return st.roster.newRef(p) },
+		NewRef: func() term.Term { return st.roster.newRef(st.calling) },
 		Alive: func(t term.Term) bool {
 			st.footprint.access(aLife, t.(*Pid).id, false)
 			return st.roster.alive(t.(*Pid))
@@ -65,6 +72,7 @@ func (st *stores) caller(p *Process) ets.Caller {
 	if st.config.Symbolic {
 		c.Unknown = unknown("the memory of a table")
 	}
+	st.access = c
 	return c
 }
 
