@@ -6,6 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -168,11 +169,11 @@ func (p *policy) rank(m *vm.Machine, mv vm.Move) uint64 {
 		}
 		return p.priorities[mv.Thread()]<<16 | noise>>48
 	case p.order == byProcess:
-		return vm.Mix(p.salt, mv.Pid.ID())<<16 | noise>>48
+		return hashing.Mix(p.salt, mv.Pid.ID())<<16 | noise>>48
 	case p.order == byInstruction:
 		bias := p.bias(mv.Instr)
 		if site := m.Process(mv.Pid).Site(); site != nil {
-			bias = vm.Mix(bias, p.bias(site))
+			bias = hashing.Mix(bias, p.bias(site))
 		}
 		return bias<<16 | noise>>48
 	case p.order == sticking && mv.Pid == p.last:
@@ -185,7 +186,7 @@ func (p *policy) rank(m *vm.Machine, mv vm.Move) uint64 {
 
 // bias is a random number that stays with an instruction.
 func (p *policy) bias(in *ir.Instr) uint64 {
-	return vm.Mix(vm.Mix(p.salt, uint64(in.Owner.Index)), uint64(in.Index))
+	return hashing.Mix(hashing.Mix(p.salt, uint64(in.Owner.Index)), uint64(in.Index))
 }
 
 // move picks one of options, and its input if it needs one.

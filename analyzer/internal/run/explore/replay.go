@@ -39,7 +39,9 @@ type replayer struct {
 }
 
 func (f *Finding) replayer() *replayer {
-	return &replayer{runner: f.setting.newRunner(f.setting.config()), target: f.Fault}
+	config := f.setting.config()
+	config.Orders = true
+	return &replayer{runner: f.setting.newRunner(config), target: f.Fault}
 }
 
 // confirm reports whether the run is real. One of a symbolic machine is made again without placeholders.
@@ -71,7 +73,7 @@ type Run struct {
 func (f *Finding) Replay(ctx context.Context, observer vm.Observer) (Run, bool) {
 	r := f.replayer()
 	schedule := r.shrink(ctx, f.schedule, f.fixed)
-	r.from, r.spacing, r.Observer = nil, 0, observer
+	r.from, r.spacing, r.Observer, r.Guesses = nil, 0, observer, nil
 	var run Run
 	r.made = func(vm.Move, *vm.Pid) { run.Early = run.Early || r.early }
 	made, broken := r.replay(schedule)

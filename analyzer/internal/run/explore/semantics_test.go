@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"rebar3_soter/internal/erltest"
 )
 
 func TestRunsObeyErlang(t *testing.T) {
@@ -42,6 +44,10 @@ func TestSignalsAreInFlight(t *testing.T) {
 	const lingering = `main() -> S = self(), P = spawn(fun() -> register(owner, self()), S ! ets:new(t, []), timer:sleep(infinity) end),
 	                             T = receive X -> X end, exit(P, kill), `
 	const released = `, ?soter_assert({ets:info(T, size), whereis(owner)} =:= {undefined, undefined}).`
+	trappedLink := broken
+	if release, _ := erltest.Release(); release >= 28 {
+		trappedLink = exhausted
+	}
 	const sink = `sink() -> receive First -> ?soter_assert(First =:= a) end. `
 	checkVerdicts(t, Options{}, []searchCase{
 		{"a relayed message overtakes a direct one", broken,
@@ -98,6 +104,8 @@ func TestSignalsAreInFlight(t *testing.T) {
 		{"so does is_process_alive", exhausted, lingering + `false = is_process_alive(P)` + released},
 		{"and process_info", exhausted, lingering + `undefined = process_info(P, registered_name)` + released},
 		{"a link does not", broken, lingering + `{'EXIT', _} = (catch link(P))` + released},
+		{"nor that of a process which traps exits, before OTP 28", trappedLink,
+			lingering + `process_flag(trap_exit, true), link(P), receive {'EXIT', P, _} -> ok end` + released},
 		{"and both before its 'DOWN'", exhausted,
 			`main() -> S = self(), {_, R} = spawn_monitor(fun() -> register(owner, self()), S ! ets:new(t, []) end), T = receive X when is_reference(X) -> X end,
 			           receive {_, R, _, _, _} -> ?soter_assert({ets:info(T, size), whereis(owner)} =:= {undefined, undefined}) end.`},

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/internal/hashing"
 )
 
 // A use is an access or a signal of one thread. The uses of a search are numbered.
@@ -65,14 +66,14 @@ func newUses() *uses {
 // note adds the footprint of a move of the thread to s.
 func (us *uses) note(s *summary, thread uint64, footprint *vm.Footprint) {
 	for _, a := range footprint.Accesses {
-		key := vm.Mix(vm.Mix(thread, a.Object), a.Part)
+		key := hashing.Mix(hashing.Mix(thread, a.Object), a.Part)
 		if a.Write {
-			key = vm.Mix(key, 1)
+			key = hashing.Mix(key, 1)
 		}
 		s.add(us.intern(key, use{thread: thread, access: a}, us.byObject, a.Object))
 	}
 	for _, sent := range footprint.Sent {
-		key := vm.Mix(vm.Mix(^thread, sent.To.ID()), sent.Signal.Hash())
+		key := hashing.Mix(hashing.Mix(^thread, sent.To.ID()), sent.Signal.Hash())
 		s.add(us.intern(key, use{thread: thread, signal: sent.Signal}, us.byReceiver, sent.To.ID()))
 	}
 }
@@ -97,7 +98,7 @@ func (us *uses) share(s *summary) *summary {
 	}
 	var hash uint64
 	for _, word := range s.bits {
-		hash = vm.Mix(hash, word)
+		hash = hashing.Mix(hash, word)
 	}
 	if known := us.summaries[hash]; known != nil && slices.Equal(known.bits, s.bits) {
 		return known

@@ -44,6 +44,9 @@ func Tell(ctx context.Context, prog *vm.Program, entry *ir.Func, f *explore.Find
 	return newStory(l, run, entry).tell(), true
 }
 
+// maxGuesses bounds the open orders that a violation lists.
+const maxGuesses = 3
+
 // admitLuck has v say what its run needs that is rare.
 func (s *story) admitLuck(v *Violation) {
 	var needs []string
@@ -58,6 +61,9 @@ func (s *story) admitLuck(v *Violation) {
 		}
 		needs = append(needs, fmt.Sprintf("a time-out of %d ms to expire, which %s rules out", ms, options))
 		v.Assumptions = append(v.Assumptions, fmt.Sprintf("a time-out of %d ms expires", ms))
+	}
+	for _, guess := range s.run.Guesses[:min(len(s.run.Guesses), maxGuesses)] {
+		v.Assumptions = append(v.Assumptions, fmt.Sprintf("%s at %s:%d is as in this run, which Erlang allows and does not promise", guess.What, guess.At.Pos.File, guess.At.Pos.Line))
 	}
 	if len(needs) > 0 {
 		v.Text += "; this needs " + strings.Join(needs, ", and ")

@@ -210,3 +210,13 @@ func TestALongTraceLosesItsMiddle(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestAViolationNamesAnOrderThatItMayRestOn(t *testing.T) {
+	const program = `main() -> T = ets:new(t, [%s]), ets:insert(T, [{a}, {b}]), ?soter_assert(ets:tab2list(T) =:= []).`
+	if got := traceOf(t, fmt.Sprintf(program, "set")).Assumptions; len(got) != 1 || !strings.Contains(got[0], "m.erl:2 is as in this run") {
+		t.Errorf("a hash table: %q", got)
+	}
+	if got := traceOf(t, fmt.Sprintf(program, "ordered_set")).Assumptions; len(got) > 0 {
+		t.Errorf("an ordered table: %q", got)
+	}
+}

@@ -42,7 +42,7 @@ func (it *interpreter) enter(p *Process, c *code, args, captured []term.Term, di
 		it.visit(c.fn.Module)
 		p.own = p.own || !c.platform
 	}
-	if isUsers(p.pc) && p.code != nil {
+	if p.code != nil && p.code.users {
 		site, p.last = p.pc, p.pc
 	}
 	it.suspend(p)

@@ -96,8 +96,14 @@ func (dt *deaths) lingers(p *Process) bool {
 	return p.status == exiting && (p.named || len(dt.stores.holdings(p)) > 0)
 }
 
-// withholds reports whether s is a monitor or a question that has to wait until p no longer lingers.
+// queuesLinks is the first release in which an exiting process answers a link only when it is gone.
+const queuesLinks = 28
+
+// withholds reports whether s has to wait until p, which is exiting, no longer lingers.
 func (dt *deaths) withholds(p *Process, s *Signal) bool {
+	if s.kind == linkSignal {
+		return p.status == exiting && dt.prog.release >= queuesLinks && !slices.Contains(p.links, s.from)
+	}
 	return (s.kind == monitorSignal || s.kind == query) && dt.lingers(p)
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/run/vm/ets"
+	"rebar3_soter/internal/hashing"
 )
 
 // An Access is the use of something that processes share.
@@ -52,7 +53,7 @@ const (
 func (fp *Footprint) access(kind, id uint64, write bool) { fp.accessPart(kind, id, 0, write) }
 
 func (fp *Footprint) accessPart(kind, id, part uint64, write bool) {
-	fp.Accesses = append(fp.Accesses, Access{Mix(kind, id), part, write})
+	fp.Accesses = append(fp.Accesses, Access{hashing.Mix(kind, id), part, write})
 }
 
 // takesFirst reports whether the receive in hand takes a message that is in the channel.

@@ -61,7 +61,7 @@ func (g *gaps) isMadeUp(p *Process, t term.Term) bool {
 func (g *gaps) anyOrder(p *Process, what string, elems []term.Term) term.Term {
 	g.Steps += len(elems)
 	if len(elems) > 1 {
-		g.guess(p, "the order of "+what)
+		g.guessOrder(p, "the order of "+what)
 	}
 	return term.List(elems...)
 }
@@ -156,9 +156,25 @@ func (g *gaps) halt(p *Process) {
 	}
 }
 
+// guessOrder is guess for an order that Erlang leaves open.
+func (g *gaps) guessOrder(p *Process, what string) {
+	if g.config.Orders && !g.booting && p.seesOrder() {
+		noteGap(&g.Guesses, Gap{p.Where(), what})
+	}
+	g.guess(p, what)
+}
+
 // guess notes that p goes on with one of several outcomes that the VM may give.
 func (g *gaps) guess(p *Process, what string) {
 	if g.config.Symbolic && !g.booting && !p.isSure() {
 		noteGap(&g.Guesses, Gap{g.blame(p), what})
 	}
+}
+
+// collections are the modules of OTP whose callers see the order of what they hold.
+var collections = []string{"ets", "maps", "sets", "lists"}
+
+// seesOrder reports whether p is in code that is not OTP's, or in a collection that the user's code has called.
+func (p *Process) seesOrder() bool {
+	return p.code != nil && p.Where() != nil && (!p.code.platform || p.site != nil && slices.Contains(collections, p.site.Callee.Module))
 }

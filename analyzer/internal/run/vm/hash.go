@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -19,12 +20,6 @@ type Digest struct {
 // maxHashed bounds the terms hashed at once.
 const maxHashed = 1 << 18
 
-// Mix combines two hashes.
-func Mix(h, x uint64) uint64 {
-	high, low := bits.Mul64(h^0x9e3779b97f4a7c15, x^0xd6e8feb86659fd93)
-	return bits.RotateLeft64(h, 23) + (high ^ low) + x
-}
-
 func hashString(s string) uint64 {
 	h := uint64(len(s)) + 0xcbf29ce484222325
 	for i := range len(s) {
@@ -35,7 +30,7 @@ func hashString(s string) uint64 {
 
 type hasher struct{ Digest }
 
-func (h *hasher) add(x uint64) { h.Hash = Mix(h.Hash, x) }
+func (h *hasher) add(x uint64) { h.Hash = hashing.Mix(h.Hash, x) }
 
 func (h *hasher) number(n int) { h.add(uint64(n)) }
 
@@ -73,15 +68,15 @@ func (h *hasher) atomic(t term.Term) {
 	case term.Atom:
 		h.add(hashString(string(x)))
 	case term.Int:
-		h.add(Mix(4, uint64(x)))
+		h.add(hashing.Mix(4, uint64(x)))
 	case term.Float:
-		h.add(Mix(5, math.Float64bits(float64(x))))
+		h.add(hashing.Mix(5, math.Float64bits(float64(x))))
 	case term.Big:
 		h.Size += breadth(x)
-		h.add(Mix(6, hashString(x.V.Text(16))))
+		h.add(hashing.Mix(6, hashString(x.V.Text(16))))
 	case term.Bits:
 		if h.Size += len(x.Data) / 16; h.Size <= maxHashed {
-			h.add(Mix(7+uint64(x.Pad), hashString(x.Data)))
+			h.add(hashing.Mix(7+uint64(x.Pad), hashString(x.Data)))
 		}
 	case term.Tuple:
 		h.add(15)
@@ -98,20 +93,20 @@ func (h *hasher) atomic(t term.Term) {
 			h.Hash = 0
 			h.term(pair.Key)
 			h.term(pair.Value)
-			sum += Mix(h.Hash, 16)
+			sum += hashing.Mix(h.Hash, 16)
 		}
-		h.Hash = Mix(before, sum)
+		h.Hash = hashing.Mix(before, sum)
 	case *Pid:
-		h.add(Mix(17, x.id))
+		h.add(hashing.Mix(17, x.id))
 	case *Ref:
-		h.add(Mix(18, x.id))
+		h.add(hashing.Mix(18, x.id))
 	case *Closure:
 		h.add(x.code.id)
 		h.terms(x.captured)
 	case unknown:
-		h.add(Mix(19, hashString(string(x))))
+		h.add(hashing.Mix(19, hashString(string(x))))
 	case term.Opaque:
-		h.add(Mix(20, hashString(x.String())))
+		h.add(hashing.Mix(20, hashString(x.String())))
 	default:
 		h.add(21)
 	}
@@ -119,7 +114,7 @@ func (h *hasher) atomic(t term.Term) {
 
 // activation hashes only the registers that will be read.
 func (h *hasher) activation(a *activation) {
-	h.add(Mix(a.code.id, uint64(a.pc.Index)))
+	h.add(hashing.Mix(a.code.id, uint64(a.pc.Index)))
 	h.flag(a.dispatched)
 	for _, r := range a.pc.Live {
 		h.term(a.regs[r])
@@ -171,12 +166,12 @@ func (h *hasher) control(p *Process) {
 	case dead:
 		return
 	case calling:
-		h.add(Mix(hashString(p.callee.name.Module), hashString(p.callee.name.Name)))
+		h.add(hashing.Mix(hashString(p.callee.name.Module), hashString(p.callee.name.Name)))
 		h.terms(p.args)
 	case starting, hibernating:
 		h.terms(p.args)
 	case choosing:
-		h.add(Mix(uint64(p.domain.Sort), uint64(p.domain.Limit)))
+		h.add(hashing.Mix(uint64(p.domain.Sort), uint64(p.domain.Limit)))
 		h.terms(p.domain.Options)
 		h.number(p.inputs)
 	case leaving, ending, exiting:
@@ -193,7 +188,7 @@ func (h *hasher) control(p *Process) {
 	h.term(pidOrUndefined(p.leader))
 	h.flag(p.trapsExits)
 	h.flag(p.own)
-	h.add(Mix(hashString(p.initialCall.Name), Mix(uint64(p.children), uint64(p.refs))))
+	h.add(hashing.Mix(hashString(p.initialCall.Name), hashing.Mix(uint64(p.children), uint64(p.refs))))
 }
 
 func (h *hasher) signal(s *Signal) uint64 {
@@ -234,7 +229,7 @@ func (h *hasher) inbound(p *Process) {
 		if f.due {
 			ahead = ^ahead
 		}
-		sum += Mix(Mix(f.channel, uint64(ahead)), h.signal(f.Signal))
+		sum += hashing.Mix(hashing.Mix(f.channel, uint64(ahead)), h.signal(f.Signal))
 	}
 	h.add(sum)
 }
@@ -254,11 +249,11 @@ func (h *hasher) process(p *Process, config *Config) {
 	}
 	var sum uint64
 	for _, pid := range p.links {
-		sum += Mix(1, pid.id)
+		sum += hashing.Mix(1, pid.id)
 	}
 	for i, refs := range [...][]*Ref{p.watchers, p.monitors, p.aliases} {
 		for _, ref := range refs {
-			sum += Mix(uint64(2+i), ref.id)
+			sum += hashing.Mix(uint64(2+i), ref.id)
 		}
 	}
 	h.add(sum)
@@ -269,7 +264,7 @@ func (h *hasher) process(p *Process, config *Config) {
 // order of the processes does not count.
 func (m *Machine) Digest() (d Digest, ok bool) {
 	var h hasher
-	h.add(Mix(Mix(m.stores.tables.Hash(), m.stores.arrays.Hash()), m.stores.persistentHash))
+	h.add(hashing.Mix(hashing.Mix(m.stores.tables.Hash(), m.stores.arrays.Hash()), m.stores.persistentHash))
 	h.term(m.madeUp)
 	h.flag(m.deaths.crashed)
 	h.flag(m.speculated)
@@ -279,8 +274,8 @@ func (m *Machine) Digest() (d Digest, ok bool) {
 	}
 	d = h.Digest
 	for _, ref := range m.timers.pending {
-		if d.Hash += Mix(aTimer, ref.id); m.config.VirtualClock {
-			d.Hash += Mix(ref.id, uint64(ref.timer.deadline))
+		if d.Hash += hashing.Mix(aTimer, ref.id); m.config.VirtualClock {
+			d.Hash += hashing.Mix(ref.id, uint64(ref.timer.deadline))
 		}
 	}
 	for _, p := range m.procs {
@@ -307,5 +302,5 @@ func (m *Machine) Digest() (d Digest, ok bool) {
 // Hash identifies the signal with its channel, in any run.
 func (s *Signal) Hash() uint64 {
 	var h hasher
-	return Mix(s.channel, h.signal(s))
+	return hashing.Mix(s.channel, h.signal(s))
 }

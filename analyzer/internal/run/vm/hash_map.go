@@ -1,6 +1,9 @@
 package vm
 
-import "rebar3_soter/term"
+import (
+	"rebar3_soter/internal/hashing"
+	"rebar3_soter/term"
+)
 
 // A large map remembers the hashes of its parts, so a step that changes one key
 // does not pay for the others.
@@ -20,7 +23,7 @@ func init() {
 		if h.term(value); h.Size > maxHashed {
 			panic(pairTooLarge{})
 		}
-		return Mix(h.Hash, 16)
+		return hashing.Mix(h.Hash, 16)
 	}
 }
 

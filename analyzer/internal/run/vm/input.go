@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -160,7 +161,7 @@ func unlessSeeded(domain func(args []term.Term) *Domain) implementation {
 		if _, seeded := p.dictionary.Get(term.Atom("rand_seed")); !seeded {
 			if d := domain(args); d != nil && d.Limit > manyFaces {
 				p.refs++
-				return m.vague(anInteger, 1+term.Int(Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
+				return m.vague(anInteger, 1+term.Int(hashing.Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
 			} else if d != nil {
 				return p.ask(d)
 			}

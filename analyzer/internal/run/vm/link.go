@@ -46,7 +46,7 @@ func linkTo(m *Machine, p *Process, pid *Pid, _ []term.Term) (term.Term, error) 
 	}
 	m.Steps += len(p.links) / 8
 	p.links = with(p.links, pid)
-	if m.post.send(p.pid, pid, &Signal{kind: linkSignal}); !m.alive(pid) {
+	if m.post.send(p.pid, pid, &Signal{kind: linkSignal}); !m.alive(pid) && !m.links.inFlight(p.pid, pid, linkSignal) {
 		p.expect(pid.id)
 	}
 	return term.True, nil

@@ -32,7 +32,12 @@ func (mr *matcher) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 			return false
 		}
 		for i, sub := range pattern.Sub {
-			if !mr.match(p, sub, tuple[i]) {
+			// Most parts of a tuple are plain variables, which are not worth a call.
+			switch {
+			case sub.Kind == ir.PatAny:
+			case sub.Kind == ir.PatBind && sub.Sub == nil:
+				p.regs[sub.Reg] = tuple[i]
+			case !mr.match(p, sub, tuple[i]):
 				return false
 			}
 		}

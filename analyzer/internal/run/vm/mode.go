@@ -60,6 +60,8 @@ type Config struct {
 	// a reading of the clock. Where a branch depends on one, both ways are
 	// offered, so such a run need not be real. Only then are guesses noted.
 	Symbolic bool
+	// Orders has a machine that is not symbolic note, among its guesses, each order that it picks.
+	Orders bool
 	// Messages makes an incident of each message that is sent.
 	Messages bool
 	// EveryLabel makes processes stand also at labels that no property names.

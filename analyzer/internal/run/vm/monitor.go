@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -104,9 +105,9 @@ func (mo *monitors) newMonitor(p *Process, target *Pid, item term.Term, options 
 	if options.Tag != nil {
 		ref.monitor.tag = options.Tag
 	}
-	ref.id = Mix(Mix(ref.id, uint64(ref.alias)), Mix(mo.hashTerm(item), mo.hashTerm(ref.monitor.tag)))
+	ref.id = hashing.Mix(hashing.Mix(ref.id, uint64(ref.alias)), hashing.Mix(mo.hashTerm(item), mo.hashTerm(ref.monitor.tag)))
 	if target != nil {
-		ref.id = Mix(ref.id, target.id)
+		ref.id = hashing.Mix(ref.id, target.id)
 	}
 	if ref.alias != 0 {
 		p.aliases = with(p.aliases, ref)
@@ -209,7 +210,7 @@ func makeAlias(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	if ref.alias = isAlias; reply {
 		ref.alias |= untilReply
 	}
-	ref.id = Mix(ref.id, uint64(ref.alias))
+	ref.id = hashing.Mix(ref.id, uint64(ref.alias))
 	p.aliases = with(p.aliases, ref)
 	return ref, nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/run/vm/ets"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -37,7 +38,7 @@ func (po *post) query(p *Process, about *Pid, q *question) (term.Term, error) {
 }
 
 func (po *post) answer(about *Pid, s *Signal) {
-	po.send(about, s.from, &Signal{kind: answer, channel: Mix(about.id, uint64(answer)), ask: s.ask, value: po.receiver.answerOf(s.ask, po.roster.procs[about.n])})
+	po.send(about, s.from, &Signal{kind: answer, channel: hashing.Mix(about.id, uint64(answer)), ask: s.ask, value: po.receiver.answerOf(s.ask, po.roster.procs[about.n])})
 }
 
 // announce records the sending of a message.

@@ -6,9 +6,12 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/otp"
+	"rebar3_soter/analyzer/internal/erlang/resource"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -117,9 +120,9 @@ type callee struct {
 	missing bool // there is no such function
 }
 
-func funcID(f *ir.Func) uint64 { return Mix(hashString(f.Module.Name), uint64(f.Index)) }
+func funcID(f *ir.Func) uint64 { return hashing.Mix(hashString(f.Module.Name), uint64(f.Index)) }
 
-func instrID(in *ir.Instr) uint64 { return Mix(funcID(in.Owner), uint64(in.Index)) }
+func instrID(in *ir.Instr) uint64 { return hashing.Mix(funcID(in.Owner), uint64(in.Index)) }
 
 // local returns the callee that runs the code of f.
 func (pr *Program) local(f *ir.Func) *callee {
@@ -257,4 +260,11 @@ func isNamed(module *ir.Module, label *ir.Label) bool {
 	return slices.ContainsFunc(module.Properties, func(p *ir.Property) bool {
 		return slices.ContainsFunc(p.Conditions, func(c ir.Condition) bool { return c.Label == label })
 	})
+}
+
+func (pr *Program) stdlibVersion() (version string) {
+	if found, _ := resource.Property(pr.resolver, "stdlib", "vsn").(term.Tuple); found != nil {
+		version, _ = builtin.Text(found[1])
+	}
+	return version
 }

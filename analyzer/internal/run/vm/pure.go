@@ -29,11 +29,11 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 		case err == builtin.ErrUnsupported:
 			m.demand(term.Tuple(args))
 			return host(m, p, args)
-		case err == nil && m.config.Symbolic:
-			if what := row.Open(args); what != "" && isHash(name) {
+		case err == nil && (m.config.Symbolic || m.config.Orders):
+			if what := row.Open(args); what != "" && isHash(name) && m.config.Symbolic {
 				return anInteger, nil
 			} else if what != "" {
-				m.guess(p, what)
+				m.guessOrder(p, what)
 			}
 		}
 		return value, err

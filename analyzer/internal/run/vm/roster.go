@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/internal/hashing"
 )
 
 // A roster holds the processes. One that a snapshot shares is copied before it is changed.
@@ -82,7 +83,7 @@ func (ro *roster) alive(pid *Pid) bool { return pid.Outside() || ro.procs[pid.n]
 func (ro *roster) newRef(p *Process) *Ref {
 	ro.refs++
 	p.refs++
-	return &Ref{n: ro.refs, id: Mix(Mix(p.pid.id, ^uint64(p.refs)), instrID(p.pc)), owner: p.pid, site: p.pc}
+	return &Ref{n: ro.refs, id: hashing.Mix(hashing.Mix(p.pid.id, ^uint64(p.refs)), instrID(p.pc)), owner: p.pid, site: p.pc}
 }
 
 func (ro *roster) wake(p *Process) { ro.woken = append(ro.woken, p.pid) }

@@ -3,6 +3,7 @@ package vm
 import (
 	"slices"
 
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -44,7 +45,7 @@ func (sc *scheduler) Awaits(p *Process, accesses []Access) []Access {
 	const someReason unknown = "a reason"
 	for _, ref := range p.monitors {
 		if to := ref.monitor.target; to != nil && sc.Wants(p, &Signal{channel: to.id, from: to, ref: ref, value: down(ref, someReason)}) {
-			accesses = append(accesses, Access{Object: Mix(aLife, to.id)})
+			accesses = append(accesses, Access{Object: hashing.Mix(aLife, to.id)})
 		}
 	}
 	partners := p.links
@@ -61,9 +62,9 @@ func (sc *scheduler) Awaits(p *Process, accesses []Access) []Access {
 		case sc.links.inFlight(p.pid, pid, linkSignal): // which an end for any reason refuses
 			fallthrough
 		case sc.Wants(p, exit(atomNormal)), p.trapsExits && sc.Wants(p, exit(someReason)):
-			accesses = append(accesses, Access{Object: Mix(aLife, pid.id)})
+			accesses = append(accesses, Access{Object: hashing.Mix(aLife, pid.id)})
 		case !p.trapsExits:
-			accesses = append(accesses, Access{Object: Mix(aFatalEnd, pid.id)})
+			accesses = append(accesses, Access{Object: hashing.Mix(aFatalEnd, pid.id)})
 		}
 	}
 	return accesses

@@ -5,6 +5,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -59,7 +60,7 @@ func (m *Machine) spawn(p *Process, body []term.Term, options builtin.SpawnOptio
 	}
 	m.Steps += 8
 	p.children++
-	pid := &Pid{id: Mix(p.pid.id, uint64(p.children)), parent: p.pid, spawn: p.pc, site: p.Where()}
+	pid := &Pid{id: hashing.Mix(p.pid.id, uint64(p.children)), parent: p.pid, spawn: p.pc, site: p.Where()}
 	if pid.site == nil {
 		pid.site = p.pc
 	}

@@ -62,7 +62,7 @@ func (st *stores) caller(p *Process) ets.Caller {
 		return st.access
 	}
 	c := ets.Caller{
-		Pid: p.pid, Release: st.prog.release, Hash: st.hashTerm,
+		Pid: p.pid, Release: st.prog.release, Stdlib: st.prog.stdlibVersion, Hash: st.hashTerm,
 		NewRef: func() term.Term { return st.roster.newRef(st.calling) },
 		Alive: func(t term.Term) bool {
 			st.footprint.access(aLife, t.(*Pid).id, false)
@@ -92,7 +92,7 @@ func onTables(name ir.MFA) implementation {
 			m.stores.noteStored(term.Tuple(args[1:]))
 		}
 		if m.stores.tables = out.DB; out.Inexact {
-			m.guess(p, "the result of "+name.String())
+			m.guessOrder(p, "the result of "+name.String())
 		}
 		m.post.transfer(p, out.Messages)
 		return out.Value, nil

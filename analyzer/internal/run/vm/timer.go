@@ -6,6 +6,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -89,7 +90,7 @@ func timerStarter(wrapped bool) implementation {
 			return nil, builtin.ErrBadarg
 		}
 		ref := m.newRef(p)
-		ref.id = Mix(Mix(ref.id, m.hashTerm(args[1])), Mix(m.hashTerm(args[2]), uint64(delay)))
+		ref.id = hashing.Mix(hashing.Mix(ref.id, m.hashTerm(args[1])), hashing.Mix(m.hashTerm(args[2]), uint64(delay)))
 		t := &timer{to: args[1], message: args[2], delay: delay, deadline: m.clock.after(delay), never: m.booting || m.ignores(delay), at: p.Where()}
 		if ref.timer = t; wrapped {
 			t.message = term.Tuple{term.Atom("timeout"), ref, args[2]}

@@ -9,6 +9,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/run/vm/ets"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/internal/tree"
 	"rebar3_soter/term"
 )
@@ -127,7 +128,7 @@ func (c *call) create(size term.Term, k kind) (term.Term, error) {
 	ref := c.NewRef()
 	a := array{kind: k, size: int64(size.(term.Int)), object: c.Hash(term.Tuple{term.Atom("atomics"), ref})}
 	c.Store.arrays = c.Store.arrays.Put(ref, a, term.CompareExact)
-	c.Store.hash += ets.Mix(ets.Mix(a.object, uint64(a.size)), uint64(k))
+	c.Store.hash += hashing.Mix(hashing.Mix(a.object, uint64(a.size)), uint64(k))
 	return ref, nil
 }
 
@@ -167,8 +168,8 @@ func (c *call) store(word uint64) uint64 {
 	} else {
 		c.cells = c.cells.Put(c.index, word, cmp.Compare)
 	}
-	cell := ets.Mix(c.object, ^uint64(c.index))
-	c.Store.hash += ets.Mix(cell, word) - ets.Mix(cell, old)
+	cell := hashing.Mix(c.object, ^uint64(c.index))
+	c.Store.hash += hashing.Mix(cell, word) - hashing.Mix(cell, old)
 	c.Store.arrays = c.Store.arrays.Put(c.ref, c.array, term.CompareExact)
 	return old
 }

@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/internal/tree"
 	"rebar3_soter/term"
 )
@@ -61,14 +62,6 @@ const (
 	fixersPart
 )
 
-// Mix combines two hashes.
-func Mix(a, b uint64) uint64 {
-	h := (a^a>>31)*0x9e3779b97f4a7c15 + b
-	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
-	h = (h ^ h>>27) * 0x94d049bb133111eb
-	return h ^ h>>31
-}
-
 func (t *table) ordered() bool { return t.Type == "ordered_set" }
 func (t *table) unique() bool  { return t.Type == "set" || t.ordered() }
 
@@ -87,14 +80,16 @@ func (t *table) handle() term.Term {
 	return t.id
 }
 
-func (t *table) hash() uint64 { return Mix(Mix(t.headerHash, t.rowsHash), t.deletedHash) }
+func (t *table) hash() uint64 {
+	return hashing.Mix(hashing.Mix(t.headerHash, t.rowsHash), t.deletedHash)
+}
 
 func (c *call) access(object, part uint64, write bool) {
 	c.Accesses = append(c.Accesses, Access{object, part, write})
 }
 
 func (c *call) accessName(name term.Atom, write bool) {
-	c.access(Mix(saltName, c.Hash(name)), 0, write)
+	c.access(hashing.Mix(saltName, c.Hash(name)), 0, write)
 }
 
 // accessKey also makes sure that all of key is known, even if the table is empty.
@@ -147,7 +142,7 @@ func (c *call) find(id term.Term) *table {
 	if ok {
 		c.access(t.object, headerPart, false)
 	} else {
-		c.access(Mix(saltTable, c.Hash(id)), headerPart, false)
+		c.access(hashing.Mix(saltTable, c.Hash(id)), headerPart, false)
 	}
 	return t
 }
@@ -168,12 +163,12 @@ func (c *call) saveHeader(t *table) {
 		t.name, t.owner, t.Type, t.Protection, t.firstProtection, term.Bool(t.Named), term.Int(t.Keypos), t.Heir.Pid, t.Heir.Data,
 		t.WriteConcurrency, term.Bool(t.ReadConcurrency), term.Bool(t.DecentralizedCounters), term.Bool(t.Compressed),
 	} {
-		if h = Mix(h, 0); field != nil {
-			h = Mix(h, c.Hash(field))
+		if h = hashing.Mix(h, 0); field != nil {
+			h = hashing.Mix(h, c.Hash(field))
 		}
 	}
 	for pid, count := range t.fixers.All() {
-		h = Mix(Mix(h, c.Hash(pid)), uint64(count))
+		h = hashing.Mix(hashing.Mix(h, c.Hash(pid)), uint64(count))
 	}
 	t.headerHash = h
 	c.save(t)
@@ -181,9 +176,9 @@ func (c *call) saveHeader(t *table) {
 
 // addHandle records a reference to s, or to a deleted table.
 func (c *call) addHandle(ref term.Term, s *spec) {
-	h := Mix(saltHandle, c.Hash(ref))
+	h := hashing.Mix(saltHandle, c.Hash(ref))
 	if s != nil {
-		h = Mix(h, c.Hash(s.source))
+		h = hashing.Mix(h, c.Hash(s.source))
 	}
 	c.DB.handles = c.DB.handles.Put(ref, s, term.CompareExact)
 	c.DB.hash += h
@@ -198,7 +193,7 @@ func (t *table) objects(key term.Term) []term.Term {
 func (c *call) setRow(t *table, key term.Term, objects []term.Term) {
 	r := row{objects: objects}
 	for _, o := range objects {
-		r.hash = Mix(r.hash+1, c.Hash(o))
+		r.hash = hashing.Mix(r.hash+1, c.Hash(o))
 	}
 	c.putRow(t, key, r)
 }
@@ -212,13 +207,13 @@ func (c *call) putRow(t *table, key term.Term, r row) {
 		t.rows = t.rows.Put(t.key(r.objects[0]), r, t.order())
 		if _, was := t.deleted.Get(key, term.CompareExact); was {
 			t.deleted = t.deleted.Remove(key, term.CompareExact)
-			t.deletedHash -= Mix(1, c.Hash(key))
+			t.deletedHash -= hashing.Mix(1, c.Hash(key))
 		}
 	case existed:
 		t.rows = t.rows.Remove(key, t.order())
 		if t.fixers != nil && !t.ordered() {
 			t.deleted = t.deleted.Put(key, struct{}{}, term.CompareExact)
-			t.deletedHash += Mix(1, c.Hash(key))
+			t.deletedHash += hashing.Mix(1, c.Hash(key))
 		}
 	}
 }

@@ -18,7 +18,9 @@ import (
 type Caller struct {
 	Pid     term.Term
 	Release int
-	NewRef  func() term.Term
+	// Stdlib returns the version of that application, or "" if it is not known.
+	Stdlib func() string
+	NewRef func() term.Term
 	// Alive is asked about heirs and receivers of tables. That the call depends
 	// on the answer is not among its accesses.
 	Alive func(pid term.Term) bool

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/internal/tree"
 	"rebar3_soter/term"
 )
@@ -49,21 +50,40 @@ func insertNew(c *call, t *table, args []term.Term) (term.Term, error) {
 func (c *call) noteBulkWrite(t *table) { c.Inexact = c.Inexact || t.Protection != t.firstProtection }
 
 func (c *call) addAll(t *table, objects []term.Term) {
-	// Before 25.3, the objects of one key may go in from last to first.
-	mayReverse := c.Release == 25 && !t.unique() && len(objects) > 1
 	if len(objects) > 1 {
 		c.noteBulkWrite(t)
+		objects = c.inOrderOfInsertion(t, objects)
 	}
-	var seen *tree.Tree[term.Term, term.Term]
 	for _, o := range objects {
-		if mayReverse {
-			other, twice := seen.Get(t.key(o), term.CompareExact)
-			c.Inexact = c.Inexact || twice && !term.Equal(other, o)
-			seen = seen.Put(t.key(o), o, term.CompareExact)
-		}
 		c.add(t, o)
 	}
 	c.save(t)
+}
+
+// inOrderOfInsertion follows a fault of the VM. Before OTP 25.3 the objects go into a bag
+// from last to first, and before OTP 27 they may go into a duplicate_bag in either order.
+func (c *call) inOrderOfInsertion(t *table, objects []term.Term) []term.Term {
+	const mendedStdlib = "4.3"
+	switch {
+	case t.Type == "duplicate_bag" && c.Release < 27, t.Type == "bag" && c.Release == 25 && c.Stdlib() == "":
+		c.Inexact = c.Inexact || t.shareAKey(objects)
+	case t.Type == "bag" && c.Release == 25 && c.Stdlib() < mendedStdlib:
+		objects = slices.Clone(objects)
+		slices.Reverse(objects)
+	}
+	return objects
+}
+
+// shareAKey reports whether two of the objects differ and have one key.
+func (t *table) shareAKey(objects []term.Term) bool {
+	var seen *tree.Tree[term.Term, term.Term]
+	for _, o := range objects {
+		if other, twice := seen.Get(t.key(o), term.CompareExact); twice && !term.Equal(other, o) {
+			return true
+		}
+		seen = seen.Put(t.key(o), o, term.CompareExact)
+	}
+	return false
 }
 
 func (c *call) add(t *table, object term.Term) {
@@ -78,7 +98,7 @@ func (c *call) add(t *table, object term.Term) {
 	if t.Type == "bag" && slices.ContainsFunc(old.objects, equalTo(object)) {
 		return
 	}
-	c.putRow(t, key, row{append(slices.Clip(old.objects), object), Mix(old.hash+1, c.Hash(object))})
+	c.putRow(t, key, row{append(slices.Clip(old.objects), object), hashing.Mix(old.hash+1, c.Hash(object))})
 }
 
 func equalTo(a term.Term) func(term.Term) bool {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -21,7 +22,7 @@ func create(c *call, args []term.Term) (term.Term, error) {
 		return nil, builtin.ErrBadarg
 	}
 	t.id = c.NewRef()
-	t.object = Mix(saltTable, c.Hash(t.id))
+	t.object = hashing.Mix(saltTable, c.Hash(t.id))
 	c.setHeir(t, options.Heir)
 	c.list(t)
 	c.accessHoldings(c.Pid, t)
@@ -60,7 +61,7 @@ func (c *call) accessListing(t *table) {
 
 // accessHoldings records that t joins or leaves what the death of pid releases.
 func (c *call) accessHoldings(pid term.Term, t *table) {
-	c.access(Mix(saltOwner, c.Hash(pid)), t.object|1, true)
+	c.access(hashing.Mix(saltOwner, c.Hash(pid)), t.object|1, true)
 }
 
 func (c *call) setHeir(t *table, heir builtin.Heir) {
@@ -190,7 +191,7 @@ func (db DB) Holdings(pid term.Term) (ids []term.Term) {
 // once. The VM takes them one by one, which [DB.ReleaseTable] can follow.
 func (db DB) Release(c Caller) Outcome {
 	k := call{c, Outcome{DB: db}}
-	k.access(Mix(saltOwner, c.Hash(c.Pid)), 0, true)
+	k.access(hashing.Mix(saltOwner, c.Hash(c.Pid)), 0, true)
 	for _, id := range db.Holdings(c.Pid) {
 		k.release(id)
 	}
@@ -204,7 +205,7 @@ func (db DB) Release(c Caller) Outcome {
 // ReleaseTable is the part of [DB.Release] that concerns one of the [DB.Holdings].
 func (db DB) ReleaseTable(c Caller, id term.Term) Outcome {
 	k := call{c, Outcome{DB: db}}
-	k.access(Mix(saltOwner, c.Hash(c.Pid)), 0, true)
+	k.access(hashing.Mix(saltOwner, c.Hash(c.Pid)), 0, true)
 	k.release(id)
 	return k.Outcome
 }

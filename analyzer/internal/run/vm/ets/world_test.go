@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -62,7 +63,7 @@ func named(t term.Term) term.Term {
 func hashText(t term.Term) uint64 {
 	h := fnv.New64()
 	h.Write([]byte(term.Format(t)))
-	return Mix(h.Sum64(), 0)
+	return hashing.Mix(h.Sum64(), 0)
 }
 
 // action is a call by one of three processes, or with the name "die" its death.
@@ -86,6 +87,7 @@ type world struct {
 func (w *world) caller(who int) Caller {
 	return Caller{
 		Pid: pid(who), Release: w.release, Hash: hashText,
+		Stdlib: func() string { return "" },
 		NewRef: func() term.Term { w.refs++; return ref(w.refs) },
 		Alive:  func(p term.Term) bool { return !w.dead[p.(identity).n] },
 	}

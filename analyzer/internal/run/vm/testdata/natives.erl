@@ -1,6 +1,6 @@
 %% Natives that look into terms or into the VM.
 -module(natives).
--export([texts/0, bad_texts/0, external_format/0, funs/0, existing_atoms/0, times/0, specifications/0, garbage/0, flags/0,
+-export([bulk_insert/0, texts/0, bad_texts/0, external_format/0, funs/0, existing_atoms/0, times/0, specifications/0, garbage/0, flags/0,
          maps/0, zeros/0, patterns/0, evaluated_receive/0, abandoned/0, memory/0, persistent/0]).
 
 failure(F) -> try F() catch error:Reason -> Reason end.
@@ -84,3 +84,8 @@ persistent() ->
     Key = make_ref(),
     {[failure(fun() -> persistent_term:put_new(Key, Value) end) || Value <- [1, 1, 2]], persistent_term:erase(Key),
      lists:sort(maps:keys(persistent_term:info()))}.
+
+bulk_insert() ->
+    Bag = ets:new(t, [bag]),
+    ets:insert(Bag, [{k, 1}, {k, 2}, {k, 1}, {k, 3}]),
+    ets:lookup(Bag, k).
