@@ -17,6 +17,7 @@ import (
 	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
+	"rebar3_soter/internal/erltest"
 )
 
 // briefly limits the work on a program for which no verdict is expected.
@@ -101,7 +102,7 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s: %v\nwith %s", k.Path, err, prooftest.Unsplit())
 			}
-			for seed := range uint64(prooftest.Number(t, "SOTER_TRIES", tries)) {
+			for seed := range uint64(erltest.Number(t, "SOTER_TRIES", tries)) {
 				if err := neverProved(k.Subject, k.Stated(), rand.New(rand.NewPCG(seed, 2)), counts); err != nil {
 					t.Fatalf("%s: %v", k.Path, err)
 				}

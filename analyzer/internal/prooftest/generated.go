@@ -1,8 +1,6 @@
 package prooftest
 
 import (
-	"os"
-	"strconv"
 	"testing"
 
 	"rebar3_soter/internal/erltest"
@@ -21,7 +19,7 @@ type Generated struct {
 func EachGenerated(t *testing.T, usual int, visit func(Generated)) int {
 	t.Helper()
 	const batch = 100
-	n, first := Number(t, "SOTER_SOAK", usual), Number(t, "SOTER_SEED", 0)
+	n, first := erltest.Number(t, "SOTER_SOAK", usual), erltest.Number(t, "SOTER_SEED", 0)
 	for done := 0; done < n; done += batch {
 		sources, programs := map[string]string{}, map[string]Generated{}
 		for i := range min(batch, n-done) {
@@ -40,20 +38,6 @@ func EachGenerated(t *testing.T, usual int, visit func(Generated)) int {
 			}
 			visit(g)
 		}
-	}
-	return n
-}
-
-// Number returns the number in an environment variable, if that is set.
-func Number(t *testing.T, variable string, otherwise int) int {
-	t.Helper()
-	text := os.Getenv(variable)
-	if text == "" {
-		return otherwise
-	}
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 0 {
-		t.Fatalf("%s is %q, which is not a natural number", variable, text)
 	}
 	return n
 }

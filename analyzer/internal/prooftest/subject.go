@@ -10,9 +10,9 @@ import (
 	"fmt"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/program/linktest"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
@@ -33,24 +33,15 @@ type Subject struct {
 
 // Open returns a subject for each module of a program that exports main/0.
 func Open(program *erltest.Program) ([]*Subject, error) {
-	contracts, err := contract.Load(nil, "")
+	loader, err := linktest.Loader(program)
 	if err != nil {
 		return nil, err
 	}
-	loader := link.NewLoader(program.Module)
-	if loader.Release, err = erltest.Release(); err != nil {
-		return nil, err
-	}
-	loader.Host = program.Ask
 	var subjects []*Subject
 	for _, name := range program.Names {
-		view := loader.View(context.Background(), contracts)
-		module := view.Module(name)
-		if module == nil {
-			return nil, fmt.Errorf("module %s: %s", name, view.Missing(name))
-		}
-		if len(module.Errors) > 0 {
-			return nil, fmt.Errorf("module %s: %s", name, module.Errors[0].Message)
+		view, module, err := linktest.View(loader, name, "")
+		if err != nil {
+			return nil, err
 		}
 		if entry := module.Exports[ir.FuncName{Name: "main"}]; entry != nil {
 			subjects = append(subjects, &Subject{view, module, entry})

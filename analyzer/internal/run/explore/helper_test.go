@@ -1,15 +1,13 @@
 package explore
 
 import (
-	"context"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"rebar3_soter/analyzer/internal/check"
-	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/program/linktest"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
 )
@@ -29,25 +27,18 @@ type subject struct {
 // loaderOf returns a loader that the modules of one program can share.
 func loaderOf(t testing.TB, source *erltest.Program) *link.Loader {
 	t.Helper()
-	loader := link.NewLoader(source.Module)
-	release, err := erltest.Release()
+	loader, err := linktest.Loader(source)
 	if err != nil {
 		t.Fatal(err)
 	}
-	loader.Host, loader.Release = source.Ask, release
 	return loader
 }
 
 func open(t testing.TB, source *erltest.Program, loader *link.Loader, name, userContracts string) subject {
 	t.Helper()
-	contracts, err := contract.Load([]byte(userContracts), "soter.yaml")
+	view, module, err := linktest.View(loader, name, userContracts)
 	if err != nil {
 		t.Fatal(err)
-	}
-	view := loader.View(context.Background(), contracts)
-	module := view.Module(name)
-	if module == nil || len(module.Errors) > 0 {
-		t.Fatalf("module %s: %v, %+v", name, view.Err(), module)
 	}
 	return subject{source, vm.NewProgram(view), module}
 }
@@ -55,8 +46,7 @@ func open(t testing.TB, source *erltest.Program, loader *link.Loader, name, user
 // compile makes the module m of body, which starts on line 2.
 func compile(t testing.TB, body string) subject {
 	t.Helper()
-	const header = `-module(m). -compile([export_all, nowarn_export_all]). -include("soter.hrl").`
-	source := erltest.Sources(t, map[string]string{"m": header + "\n" + strings.TrimLeft(body, "\n")})
+	source := linktest.Snippet(t, body)
 	return open(t, source, loaderOf(t, source), "m", "")
 }
 

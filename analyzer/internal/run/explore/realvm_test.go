@@ -22,7 +22,7 @@ import (
 // search find a run with the same facts. testdata/observe.erl says what those are.
 
 func TestSoakRacesOfTheVMAreRunsOfTheMachine(t *testing.T) {
-	againstTheVM(t, soakSize(20), func(seed uint64, module string) string {
+	againstTheVM(t, erltest.Number(t, "SOTER_SOAK", 20), func(seed uint64, module string) string {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		text := fmt.Sprintf(`-module(%s). -export([watched/0]).
 watched() -> observe:watch(fun main/0).
@@ -56,7 +56,7 @@ func TestSoakGeneratedProgramsRunOnTheMachineAsOnTheVM(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	againstTheVM(t, soakSize(20), func(seed uint64, module string) string {
+	againstTheVM(t, erltest.Number(t, "SOTER_SOAK", 20), func(seed uint64, module string) string {
 		generated := progen.New(seed)
 		// The VM of the tests does not allow the features that are off by default.
 		for other := seed; release < 26 && strings.Contains(generated.Source, "-feature("); generated = progen.New(other) {

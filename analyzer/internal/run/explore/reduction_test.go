@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -62,14 +60,6 @@ func outcomes(e *exhaustive, outcome func(*vm.Machine) string) map[string]bool {
 	return ends
 }
 
-// soakSize is the number of programs, which SOTER_SOAK raises.
-func soakSize(usual int) int {
-	if n, err := strconv.Atoi(os.Getenv("SOTER_SOAK")); err == nil {
-		return n
-	}
-	return usual
-}
-
 // eachRacingProgram visits that many programs, each with its text and options.
 func eachRacingProgram(t *testing.T, programs int, helpers string, visit func(text string, s *setting)) {
 	const batch = 50
@@ -96,7 +86,7 @@ func TestSoakReductionKeepsEveryOutcome(t *testing.T) {
 		d, _ := m.Digest()
 		return fmt.Sprint(d.Hash)
 	}
-	programs, compared, full, reduced := soakSize(300), 0, 0, 0
+	programs, compared, full, reduced := erltest.Number(t, "SOTER_SOAK", 300), 0, 0, 0
 	eachRacingProgram(t, programs, `keep(Results) -> receive X -> keep([X | Results]) end.`, func(text string, s *setting) {
 		unreduced := *s
 		unreduced.NoReduction = true
@@ -137,7 +127,7 @@ func TestSoakLazyArrivalKeepsEveryOutcome(t *testing.T) {
 		slices.Sort(all)
 		return strings.Join(all, "; ")
 	}
-	programs, compared := soakSize(100), 0
+	programs, compared := erltest.Number(t, "SOTER_SOAK", 100), 0
 	eachRacingProgram(t, programs, keep, func(text string, s *setting) {
 		unreduced := *s
 		unreduced.NoReduction = true
@@ -160,7 +150,7 @@ func TestSoakLazyArrivalKeepsEveryOutcome(t *testing.T) {
 // Random runs neither hash states nor reduce, and on a prompt machine no signal is in
 // flight. So they check all three.
 func TestSoakRandomRunsFindNothingThatExhaustionMissed(t *testing.T) {
-	programs, compared := soakSize(30), 0
+	programs, compared := erltest.Number(t, "SOTER_SOAK", 30), 0
 	for seed := range uint64(programs) {
 		generated := progen.New(seed)
 		source := erltest.Sources(t, map[string]string{generated.Module: generated.Source})

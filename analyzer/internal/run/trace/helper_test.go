@@ -4,12 +4,11 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/program/linktest"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
@@ -25,29 +24,14 @@ type subject struct {
 
 func open(t testing.TB, program *erltest.Program, name string) subject {
 	t.Helper()
-	contracts, err := contract.Load(nil, "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	release, err := erltest.Release()
-	if err != nil {
-		t.Fatal(err)
-	}
-	loader := link.NewLoader(program.Module)
-	loader.Host, loader.Release = program.Ask, release
-	view := loader.View(context.Background(), contracts)
-	module := view.Module(name)
-	if module == nil || len(module.Errors) > 0 {
-		t.Fatalf("module %s: %v, %+v", name, view.Err(), module)
-	}
+	view, module := linktest.Open(t, program, name)
 	return subject{program, view, module, vm.NewProgram(view)}
 }
 
 // compile makes the module m of body, which starts on line 2.
 func compile(t testing.TB, body string) subject {
 	t.Helper()
-	const header = `-module(m). -compile([export_all, nowarn_export_all]). -include("soter.hrl").`
-	return open(t, erltest.Sources(t, map[string]string{"m": header + "\n" + strings.TrimLeft(body, "\n")}), "m")
+	return open(t, linktest.Snippet(t, body), "m")
 }
 
 func (s subject) main() *ir.Func { return s.module.Exports[ir.FuncName{Name: "main"}] }

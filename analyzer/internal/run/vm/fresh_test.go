@@ -11,7 +11,6 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/program/ir"
-	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/bridge/etf"
 	"rebar3_soter/internal/erltest"
@@ -87,7 +86,7 @@ func TestFailedBoot(t *testing.T) {
 // Scripts of random calls, which script.erl makes, end on the machine as on a real fresh node.
 func TestSoakScripts(t *testing.T) {
 	const batch = 120
-	scripts, first, whole := prooftest.Number(t, "SOTER_SOAK", 24), prooftest.Number(t, "SOTER_SEED", 0), 0
+	scripts, first, whole := erltest.Number(t, "SOTER_SOAK", 24), erltest.Number(t, "SOTER_SEED", 0), 0
 	for done := 0; done < scripts; done += batch {
 		dir, text := t.TempDir(), "-module(scripts).\n-compile([export_all, nowarn_export_all]).\n"
 		for i := range min(batch, scripts-done) {

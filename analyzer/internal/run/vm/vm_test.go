@@ -1,7 +1,6 @@
 package vm_test
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -10,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/program/linktest"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
@@ -28,17 +27,7 @@ type subject struct {
 
 func open(t testing.TB, source *erltest.Program, name string) subject {
 	t.Helper()
-	contracts, err := contract.Load(nil, "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	loader := link.NewLoader(source.Module)
-	loader.Host, loader.Release = source.Ask, release(t)
-	view := loader.View(context.Background(), contracts)
-	module := view.Module(name)
-	if module == nil || len(module.Errors) > 0 {
-		t.Fatalf("module %s: %v, %+v", name, view.Err(), module)
-	}
+	view, module := linktest.Open(t, source, name)
 	return subject{source, view, vm.NewProgram(view), module}
 }
 
