@@ -17,6 +17,7 @@ import (
 	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/coverability"
+	"rebar3_soter/internal/erltest"
 )
 
 // The efforts spent on one program.
@@ -54,13 +55,13 @@ func TestSoak(t *testing.T) {
 
 // In this program, no image of a symmetric family's edges is left to fire.
 func TestSymmetryWithNothingToAdmit(t *testing.T) {
-	t.Setenv("SOTER_SEED", "5035")
-	t.Setenv("SOTER_SOAK", "1")
-	prooftest.EachGenerated(t, 1, func(p prooftest.Generated) {
-		if err := soak(p, tally{}); err != nil {
-			t.Error(err)
-		}
-	})
+	subjects, err := prooftest.Open(erltest.Files(t, "testdata/nothing_to_admit.erl"))
+	if err == nil {
+		err = soak(prooftest.Generated{Subject: subjects[0], Seed: 5035}, tally{})
+	}
+	if err != nil {
+		t.Error(err)
+	}
 }
 
 const brokenInModel = "broken goals that a model breaks too"
@@ -81,7 +82,7 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
 		}
 	}()
-	verdicts, err := refineBriefly(p.Subject)
+	verdicts, err := refineBriefly(p.Subject, prooftest.Checks, true)
 	if err != nil {
 		return err
 	}
@@ -120,14 +121,14 @@ func soak(p prooftest.Generated, counts tally) (err error) {
 	return neverProved(p.Subject, broken, rand.New(rand.NewPCG(p.Seed, 1)), counts)
 }
 
-// refineBriefly is the analyzer's own loop, without the search.
-func refineBriefly(s *prooftest.Subject) (map[model.Goal]result.Verdict, error) {
+// refineBriefly is the analyzer's own loop, without the search. With nets, no check is left to the first tier.
+func refineBriefly(s *prooftest.Subject, checks []string, nets bool) (map[model.Goal]result.Verdict, error) {
 	prove, stopProving := context.WithCancel(context.Background())
 	defer stopProving()
 	rounds := 0
 	report, err := verify.Prove(prove, verify.Task{
-		Program: s.View, Entry: s.Entry, Precision: prooftest.Coarsest().Map, Checks: prooftest.Checks, Memory: soakMemory,
-		Nets: true, Graph: true,
+		Program: s.View, Entry: s.Entry, Precision: prooftest.Coarsest().Map, Checks: checks, Memory: soakMemory,
+		Nets: nets, Graph: nets,
 		Round: func(string) {
 			if rounds++; rounds == soakRounds {
 				stopProving()

@@ -100,6 +100,7 @@ library(Beam, Cache) ->
 %% The processes of a run share a group leader, by which they are found and ended.
 eval(Module, Function, Args, Timeout) ->
     Server = self(),
+    Applications = application:loaded_applications(),
     Leader = spawn(fun discard_output/0),
     {Pid, Monitor} =
         spawn_monitor(fun() ->
@@ -113,7 +114,13 @@ eval(Module, Function, Args, Timeout) ->
             end,
     demonitor(Monitor, [flush]),
     end_group(Leader),
+    %% An application that is named after the module is the run's own.
+    lists:keymember(Module, 1, Applications) orelse forget_application(Module),
     Reply.
+
+forget_application(Name) ->
+    _ = [{application:stop(Name), application:unload(Name)} || application:get_key(Name, vsn) =/= undefined],
+    [application:unset_env(Name, Key) || {Key, _} <- application:get_all_env(Name)].
 
 outcome(Module, Function, Args) ->
     try {value, apply(Module, Function, Args)}

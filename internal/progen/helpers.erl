@@ -55,3 +55,24 @@ repeatedly(F) ->
 
 %% Used by: flush(
 flush() -> receive _ -> flush() after 0 -> ok end.
+
+%% Used by: call_and_wait(
+call_and_wait(Server, Request, Timeout) ->
+    Ref = monitor(process, Server),
+    try Server ! {request, Request, {self(), Ref}} of
+        _ -> receive {Ref, Reply} -> Reply; {'DOWN', Ref, _, _, Why} -> exit(Why) after Timeout -> exit(timeout) end
+    after demonitor(Ref, [flush])
+    end.
+
+%% Used by: stop_and_wait(
+stop_and_wait(Server) ->
+    Ref = monitor(process, Server),
+    catch Server ! stop,
+    receive {'DOWN', Ref, _, _, _} -> ok end.
+
+%% Used by: load_application(
+-export([start/2, stop/1]).
+load_application(Env, OnStart) ->
+    application:load({application, ?MODULE, [{env, Env}, {mod, {?MODULE, OnStart}}]}).
+start(_, OnStart) -> OnStart(), {ok, spawn_link(fun() -> receive stop -> ok end end)}.
+stop(_) -> application:set_env(?MODULE, a, stopped).

@@ -8,7 +8,7 @@ import (
 
 // themes are the parts of the language that a program may choose. With only a
 // few at a time, its statements are likely to bear on each other.
-var themes = []string{"links", "monitors", "aliases", "names", "timers", "tables", "exceptions", "identity"}
+var themes = []string{"links", "monitors", "aliases", "names", "timers", "tables", "exceptions", "identity", "options", "applications"}
 
 // probe is the grammar's mark for a place where a property may go.
 const probe = "PROBE"

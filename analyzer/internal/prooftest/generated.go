@@ -18,13 +18,19 @@ type Generated struct {
 // else usual. SOTER_SEED is the seed of the first. A lone program is logged.
 func EachGenerated(t *testing.T, usual int, visit func(Generated)) int {
 	t.Helper()
+	return EachOf(t, progen.New, usual, visit)
+}
+
+// EachOf is EachGenerated for the programs of one generator.
+func EachOf(t *testing.T, generate func(seed uint64) progen.Program, usual int, visit func(Generated)) int {
+	t.Helper()
 	const batch = 100
 	n, first := erltest.Number(t, "SOTER_SOAK", usual), erltest.Number(t, "SOTER_SEED", 0)
 	for done := 0; done < n; done += batch {
 		sources, programs := map[string]string{}, map[string]Generated{}
 		for i := range min(batch, n-done) {
 			seed := uint64(first + done + i)
-			p := progen.New(seed)
+			p := generate(seed)
 			sources[p.Module], programs[p.Module] = p.Source, Generated{Program: p, Seed: seed}
 		}
 		subjects, err := Open(erltest.Sources(t, sources))
