@@ -1,10 +1,13 @@
 package prooftest
 
 import (
+	"context"
 	"testing"
 
+	"rebar3_soter/analyzer/internal/program/linktest"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/internal/progen"
+	"rebar3_soter/term"
 )
 
 // Generated is a subject from package progen.
@@ -33,7 +36,20 @@ func EachOf(t *testing.T, generate func(seed uint64) progen.Program, usual int, 
 			p := generate(seed)
 			sources[p.Module], programs[p.Module] = p.Source, Generated{Program: p, Seed: seed}
 		}
-		subjects, err := Open(erltest.Sources(t, sources))
+		program := erltest.Sources(t, sources)
+		loader, err := linktest.Loader(program)
+		if err != nil {
+			t.Fatal(err)
+		}
+		// The programs share OTP's code, but each is a project of its own.
+		var visited string
+		loader.Host = func(ctx context.Context, question term.Term) (term.Term, error) {
+			if atom, _ := question.(term.Atom); atom == "project_modules" {
+				return term.List(term.Atom(visited)), nil
+			}
+			return program.Ask(ctx, question)
+		}
+		subjects, err := open(program, loader)
 		if err != nil || len(subjects) != len(sources) {
 			t.Fatalf("%d of %d programs have an entry: %v", len(subjects), len(sources), err)
 		}
@@ -42,6 +58,7 @@ func EachOf(t *testing.T, generate func(seed uint64) progen.Program, usual int, 
 			if g.Subject = s; n == 1 {
 				t.Log(g.Program.Source)
 			}
+			visited = s.Module.Name
 			visit(g)
 		}
 	}

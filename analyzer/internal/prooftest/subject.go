@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
@@ -17,6 +18,7 @@ import (
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
 	"rebar3_soter/analyzer/internal/run/vm"
+	"rebar3_soter/analyzer/result"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
 )
@@ -37,6 +39,10 @@ func Open(program *erltest.Program) ([]*Subject, error) {
 	if err != nil {
 		return nil, err
 	}
+	return open(program, loader)
+}
+
+func open(program *erltest.Program, loader *link.Loader) ([]*Subject, error) {
 	var subjects []*Subject
 	for _, name := range program.Names {
 		view, module, err := linktest.View(loader, name, "")
@@ -97,11 +103,16 @@ func (s *Subject) Violations(graph *model.Graph, goals []model.Goal, effort int)
 		more = searcher.Advance() && searcher.Spent() < effort
 		for _, f := range searcher.Findings(true) {
 			if goal := model.Goal(f.Goal); slices.Contains(goals, goal) {
-				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok {
+				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok && !slices.ContainsFunc(v.Trace, outwaitsController) {
 					found[goal] = v
 				}
 			}
 		}
 	}
 	return found
+}
+
+// outwaitsController tells a step that proofs assume away: the application controller answers in time.
+func outwaitsController(step result.Step) bool {
+	return step.Action == "timeout" && strings.HasSuffix(step.Text, " application_controller")
 }
