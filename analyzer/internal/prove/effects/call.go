@@ -21,6 +21,8 @@ type call struct {
 type target struct {
 	link.Target
 	primitive
+	// trusted is what it does in a derived entry, if that is less than its contract allows.
+	trusted func(*call, *target)
 }
 
 func (f *frame) call(in *ir.Instr) *value {
@@ -151,6 +153,12 @@ func (c *call) enter(fn *ir.Func, args []*value) {
 	if slices.Contains(args, nil) {
 		return
 	}
+	if len(args) > 0 && isOfApplications(fn) && len(args[0].leaves) > 1 && args[0].only(kAtoms) {
+		for _, application := range c.alternatives(args[0]) {
+			c.enter(fn, append([]*value{application}, args[1:]...))
+		}
+		return
+	}
 	args = c.admitSystemMessage(fn, args)
 	c.noteEntry(fn, args)
 	callee := c.contextFor(fn, args)
@@ -178,7 +186,9 @@ func (a *analysis) resolve(name ir.MFA) *target {
 		if t.run == nil && name.Module == "soter" && !isWrittenOut(name) {
 			t.Target = link.Target{Kind: link.Unsupported, Why: name.String()}
 		} else if t.run == nil {
-			t.Target = a.program.Resolve(name)
+			if t.Target = a.program.Resolve(name); t.Contract == nil || !t.Contract.User {
+				t.trusted = a.serviceFor(name, t)
+			}
 		}
 		a.targets[name] = t
 	}
@@ -200,8 +210,10 @@ func (c *call) remote(name ir.MFA, args []*value) {
 	switch {
 	case t.run != nil:
 		t.run(&inner)
+	case t.trusted != nil && c.trusts():
+		t.trusted(&inner, t)
 	case t.Kind == link.Code && c.isTooLarge(t.Func.Module):
-		inner.unknown(name.Module, args...)
+		inner.unfollowed()
 	case t.Kind == link.Code:
 		inner.enter(t.Func, args)
 	case t.Kind == link.Contracted:
@@ -226,7 +238,9 @@ func (c *call) apply(fun *value, args []*value) {
 	if fun.kinds&kFuns != 0 {
 		c.fails(c.tuple(c.atom("badarity"), c.hidden))
 	}
-	if fun = c.use(fun, kFuns); fun.kinds&kOutsideFun != 0 {
+	if fun = c.use(fun, kFuns); fun.kinds&kOutsideFun != 0 && fun.isAlien() && c.trusts() && !c.holds(&c.world.funEscaped) {
+		c.supplied(args)
+	} else if fun.kinds&kOutsideFun != 0 {
 		if c.unknown("a fun from outside the program", args...); c.holds(&c.world.decoded) {
 			c.offer(c.any(kAtom), -1)
 		}
@@ -269,7 +283,7 @@ func (d *domain) names(v *value) (all []string) {
 
 // dynamic calls a function whose name is computed.
 func (c *call) dynamic(module, function *value, args []*value) {
-	c.eachFunction(module, function, len(args), args, func(name ir.MFA) { c.remote(name, args) })
+	c.eachFunction(module, function, len(args), args, func(name ir.MFA) { c.callComputed(name, args) })
 }
 
 // eachFunction visits the functions that two values may name, with an arity or with
@@ -281,13 +295,25 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 	if !module.may(kAtoms) || !function.may(kAtoms) {
 		return
 	}
-	if module.kinds&kAtom != 0 {
+	if module.kinds&kAtom != 0 && !c.trusts() {
 		c.guess(function, arity, given)
 		return
-	} else if module.kinds&kForeignAtom != 0 {
+	} else if module.kinds&kAtom != 0 {
+		c.eachNamesake(function, arity, visit)
+	}
+	if module.kinds&kAtom != 0 && !module.isAlien() {
+		c.mayBeSend(function)
+		c.unknown("the computed call at "+position(c.obstacle("").At), given...)
+	} else if module.kinds&kAtoms != 0 {
 		c.supplied(given)
 	}
 	for _, m := range c.names(module) {
+		if c.isNoModule(m) {
+			if c.fails(c.atom("undef")); c.holds(&c.world.loadsCode) { // the program may have made the module
+				c.endsWith(c.alien(c.join(c.fromOTP().inner, c.handlesAndModules(c.joinAll(given...)))))
+			}
+			continue
+		}
 		if function.kinds&kAtoms == 0 && arity >= 0 {
 			for _, f := range c.names(function) {
 				visit(ir.MFA{Module: m, Name: f, Arity: arity})
@@ -305,6 +331,21 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 		for _, fn := range exports(code) {
 			if (arity < 0 || fn.Arity == arity) && c.hasAtom(function, fn.Name) {
 				visit(fn.MFA())
+			}
+		}
+	}
+}
+
+// eachNamesake visits the functions of the project that have one of the names that are known in a value.
+func (c *call) eachNamesake(function *value, arity int, visit func(ir.MFA)) {
+	if names := c.names(function); len(names) > 0 {
+		c.loadProject()
+		c.watch(&c.moreModules)
+		for _, m := range slices.Clone(c.modules) {
+			for _, fn := range exports(m) {
+				if (arity < 0 || fn.Arity == arity) && slices.Contains(names, fn.Name) {
+					visit(fn.MFA())
+				}
 			}
 		}
 	}

@@ -28,7 +28,7 @@ func (d *domain) restrict(v *value, k kinds) *value {
 	}
 	leaves := slices.DeleteFunc(slices.Clone(v.leaves), func(l leaf) bool { return l.kinds()&k == 0 })
 	shapes := slices.DeleteFunc(slices.Clone(v.shapes), func(s *shape) bool { return s.kind()&k == 0 })
-	d.restricted[key] = d.union(v.kinds&k, leaves, shapes, v.inner)
+	d.restricted[key] = d.union(v.kinds&(k|kAlien), leaves, shapes, v.inner)
 	return d.restricted[key]
 }
 
@@ -68,7 +68,7 @@ func (d *domain) has(v *value, l leaf) bool {
 		// Funs with one code are equal if what they hold is, whoever made them.
 		return v.may(kFuns)
 	}
-	return k&kHidden != 0 || k&kOutside != 0 && d.hasEscaped(l)
+	return k&kHidden != 0 || k&(kOutside|kLent) != 0 && (d.hasEscaped(l) || d.isLent(l))
 }
 
 func (d *domain) hasAtom(v *value, name string) bool { return d.has(v, d.atom(name).sole()) }
@@ -105,7 +105,7 @@ func (d *domain) meet(a, b *value) *value {
 		}
 	}
 	shapes := slices.DeleteFunc(slices.Clone(a.shapes), func(s *shape) bool { return !d.hasShape(b, s, 3) })
-	return d.union(a.kinds&(b.kinds.widened()|b.types()&kWild), mergeLeaves(ours, theirs), shapes, a.inner)
+	return d.union(a.kinds&(b.kinds.widened()|b.types()&kWild|kAlien), mergeLeaves(ours, theirs), shapes, a.inner)
 }
 
 // overlap says whether a and b may have a term in common, for all it sees down to a depth.
@@ -113,7 +113,7 @@ func (d *domain) overlap(a, b *value, depth int) bool {
 	if a == nil || b == nil {
 		return false
 	}
-	return a == b || depth == 0 || a.kinds&b.kinds.widened()&^kAbsent != 0 || a.kinds&b.types()&kWild != 0 ||
+	return a == b || depth == 0 || a.kinds&b.kinds.widened()&^(kAbsent|kAlien) != 0 || a.kinds&b.types()&kWild != 0 ||
 		slices.ContainsFunc(a.leaves, func(l leaf) bool { return d.has(b, l) }) ||
 		a.kinds != 0 && slices.ContainsFunc(b.leaves, func(l leaf) bool { return d.has(a, l) }) ||
 		slices.ContainsFunc(a.shapes, func(s *shape) bool { return d.hasShape(b, s, depth) })

@@ -63,7 +63,7 @@ func (c *call) origin() *ir.Instr {
 func (c *call) contextFor(fn *ir.Func, args []*value) *activation {
 	key := activationKey{class: c.act.class, fn: fn, caller: c.act, site: c.at, token: c.token}
 	if isModel(fn) {
-		key.constants = constantsIn(args)
+		key.constants = constantsIn(args, isOfApplications(fn))
 		if isModel(c.act.fn) {
 			key.caller, key.site, key.token = c.act.caller, c.act.site, c.tokenFor(args)
 		}
@@ -127,7 +127,7 @@ func (c *call) room(fn *ir.Func, args []*value) int {
 	switch {
 	case isModel(fn):
 		return max(1000>>c.strain(), 250)
-	case c.act.class == c.world.outsider: // it may pass anything anyway
+	case c.isOutsider(c.act.class): // it may pass anything anyway
 		return 1
 	case !c.coarse && isModel(c.act.fn) && c.requestIn(args) != 0:
 		return 128 >> c.strain()
@@ -137,10 +137,12 @@ func (c *call) room(fn *ir.Func, args []*value) int {
 	return max(min(300/len(fn.Code), 16), 1) >> c.strain()
 }
 
-func constantsIn(args []*value) (hash uint64) {
+func constantsIn(args []*value, inTuples bool) (hash uint64) {
 	for i, arg := range args {
 		if l := arg.sole(); l.sort() == atomSort || l.sort() == funSort {
 			hash = mix(hash+uint64(i), uint64(l))
+		} else if s := arg.soleShape(); inTuples && s != nil && s.kind() == kTuple && len(s.parts) <= 3 {
+			hash = mix(hash+uint64(i), constantsIn(s.parts, false))
 		}
 	}
 	return hash

@@ -29,9 +29,9 @@ func (c *call) contracted(k *contract.Contract) {
 	}
 	// The program's handlers run in the caller, which so waits for whatever they wait for.
 	if c.name.Module == "error_logger" && c.variable(c.atom("logger"), c.atom("hooks")) != c.atom("undefined") {
-		c.awaits(c.any(kForeignPid))
+		c.awaits(c.any(kServicePid))
 	}
-	c.returns(c.typed(k.Returns))
+	c.returns(c.typedWith(k.Returns, c.anyResult(k)))
 	if k.Throws {
 		c.end(byThrow, c.scramble(c.args...))
 		c.end(byThrow, c.thrown())
@@ -67,7 +67,7 @@ func (c *call) request(k *contract.Contract) {
 		if device.kinds&kAtoms != 0 && !c.trusts() {
 			c.set(&c.world.toldAll)
 		}
-		served = served || device.kinds&(kAtoms|kOutsidePid|kHiddenPid) != 0 || len(c.classesIn(device)) > 0 ||
+		served = served || device.kinds&(kAtoms|kLentPid|kOutsidePid|kHiddenPid) != 0 || len(c.classesIn(device)) > 0 ||
 			slices.ContainsFunc(c.names(device), func(name string) bool {
 				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, name)
 			})
@@ -76,7 +76,7 @@ func (c *call) request(k *contract.Contract) {
 				if device.kinds&(kAtoms|kWild) != 0 {
 					own = c.empty
 				}
-				own = c.join(c.union(0, own.leaves, nil, nil), c.any(kForeignPid))
+				own = c.join(c.union(0, own.leaves, nil, nil), c.any(kServicePid))
 			}
 			c.awaits(own)
 		}
@@ -93,14 +93,23 @@ func (c *call) request(k *contract.Contract) {
 
 var simpleTypes = map[contract.TypeKind]kinds{
 	contract.Integer: kInt, contract.Float: kFloat, contract.Atom: kAtom, contract.Binary: kBinary, contract.Bitstring: kBits,
-	contract.Pid: kForeignPid | kOutsidePid, contract.Port: kPort, contract.Reference: kForeignRef | kOutsideRef,
+	contract.Pid: kForeignPid | kServicePid | kOutsidePid, contract.Port: kPort, contract.Reference: kForeignRef | kOutsideRef,
 }
 
-// typed covers the terms of a contract's type.
-func (c *call) typed(t *contract.Type) *value {
+// anyResult is what any() stands for in the result of a contract, or nil if that is any term from outside. OTP's
+// functions for files, sockets and codecs return none of the program's processes or funs, unless they decode terms.
+func (c *call) anyResult(k *contract.Contract) *value {
+	if k.User || c.name.Module == "erlang" || c.name.Name == "consult" || c.name.Module == "application" || !c.program.IsDerived() {
+		return nil
+	}
+	return c.alien(c.join(c.fromOTP().inner, c.restrict(c.flatten(c.args...), kHandles)))
+}
+
+// typedWith covers the terms of a contract's type.
+func (c *call) typedWith(t *contract.Type, anything *value) *value {
 	elems := make([]*value, len(t.Elems))
 	for i, elem := range t.Elems {
-		elems[i] = c.typed(elem)
+		elems[i] = c.typedWith(elem, anything)
 	}
 	switch t.Kind {
 	case contract.Data:
@@ -122,6 +131,9 @@ func (c *call) typed(t *contract.Type) *value {
 	}
 	if k := simpleTypes[t.Kind]; k != 0 {
 		return c.any(k)
+	}
+	if anything != nil {
+		return anything
 	}
 	c.set(&c.world.decoded)
 	return c.outside

@@ -2,6 +2,7 @@ package effects
 
 import (
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 )
@@ -48,4 +49,20 @@ func (a *analysis) controllerCalls(c *class) (calls []place) {
 	}
 	later := a.tour(c, reports, func(place) bool { return false })
 	return slices.DeleteFunc(calls, func(p place) bool { return p.at != nil && !later.passes(p) })
+}
+
+// isOfApplications says whether a function is of the model of applications. Each application
+// gets its own contexts and classes there, or the stop of one would seem to wait for all.
+func isOfApplications(fn *ir.Func) bool {
+	return strings.HasPrefix(nameInModel(fn).module, "soter_application")
+}
+
+// applicationIn names the application that an activation of the model works for.
+func (d *domain) applicationIn(act *activation) string {
+	for _, arg := range act.args {
+		if owner := arg.value.find(tupleKey(2, d.atom("application").sole())); owner != nil {
+			return "the application " + strings.Join(d.names(owner.parts[1]), " or ")
+		}
+	}
+	return "an application"
 }

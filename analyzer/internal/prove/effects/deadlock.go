@@ -98,7 +98,8 @@ func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 			early = a.tour(c, nil, a.acknowledges)
 		}
 		a.eachAwaited(targets, func(to *class, older bool) {
-			if admits != nil && !admits(to) {
+			// A cycle that has no process of the program is not the program's.
+			if admits != nil && !admits(to) || a.isOutsider(to) && to == c && targets.kinds&kPids != 0 && a.trusts() {
 				return
 			}
 			w := wait{at, waiter{c, false}, waiter{to, forStart}, older}
@@ -114,7 +115,7 @@ func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 		case !receive.site().receiver.blocks:
 		case model && fn.Module.Name == "soter_timer": // OTP's timer server waits for nobody
 		case model && strings.HasPrefix(fn.Module.Name, "soter_supervisor") && awaitsSignalled[fn.Name]:
-			add(receive, a.awaited(receive), false, func(child *class) bool { return child.traps.on })
+			add(receive, a.awaited(receive), false, func(child *class) bool { return child.traps.on || child.mayBeTrapping.on })
 		default:
 			add(receive, a.awaited(receive), slices.Contains(starters, nameInModel(fn)), nil)
 		}
@@ -151,7 +152,7 @@ func (a *analysis) eachAwaited(targets *value, visit func(to *class, older bool)
 	if targets == nil {
 		return
 	}
-	if a.program.IsDerived() && !a.world.pries.on {
+	if a.program.IsDerived() {
 		targets = a.use(targets, kPids)
 	}
 	for _, l := range targets.leaves {
@@ -164,10 +165,26 @@ func (a *analysis) eachAwaited(targets *value, visit func(to *class, older bool)
 	}
 	a.world.awaited = true
 	for _, c := range a.classes {
-		if c == a.world.outsider || targets.kinds&kHiddenPid != 0 || targets.kinds&kOutsidePid != 0 && a.of(c.pid).escaped.on {
+		if targets.kinds&a.kindsOfPid(c) != 0 {
 			visit(c, false)
 		}
 	}
+}
+
+// kindsOfPid returns the kinds of pids that may stand for a process of a class.
+func (a *analysis) kindsOfPid(c *class) kinds {
+	k := kHiddenPid
+	switch {
+	case c == a.world.outsider:
+		return k | kServicePid | kOutsidePid
+	case c == a.world.borrower:
+		return k | kForeignPid | kLentPid
+	case a.of(c.pid).escaped.on:
+		return k | kOutsidePid | kLentPid
+	case a.of(c.pid).lent.on:
+		return k | kLentPid
+	}
+	return k
 }
 
 // awaited returns the processes that a receive may be waiting for: those whose end it
@@ -190,8 +207,10 @@ func (a *analysis) awaited(receive place) (targets *value) {
 		if isLoop {
 			named = a.join(a.restrict(named, kRefs), a.empty)
 		}
-		if named.kinds&kRefs != 0 {
+		if named.kinds&kRefs != 0 && !a.program.IsDerived() {
 			targets = a.join(targets, a.any(kOutsidePid))
+		} else if named.kinds&kRefs != 0 { // the request was made by code outside
+			targets = a.join(targets, a.any(kForeignPid|kServicePid))
 		}
 		targets = a.join(targets, a.any(named.kinds&kPids))
 		for _, l := range named.leaves {

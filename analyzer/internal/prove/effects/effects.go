@@ -29,9 +29,6 @@ import (
 	"rebar3_soter/analyzer/internal/program/link"
 )
 
-// newestRelease is the last release of OTP whose primitives are known.
-const newestRelease = 29
-
 // An Obstacle is why something is not proved.
 type Obstacle struct {
 	// At is the nearest place in the user's code, or nil.
@@ -57,12 +54,15 @@ type analysis struct {
 	constants map[*ir.Operand]*value
 	patterns  map[*ir.Pattern]*value
 
-	failed     map[*ir.Property]bool
-	dispatches []*dispatch
-	dispatched map[dispatchKey]*dispatch
-	catchAlls  map[*ir.Instr]bool
-	large      map[*ir.Module]bool
-	broken     map[string]*Obstacle
+	failed        map[*ir.Property]bool
+	dispatches    []*dispatch
+	dispatched    map[dispatchKey]*dispatch
+	handlerStates map[handlerKey]*cell
+	catchAlls     map[*ir.Instr]bool
+	large         map[*ir.Module]bool
+	missing       map[string]bool
+	applications  map[string]string
+	broken        map[string]*Obstacle
 	// lost is set if the program may get to something past which anything may happen.
 	lost *Obstacle
 }
@@ -74,8 +74,9 @@ func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 		constants: map[*ir.Operand]*value{}, patterns: map[*ir.Pattern]*value{},
 		failed: map[*ir.Property]bool{}, broken: map[string]*Obstacle{},
 		dispatched: map[dispatchKey]*dispatch{}, catchAlls: map[*ir.Instr]bool{}, large: map[*ir.Module]bool{},
+		handlerStates: map[handlerKey]*cell{}, missing: map[string]bool{}, applications: map[string]string{},
 	}
-	a.hasEscaped = a.isEscaped
+	a.hasEscaped, a.isLent = a.isEscaped, a.isBorrowed
 	return a
 }
 
@@ -94,7 +95,7 @@ func Analyse(ctx context.Context, program link.Resolver, entry *ir.Func) (*Summa
 }
 
 func (a *analysis) start(entry *ir.Func) {
-	if release := a.program.Release(); release > newestRelease {
+	if release := a.program.Release(); release > ir.NewestRelease {
 		a.lost = &Obstacle{Why: fmt.Sprintf("OTP %d is newer than this analyzer", release)}
 		return
 	}
@@ -152,19 +153,21 @@ func (s *Summary) Assumptions(check string) []string {
 		all = append(all, "the proof does not cover what happens inside "+listed(o.unknown))
 	}
 	if len(o.supplied) > 0 {
-		all = append(all, "a module or fun that a client supplies is not the project's own, uses only the processes and funs "+
-			"that it is given and its caller, and does not wait for them; one is called at "+listed(o.supplied))
+		all = append(all, suppliedManners+"; one is used at "+listed(o.supplied))
 	}
 	if o.trusted {
 		all = append(all, goodManners)
 	}
 	if o.errorsIgnored {
-		all = append(all, "no use is made of a pid or fun that is found in a stack trace or a run-time error")
+		all = append(all, "no use is made of a pid or fun that is found in a stack trace or a run-time error, nor outside the program of one in an exit reason or in what process_info tells")
 	} else if o.toldOfErrors {
 		all = append(all, "nothing outside the program uses a pid or fun that it finds in a run-time error or in the report of a failed call")
 	}
 	if check == ir.CheckBadSend && o.guessedName {
 		all = append(all, "an atom that is passed in or computed, and then sent to, is a name")
+	}
+	if check == ir.CheckBadSend && o.guessedDestination {
+		all = append(all, "a value that code outside the program returns or sends, and that is then sent to, is a valid destination")
 	}
 	if check == ir.CheckDeadlock && o.awaited {
 		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given; "+

@@ -290,7 +290,7 @@ func (f *frame) caught(in *ir.Instr, reason *value) *value {
 	switch own := f.restrict(reason, ^kThrown); {
 	case own == reason:
 		return reason
-	case isModel(in.Owner):
+	case in != nil && isModel(in.Owner):
 		return f.join(own, f.atom("$thrown"))
 	default:
 		return f.join(own, f.outside)

@@ -15,7 +15,11 @@ func (d *domain) join(a, b *value) *value {
 	key := [2]uint32{a.id, b.id}
 	v := d.joins[key]
 	if v == nil {
-		v = d.union(a.kinds|b.kinds, mergeLeaves(a.leaves, b.leaves), d.mergeShapes(a.shapes, b.shapes), d.join(a.inner, b.inner))
+		k := a.kinds | b.kinds
+		if !a.isAlien() || !b.isAlien() {
+			k &^= kAlien
+		}
+		v = d.union(k, mergeLeaves(a.leaves, b.leaves), d.mergeShapes(a.shapes, b.shapes), d.join(a.inner, b.inner))
 		d.joins[key] = v
 	}
 	return v
@@ -105,7 +109,7 @@ func (d *domain) flatten(values ...*value) (all *value) {
 			continue
 		}
 		if v.flat == nil {
-			k := v.kinds &^ (kWild | kAbsent)
+			k := v.kinds &^ (kWild | kAbsent | kAlien)
 			if v.may(kInt) {
 				k |= kInt
 			}
@@ -190,40 +194,4 @@ func (d *domain) hand(v *value, from kinship) *value {
 	shapes := d.mapParts(v.shapes, func(part *value) *value { return d.hand(part, from) })
 	d.handed[key] = d.union(v.kinds, slices.Compact(leaves), shapes, d.hand(v.inner, from))
 	return d.handed[key]
-}
-
-// A variable holds a value that only grows. The more often it has grown by more than leaves, the less of its
-// depth it keeps, and that never goes up again.
-type variable struct {
-	value   *value
-	shallow uint8 // what has been taken off maxDepth
-	growths int32
-}
-
-const maxDepth, maxSize = 10, 1200
-
-// patience is the age at which a variable gives up each level of its depth.
-var patience = [maxDepth]int{6, 8, 10, 14, 20, 30, 45, 70, 150, 400}
-
-// widen adds v to x, and says whether that changed it. Many writers may grow x in one
-// round, so its age is no more than the number of rounds.
-func (a *analysis) widen(x *variable, v *value, rounds int) bool {
-	d := a.domain
-	if v == nil || v == x.value {
-		return false
-	}
-	joined := d.cut(d.join(x.value, d.cut(v, maxDepth-x.shallow)), maxDepth-x.shallow)
-	if joined == x.value {
-		return false
-	}
-	if x.value == nil || joined.size > x.value.size {
-		x.growths++
-	}
-	age := min(int(x.growths), rounds) << (a.strain() / 2)
-	for x.shallow < maxDepth && (age > patience[x.shallow] || joined.size > maxSize) {
-		x.shallow++
-		joined = d.cut(joined, maxDepth-x.shallow)
-	}
-	x.value = joined
-	return true
 }

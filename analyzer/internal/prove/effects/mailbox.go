@@ -24,6 +24,8 @@ type post struct {
 	about *value
 	// stray marks what the outside sends, and plain that it is no request to a behaviour.
 	stray, plain bool
+	// expected marks what supplied code sends.
+	expected bool
 	// takers lists the receives that may accept some of it.
 	takers []place
 }
@@ -65,6 +67,12 @@ func (c *call) post(to *class, part leaf, message *value) *post {
 
 // send delivers a message, and says whether that can succeed.
 func (c *call) send(to, message *value) (succeeds bool) {
+	alien := to.isAlien() && c.trusts()
+	c.world.guessedDestination = c.world.guessedDestination || alien && to.kinds&kAlien != 0
+	var given *value // what the outside was given, and may have put in the destination
+	if alien {
+		given = to.inner
+	}
 	to = c.use(to, kPids|kRefs)
 	s := c.sender()
 	s.to, s.message = c.join(s.to, to), c.join(s.message, message)
@@ -72,36 +80,42 @@ func (c *call) send(to, message *value) (succeeds bool) {
 	c.noteSent(message)
 	names := c.restrict(to, kAtoms)
 	remote, malformed := c.nameAtNode(to)
-	if malformed {
-		c.breaks(ir.CheckBadSend, "the destination may be no pid, port, name or alias")
+	// A call has monitored its server first, which fails for whatever is no process.
+	if malformed && !slices.Contains(callers, nameInModel(c.act.fn)) {
+		c.mayBeBadDestination(to, alien)
 	}
 	if malformed || names != nil {
 		c.badarg()
 	}
 	names = c.join(names, remote)
 	holders := c.holders(names)
-	if c.noteSentTo(names); remote != nil && !c.program.IsDerived() || holders != nil && holders.kinds != 0 {
-		c.tell(c.disclose(message))
+	if c.noteSentTo(names, given); remote != nil && !c.program.IsDerived() || holders != nil && holders.kinds != 0 && !c.isSupplied(holders) {
+		c.tell(c.disclose(message, false))
 	}
 	to = c.join(c.restrict(to, kPids|kRefs|kPort), holders)
 	if to == nil {
 		return names != nil
 	}
-	if c.reach(to, nil) {
-		if disclosed := c.disclose(message); isModel(c.act.fn) && !c.isReply(message) {
+	if supplied := c.isSupplied(to); c.reach(to, nil) {
+		if disclosed := c.disclose(message, supplied); isModel(c.act.fn) && !c.isReply(message) && !supplied {
 			c.tell(disclosed)
 		}
+	}
+	if to.kinds&kLent != 0 && !c.isReply(message) {
+		c.store(&c.world.lentRequests, c.hand(c.requestsIn(message), stranger))
 	}
 	if to.kinds&(kOutsidePid|kHiddenPid|kOutsideRef|kHiddenRef) != 0 && !c.isReply(message) {
 		c.store(&c.world.requests, c.hand(c.requestsIn(message), stranger))
 	}
 	// The models use send/2 only for the alias in the tag of a call, which is taken to be one.
 	isReply := isModel(c.act.fn) && c.name.Name == "send"
-	if to.kinds&kRefs != 0 && !isReply {
+	if to.kinds&kRefs != 0 && !isReply && !alien {
 		c.breaks(ir.CheckBadSend, "the destination may be a reference from outside that is no alias")
 	}
 	for _, l := range to.leaves {
-		if l.sort() == refSort {
+		if l.sort() == refSort && given != nil && slices.Contains(given.leaves, l) && !c.holds(&c.of(l).ref.alias) {
+			continue
+		} else if l.sort() == refSort {
 			c.sendToAlias(l, message, isReply)
 		} else if l.kinship() == self {
 			c.post(c.act.class, 0, message)
@@ -112,16 +126,38 @@ func (c *call) send(to, message *value) (succeeds bool) {
 	return true
 }
 
+// mayBeBadDestination judges a destination that may be malformed. What has come from outside is not.
+func (c *call) mayBeBadDestination(to *value, alien bool) {
+	if alien {
+		to = c.union(0, to.leaves, slices.DeleteFunc(slices.Clone(to.shapes), func(s *shape) bool {
+			return !slices.ContainsFunc(s.parts, func(part *value) bool { return part == nil || part.kinds&kAlien == 0 })
+		}), nil)
+	}
+	if to == nil {
+		return
+	}
+	if _, malformed := c.nameAtNode(to); malformed {
+		c.breaks(ir.CheckBadSend, "the destination may be no pid, port, name or alias")
+	}
+}
+
 // disclose hands a message to the outside, and returns what that may use of it. Of a
 // behaviour's call it is trusted to use the request, and to reply to the caller.
-func (c *call) disclose(message *value) *value {
+func (c *call) disclose(message *value, supplied bool) *value {
+	reply := c.outside
 	if s := message.soleShape(); isModel(c.act.fn) && s != nil && s.kind() == kTuple && len(s.parts) == 3 && c.requestIn(s.parts[1:2]) != 0 {
 		if from := s.parts[1].soleShape(); from.key == tupleKey(2, 0) && from.parts[0].isKin(self) && c.trusts() {
-			c.post(c.act.class, 1, c.tuple(from.parts[1], c.outside))
-			message = s.parts[2]
+			if message = s.parts[2]; supplied {
+				reply = c.alien(c.join(c.foreign.inner, c.handlesAndModules(message)))
+			}
+			c.post(c.act.class, 1, c.tuple(from.parts[1], reply))
 		}
 	}
-	c.escape(message)
+	if supplied {
+		c.lendHere(message)
+	} else {
+		c.escape(message)
+	}
 	return message
 }
 
@@ -203,6 +239,9 @@ type receiver struct {
 	exits    []*exit
 	// blocks says that its time-out may be more than zero.
 	blocks bool
+	// sorter is the rule that tries new mail, so that the function runs again only if it takes more.
+	sorter *activation
+	took   signal
 }
 
 // An exit is one clause of a receive for one request, with the registers that its pattern writes.
@@ -210,23 +249,27 @@ type exit struct {
 	accept  *ir.Instr
 	token   leaf
 	written []*value // for each register that is live past accept
+	taken   bool
 }
 
 func (f *frame) receive(in *ir.Instr) {
 	s := &f.act.sites[in.Index]
 	tested := f.layout.tested(in)
 	if s.receiver == nil {
+		act := f.act
 		s.receiver = &receiver{bound: make([]variable, len(tested))}
+		s.receiver.sorter = &activation{dirty: true, rule: func(c *call) { c.tryNewMail(place{act, in}) }}
 	}
 	r, timeout := s.receiver, f.arg(in, 0)
 	r.blocks = r.blocks || timeout != f.exactly(0)
 	for i, reg := range tested {
 		if f.widen(&r.bound[i], f.regs[reg], f.act.runs) {
-			r.tried, r.doubtful = 0, nil
+			r.tried, r.doubtful, r.sorter.dirty = 0, nil, true
 		}
 	}
 	if in.Next != nil {
-		f.tryNewMail(in, r)
+		f.catchUp(r.sorter)
+		f.watch(&r.took)
 	}
 	token := f.token
 	for _, e := range r.exits {
@@ -254,8 +297,8 @@ func (f *frame) receive(in *ir.Instr) {
 	}
 }
 
-func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
-	box := &f.act.class.mailbox
+func (f *frame) tryNewMail(receive place) {
+	in, r, box := receive.at, receive.site().receiver, &receive.act.class.mailbox
 	f.watch(&box.arrived)
 	fresh := slices.Concat(r.doubtful, box.log[r.tried:])
 	if r.tried == 0 {
@@ -272,28 +315,33 @@ func (f *frame) tryNewMail(in *ir.Instr, r *receiver) {
 			r.doubtful = append(r.doubtful, p)
 			continue
 		}
-		if p.stray && f.ignoresStrays(place{f.act, in}) {
+		message := p.value
+		if p.stray && f.ignoresStrays(receive) || p.expected && isModel(in.Owner) && !f.matchesAll(receive) {
 			continue
+		} else if p.expected && isModel(in.Owner) {
+			message = f.expectedMark()
 		}
 		if trial == nil {
-			trial = f.trialOf(place{f.act, in})
+			trial = f.trialOf(receive)
 		}
 		f.world.doubted = false
 		token, accepted := leaf(0), false
 		if !f.coarse {
 			token = f.requestIn([]*value{p.value})
 		}
-		trial.tryMessage(in, p, p.value, nil, func(end *ir.Instr) {
+		trial.tryMessage(in, p, message, nil, func(end *ir.Instr) {
 			if end.Op == ir.OpAccept {
 				accepted = true
-				r.exitFor(end, token).add(trial, in)
+				if r.exitFor(end, token).add(trial, in) {
+					f.wake(&r.took)
+				}
 			}
 		})
 		if f.world.doubted {
 			r.doubtful = append(r.doubtful, p)
 		}
-		if accepted && !slices.Contains(p.takers, place{f.act, in}) {
-			r.accepted, p.takers = append(r.accepted, p), append(p.takers, place{f.act, in})
+		if accepted && !slices.Contains(p.takers, receive) {
+			r.accepted, p.takers = append(r.accepted, p), append(p.takers, receive)
 		}
 	}
 }
@@ -358,16 +406,21 @@ func (r *receiver) exitFor(accept *ir.Instr, token leaf) *exit {
 			return e
 		}
 	}
-	r.exits = append(r.exits, &exit{accept, token, make([]*value, len(accept.Next.Live))})
+	r.exits = append(r.exits, &exit{accept: accept, token: token, written: make([]*value, len(accept.Next.Live))})
 	return r.exits[len(r.exits)-1]
 }
 
-func (e *exit) add(trial *frame, receive *ir.Instr) {
+// add says whether the clause takes more than it did.
+func (e *exit) add(trial *frame, receive *ir.Instr) (grown bool) {
+	grown, e.taken = !e.taken, true
 	for i, reg := range e.accept.Next.Live {
 		if _, older := slices.BinarySearch(receive.Live, reg); !older {
-			e.written[i] = trial.join(e.written[i], trial.regs[reg])
+			was := e.written[i]
+			e.written[i] = trial.join(was, trial.regs[reg])
+			grown = grown || e.written[i] != was
 		}
 	}
+	return grown
 }
 
 func init() {

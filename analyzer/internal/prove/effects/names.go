@@ -16,6 +16,7 @@ type name struct {
 	// starts with it, the name is ceded: something foreign may have it.
 	claimed bool
 	ceded   flag
+	holder  kinds
 	// sentTo is the first place that sends to it.
 	sentTo *Obstacle
 }
@@ -43,7 +44,8 @@ type registry struct {
 	// unnamedTable is all those whose name is computed.
 	namedTables  cell
 	unnamedTable *table
-	outsideTable *table
+	// outsideTable is those of the outside, and foreignTable those that a client supplies.
+	outsideTable, foreignTable *table
 	// computedTables says that the program makes a table with a computed name, and
 	// undefinedTable that it makes one named undefined.
 	computedTables, undefinedTable flag
@@ -68,12 +70,17 @@ func (a *analysis) nameOf(space namespace, text string) *name {
 	a.always(nil, func(c *call) {
 		switch told := c.isTold(text); {
 		case space == processNames && told:
-			holders := c.join(c.read(&n.holders), c.read(&c.unnamed))
+			holders := c.read(&n.holders)
+			if c.mayBeComputed(n, c.read(&c.unnamed) != nil) {
+				holders = c.join(holders, c.unnamed.value)
+			}
 			if c.escape(holders); c.holds(c.toldFlag(text)) {
 				c.command(holders)
 			}
-		case space == tableNames && (told || c.holds(&n.ceded)):
+		case space == tableNames && (told || c.holds(&n.ceded) && (slices.Contains(contract.TableNames, text) || !c.trusts())):
 			c.escapeLeaf(n.table.ref)
+		case space == tableNames && c.holds(&n.ceded):
+			c.lendLeaf(n.table.ref)
 		}
 	})
 	return n
@@ -95,6 +102,9 @@ func (a *analysis) holders(names *value) (found *value) {
 	}
 	if names.kinds != 0 {
 		found = a.join(a.read(&a.allHolders), a.any(kForeignPid))
+		if !a.program.IsDerived() {
+			found = a.join(found, a.any(kServicePid))
+		}
 		if !a.program.IsDerived() && a.holds(&a.world.toldAll) {
 			found = a.join(found, a.any(kOutsidePid))
 		}
@@ -104,13 +114,36 @@ func (a *analysis) holders(names *value) (found *value) {
 			continue
 		}
 		n := a.nameOf(processNames, text)
-		if found = a.joinAll(found, a.read(&n.holders), a.read(&a.unnamed)); !a.program.IsDerived() && a.isTold(text) {
+		if found = a.join(found, a.read(&n.holders)); a.mayBeComputed(n, a.read(&a.unnamed) != nil) {
+			found = a.join(found, a.unnamed.value)
+		}
+		if !a.program.IsDerived() && a.isTold(text) {
 			found = a.join(found, a.any(kOutsidePid))
 		} else if a.holds(&n.ceded) {
-			found = a.join(found, a.any(kForeignPid))
+			found = a.join(found, a.any(a.otherHolder(n)))
 		}
 	}
 	return found
+}
+
+// mayBeComputed says whether a name may be one of those that the program computes, if it does.
+func (a *analysis) mayBeComputed(n *name, computes bool) bool {
+	if !computes || !a.program.IsDerived() || a.holds(&n.ceded) {
+		return computes
+	}
+	a.assume("no process or table gets a computed name that the program also gives as a constant")
+	return false
+}
+
+// otherHolder is the kind of process that has a name which the program does not take.
+func (a *analysis) otherHolder(n *name) kinds {
+	if n.holder == 0 {
+		n.holder = kServicePid
+		if a.program.IsDerived() && !slices.Contains(contract.ProcessNames, n.text) && a.program.IsName(n.text) {
+			n.holder = kForeignPid
+		}
+	}
+	return n.holder
 }
 
 func register(c *call) {
@@ -127,7 +160,7 @@ func register(c *call) {
 		c.store(&c.unnamed, pids)
 	}
 	// The outside may be where a computed name came from.
-	if names.kinds&kAtom != 0 || c.holds(&c.world.toldAll) {
+	if names.kinds&kAtom != 0 && !c.trusts() || c.holds(&c.world.toldAll) {
 		c.escape(pids)
 	}
 	for _, text := range c.names(names) {
@@ -138,7 +171,7 @@ func register(c *call) {
 	c.returns(c.yes)
 }
 
-func (c *call) noteSentTo(names *value) {
+func (c *call) noteSentTo(names, excused *value) {
 	if names == nil {
 		return
 	}
@@ -148,7 +181,7 @@ func (c *call) noteSentTo(names *value) {
 		c.breaks(ir.CheckBadSend, "the destination may be any atom")
 	}
 	for _, text := range c.names(names) {
-		if n := c.nameOf(processNames, text); n.sentTo == nil {
+		if n := c.nameOf(processNames, text); n.sentTo == nil && (excused == nil || !slices.Contains(excused.leaves, c.atom(text).sole())) {
 			n.sentTo = c.obstacle("the destination may be the atom " + text + ", which the program does not register")
 		}
 	}

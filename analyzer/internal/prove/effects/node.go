@@ -11,7 +11,7 @@ type services struct {
 	variables map[*value]*nodeVariables
 	// spawned holds every process of the program.
 	spawned cell
-	// settings holds the assumptions about the environment that was read.
+	// settings holds the assumptions about the environment that was read, and the options that were given.
 	settings map[string]bool
 }
 
@@ -121,10 +121,14 @@ func property(c *call) {
 	}
 }
 
-func setting(c *call) {
-	if c.services.settings == nil {
-		c.services.settings = map[string]bool{}
+func (a *analysis) assume(text string) {
+	if a.services.settings == nil {
+		a.services.settings = map[string]bool{}
 	}
+	a.services.settings[text] = true
+}
+
+func setting(c *call) {
 	var keys []term.Atom
 	complete := c.eachAtom(c.args[1], func(key term.Atom) { keys = append(keys, key) })
 	ofApplication := func(app term.Atom) {
@@ -133,7 +137,7 @@ func setting(c *call) {
 			c.recites(answer)
 		}
 		for _, text := range assumptions {
-			c.services.settings[text] = true
+			c.assume(text)
 		}
 	}
 	if !c.args[0].only(kAtoms) || !c.args[1].only(kAtoms) {

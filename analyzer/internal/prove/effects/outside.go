@@ -15,8 +15,11 @@ import (
 // atom, it may use the process, table or module of the project with that name.
 type outsideWorld struct {
 	// outsider is the class that runs escaped funs, or nil.
-	outsider                 *class
-	escaped, searched, named map[*value]bool
+	outsider *class
+	// borrower is the class that runs lent funs, or nil.
+	borrower                       *class
+	escaped, lent, searched, named map[*value]bool
+	funEscaped                     flag
 	// everything has the kinds of which all that the program makes escapes.
 	everything kinds
 	told       map[string]*flag
@@ -25,12 +28,12 @@ type outsideWorld struct {
 	reasons      cell
 	seesReasons  flag
 	toldOfErrors bool
-	// pries says that something hidden may come from a process's dictionary or the like, and
-	// startedTwice that a reason may hold the atom already_started.
-	pries, startedTwice flag
-	errorsIgnored       bool
+	// startedTwice says that a reason may hold the atom already_started.
+	startedTwice  flag
+	errorsIgnored bool
 	// leaderSet says that a group leader may be a process of the program.
 	leaderSet flag
+	leaders   cell
 	// serialised says that something hidden has been turned into a binary, and decoded
 	// that a fun from outside may have been made of data, and name any export.
 	serialised, decoded flag
@@ -38,26 +41,32 @@ type outsideWorld struct {
 	systemRequest flag
 	// requests holds the calls, casts and events that the program sends to pids from
 	// outside, which may be its own. Trusted says that these are taken to be the only ones.
-	requests cell
-	trusted  bool
+	// LentRequests holds those that it sends to pids which supplied code has sent it.
+	requests, lentRequests cell
+	trusted                bool
 	// cause is the latest call that has handed something over.
 	cause place
 	// doubted is set when it has mattered that something has not escaped.
 	doubted bool
 	// guessedName says that an atom which is not known has been taken for a name.
 	guessedName bool
+	// guessedDestination says that a value from outside has been taken for a valid destination.
+	guessedDestination bool
+	// loadsCode says that the program may load a module that it has made.
+	loadsCode flag
+	sockets   sockets
 	// awaited says that the proof of deadlock has met a wait for something foreign.
 	awaited bool
 
 	unknown, supplied, contracts map[string]bool
 	// own holds the names of the modules of the project and its dependencies, if the host knows them.
-	own   map[string]bool
-	asked bool
+	own           map[string]bool
+	asked, loaded bool
 }
 
 func newOutsideWorld() outsideWorld {
 	return outsideWorld{
-		escaped: map[*value]bool{}, searched: map[*value]bool{}, named: map[*value]bool{}, told: map[string]*flag{},
+		escaped: map[*value]bool{}, lent: map[*value]bool{}, searched: map[*value]bool{}, named: map[*value]bool{}, told: map[string]*flag{},
 		unknown: map[string]bool{}, supplied: map[string]bool{}, contracts: map[string]bool{},
 	}
 }
@@ -110,7 +119,7 @@ func (a *analysis) noteReason(reason *value) {
 // showReasons is for when the outside may learn why a process ended. Links may have
 // carried that from any other.
 func (a *analysis) showReasons() {
-	if a.set(&a.world.seesReasons) {
+	if !a.ignoresErrors() && a.set(&a.world.seesReasons) {
 		a.always(nil, func(c *call) { c.escape(c.read(&c.world.reasons)) })
 	}
 }
@@ -146,9 +155,13 @@ func (a *analysis) escapeLeaf(l leaf) {
 			}
 		})
 	default:
+		a.set(&a.world.funEscaped)
 		a.runOutside(l)
 	}
 }
+
+// isOutsider says whether a class stands for processes outside the program, which run its funs.
+func (a *analysis) isOutsider(c *class) bool { return c == a.world.outsider || c == a.world.borrower }
 
 // outsideCaller is the {Pid, Tag} of a call from outside, which is assumed to be well formed.
 func (d *domain) outsideCaller() *value {
@@ -234,9 +247,12 @@ func (a *analysis) use(v *value, k kinds) *value {
 		return v
 	}
 	k &= v.kinds.widened() & kHandles
-	rest := a.union(v.kinds&^(kHidden&k), v.leaves, v.shapes, v.inner)
-	if !a.holds(&a.world.pries) && a.ignoresErrors() {
-		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any(kForeign&k))
+	rest := a.union(v.kinds&^((kHidden|kPried)&k), v.leaves, v.shapes, v.inner)
+	if v.kinds&kPried&k&^kPids == 0 && a.ignoresErrors() {
+		if v.kinds&kPriedPid&k != 0 {
+			rest = a.join(rest, a.read(&a.services.spawned))
+		}
+		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any((kForeign|kServicePid)&k))
 	}
 	if k&(kPids|kRefs) != 0 {
 		a.escapeAll(kPids | kRefs)
@@ -244,7 +260,7 @@ func (a *analysis) use(v *value, k kinds) *value {
 	if k&kFuns != 0 {
 		a.escapeAll(kFuns)
 	}
-	return a.join(rest, a.any((kForeign|kOutside)&k))
+	return a.join(rest, a.any((kForeign|kServicePid|kOutside)&k))
 }
 
 // ignoresErrors says whether the program is taken to make no use of the pids and funs
@@ -258,7 +274,10 @@ func (a *analysis) ignoresErrors() bool {
 // returns the reason of an exit, which is hidden, and callers use the pid in
 // {already_started, Pid}. That is no reason unless some process ends with it.
 func (a *analysis) mayHaveTag(v *value, tag term.Atom) bool {
-	if tag != "already_started" || v.inner != a.hidden.inner || a.holds(&a.world.pries) || a.holds(&a.world.startedTwice) {
+	if a.isForged(v, tag) {
+		return false
+	}
+	if tag != "already_started" || v.inner != a.hidden.inner || a.holds(&a.world.startedTwice) {
 		return true
 	}
 	a.world.doubted = true
@@ -267,19 +286,28 @@ func (a *analysis) mayHaveTag(v *value, tag term.Atom) bool {
 
 // pry returns what a function gives that can find anything in a process.
 func (c *call) pry() *value {
-	if !isModel(c.act.fn) {
-		c.set(&c.world.pries)
+	if isModel(c.act.fn) {
+		return c.hidden
 	}
-	return c.hidden
+	return c.madeOf(c.any(c.hidden.inner.kinds | kPried))
 }
 
 // reach hands something to a process if that may be the outside's, and says whether it may.
-func (a *analysis) reach(to, given *value) bool {
-	if to.kinds&(kPids|kRefs|kPort) == 0 {
+func (c *call) reach(to, given *value) bool {
+	switch {
+	case to.kinds&(kPids|kRefs|kPort) == 0:
 		return false
+	case c.isSupplied(to):
+		c.lendHere(given)
+	default:
+		c.escape(given)
 	}
-	a.escape(given)
 	return true
+}
+
+// isSupplied says whether the processes outside the program that v may be are all a client's, or the release's.
+func (a *analysis) isSupplied(v *value) bool {
+	return v.kinds&(kServicePid|(kOutside|kHidden)&^kFuns) == 0 && v.kinds&(kPids|kRefs) != 0 && a.trusts()
 }
 
 func (a *analysis) toldFlag(text string) *flag {
@@ -371,6 +399,15 @@ func (a *analysis) projectModule(name string) *ir.Module {
 	return nil
 }
 
+func (a *analysis) loadProject() {
+	if !a.world.loaded {
+		a.world.loaded = true
+		for _, name := range sortedKeys(a.ownModules()) {
+			a.projectModule(name)
+		}
+	}
+}
+
 func (a *analysis) noteModule(m *ir.Module) {
 	if m.Origin == ir.Project && !slices.Contains(a.modules, m) {
 		a.modules = append(a.modules, m)
@@ -386,9 +423,7 @@ func (a *analysis) offer(function *value, arity int) {
 		return
 	}
 	a.world.searched[key] = true
-	for _, name := range sortedKeys(a.ownModules()) {
-		a.projectModule(name)
-	}
+	a.loadProject()
 	a.always(nil, func(c *call) {
 		c.watch(&c.moreModules)
 		for _, m := range c.modules {
@@ -443,7 +478,7 @@ func (c *call) unknown(what string, given ...*value) {
 			}
 		}
 	}
-	c.awaits(c.any(kForeignPid))
+	c.awaits(c.any(kServicePid))
 	c.endsWith(c.outside)
 }
 
@@ -466,18 +501,6 @@ func (a *analysis) thrown() *value {
 // awaits notes that a call may wait for some processes. To wait for a foreign one is
 // also to wait for whatever the funs that have escaped wait for.
 func (c *call) awaits(pids *value) { c.site().awaits = c.join(c.site().awaits, pids) }
-
-// supplied calls a fun or module that a client of a derived entry has supplied.
-func (c *call) supplied(given []*value) {
-	class := c.act.class
-	c.world.supplied[position(c.obstacle("").At)] = true
-	c.awaits(c.any(kForeignPid))
-	c.set(&class.traps)
-	c.world.cause = c.place()
-	known := c.join(c.flatten(given...), c.leaf(class.pid))
-	c.escape(known)
-	c.endsWith(c.madeOf(c.join(c.foreign.inner, c.hand(known, stranger))))
-}
 
 // noteSystemRequest notes whether a message of the program may be a sys call other than to stop.
 func (c *call) noteSystemRequest(message *value) {

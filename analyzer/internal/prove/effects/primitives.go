@@ -73,7 +73,17 @@ func listOf(c *call) {
 	}
 }
 
+// misuses are the options that the models refuse, with what a derived entry assumes in their place.
+var misuses = map[string]string{
+	"sys_install":             "no server is started with a debug fun",
+	"invalid_hibernate_after": "hibernate_after is a valid time-out",
+}
+
 func unsupported(c *call) {
+	if what, _ := c.domain.name(c.args[0].sole()); misuses[what] != "" && c.trusts() {
+		c.assume(misuses[what])
+		return
+	}
 	c.unsupported(strings.Join(c.names(c.args[0]), " or "))
 }
 
@@ -141,7 +151,9 @@ func processInfo(c *call) {
 			return
 		}
 	}
-	c.escapeAll(kPids | kRefs)
+	if !c.ignoresErrors() {
+		c.escapeAll(kPids | kRefs)
+	}
 	c.returns(c.restrict(c.pry(), kTuple|kLists))
 }
 
@@ -163,13 +175,31 @@ func funInfo(c *call) {
 }
 
 // discovers defines a function that finds processes or tables without being told of them.
-func discovers(module, name string, arity int, result func(*call) *value) {
+func discovers(module, name string, arity int, result func(c *call, found *value) *value) {
 	effect(module, name, func(c *call) {
-		c.escapeAll(kPids | kRefs)
-		if c.returns(result(c)); arity > 0 {
+		found := c.pry()
+		if !c.ignoresErrors() {
+			found = c.outside
+			c.escapeAll(kPids | kRefs)
+		}
+		if c.returns(result(c, found)); arity > 0 {
 			c.badarg()
 		}
 	}, arity)
+}
+
+// setLeader covers group_leader/2. In a derived entry it changes nothing unless the leader is the program's.
+func setLeader(c *call) {
+	c.badarg()
+	c.returns(c.yes)
+	if leader := c.use(c.restrict(c.args[0], kPids), kPids); !c.trusts() {
+		c.escapeAll(kPids | kRefs)
+		c.set(&c.world.leaderSet)
+	} else if len(c.classesIn(leader)) > 0 || leader != nil && leader.kinds&kOutsidePid != 0 {
+		c.escape(leader)
+		c.store(&c.world.leaders, c.hand(leader, stranger))
+		c.set(&c.world.leaderSet)
+	}
 }
 
 // serialise covers a function whose result can be turned back into its first argument.
@@ -208,18 +238,20 @@ func init() {
 		if c.badarg(); c.holds(&c.world.serialised) {
 			c.returns(c.hidden)
 		}
-		c.returns(c.outside)
+		c.returns(c.decoded)
 	}, 1, 2)
-	discovers("erlang", "group_leader", 2, func(c *call) *value {
-		c.set(&c.world.leaderSet)
-		return c.yes
-	})
-	discovers("erlang", "processes", 0, func(c *call) *value { return c.listOf(c.restrict(c.outside, kPids)) })
-	discovers("erlang", "processes_iterator", 0, func(c *call) *value { return c.outside })
-	discovers("erlang", "processes_next", 1, func(c *call) *value { return c.outside })
-	discovers("erlang", "list_to_pid", 1, func(c *call) *value { return c.restrict(c.outside, kPids) })
-	discovers("erlang", "list_to_ref", 1, func(c *call) *value { return c.restrict(c.outside, kRefs) })
-	discovers("ets", "all", 0, func(c *call) *value { return c.listOf(c.restrict(c.outside, kRefs|kAtoms)) })
+	effect("erlang", "group_leader", setLeader, 2)
+	effect("erlang", "group_leader", func(c *call) {
+		if c.returns(c.join(c.any(kServicePid), c.read(&c.world.leaders))); !c.program.IsDerived() {
+			c.returns(c.any(kForeignPid | kOutsidePid))
+		}
+	}, 0)
+	discovers("erlang", "processes", 0, func(c *call, found *value) *value { return c.listOf(c.restrict(found, kPids)) })
+	discovers("erlang", "processes_iterator", 0, func(_ *call, found *value) *value { return found })
+	discovers("erlang", "processes_next", 1, func(_ *call, found *value) *value { return found })
+	discovers("erlang", "list_to_pid", 1, func(c *call, found *value) *value { return c.restrict(found, kPids) })
+	discovers("erlang", "list_to_ref", 1, func(c *call, found *value) *value { return c.restrict(found, kRefs) })
+	discovers("ets", "all", 0, func(c *call, found *value) *value { return c.listOf(c.restrict(found, kRefs|kAtoms)) })
 
 	pure("soter", "any", anyOfKind, 1)
 	pure("soter", "choice", func(c *call) {
@@ -235,7 +267,7 @@ func init() {
 	effect("soter", "unknown", func(c *call) { c.unknown("a part of OTP that the models do not follow", c.args...) }, 1)
 	effect("soter", "unsupported", unsupported, 1)
 	effect("soter", "dispatch", func(c *call) {
-		if (c.args[0].kinds|c.args[1].kinds) != 0 || !c.args[0].only(kAtoms) || !c.args[1].only(kAtoms) {
+		if c.args[0].kinds&kAtom != 0 || c.args[1].kinds&kAtoms != 0 && len(c.names(c.args[0])) > 0 {
 			c.breaks(ir.CheckUnhandled, "the callback that gets the request is not known")
 		}
 		c.eachApplication(c.args[0], c.args[1], c.args[2], c.dispatch)

@@ -86,7 +86,7 @@ func (a *analysis) isPrivate(p *post) bool {
 	case from.module == "soter_gen" && a.isReply(p.value):
 		tags := a.flatten(s.parts[0])
 		return tags.kinds&kRefs == 0 && !slices.ContainsFunc(tags.leaves, func(l leaf) bool {
-			return l.sort() == refSort && (!slices.Contains(callers, nameInModel(a.of(l).ref.made.fn())) || a.holds(&a.of(l).ref.loose) || a.isEscaped(l))
+			return l.sort() == refSort && (!slices.Contains(callers, nameInModel(a.of(l).ref.made.fn())) || a.holds(&a.of(l).ref.loose) || a.isEscaped(l) || a.isBorrowed(l))
 		})
 	}
 	return false

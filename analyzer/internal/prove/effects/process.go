@@ -13,17 +13,21 @@ type class struct {
 	// site is the place in the user's code that leads to its spawn, or nil.
 	site *ir.Instr
 	// root is the rule that runs its members, and spawns the places that make them.
-	root   *activation
-	spawns []place
+	root      *activation
+	spawns    []place
+	respawned signal
 	// body holds the arguments of the spawn.
 	body [3]cell
+	// result holds what a body that is given by name returns or throws.
+	result cell
 
 	mailbox
 	dictionary, names cell
 	// links holds the processes whose end may signal it, and signals the
 	// messages that exit/2 makes for it if it traps.
 	links, signals cell
-	traps          flag
+	// mayBeTrapping says that supplied code runs in it, which may set trap_exit.
+	traps, mayBeTrapping flag
 	// exposed says that code of the outside runs in it, and unknown where that may be any code.
 	exposed flag
 	unknown *Obstacle
@@ -140,7 +144,7 @@ func (c *call) classFor(args []*value) *class {
 	}
 	key, name := c.classKey(args)
 	crowd := classKey{spawn: key.spawn, direct: key.direct, site: key.site, arity: key.arity}
-	if n := c.crowds[crowd]; c.byKey[key] == nil && n >= maxByCaller>>c.strain() {
+	if n := c.crowds[crowd]; c.byKey[key] == nil && n >= maxByCaller>>c.strain() && key.spawn != nil {
 		if key.before, key.token = nil, 0; c.byKey[key] == nil && n >= maxByAtoms {
 			key = crowd
 		}
@@ -153,17 +157,26 @@ func (c *call) classFor(args []*value) *class {
 				c.apply(fun, nil)
 			} else if fun != nil {
 				c.applyName(fun, c.read(&body[1]), c.read(&body[2]))
+				c.store(&c.act.class.result, c.join(c.ends[byReturn], c.caught(nil, c.ends[byThrow])))
 			}
 		})
 		c.byKey[key] = child
 		c.crowds[crowd]++
 	}
 	c.spawned[at], child.spawns = child, append(child.spawns, at.place)
+	c.wake(&child.respawned)
 	return child
 }
 
 func (c *call) classKey(args []*value) (key classKey, name string) {
 	key = classKey{spawn: c.at, arity: len(args)}
+	if isOfApplications(c.act.fn) {
+		return classKey{spawn: c.at, arity: len(args), atoms: c.act.constants}, "the master of " + c.applicationIn(c.act)
+	}
+	// It does not matter where a derived entry spawns a client.
+	if l := args[0].sole(); c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived && l.sort() == funSort && c.of(l).closure == nil {
+		return classKey{arity: 1, token: l}, "a client"
+	}
 	for act, at := c.act, c.at; act != nil && act.fn != nil && key.before == nil; act, at = act.creator, act.from {
 		if key.token == 0 && act.token.sort() == refSort {
 			key.token = act.token
@@ -347,7 +360,7 @@ func sendExit(c *call) {
 // trapSignals turns the exit signals for a class into messages, if it may trap them.
 func (c *call) trapSignals() {
 	class := c.act.class
-	if !c.holds(&class.traps) {
+	if !c.holds(&class.traps) && !c.holds(&class.mayBeTrapping) {
 		return
 	}
 	if signals := c.read(&class.signals); signals != nil {
@@ -385,7 +398,7 @@ func hibernate(c *call) {
 
 // isReserved says whether OTP may keep something under a key that the models and contracts leave out.
 func (c *call) isReserved(key *value) bool {
-	return !isModel(c.act.fn) && (key.kinds&kAtoms != 0 || slices.ContainsFunc(c.names(key), func(name string) bool {
+	return !isModel(c.act.fn) && (key.kinds&kAtoms != 0 && !c.program.IsDerived() || slices.ContainsFunc(c.names(key), func(name string) bool {
 		return name == "rand_seed" || name != "" && name[0] == '$'
 	}))
 }

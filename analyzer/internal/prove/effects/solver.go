@@ -54,7 +54,7 @@ type site struct {
 }
 
 // A way is a set of things that an instruction has been found to do.
-type way uint8
+type way uint16
 
 const (
 	wentOn   way = 1 << iota // to Next, or out of the function with a result
@@ -69,6 +69,8 @@ const (
 	flushed
 	// It exits with the reason normal.
 	quit
+	// It gives something to supplied code.
+	lends
 )
 
 // A signal tells the activations that have read something when it changes.
@@ -218,6 +220,13 @@ func (a *analysis) settle(act *activation) {
 	}
 	a.nesting--
 	a.current, act.running = outer, false
+}
+
+// catchUp settles an activation, or else leaves it to the queue.
+func (a *analysis) catchUp(act *activation) {
+	if a.settle(act); act.dirty {
+		a.schedule(act)
+	}
 }
 
 func (a *analysis) conclude(act *activation, ends [endings]*value) {

@@ -1,5 +1,7 @@
 package effects
 
+import "slices"
+
 // A table holds all that is ever written to some ETS tables. A read may find any of
 // that or nothing, and any call may fail.
 type table struct {
@@ -7,6 +9,8 @@ type table struct {
 	objects, keypos cell
 	// shared says that the outside may write to it.
 	shared, bag flag
+	// isMade says that the program has been found to make it.
+	isMade bool
 }
 
 func (a *analysis) newTable() *table {
@@ -19,6 +23,8 @@ func (a *analysis) newTable() *table {
 func (a *analysis) objects(t *table) *value {
 	if a.holds(&t.shared) {
 		return a.join(a.read(&t.objects), a.restrict(a.outside, kTuple))
+	} else if a.holds(&a.of(t.ref).lent) {
+		return a.join(a.read(&t.objects), a.restrict(a.alien(a.foreign.inner), kTuple))
 	}
 	return a.read(&t.objects)
 }
@@ -41,11 +47,19 @@ func (a *analysis) tablesOf(v *value) (tables []*table) {
 				}
 			})
 		}
-		if a.holds(&a.computedTables) {
+		if a.holds(&a.computedTables) && (v.kinds&kAtoms != 0 || slices.ContainsFunc(a.names(v), func(text string) bool {
+			return a.mayBeComputed(a.nameOf(tableNames, text), true)
+		})) {
 			tables = append(tables, a.unnamedTable)
 		}
 	}
-	if v.kinds&(kAtoms|kRefs) != 0 {
+	if v.kinds&(kAtoms|kRefs) != 0 && v.kinds&kOutsideRef == 0 && a.trusts() {
+		if a.foreignTable == nil {
+			a.foreignTable = a.newTable()
+			a.lendLeaf(a.foreignTable.ref)
+		}
+		tables = append(tables, a.foreignTable)
+	} else if v.kinds&(kAtoms|kRefs) != 0 {
 		if a.outsideTable == nil {
 			a.outsideTable = a.newTable()
 			a.escapeLeaf(a.outsideTable.ref)
@@ -87,6 +101,7 @@ func createTable(c *call) {
 		made, tables = c.join(made, names), append(tables, c.claimTables(names)...)
 	}
 	for _, t := range tables {
+		t.isMade = true
 		if elems := c.elementsOf(options); c.hasAtom(elems, "bag") || c.hasAtom(elems, "duplicate_bag") {
 			c.set(&t.bag)
 		}
@@ -103,7 +118,7 @@ func (c *call) claimTables(names *value) (tables []*table) {
 	if names.kinds != 0 {
 		c.tablesOf(c.any(names.kinds))
 		c.set(&c.computedTables)
-		if tables = append(tables, c.unnamedTable); names.kinds&kAtom != 0 {
+		if tables = append(tables, c.unnamedTable); names.kinds&kAtom != 0 && !c.trusts() {
 			c.escapeLeaf(c.unnamedTable.ref)
 		}
 	}

@@ -20,21 +20,29 @@ type dispatchKey struct {
 }
 
 // dispatch calls the callback that handles a call, a cast or an event.
-func (c *call) dispatch(name ir.MFA, args []*value) {
+func (c *call) dispatch(name ir.MFA, marked []*value) {
+	marked = c.withOwnState(name, marked)
+	if slices.Contains(marked, nil) {
+		return
+	}
+	own, args := make([]*value, len(marked)), make([]*value, len(marked))
+	for i, arg := range marked {
+		own[i], args[i] = c.unmark(arg)
+	}
 	if t := c.resolve(name); t.run != nil || t.Kind != link.Code {
 		c.breaks(ir.CheckUnhandled, "there is no code for the callback "+name.String())
-	} else {
+	} else if !slices.Contains(own, nil) {
 		key := dispatchKey{c.place(), t.Func, c.token}
 		d := c.dispatched[key]
 		if d == nil {
 			d = &dispatch{key, make([]*value, len(args))}
 			c.dispatched[key], c.dispatches = d, append(c.dispatches, d)
 		}
-		for i, arg := range args {
+		for i, arg := range own {
 			d.args[i] = c.join(d.args[i], arg)
 		}
 	}
-	c.remote(name, args)
+	c.callComputed(name, args)
 }
 
 // unhandled tries what each callback is given against its clauses.

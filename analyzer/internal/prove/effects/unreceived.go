@@ -15,10 +15,14 @@ import (
 // paths from there need to.
 func (a *analysis) unreceived() *Obstacle {
 	for _, c := range a.classes {
-		if c == a.world.outsider || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
+		if a.isOutsider(c) || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
 			continue
 		}
 		for _, p := range c.posts {
+			// Supplied code that traps exits has to take the messages too.
+			if p.expected || p.act.fn == nil && p.about != nil && !c.traps.on {
+				continue
+			}
 			for _, message := range a.kindsOf(p.value) {
 				if !a.isReceived(c, p, message) {
 					return a.stranded(c, p)
@@ -81,7 +85,7 @@ func (a *analysis) takesAll(c *class) bool {
 	// A behaviour whose start fails waits and ends in the ways of its model, and the
 	// others of its class read what it leaves.
 	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) {
-		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoop()
+		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoopBy(neverReturns)
 	}
 	return t.mustLead(c)
 }
@@ -179,14 +183,18 @@ func (t *tour) mayEnd(c *class) bool {
 }
 
 // mayLoop says whether a tour has a recursion that may go on for ever.
-func (t *tour) mayLoop() bool {
+func (t *tour) mayLoop() bool { return t.mayLoopBy(t.mayRepeat) }
+
+func neverReturns(_ *ir.Instr, callee *leg) bool { return callee.act.ends[byReturn].value == nil }
+
+func (t *tour) mayLoopBy(repeats func(*ir.Instr, *leg) bool) bool {
 	const open, closed = 1, 2
 	state := map[*leg]int{}
 	var loops func(*leg) bool
 	loops = func(l *leg) bool {
 		state[l] = open
 		for at, inner := range t.calls(l) {
-			if state[inner] == open && t.mayRepeat(at, inner) || state[inner] == 0 && loops(inner) {
+			if state[inner] == open && repeats(at, inner) || state[inner] == 0 && loops(inner) {
 				return true
 			}
 		}

@@ -39,9 +39,8 @@ const (
 	kBitstring // that is no binary
 	kPort
 	kAtom
-	// A foreign term is none of the program's: an input of a derived entry, or a
-	// process of OTP. A foreign atom may equal any atom, but names none of the
-	// program's modules.
+	// A foreign term is none of the program's, such as an input of a derived entry.
+	// A foreign atom may equal any atom, but names none of the program's modules.
 	kForeignAtom
 	kForeignPid
 	kForeignRef
@@ -62,20 +61,34 @@ const (
 	kAbsent
 	// kThrown is only ever thrown. It is any term from outside, except where a behaviour catches it.
 	kThrown
+	// A service is a process of OTP. Unlike other foreign processes, it may send what the program does not expect.
+	kServicePid
+	// A lent term is foreign, or has been given to what a client supplies.
+	kLentPid
+	kLentRef
+	// A pried term is hidden too. It was found by looking into a process, a table or a fun.
+	kPriedPid
+	kPriedRef
+	kPriedFun
+	// kAlien is no term. It says that the value's terms of the kinds kTraced were all made outside the program.
+	kAlien
 
 	kAtoms   = kAtom | kForeignAtom
 	kNumbers = kInt | kFloat
 	kBits    = kBinary | kBitstring
-	kPids    = kForeignPid | kOutsidePid | kHiddenPid
-	kRefs    = kForeignRef | kOutsideRef | kHiddenRef
-	kFuns    = kForeignFun | kOutsideFun | kHiddenFun
+	kPids    = kForeignPid | kServicePid | kLentPid | kOutsidePid | kHiddenPid | kPriedPid
+	kRefs    = kForeignRef | kLentRef | kOutsideRef | kHiddenRef | kPriedRef
+	kFuns    = kForeignFun | kOutsideFun | kHiddenFun | kPriedFun
 	kLists   = kNil | kCons
 	kWild    = kTuple | kCons | kMap
 	kHandles = kPids | kRefs | kFuns
 	kForeign = kForeignPid | kForeignRef | kForeignFun
 	kOutside = kOutsidePid | kOutsideRef | kOutsideFun
 	kHidden  = kHiddenPid | kHiddenRef | kHiddenFun
+	kPried   = kPriedPid | kPriedRef | kPriedFun
+	kLent    = kLentPid | kLentRef
 	kPlain   = kNil | kNumbers | kBits
+	kTraced  = kPlain | kWild | kAtom | kRefs | kFuns
 )
 
 // A leaf is one atom or integer, or a class of pids, references or funs. Its bits
@@ -118,8 +131,9 @@ type meaning struct {
 	class   *class
 	ref     *reference
 	closure *closure
-	escaped flag
-	values  [4]*value // by kinship
+	// escaped says that any code outside may know it, and lent that what a client supplies may.
+	escaped, lent flag
+	values        [4]*value // by kinship
 }
 
 // A shape is the tuples, non-empty lists or maps that are made of some parts.
@@ -178,29 +192,37 @@ type domain struct {
 	restricted map[[2]uint32]*value
 	joins      map[[2]uint32]*value
 	cuts       map[[2]uint32]*value
+	curbs      map[[3]uint32]*value
 	handed     map[[2]uint32]*value
 	records    map[[2]leaf]*ir.Pattern
 	// hasEscaped says whether the outside may know a pid, reference or fun.
-	hasEscaped func(leaf) bool
+	hasEscaped, isLent func(leaf) bool
 
 	empty, yes, no, boolean, integer, absent *value
 	// data is any term without pids, references and funs. The others add those of one origin.
 	data, foreign, outside, hidden *value
+	// decoded is any term from outside, which the program may yet have made.
+	decoded *value
+	// chatter is what supplied code may send.
+	chatter *value
 }
 
 func newDomain() *domain {
 	d := &domain{
 		meanings: []*meaning{nil}, literals: map[term.Term]leaf{}, values: map[uint64][]*value{}, shapes: map[uint64][]*shape{},
 		atoms: map[string]*value{}, wholes: map[kinds]*value{}, restricted: map[[2]uint32]*value{},
-		joins: map[[2]uint32]*value{}, cuts: map[[2]uint32]*value{}, handed: map[[2]uint32]*value{}, records: map[[2]leaf]*ir.Pattern{},
+		joins: map[[2]uint32]*value{}, cuts: map[[2]uint32]*value{}, curbs: map[[3]uint32]*value{},
+		handed: map[[2]uint32]*value{}, records: map[[2]leaf]*ir.Pattern{},
 	}
 	d.empty, d.integer, d.absent = d.any(kNil), d.any(kInt), d.any(kAbsent)
 	d.yes, d.no = d.atom("true"), d.atom("false")
 	d.boolean = d.join(d.yes, d.no)
 	d.data = d.madeOf(d.any(kPlain | kAtom))
 	d.foreign = d.madeOf(d.any(kPlain | kPort | kForeignAtom | kForeign))
-	d.outside = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kOutside))
-	d.hidden = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kHidden))
+	d.decoded = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kServicePid | kOutside))
+	d.outside = d.madeOf(d.any(d.decoded.inner.kinds | kAlien))
+	d.hidden = d.madeOf(d.any(kPlain | kPort | kAtom | kForeign | kServicePid | kHidden))
+	d.chatter = d.madeOf(d.any(d.foreign.inner.kinds | kLent | kAlien))
 	return d
 }
 
@@ -220,7 +242,7 @@ func (v *value) number() uint32 {
 func (d *domain) union(k kinds, leaves []leaf, shapes []*shape, inner *value) *value {
 	isInt := func(l leaf) bool { return l.sort() == intSort }
 	if ints := count(leaves, isInt); ints > maxInts || ints > 0 && k&kInt != 0 {
-		k, leaves = k|kInt, slices.DeleteFunc(slices.Clone(leaves), isInt)
+		k, leaves = k&^kAlien|kInt, slices.DeleteFunc(slices.Clone(leaves), isInt)
 	}
 	if len(shapes) > maxTuples {
 		k, inner = d.absorb(k, inner, shapes)
@@ -228,7 +250,10 @@ func (d *domain) union(k kinds, leaves []leaf, shapes []*shape, inner *value) *v
 	if k&kWild == 0 {
 		inner = nil
 	} else if isCovered := func(s *shape) bool { return k&s.kind() != 0 && d.join(inner, d.partsOf(s)) == inner }; slices.ContainsFunc(shapes, isCovered) {
-		shapes = slices.DeleteFunc(slices.Clone(shapes), isCovered)
+		k, shapes = k&^kAlien, slices.DeleteFunc(slices.Clone(shapes), isCovered)
+	}
+	if k&kTraced == 0 {
+		k &^= kAlien
 	}
 	if k == 0 && len(leaves) == 0 && len(shapes) == 0 {
 		return nil
@@ -247,7 +272,7 @@ func (d *domain) union(k kinds, leaves []leaf, shapes []*shape, inner *value) *v
 	}
 	d.count++
 	v := &value{id: d.count, kinds: k, leaves: leaves, shapes: shapes, inner: inner, size: 1}
-	v.possible = k
+	v.possible = k &^ kAlien
 	for _, l := range leaves {
 		v.possible |= l.kinds()
 	}
@@ -267,10 +292,13 @@ func (d *domain) union(k kinds, leaves []leaf, shapes []*shape, inner *value) *v
 // absorb returns the wild kinds and their inner once they cover some shapes too.
 func (d *domain) absorb(k kinds, inner *value, shapes []*shape) (kinds, *value) {
 	for _, s := range shapes {
-		k, inner = k|s.kind(), d.join(inner, d.partsOf(s))
+		k, inner = k&^kAlien|s.kind(), d.join(inner, d.partsOf(s))
 	}
 	return k, inner
 }
+
+// isAlien says whether the terms that v has of the kinds kTraced were all made outside the program.
+func (v *value) isAlien() bool { return v.kinds&kAlien != 0 || v.kinds&kTraced == 0 }
 
 func count[T any](items []T, test func(T) bool) (n int) {
 	for _, item := range items {
