@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"rebar3_soter/analyzer/internal/check"
@@ -86,7 +87,10 @@ func (s *session) explainByFirstTier(q *inquiry) bool {
 		return false
 	}
 	found := s.obstacle(q.Check)
-	if q.Reason = found.Why + ", and no real run was found"; found.At != nil {
+	if q.Reason = found.Why + ", and no real run was found"; found.Remedy != "" {
+		q.Reason += ". " + strings.ToUpper(found.Remedy[:1]) + found.Remedy[1:]
+	}
+	if found.At != nil {
 		q.In, q.Pos = found.At.Owner, found.At.Pos
 	}
 	return true

@@ -44,7 +44,16 @@ func (f *frame) call(in *ir.Instr) *value {
 		f.finish(in, c.ends[byReturn])
 		return nil
 	}
+	if k := operandKinds[in.Callee.Name]; k != 0 && in.Callee.Module == "erlang" && len(args) == 1 && c.ends[byReturn] != nil {
+		f.narrow(in, in.Args[0], f.restrict(args[0], k))
+		f.impossible = false
+	}
 	return c.ends[byReturn]
+}
+
+// operandKinds gives the terms for which some functions of one argument return at all.
+var operandKinds = map[string]kinds{
+	"node": kPids | kPort | kRefs, "is_process_alive": kPids, "link": kPids | kPort, "unlink": kPids | kPort, "process_info": kPids, "pid_to_list": kPids,
 }
 
 func (c *call) site() *site {
@@ -126,15 +135,6 @@ func (a *analysis) obstacleAt(p place, why string) *Obstacle {
 	return (&call{frame: &frame{analysis: a, act: p.act}, at: p.at}).obstacle(why)
 }
 
-// leakText says how the outside has come to know a class.
-func (a *analysis) leakText(c *class) string {
-	text := "code outside the program may send anything to " + c.name
-	if at := a.obstacleAt(c.leak, "").At; at != nil {
-		text += ", having learnt of it at " + position(at)
-	}
-	return text
-}
-
 // breaks notes that a check may be broken here.
 func (c *call) breaks(check, why string) {
 	if c.broken[check] == nil {
@@ -213,7 +213,7 @@ func (c *call) remote(name ir.MFA, args []*value) {
 	case t.trusted != nil && c.trusts():
 		t.trusted(&inner, t)
 	case t.Kind == link.Code && c.isTooLarge(t.Func.Module):
-		inner.unfollowed()
+		inner.unfollowed(name.Module)
 	case t.Kind == link.Code:
 		inner.enter(t.Func, args)
 	case t.Kind == link.Contracted:
@@ -224,7 +224,7 @@ func (c *call) remote(name ir.MFA, args []*value) {
 		}
 		inner.fails(c.atom("undef"))
 	case t.Kind == link.Unknown:
-		inner.unknown(name.String(), args...)
+		inner.unfollowed(name.String())
 	default:
 		inner.unsupported(t.Why)
 	}
@@ -295,13 +295,13 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 	if !module.may(kAtoms) || !function.may(kAtoms) {
 		return
 	}
-	if module.kinds&kAtom != 0 && !c.trusts() {
+	if module.kinds&kComputed != 0 && !c.trusts() {
 		c.guess(function, arity, given)
 		return
-	} else if module.kinds&kAtom != 0 {
-		c.eachNamesake(function, arity, visit)
+	} else if module.kinds&kComputed != 0 {
+		c.eachNamesake(module, function, arity, visit)
 	}
-	if module.kinds&kAtom != 0 && !module.isAlien() {
+	if module.kinds&kComputed != 0 && !module.isAlien() {
 		c.mayBeSend(function)
 		c.unknown("the computed call at "+position(c.obstacle("").At), given...)
 	} else if module.kinds&kAtoms != 0 {
@@ -337,11 +337,14 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 }
 
 // eachNamesake visits the functions of the project that have one of the names that are known in a value.
-func (c *call) eachNamesake(function *value, arity int, visit func(ir.MFA)) {
+func (c *call) eachNamesake(module, function *value, arity int, visit func(ir.MFA)) {
 	if names := c.names(function); len(names) > 0 {
 		c.loadProject()
 		c.watch(&c.moreModules)
 		for _, m := range slices.Clone(c.modules) {
+			if module.kinds&kAtom == 0 && !slices.ContainsFunc(c.spellingsIn(module.kinds), func(pieces []string) bool { return hasPieces([]string{m.Name}, pieces) }) {
+				continue
+			}
 			for _, fn := range exports(m) {
 				if (arity < 0 || fn.Arity == arity) && slices.Contains(names, fn.Name) {
 					visit(fn.MFA())

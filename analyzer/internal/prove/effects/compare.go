@@ -22,7 +22,7 @@ func (d *domain) restrict(v *value, k kinds) *value {
 	} else if !v.may(k) {
 		return nil
 	}
-	key := [2]uint32{v.id, uint32(k)}
+	key := [2]uint64{uint64(v.id), uint64(k)}
 	if known := d.restricted[key]; known != nil {
 		return known
 	}

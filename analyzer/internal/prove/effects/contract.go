@@ -12,10 +12,13 @@ func (c *call) contracted(k *contract.Contract) {
 		c.world.contracts[k.Function] = true
 	}
 	if c.leadsBack(k) {
-		c.unknown(c.name.String(), c.args...)
+		c.unfollowed(c.name.String())
 		return
 	}
 	for _, i := range k.Keeps {
+		if k.Device != contract.NoDevice && c.program.IsDerived() {
+			break
+		}
 		c.escape(c.args[i])
 		if c.tellNames(c.args[i]); k.User {
 			c.tellModules(c.args[i])
@@ -61,6 +64,10 @@ func (c *call) leadsBack(k *contract.Contract) bool {
 // request covers a function of io or file whose device may be a process of the
 // program. That learns the caller and the arguments, and gives the result.
 func (c *call) request(k *contract.Contract) {
+	if c.program.IsDerived() && !c.isServedByProgram(k) {
+		c.awaits(c.any(kServicePid))
+		return
+	}
 	served := c.name.Module == "io" && c.holds(&c.world.leaderSet)
 	for _, i := range k.Keeps {
 		device := c.use(c.args[i], kPids)
@@ -89,6 +96,21 @@ func (c *call) request(k *contract.Contract) {
 	}
 	c.escape(c.joinAll(append(slices.Clone(c.args), c.self())...))
 	c.returns(c.outside)
+}
+
+// isServedByProgram says whether the device of a call is plainly a process of the program.
+func (c *call) isServedByProgram(k *contract.Contract) bool {
+	if c.name.Module == "io" && c.holds(&c.world.leaderSet) {
+		return true
+	}
+	return slices.ContainsFunc(k.Keeps, func(i int) bool {
+		device := c.args[i]
+		if device.kinds&kWild != 0 {
+			c.assume("a file or device that is not known is no process of the program")
+			return false
+		}
+		return len(c.classesIn(c.join(device, c.holders(c.union(0, c.restrict(c.join(device, c.empty), kAtoms|kNil).leaves, nil, nil))))) > 0
+	})
 }
 
 var simpleTypes = map[contract.TypeKind]kinds{

@@ -1,7 +1,6 @@
 package effects
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -27,6 +26,8 @@ type wait struct {
 	from, to waiter
 	// older says that the process that is waited for is older than the one that waits.
 	older bool
+	// guessed says that the process may be the one waited for only because the outside knows it.
+	guessed bool
 }
 
 func (a *analysis) deadlock() *Obstacle {
@@ -75,22 +76,6 @@ func closeCycle(waits map[waiter][]wait, first wait) []wait {
 	return nil
 }
 
-func (a *analysis) cycleObstacle(cycle []wait) *Obstacle {
-	found := &Obstacle{}
-	var parts []string
-	for _, w := range cycle {
-		text := fmt.Sprintf("%s may wait for %s", w.from.class.name, w.to.class.name)
-		if at := a.obstacleAt(w.at, "").At; at != nil && at != w.from.class.site {
-			if text += " at " + position(at); found.At == nil {
-				found.At = at
-			}
-		}
-		parts = append(parts, text)
-	}
-	found.Why = strings.Join(parts, ", and ")
-	return found
-}
-
 func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 	var early *tour
 	add := func(at place, targets *value, forStart bool, admits func(*class) bool) {
@@ -102,7 +87,7 @@ func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 			if admits != nil && !admits(to) || a.isOutsider(to) && to == c && targets.kinds&kPids != 0 && a.trusts() {
 				return
 			}
-			w := wait{at, waiter{c, false}, waiter{to, forStart}, older}
+			w := wait{at, waiter{c, false}, waiter{to, forStart}, older, !a.isOutsider(to) && !slices.Contains(a.classesIn(targets), to)}
 			if all = append(all, w); at.at == nil || early.passes(at) {
 				w.from.starting = true
 				all = append(all, w)

@@ -34,6 +34,8 @@ type Obstacle struct {
 	// At is the nearest place in the user's code, or nil.
 	At  *ir.Instr
 	Why string
+	// Remedy is what there is cause to try, or empty.
+	Remedy string
 }
 
 // Summary is what the program may do from one entry.
@@ -58,23 +60,27 @@ type analysis struct {
 	dispatches    []*dispatch
 	dispatched    map[dispatchKey]*dispatch
 	handlerStates map[handlerKey]*cell
-	catchAlls     map[*ir.Instr]bool
-	large         map[*ir.Module]bool
-	missing       map[string]bool
-	applications  map[string]string
-	broken        map[string]*Obstacle
+	// results holds what the funs that a quiet function is given at a place have returned.
+	results      map[place]*cell
+	catchAlls    map[*ir.Instr]bool
+	large        map[*ir.Module]bool
+	missing      map[string]bool
+	applications map[string]string
+	broken       map[string]*Obstacle
 	// lost is set if the program may get to something past which anything may happen.
 	lost *Obstacle
+	// abandoned has the obstacle to each check, if the analysis has stopped short.
+	abandoned map[string]*Obstacle
 }
 
 func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 	a := &analysis{
-		domain: newDomain(), solver: solver{ctx: ctx}, contexts: newContexts(), processes: newProcesses(), registry: newRegistry(),
+		domain: newDomain(), solver: solver{ctx: ctx, pause: fineSteps}, contexts: newContexts(), processes: newProcesses(), registry: newRegistry(),
 		world: newOutsideWorld(), program: program, code: map[*ir.Func]*layout{}, targets: map[ir.MFA]*target{},
 		constants: map[*ir.Operand]*value{}, patterns: map[*ir.Pattern]*value{},
 		failed: map[*ir.Property]bool{}, broken: map[string]*Obstacle{},
 		dispatched: map[dispatchKey]*dispatch{}, catchAlls: map[*ir.Instr]bool{}, large: map[*ir.Module]bool{},
-		handlerStates: map[handlerKey]*cell{}, missing: map[string]bool{}, applications: map[string]string{},
+		handlerStates: map[handlerKey]*cell{}, results: map[place]*cell{}, missing: map[string]bool{}, applications: map[string]string{},
 	}
 	a.hasEscaped, a.isLent = a.isEscaped, a.isBorrowed
 	return a
@@ -83,11 +89,7 @@ func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 // Analyse summarises what an entry may do, with any arguments. It fails only if ctx ends.
 func Analyse(ctx context.Context, program link.Resolver, entry *ir.Func) (*Summary, error) {
 	a := newAnalysis(ctx, program)
-	if a.start(entry); a.stopped && ctx.Err() == nil {
-		a = newAnalysis(ctx, program)
-		a.coarse = true
-		a.start(entry)
-	}
+	a.start(entry)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -99,9 +101,11 @@ func (a *analysis) start(entry *ir.Func) {
 		a.lost = &Obstacle{Why: fmt.Sprintf("OTP %d is newer than this analyzer", release)}
 		return
 	}
-	a.newClass("main", nil, func(c *call) { c.enter(entry, slices.Repeat([]*value{a.outside}, entry.Arity)) })
-	for a.solve(); !a.stopped && a.abandonNames(); {
-		a.solve()
+	a.newClass("the entry's process", nil, func(c *call) { c.enter(entry, slices.Repeat([]*value{a.outside}, entry.Arity)) }).isClient = true
+	for a.ctx.Err() == nil {
+		if a.solve(); !a.stopped && !a.abandonNames() || a.stopped && !a.resume() {
+			return
+		}
 	}
 }
 
@@ -116,17 +120,24 @@ func Decides(check string) bool { return deciders[check] != nil }
 // Check returns nil if no run breaks a check that it decides, and otherwise why that is not known.
 func (s *Summary) Check(name string) *Obstacle {
 	a := s.a
-	if a.lost != nil {
-		return a.lost
-	} else if found := a.broken[name]; found != nil {
+	if found := a.abandoned[name]; found != nil {
 		return found
 	}
-	return deciders[name](a)
+	return a.obstacleTo(name)
+}
+
+func (a *analysis) obstacleTo(check string) *Obstacle {
+	if a.lost != nil {
+		return a.lost
+	} else if found := a.broken[check]; found != nil {
+		return found
+	}
+	return deciders[check](a)
 }
 
 // Holds says whether no run gets to where an assertion fails. It is false for a bound.
 func (s *Summary) Holds(p *ir.Property) bool {
-	return s.a.lost == nil && len(p.Conditions) == 0 && !s.a.failed[p]
+	return s.a.lost == nil && s.a.abandoned == nil && len(p.Conditions) == 0 && !s.a.failed[p]
 }
 
 // Functions lists the functions that may run.
@@ -170,8 +181,7 @@ func (s *Summary) Assumptions(check string) []string {
 		all = append(all, "a value that code outside the program returns or sends, and that is then sent to, is a valid destination")
 	}
 	if check == ir.CheckDeadlock && o.awaited {
-		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given; "+
-			"a file or device that is not known is one of those")
+		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given")
 	}
 	return all
 }

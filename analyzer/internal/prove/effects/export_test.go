@@ -10,7 +10,7 @@ import (
 // AnalyseCoarsely is Analyse as it is for a large program, after it has taken some steps.
 func AnalyseCoarsely(program link.Resolver, entry *ir.Func, steps int64) *Summary {
 	a := newAnalysis(context.Background(), program)
-	a.coarse, a.steps = true, steps
+	a.coarse, a.steps, a.pause = true, steps, steps+fineSteps
 	a.start(entry)
 	return &Summary{a}
 }

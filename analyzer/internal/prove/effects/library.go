@@ -35,19 +35,6 @@ func (a *analysis) isTooLarge(m *ir.Module) bool {
 	return a.large[m]
 }
 
-// These leave no message in their caller's mailbox, and signal no process that they are given.
-var (
-	quietApplications = strings.Fields(`asn1 compiler edoc parsetools public_key syntax_tools xmerl`)
-	quietModules      = strings.Fields(`beam_lib code epp file filelib httpd_util http_util inet inet_parse inet_db io_lib_format
-		io_lib_pretty logger_config logger_filters logger_formatter os prim_file unicode_util zlib`)
-)
-
-func (a *analysis) isQuiet(module string) bool {
-	application := a.applicationOf(module)
-	return slices.Contains(quietModules, module) || slices.Contains(quietApplications, application) ||
-		application == "stdlib" && strings.HasPrefix(module, "erl_") && module != "erl_eval"
-}
-
 // applicationOf returns the application that has a module, or "".
 func (a *analysis) applicationOf(module string) string {
 	application, known := a.applications[module]
@@ -59,22 +46,6 @@ func (a *analysis) applicationOf(module string) string {
 		a.applications[module] = application
 	}
 	return application
-}
-
-// unfollowed calls a function of a large part of OTP.
-func (c *call) unfollowed() {
-	given := c.join(c.flatten(c.args...), c.empty)
-	if !c.isQuiet(c.name.Module) || slices.ContainsFunc(given.leaves, func(l leaf) bool { return l.sort() == funSort }) || !c.trusts() {
-		c.unknown(c.name.Module, c.args...)
-		return
-	}
-	if c.world.unknown[c.name.Module] = true; c.name.Module == "code" && strings.Contains(c.name.Name, "load") {
-		c.set(&c.world.loadsCode)
-	}
-	if c.awaits(c.any(kServicePid)); c.name.Module == "file" && len(c.args) > 0 && len(c.classesIn(c.args[0])) > 0 {
-		c.unknown(c.name.Module, c.args...) // the device is a process of the program
-	}
-	c.endsWith(c.alien(c.joinAll(c.foreign.inner, c.any(kAtom), c.restrict(given, kHandles))))
 }
 
 // isNoModule says whether a derived entry's node has no module with a name, so that a computed call of it fails.

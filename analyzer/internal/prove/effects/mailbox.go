@@ -136,8 +136,8 @@ func (c *call) mayBeBadDestination(to *value, alien bool) {
 	if to == nil {
 		return
 	}
-	if _, malformed := c.nameAtNode(to); malformed {
-		c.breaks(ir.CheckBadSend, "the destination may be no pid, port, name or alias")
+	if _, malformed := c.nameAtNode(to); malformed && c.broken[ir.CheckBadSend] == nil {
+		c.broken[ir.CheckBadSend] = c.badDestination(to)
 	}
 }
 

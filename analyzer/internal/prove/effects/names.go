@@ -49,11 +49,16 @@ type registry struct {
 	// computedTables says that the program makes a table with a computed name, and
 	// undefinedTable that it makes one named undefined.
 	computedTables, undefinedTable flag
-	terms                          cell
-	services                       services
+	// spellings lists the pieces of each of the kinds kSpelt.
+	spellings [][]string
+	speltAt   map[*ir.Instr]kinds
+	terms     cell
+	services  services
 }
 
-func newRegistry() registry { return registry{byName: map[nameKey]*name{}} }
+func newRegistry() registry {
+	return registry{byName: map[nameKey]*name{}, speltAt: map[*ir.Instr]kinds{}}
+}
 
 func (a *analysis) nameOf(space namespace, text string) *name {
 	key := nameKey{text, space}
@@ -101,7 +106,7 @@ func (a *analysis) holders(names *value) (found *value) {
 		return nil
 	}
 	if names.kinds != 0 {
-		found = a.join(a.read(&a.allHolders), a.any(kForeignPid))
+		found = a.join(a.computedHolders(names.kinds), a.any(kForeignPid))
 		if !a.program.IsDerived() {
 			found = a.join(found, a.any(kServicePid))
 		}
@@ -121,6 +126,20 @@ func (a *analysis) holders(names *value) (found *value) {
 			found = a.join(found, a.any(kOutsidePid))
 		} else if a.holds(&n.ceded) {
 			found = a.join(found, a.any(a.otherHolder(n)))
+		}
+	}
+	return found
+}
+
+// computedHolders returns the processes of the program that an atom of some kinds may name.
+func (a *analysis) computedHolders(k kinds) *value {
+	if k&kAtom != 0 || !a.program.IsDerived() || k&kForeignAtom != 0 && (a.current == nil || a.current.class == nil || a.current.class.isClient) {
+		return a.read(&a.allHolders)
+	}
+	var found *value
+	for _, c := range a.classesIn(a.read(&a.allHolders)) {
+		if a.maySpell(k, a.read(&c.names)) {
+			found = a.join(found, a.leaf(c.pid))
 		}
 	}
 	return found
@@ -160,7 +179,7 @@ func register(c *call) {
 		c.store(&c.unnamed, pids)
 	}
 	// The outside may be where a computed name came from.
-	if names.kinds&kAtom != 0 && !c.trusts() || c.holds(&c.world.toldAll) {
+	if names.kinds&kComputed != 0 && !c.trusts() || c.holds(&c.world.toldAll) {
 		c.escape(pids)
 	}
 	for _, text := range c.names(names) {

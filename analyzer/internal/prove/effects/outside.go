@@ -54,7 +54,9 @@ type outsideWorld struct {
 	guessedDestination bool
 	// loadsCode says that the program may load a module that it has made.
 	loadsCode flag
-	sockets   sockets
+	// stored holds the pids, references and funs that have been written to dets, disk_log or mnesia.
+	stored  cell
+	sockets sockets
 	// awaited says that the proof of deadlock has met a wait for something foreign.
 	awaited bool
 
@@ -248,9 +250,12 @@ func (a *analysis) use(v *value, k kinds) *value {
 	}
 	k &= v.kinds.widened() & kHandles
 	rest := a.union(v.kinds&^((kHidden|kPried)&k), v.leaves, v.shapes, v.inner)
-	if v.kinds&kPried&k&^kPids == 0 && a.ignoresErrors() {
+	if v.kinds&kPriedFun&k == 0 && a.ignoresErrors() {
 		if v.kinds&kPriedPid&k != 0 {
 			rest = a.join(rest, a.read(&a.services.spawned))
+		}
+		if v.kinds&kPriedRef&k != 0 {
+			rest = a.join(rest, a.tablesAndAliases())
 		}
 		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any((kForeign|kServicePid)&k))
 	}
@@ -261,6 +266,14 @@ func (a *analysis) use(v *value, k kinds) *value {
 		a.escapeAll(kFuns)
 	}
 	return a.join(rest, a.any((kForeign|kServicePid|kOutside)&k))
+}
+
+func (a *analysis) tablesAndAliases() *value {
+	a.watch(&a.moreHandles)
+	return a.union(0, slices.DeleteFunc(slices.Clone(a.handles), func(l leaf) bool {
+		ref := a.of(l).ref
+		return ref == nil || ref.table == nil && (slices.Contains(callers, nameInModel(ref.made.fn())) || !a.holds(&ref.alias))
+	}), nil, nil)
 }
 
 // ignoresErrors says whether the program is taken to make no use of the pids and funs

@@ -37,7 +37,7 @@ func pure(module, name string, run func(*call), arities ...int) {
 	define(module, name, primitive{run, true}, arities)
 }
 
-func sortedKeys(set map[string]bool) []string { return slices.Sorted(maps.Keys(set)) }
+func sortedKeys[V any](set map[string]V) []string { return slices.Sorted(maps.Keys(set)) }
 
 // isWrittenOut says whether the code of a function of module soter is its meaning. That
 // of a primitive only draws one result, so one that is not known here is unsupported.
@@ -75,13 +75,21 @@ func listOf(c *call) {
 
 // misuses are the options that the models refuse, with what a derived entry assumes in their place.
 var misuses = map[string]string{
-	"sys_install":             "no server is started with a debug fun",
-	"invalid_hibernate_after": "hibernate_after is a valid time-out",
+	"sys_install":                     "no server is started with a debug fun",
+	"invalid_hibernate_after":         "hibernate_after is a valid time-out",
+	"invalid_restart_type":            "an application is started as permanent, transient or temporary",
+	"start_of_a_loaded_specification": "an application is started by its name",
+	"replace_state_of_supervisor":     "the state of a supervisor is not replaced",
+	"sys":                             "no sys call installs a debug fun or changes code",
 }
 
 func unsupported(c *call) {
 	if what, _ := c.domain.name(c.args[0].sole()); misuses[what] != "" && c.trusts() {
-		c.assume(misuses[what])
+		// The other requests only get a reply, and leave the server as it was.
+		if c.assume(misuses[what]); what == "sys" && c.act.fn.Arity > 1 {
+			c.remote(ir.MFA{Module: "gen", Name: "reply", Arity: 2}, []*value{c.act.args[1].value, c.madeOf(c.any(c.hidden.inner.kinds | kPried))})
+			c.ends = [endings]*value{}
+		}
 		return
 	}
 	c.unsupported(strings.Join(c.names(c.args[0]), " or "))
@@ -91,7 +99,7 @@ func makeFun(c *call) {
 	c.badarg()
 	arities, others := c.ints(c.args[2])
 	if others || (c.args[0].kinds|c.args[1].kinds)&kAtoms != 0 {
-		if c.args[0].kinds&kAtom != 0 {
+		if c.args[0].kinds&kComputed != 0 {
 			c.offer(c.restrict(c.args[1], kAtoms), -1)
 		}
 		c.tellModules(c.restrict(c.args[0], kAtoms))
@@ -267,7 +275,7 @@ func init() {
 	effect("soter", "unknown", func(c *call) { c.unknown("a part of OTP that the models do not follow", c.args...) }, 1)
 	effect("soter", "unsupported", unsupported, 1)
 	effect("soter", "dispatch", func(c *call) {
-		if c.args[0].kinds&kAtom != 0 || c.args[1].kinds&kAtoms != 0 && len(c.names(c.args[0])) > 0 {
+		if c.args[0].kinds&kComputed != 0 || c.args[1].kinds&kAtoms != 0 && len(c.names(c.args[0])) > 0 {
 			c.breaks(ir.CheckUnhandled, "the callback that gets the request is not known")
 		}
 		c.eachApplication(c.args[0], c.args[1], c.args[2], c.dispatch)

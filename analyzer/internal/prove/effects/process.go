@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"cmp"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -16,6 +17,8 @@ type class struct {
 	root      *activation
 	spawns    []place
 	respawned signal
+	// isClient says that it runs the code of a derived entry.
+	isClient bool
 	// body holds the arguments of the spawn.
 	body [3]cell
 	// result holds what a body that is given by name returns or throws.
@@ -71,7 +74,8 @@ type processes struct {
 	// looseAcks says that the acknowledgement of a start may be left in a mailbox.
 	looseAcks flag
 	// handles lists all pids, references and closures.
-	handles []leaf
+	handles     []leaf
+	moreHandles signal
 }
 
 type spawning struct {
@@ -92,6 +96,7 @@ func (a *analysis) noteMade(at place, l leaf) {
 }
 
 func (a *analysis) noteHandle(l leaf) {
+	a.wake(&a.moreHandles)
 	if a.handles = append(a.handles, l); a.world.everything&l.kinds() != 0 {
 		a.escapeLeaf(l)
 	}
@@ -160,6 +165,7 @@ func (c *call) classFor(args []*value) *class {
 				c.store(&c.act.class.result, c.join(c.ends[byReturn], c.caught(nil, c.ends[byThrow])))
 			}
 		})
+		child.isClient = c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived
 		c.byKey[key] = child
 		c.crowds[crowd]++
 	}
@@ -171,7 +177,11 @@ func (c *call) classFor(args []*value) *class {
 func (c *call) classKey(args []*value) (key classKey, name string) {
 	key = classKey{spawn: c.at, arity: len(args)}
 	if isOfApplications(c.act.fn) {
-		return classKey{spawn: c.at, arity: len(args), atoms: c.act.constants}, "the master of " + c.applicationIn(c.act)
+		name = "the master of "
+		if c.act.fn.Name == "master" {
+			name = "the process that runs the callbacks of "
+		}
+		return classKey{spawn: c.at, arity: len(args), atoms: c.act.constants}, name + c.applicationIn(c.act)
 	}
 	// It does not matter where a derived entry spawns a client.
 	if l := args[0].sole(); c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived && l.sort() == funSort && c.of(l).closure == nil {
@@ -203,10 +213,13 @@ func (c *call) classKey(args []*value) (key classKey, name string) {
 			}
 		}
 	}
-	if key.site != nil && name == "" {
-		return key, "the process started at " + position(key.site)
-	} else if key.site != nil {
-		return key, "the " + name + " process started at " + position(key.site)
+	switch site := cmp.Or(key.site, key.direct); {
+	case site != nil && site.Owner.Module.Origin == ir.Derived:
+		return key, "a client"
+	case site != nil && name == "":
+		return key, "the process started at " + position(site)
+	case site != nil:
+		return key, "the " + name + " process started at " + position(site)
 	}
 	if name != "" {
 		return key, "a " + name + " process that OTP starts"
@@ -414,7 +427,29 @@ func lookUp(c *call) {
 	}
 }
 
-func wholeDictionary(c *call) { c.returns(c.listOf(c.tuple(c.pry(), c.hidden))) }
+// dictionaryPairs covers what is in the caller's dictionary, with what OTP keeps there.
+func (c *call) dictionaryPairs() *value {
+	class := c.act.class
+	if !c.program.IsDerived() || c.holds(&class.exposed) || isModel(c.act.fn) {
+		return c.tuple(c.pry(), c.pry())
+	}
+	reserved := c.joinAll(c.atom("$ancestors"), c.atom("$initial_call"), c.atom("$logger_metadata$"), c.atom("$process_label"), c.atom("rand_seed"))
+	return c.join(c.pairsIn(c.read(&class.dictionary)), c.tuple(reserved, c.pry()))
+}
+
+func wholeDictionary(c *call) { c.returns(c.listOf(c.dictionaryPairs())) }
+
+func dictionaryKeys(c *call) {
+	pairs := c.dictionaryPairs()
+	// What OTP keeps is no atom.
+	if len(c.args) == 1 && c.args[0].only(kAtoms) && c.program.IsDerived() && !c.holds(&c.act.class.exposed) {
+		pairs = c.pairsIn(c.read(&c.act.class.dictionary))
+	}
+	if c.returns(c.empty); pairs != nil {
+		keys, _ := c.field(pairs, c.exactly(1))
+		c.returns(c.listOf(keys))
+	}
+}
 
 func init() {
 	for name, option := range map[string]string{"spawn": "", "spawn_link": "link", "spawn_monitor": "monitor"} {
@@ -461,7 +496,7 @@ func init() {
 	}, 2)
 	effect("erlang", "get", wholeDictionary, 0)
 	effect("erlang", "erase", wholeDictionary, 0)
-	effect("erlang", "get_keys", func(c *call) { c.returns(c.listOf(c.pry())) }, 0, 1)
+	effect("erlang", "get_keys", dictionaryKeys, 0, 1)
 	pure("erlang", "self", func(c *call) { c.returns(c.self()) }, 0)
 	for name, k := range map[string]kinds{"unlink": kPids | kPort, "unalias": kRefs, "is_process_alive": kPids} {
 		pure("erlang", name, func(c *call) {

@@ -101,7 +101,9 @@ type solver struct {
 	nesting int
 	steps   int64
 	runs    int
+	// stopped is set once steps is past pause, or ctx has ended.
 	stopped bool
+	pause   int64
 	coarse  bool
 }
 
@@ -168,18 +170,6 @@ func (a *analysis) store(c *cell, v *value) bool {
 	return true
 }
 
-// An analysis that takes more than fineSteps starts again, and keeps less apart: it is
-// coarse. That one keeps less still with every stepsPerStrain.
-const fineSteps, stepsPerStrain = 400_000, 500_000
-
-// strain is the number of times that the limits on contexts have been halved.
-func (s *solver) strain() int {
-	if !s.coarse {
-		return 0
-	}
-	return int(min(3+s.steps/stepsPerStrain, 8))
-}
-
 // always runs a rule now, and again whenever what it has read changes.
 func (a *analysis) always(c *class, rule func(*call)) *activation {
 	act := &activation{activationKey: activationKey{class: c}, rule: rule, cause: a.world.cause, sites: make([]site, 1)}
@@ -214,7 +204,7 @@ func (a *analysis) settle(act *activation) {
 		act.dirty = false
 		act.runs++
 		if a.runs++; a.runs%256 == 0 {
-			a.stopped = a.ctx.Err() != nil || !a.coarse && a.steps > fineSteps
+			a.stopped = a.ctx.Err() != nil || a.steps > a.pause
 		}
 		a.conclude(act, a.evaluate(act))
 	}

@@ -118,7 +118,7 @@ func (c *call) claimTables(names *value) (tables []*table) {
 	if names.kinds != 0 {
 		c.tablesOf(c.any(names.kinds))
 		c.set(&c.computedTables)
-		if tables = append(tables, c.unnamedTable); names.kinds&kAtom != 0 && !c.trusts() {
+		if tables = append(tables, c.unnamedTable); names.kinds&kComputed != 0 && !c.trusts() {
 			c.escapeLeaf(c.unnamedTable.ref)
 		}
 	}
@@ -222,10 +222,12 @@ func updateElement(c *call, t *table) {
 }
 
 // selected covers all that a match specification can make of a table, with a continuation.
-func (c *call) selected(t *table) *value {
-	parts := c.joinAll(c.scramble(c.objects(t), c.args[1], c.boolean, c.atom("EXIT"), c.atom("$end_of_table")), c.madeOf(c.any(kPlain)))
+func (c *call) selected(t *table) *value { return c.selectedFrom(c.objects(t)) }
+
+func (c *call) selectedFrom(objects *value) *value {
+	parts := c.joinAll(c.scramble(objects, c.args[1], c.boolean, c.atom("EXIT"), c.atom("$end_of_table")), c.madeOf(c.any(kPlain)))
 	if c.hasAtom(c.flatten(c.args[1]), "self") {
-		parts = c.join(parts, c.madeOf(c.restrict(c.pry(), kPids)))
+		parts = c.scramble(parts, c.self())
 	}
 	if c.hasAtom(c.flatten(c.args[1]), "node") {
 		parts = c.join(parts, c.data)
@@ -265,7 +267,7 @@ func init() {
 	onTable("select_count", number, 2)
 	objects := func(c *call, t *table) { c.returns(c.listOf(c.objects(t))) }
 	onTable("tab2list", objects, 1)
-	onTable("match_object", objects, 2)
+	onTable("match_object", func(c *call, t *table) { c.returns(c.listOf(c.fitting(c.args[1], c.objects(t)))) }, 2)
 	onTable("slot", func(c *call, t *table) { objects(c, t); c.returns(c.atom("$end_of_table")) }, 2)
 	onTable("update_counter", updateCounter, 3, 4)
 	onTable("update_element", updateElement, 3, 4)
@@ -274,9 +276,13 @@ func init() {
 	onTable("last", key, 1)
 	onTable("next", key, 2)
 	onTable("prev", key, 2)
-	for _, name := range []string{"match", "select", "select_reverse"} {
-		onTable(name, func(c *call, t *table) { c.returns(c.listOf(c.selected(t))) }, 2)
+	onTable("match", func(c *call, t *table) { c.returns(c.listOf(c.matched(t))) }, 2)
+	for _, name := range []string{"select", "select_reverse"} {
+		onTable(name, func(c *call, t *table) { c.returns(c.listOf(c.specified(t))) }, 2)
 	}
+	mayFail("ets", "match_spec_compile", 1, func(c *call, args []*value) *value { return c.scramble(args[0], c.any(kForeignRef)) })
+	mayFail("ets", "is_compiled_ms", 1, func(c *call, _ []*value) *value { return c.boolean })
+	mayFail("ets", "match_spec_run_r", 3, func(c *call, args []*value) *value { return c.selectedFrom(c.joinAll(args...)) })
 	for _, name := range []string{"match", "match_object", "select", "select_reverse"} {
 		// A continuation covers all that is still to come.
 		onTable(name, func(c *call, t *table) { c.returns(c.join(c.selected(t), c.scramble(c.leaf(t.ref), c.args[0]))) }, 3)

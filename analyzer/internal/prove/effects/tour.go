@@ -17,6 +17,9 @@ type tour struct {
 	order []*leg
 	grown bool
 	round int
+	// mayEndUnread is for a derived entry. It lets a process end before it has read a message,
+	// or go round a loop from which it can still come to do so.
+	mayEndUnread bool
 }
 
 // routes is how the activations of one class call each other.
@@ -77,7 +80,7 @@ func (p place) site() *site {
 
 // tour follows a class from just after some places or, if there are none, from its start.
 func (a *analysis) tour(c *class, from []place, isBarrier func(place) bool) *tour {
-	t := &tour{routes: a.routesOf(c), code: a.code, isBarrier: isBarrier, legs: map[legKey]*leg{}}
+	t := &tour{routes: a.routesOf(c), code: a.code, isBarrier: isBarrier, legs: map[legKey]*leg{}, mayEndUnread: a.program.IsDerived()}
 	for _, p := range from {
 		t.leave(t.leg(p.act, true), p.at, true, false)
 	}

@@ -54,18 +54,15 @@ func (a *analysis) unhandled() *Obstacle {
 		f := a.newFrame(&activation{activationKey: activationKey{class: d.act.class, fn: d.fn}})
 		copy(f.regs, d.args)
 		var refusal *ir.Instr
+		var refused []*value
 		f.sift(&sieve{stops: func(in *ir.Instr) bool {
-			if in.NoClause {
-				refusal = in
+			if in.NoClause && refusal == nil {
+				refusal, refused = in, slices.Clone(f.regs[:len(d.args)])
 			}
 			return refusal != nil || !f.layout.head[in.Index]
 		}}, d.fn.Code[0])
 		if refusal != nil {
-			why := d.fn.MFA().String() + " may be given something that it has no clause for"
-			if a.of(d.act.class.pid).escaped.on {
-				why += "; " + a.leakText(d.act.class)
-			}
-			return &Obstacle{At: refusal, Why: why}
+			return a.refusal(d, refusal, refused)
 		}
 	}
 	return nil

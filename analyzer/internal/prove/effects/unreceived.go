@@ -25,7 +25,7 @@ func (a *analysis) unreceived() *Obstacle {
 			}
 			for _, message := range a.kindsOf(p.value) {
 				if !a.isReceived(c, p, message) {
-					return a.stranded(c, p)
+					return a.stranded(c, p, message)
 				}
 			}
 		}
@@ -47,13 +47,6 @@ func (c *class) isKeeper() bool {
 	return len(c.spawns) > 0 && !slices.ContainsFunc(c.spawns, func(p place) bool {
 		return nameInModel(p.act.fn) != modelFunction{"soter_application_master", "master"}
 	})
-}
-
-func (a *analysis) stranded(c *class, p *post) *Obstacle {
-	if p.act.fn == nil && p.about == nil {
-		return &Obstacle{At: c.site, Why: a.leakText(c)}
-	}
-	return a.obstacleAt(p.place, c.name+" may have no receive for this message")
 }
 
 // matchesAll says whether a receive has a clause for every term.
@@ -84,7 +77,7 @@ func (a *analysis) takesAll(c *class) bool {
 	t := a.tour(c, nil, func(p place) bool { return p.site().receiver != nil && a.matchesAll(p) })
 	// A behaviour whose start fails waits and ends in the ways of its model, and the
 	// others of its class read what it leaves.
-	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) {
+	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) && !t.mayEndUnread {
 		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoopBy(neverReturns)
 	}
 	return t.mustLead(c)
@@ -160,6 +153,9 @@ func (m *meaning) madeAt() []place {
 
 // mustLead says whether a process on a tour can always still come to a barrier, unless it crashes.
 func (t *tour) mustLead(c *class) bool {
+	if t.mayEndUnread {
+		return t.isHopeful()
+	}
 	root := t.legs[legKey{c.root, true}]
 	quits := root != nil && root.raises && t.mayQuit()
 	return !quits && !t.mayEnd(c) && !t.mayLoop() && t.isHopeful()
@@ -293,10 +289,13 @@ func (t *tour) isHopeful() bool {
 	}
 	for _, l := range t.order {
 		for i, s := range l.act.sites {
-			if l.reached[i] && s.receiver != nil && !hope[place{l.act, l.act.instr(i)}] {
+			here := place{l.act, l.act.instr(i)}
+			if l.reached[i] && s.receiver != nil && !hope[here] && (!t.mayEndUnread || here.at.Else == nil && !isModel(l.act.fn)) {
 				return false
 			}
 		}
 	}
-	return len(hope) > 0
+	return len(hope) > 0 && !(t.mayEndUnread && t.mayLoopBy(func(at *ir.Instr, callee *leg) bool {
+		return !hope[place{callee.act, callee.act.instr(0)}] && neverReturns(at, callee)
+	}))
 }

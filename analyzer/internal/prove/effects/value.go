@@ -29,7 +29,7 @@ type value struct {
 }
 
 // kinds is a set of whole classes of terms.
-type kinds uint32
+type kinds uint64
 
 const (
 	kNil kinds = 1 << iota
@@ -72,24 +72,30 @@ const (
 	kPriedFun
 	// kAlien is no term. It says that the value's terms of the kinds kTraced were all made outside the program.
 	kAlien
+	// The rest are for the atoms of each spelling.
+	kFirstSpelt
+	kSpelt = kFirstSpelt<<maxSpellings - kFirstSpelt
 
-	kAtoms   = kAtom | kForeignAtom
-	kNumbers = kInt | kFloat
-	kBits    = kBinary | kBitstring
-	kPids    = kForeignPid | kServicePid | kLentPid | kOutsidePid | kHiddenPid | kPriedPid
-	kRefs    = kForeignRef | kLentRef | kOutsideRef | kHiddenRef | kPriedRef
-	kFuns    = kForeignFun | kOutsideFun | kHiddenFun | kPriedFun
-	kLists   = kNil | kCons
-	kWild    = kTuple | kCons | kMap
-	kHandles = kPids | kRefs | kFuns
-	kForeign = kForeignPid | kForeignRef | kForeignFun
-	kOutside = kOutsidePid | kOutsideRef | kOutsideFun
-	kHidden  = kHiddenPid | kHiddenRef | kHiddenFun
-	kPried   = kPriedPid | kPriedRef | kPriedFun
-	kLent    = kLentPid | kLentRef
-	kPlain   = kNil | kNumbers | kBits
-	kTraced  = kPlain | kWild | kAtom | kRefs | kFuns
+	kAtoms    = kComputed | kForeignAtom
+	kComputed = kAtom | kSpelt
+	kNumbers  = kInt | kFloat
+	kBits     = kBinary | kBitstring
+	kPids     = kForeignPid | kServicePid | kLentPid | kOutsidePid | kHiddenPid | kPriedPid
+	kRefs     = kForeignRef | kLentRef | kOutsideRef | kHiddenRef | kPriedRef
+	kFuns     = kForeignFun | kOutsideFun | kHiddenFun | kPriedFun
+	kLists    = kNil | kCons
+	kWild     = kTuple | kCons | kMap
+	kHandles  = kPids | kRefs | kFuns
+	kForeign  = kForeignPid | kForeignRef | kForeignFun
+	kOutside  = kOutsidePid | kOutsideRef | kOutsideFun
+	kHidden   = kHiddenPid | kHiddenRef | kHiddenFun
+	kPried    = kPriedPid | kPriedRef | kPriedFun
+	kLent     = kLentPid | kLentRef
+	kPlain    = kNil | kNumbers | kBits
+	kTraced   = kPlain | kWild | kComputed | kRefs | kFuns
 )
+
+const maxSpellings = 30
 
 // A leaf is one atom or integer, or a class of pids, references or funs. Its bits
 // are its sort, an index into domain.meanings, and a kinship.
@@ -189,7 +195,7 @@ type domain struct {
 	count      uint32
 	atoms      map[string]*value
 	wholes     map[kinds]*value
-	restricted map[[2]uint32]*value
+	restricted map[[2]uint64]*value
 	joins      map[[2]uint32]*value
 	cuts       map[[2]uint32]*value
 	curbs      map[[3]uint32]*value
@@ -210,7 +216,7 @@ type domain struct {
 func newDomain() *domain {
 	d := &domain{
 		meanings: []*meaning{nil}, literals: map[term.Term]leaf{}, values: map[uint64][]*value{}, shapes: map[uint64][]*shape{},
-		atoms: map[string]*value{}, wholes: map[kinds]*value{}, restricted: map[[2]uint32]*value{},
+		atoms: map[string]*value{}, wholes: map[kinds]*value{}, restricted: map[[2]uint64]*value{},
 		joins: map[[2]uint32]*value{}, cuts: map[[2]uint32]*value{}, curbs: map[[3]uint32]*value{},
 		handed: map[[2]uint32]*value{}, records: map[[2]leaf]*ir.Pattern{},
 	}

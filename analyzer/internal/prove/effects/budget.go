@@ -1,0 +1,56 @@
+package effects
+
+import (
+	"fmt"
+	"slices"
+)
+
+// An analysis that takes more than fineSteps goes on coarsely: it keeps less apart, and less
+// still with every stepsPerStrain. That of a derived entry ends after mostSteps.
+const fineSteps, stepsPerStrain, mostSteps = 400_000, 200_000, 3_000_000
+
+// strain is the number of times that the limits on contexts have been halved.
+func (s *solver) strain() int {
+	if !s.coarse {
+		return 0
+	}
+	return int(min(1+s.steps/stepsPerStrain, 8))
+}
+
+// resume says whether an analysis that has paused is to go on. What it has found stays, so
+// that of a derived entry ends as soon as that stands in the way of every check.
+func (a *analysis) resume() bool {
+	a.stopped, a.coarse, a.pause = false, true, a.steps+a.steps/2
+	if !a.program.IsDerived() || a.ctx.Err() != nil {
+		return true
+	}
+	found, open := map[string]*Obstacle{}, false
+	for _, check := range sortedKeys(deciders) {
+		if found[check] = a.obstacleTo(check); found[check] == nil {
+			found[check], open = a.tooLarge(), true
+		}
+	}
+	if !open || a.steps > mostSteps {
+		a.abandoned = found
+		return false
+	}
+	for _, c := range a.classes {
+		c.routes = nil
+	}
+	for _, l := range a.handles {
+		if ref := a.of(l).ref; ref != nil {
+			ref.asked = nil
+		}
+	}
+	return true
+}
+
+func (a *analysis) tooLarge() *Obstacle {
+	size := func(c *class) int { return len(a.routesOf(c).all) }
+	largest := slices.MaxFunc(a.classes, func(c, other *class) int { return size(c) - size(other) })
+	return &Obstacle{
+		At:     largest.site,
+		Why:    fmt.Sprintf("the entry reaches too much code, %d functions, and most of it in %s", len(a.entered), largest.name),
+		Remedy: "write an entry that uses less of the application, or give contracts to the modules that only compute",
+	}
+}
