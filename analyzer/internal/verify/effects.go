@@ -27,13 +27,26 @@ type firstTier struct {
 // the limits, so that the time is better left to the search.
 const maxContexts = 3000
 
+// A survey entry gets a model only up to surveyContexts, and surveyEffort for all its rounds.
+const surveyContexts, surveyEffort = 500, 100_000
+
+// inDepth is the least time limit with which a derived entry is worked on like any other.
+const inDepth = time.Minute
+
+// isSurvey says whether an entry is a derived one that has only checks, and little time for them.
+func (s *session) isSurvey() bool {
+	return s.Program.IsDerived() && s.summary != nil && s.Timeout > 0 && s.Timeout < inDepth && !s.Graph && !s.Nets &&
+		len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) == 0
+}
+
 // summarise runs the first tier if there are checks, and says whether that leaves nothing for the models.
 func (s *session) summarise(ctx context.Context) (done bool) {
 	if !slices.ContainsFunc(s.Checks, effects.Decides) || !s.runFirstTier(ctx) {
 		return false
 	}
 	_, contexts, _ := s.summary.Size()
-	needsModel := s.Graph || s.Nets || (contexts <= maxContexts || !s.Program.IsDerived()) && slices.ContainsFunc(s.Checks, func(name string) bool {
+	fits := !s.Program.IsDerived() || contexts <= surveyContexts || contexts <= maxContexts && !s.isSurvey()
+	needsModel := s.Graph || s.Nets || fits && slices.ContainsFunc(s.Checks, func(name string) bool {
 		return netCanBreak(model.Goal{Check: name}) && (!effects.Decides(name) || s.obstacle(name) != nil)
 	})
 	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {

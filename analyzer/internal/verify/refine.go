@@ -43,6 +43,9 @@ func (s *session) refine(ctx context.Context) error {
 		return nil
 	}
 	total := max(leastTotal, int64(s.Timeout.Seconds()*effortPerSecond))
+	if s.isSurvey() {
+		total = surveyEffort
+	}
 	built, err := s.begin(ctx, total)
 	if !built {
 		return err
@@ -65,9 +68,12 @@ func (s *session) refine(ctx context.Context) error {
 func (s *session) begin(ctx context.Context, total int64) (bool, error) {
 	const first = "the first model"
 	p := s.Precision
-	built, err := s.round(ctx, first, firstEffort)
+	built, err := s.round(ctx, first, min(firstEffort, total))
 	if !built {
 		s.fallBack(ctx)
+	}
+	if s.isSurvey() {
+		return built, err
 	}
 	if !built && s.goesOn(ctx, err) && s.advisor.identifies() {
 		assign(&s.advisor, &p.Optimistic, true)
