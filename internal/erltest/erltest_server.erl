@@ -40,7 +40,7 @@ handle({project, File, Root}, Dirs) ->
         {error, Errors, _} -> compile_failure(Errors)
     end;
 handle({derive, File}, Dirs) ->
-    Lookup = fun(Module) -> [Form || Beam <- [code:which(Module)], is_list(Beam), Form <- soter_derive:beam_forms(Beam)] end,
+    Lookup = fun(Module) -> [Form || is_atom(Module), Beam <- [code:which(Module)], is_list(Beam), Form <- soter_derive:beam_forms(Beam)] end,
     {ok, soter_derive:entry(path(File), includes(Dirs), undefined, Lookup)};
 handle({model, Beam}, _) ->
     {ok, soter_core:from_beam(path(Beam), model)};

@@ -158,6 +158,61 @@ constraints_and_overloads_test() ->
               f(A, B) -> derive_observer ! {A, B}.",
     ?assertEqual([{2, y}, {{1}, x}], observe(Source, 2)).
 
+suggested_arguments_test_() ->
+    [{Body, fun() ->
+                Source = ["-export([f/1]). -soter({at_most, 1, f/1}). -record(r, {limit = 7, peer}).
+                           f(X) -> derive_observer ! begin ", Body, " end.
+                           option(Key, List) -> {Key, Value} = lists:keyfind(Key, 1, List), Value.
+                           walk([{mode, fast} | Rest]) -> [fast | walk(Rest)];
+                           walk([]) -> [].
+                           use(#r{peer = {peer, N}}) -> N + 1."],
+                ?assert(lists:member(Expected, observe(Source, fun(Seen) -> lists:member(Expected, Seen) end)))
+            end}
+     || {Body, Expected} <- [{"proplists:get_value(size, X) + 1", 3},
+                             {"#{inner := #{path := P}} = X, filename:join(P, \"a\")", "sample/a"},
+                             {"atom_to_list(option(name, X))", "sample"},
+                             {"walk(X)", [fast]},
+                             {"use(#r{peer = X})", 3},
+                             {"{done, Flag} = X(a, b), true = is_boolean(Flag)", true},
+                             {"{ok, {count, N}} = (maps:get(backend, X)):open(a), N * 2", 4},
+                             {"{ok, Pid} = X:start_link(a, b), gen_server:call(Pid, hello)", ok},
+                             {"true = lists:member(X, [low, high]), {level, X}", {level, low}}]].
+
+suggestions_keep_to_the_spec_test_() ->
+    [{Type, fun() ->
+                Source = ["-export([f/1]). -soter({at_most, 1, f/1}). -spec f(", Type, ") -> ok.
+                           f(X) -> derive_observer ! X, ", Body, "."],
+                ?assertEqual([], [V || V <- observe(Source, 2), not Holds(V)])
+            end}
+     || {Type, Body, Holds} <- [{"10..20", "X + 1", fun(N) -> N >= 10 end},
+                                {"[{size, 5 | 6}]", "proplists:get_value(size, X) + proplists:get_value(other, X)",
+                                 fun(L) -> [P || P <- L, P =/= {size, 5}, P =/= {size, 6}] =:= [] end},
+                                {"#{a := x | y}", "(maps:get(a, X)):f(), maps:get(b, X)", fun(M) -> M =:= #{a => x} orelse M =:= #{a => y} end},
+                                {"{a | b, 1}", "{c, _} = X", fun({Tag, 1}) -> Tag =/= c end}]].
+
+stand_in_keeps_to_the_callbacks_test() ->
+    Source = "-export([f/1]). -soter({at_most, 1, f/1}). -callback colour() -> red | green.
+              f(Module) -> derive_observer ! Module:colour().",
+    ?assertEqual([green, red], observe(Source, 2)).
+
+event_handler_is_added_to_its_manager_test() ->
+    Source = "-behaviour(gen_event). -export([ask/0, init/1, handle_call/2, handle_event/2]).
+              ask() -> derive_observer ! gen_event:call(derive_manager, m, ask).
+              init([Limit]) when is_integer(Limit) -> {ok, Limit}.
+              handle_call(ask, Limit) -> {ok, {limit, Limit}, Limit}.
+              handle_event(_, S) -> {ok, S}.",
+    ?assert(lists:member({limit, 2}, observe(Source, fun(Seen) -> lists:member({limit, 2}, Seen) end))).
+
+servers_that_a_request_waits_for_test() ->
+    Source = "-export([start/0, relay/0, keep/0, handle_cast/2]).
+              start() -> gen_server:start({local, relay}, m, [], []).
+              relay() -> gen_server:cast(relay, {pass, 1}).
+              keep() -> gen_server:cast(relay, keep).
+              handle_cast({pass, N}, S) -> pass(N), {noreply, S};
+              handle_cast(keep, S) -> {noreply, S}.
+              pass(N) -> gen_server:call(next, N).",
+    ?assertEqual(#{{relay, 0} => [next]}, soter_derive_waits:targets(m, forms(Source), [{relay, 0}, {keep, 0}], fun lookup/1)).
+
 typed(Type) ->
     ["-export([f/1, g/0]). -soter({at_most, 1, f/1}).
       -record(r, {a :: 1..2, b = b :: b}).
@@ -188,6 +243,8 @@ lookup(other) ->
            -type broken() :: 1..many.
            -callback new(a) -> ok.
            behaviour_info(callbacks) -> [{old, 0}].");
+lookup({code, _}) ->
+    [];
 lookup(nowhere) ->
     [];
 lookup(Module) ->
@@ -203,25 +260,29 @@ forms(Source) ->
             end,
     lists:reverse(element(2, lists:foldl(Split, {[], []}, Tokens))).
 
-%% Runs the client on the real VM until the module has reported Count distinct
+%% Runs the client on the real VM until the module has reported enough distinct
 %% values, and for at least 50 runs.
-observe(Source, Count) ->
+observe(Source, Count) when is_integer(Count) ->
+    observe(Source, fun(Seen) -> length(Seen) >= Count end);
+observe(Source, IsEnough) ->
     {Client, Forms, _} = client(Source),
     ?assertMatch({soter_core, _, #{origin := derived}}, soter_core:from_forms(Forms, derived)),
     lists:foreach(fun load/1, [forms(Source), Forms]),
     register(derive_observer, self()),
-    try observe(Client, Count, 50, [])
+    try observe(Client, IsEnough, 50, [])
     after unregister(derive_observer)
     end.
 
-observe(_, Count, Runs, Seen) when Runs =< 0, length(Seen) >= Count ->
-    Seen;
-observe(Client, Count, Runs, Seen) ->
+observe(Client, IsEnough, Runs, Seen) ->
     Before = processes(),
     spawn(Client, main, []),
     timer:sleep(1),
     stop_all_but(Before),
-    observe(Client, Count, Runs - 1, lists:usort(reported() ++ Seen)).
+    All = lists:usort(reported() ++ Seen),
+    case Runs =< 1 andalso IsEnough(All) of
+        true -> All;
+        false -> observe(Client, IsEnough, Runs - 1, All)
+    end.
 
 stop_all_but(Before) ->
     Leader = {group_leader, group_leader()},

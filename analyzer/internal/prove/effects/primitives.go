@@ -271,6 +271,7 @@ func init() {
 	for _, name := range []string{"maybe_clock", "perhaps"} {
 		pure("soter", name, func(c *call) { c.returns(c.boolean) }, 0)
 	}
+	pure("soter", "suggest", func(c *call) { c.returns(c.any(kNil)) }, 1)
 	pure("soter", "stacktrace", func(c *call) { c.returns(c.listOf(c.hidden)) }, 0)
 	effect("soter", "unknown", func(c *call) { c.unknown("a part of OTP that the models do not follow", c.args...) }, 1)
 	effect("soter", "unsupported", unsupported, 1)

@@ -17,6 +17,7 @@ func init() {
 	}}
 	define("soter", "maybe_clock", either, 0)
 	define("soter", "perhaps", either, 0)
+	define("soter", "suggest", primitive{pure: func(c *call) { c.returns(c.d.Nil) }}, 1)
 }
 
 func choice(c *call) {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
@@ -27,13 +28,24 @@ type sampler struct {
 	seen                map[[2]*ir.Instr]uint // the latest run that moved there
 	ceiling             int                   // of Steps, for the run in hand
 
-	// started is the state after the latest start-up, and prefix the schedule of that.
-	started *vm.State
-	prefix  []step
-	fixed   int // the length of prefix, if that is too long to be shrunk
+	// started is the latest start-up, and base what the run in hand has begun with.
+	started, base prefix
 	// began is Steps at the start of the run in hand, if that is still in its start-up.
 	began, onStartUps int
-	fromPrefix        bool
+
+	// serving is the latest run of a derived entry up to where it had started its server.
+	// Most arguments may fail a start, so one that did not is worth keeping.
+	serving prefix
+	// onStarts is the effort of the runs that did not begin there, and since the Steps at which the run in hand began.
+	onStarts, since int
+	served          bool
+}
+
+// A prefix is the first part of a run, from which others go on.
+type prefix struct {
+	state    *vm.State
+	schedule []step
+	fixed    int // how much of schedule is too long to be shrunk
 }
 
 type style uint8
@@ -64,10 +76,7 @@ func (r *sampler) advance(effort int) {
 			r.beginRun()
 		}
 		r.harvest(len(r.schedule), func() ([]step, int) {
-			if r.fromPrefix {
-				return slices.Concat(r.prefix, r.schedule), r.fixed
-			}
-			return slices.Clone(r.schedule), 0
+			return slices.Concat(r.base.schedule, r.schedule), r.base.fixed
 		})
 	}
 }
@@ -95,11 +104,24 @@ func (r *sampler) beginRun() {
 		r.policy.calm()
 		r.allowance = longRun
 	}
+	// Until a derived entry has started its server, luck only gets in the way.
+	if r.entry.Module.Origin == ir.Derived && r.serving.state == nil && r.begun%4 != 0 && r.style != guidedRuns {
+		r.policy.calm()
+	}
 	r.Steps += 32
 	r.patience, r.ceiling, r.began = r.allowance, r.Steps+maxRun, -1
+	if r.since >= 0 {
+		r.onStarts += r.Steps - r.since
+	}
+	if r.served = r.serving.state != nil && 2*r.onStarts > r.Steps; r.served {
+		r.base, r.since = r.serving, -1
+		r.Resume(r.base.state)
+		return
+	}
 	// A quarter of the effort goes to runs with a start-up of their own.
-	if r.fromPrefix = r.started != nil && 4*r.onStartUps > r.Steps; r.fromPrefix {
-		r.Resume(r.started)
+	if r.base, r.since = (prefix{}), r.Steps; r.started.state != nil && 4*r.onStartUps > r.Steps {
+		r.base = r.started
+		r.Resume(r.base.state)
 		return
 	}
 	r.began = r.Steps
@@ -127,6 +149,14 @@ func (r *sampler) step() {
 	if r.began >= 0 && (mv.Kind == vm.Choose && mv.Sort != vm.Durations && !r.prog.IsPlatform(p.Caller().Owner.Module) || p.Spawning()) {
 		r.endStartUp(true)
 	}
+	if !r.served && beginsClients(mv) {
+		if r.begun == 1 && r.style == smallRuns {
+			r.allowance = shortRun
+		}
+		if r.served = true; r.mayReplace(r.serving) {
+			r.serving = r.prefix(r.Steps - r.since)
+		}
+	}
 	before, s := r.Steps, r.stepOf(mv)
 	if place := [2]*ir.Instr{mv.Instr, p.Caller()}; r.seen[place] != r.begun {
 		r.seen[place], r.patience = r.begun, r.allowance
@@ -136,6 +166,11 @@ func (r *sampler) step() {
 	r.patience -= 1 + (r.Steps-before)/400 + 3*s.luck
 }
 
+// beginsClients holds where a derived entry has started its server or application.
+func beginsClients(mv vm.Move) bool {
+	return mv.Instr.Owner.Module.Origin == ir.Derived && strings.HasSuffix(mv.Instr.Owner.Name, "clients")
+}
+
 // endStartUp is called where the program takes its first input or spawns a process of its own.
 func (r *sampler) endStartUp(reached bool) {
 	if r.began < 0 {
@@ -143,10 +178,26 @@ func (r *sampler) endStartUp(reached bool) {
 	}
 	cost := r.Steps - r.began
 	r.began, r.onStartUps = -1, r.onStartUps+cost
-	if reached && cost > shortStartUp && r.guide == nil && luck(r.schedule) == 0 && !r.Incomplete() {
-		r.started, r.prefix, r.fixed = r.Snapshot(), append(r.prefix[:0], r.schedule...), 0
-		if cost > longStartUp {
-			r.fixed = len(r.prefix)
-		}
+	if reached && cost > shortStartUp && r.mayReplace(r.started) {
+		r.started = r.prefix(cost)
 	}
+}
+
+// mayReplace reports whether the run in hand is worth keeping in place of old. Some
+// start-ups always wait for a time-out of their own.
+func (r *sampler) mayReplace(old prefix) bool {
+	most := farFetched - 1
+	if old.state != nil {
+		most = luck(old.schedule)
+	}
+	return r.guide == nil && !r.Incomplete() && luck(r.base.schedule)+luck(r.schedule) <= most
+}
+
+// prefix keeps the run in hand, which has cost that many steps.
+func (r *sampler) prefix(cost int) prefix {
+	kept := prefix{r.Snapshot(), slices.Concat(r.base.schedule, r.schedule), r.base.fixed}
+	if cost > longStartUp {
+		kept.fixed = len(kept.schedule)
+	}
+	return kept
 }

@@ -94,6 +94,9 @@ const (
 	// The effort of a lane in one round doubles from firstQuantum to lastQuantum.
 	firstQuantum, lastQuantum = 2_000, 128_000
 	smallSamplers             = 4
+	// scoutingRuns is how many runs of a derived entry one lane makes alone. The start of an
+	// application is long, and finds one need after another.
+	scoutingRuns = 4
 )
 
 // New returns a searcher of the runs of entry, which is called with any arguments.
@@ -151,7 +154,7 @@ func (s *Searcher) Advance() bool {
 	for _, l := range s.lanes {
 		lanes, efforts = append(lanes, l), append(efforts, quantum)
 	}
-	if s.rounds == 0 {
+	if scout := s.lanes[len(s.lanes)-1].state(); s.rounds == 0 || s.entry.Module.Origin == ir.Derived && scout.runs <= scoutingRuns {
 		// One lane learns what the node needs, before all of them boot one.
 		lanes, efforts = lanes[len(lanes)-1:], efforts[len(lanes)-1:]
 	}

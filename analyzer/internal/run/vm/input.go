@@ -15,6 +15,7 @@ func init() {
 		{"any", 1, anyOf},
 		{"list_of", 1, listOfInputs},
 		{"maybe_clock", 0, maybeClock},
+		{"suggest", 1, suggest},
 		{"unsupported", 1, notKnown},
 		{"unknown", 1, notKnown},
 	})
@@ -129,6 +130,14 @@ func choice(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 
 func maybeClock(_ *Machine, p *Process, _ []term.Term) (term.Term, error) {
 	return p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}})
+}
+
+func suggest(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	result, err := choice(m, p, args)
+	if err == nil {
+		p.domain.unspecified = true
+	}
+	return result, err
 }
 
 func anyOf(_ *Machine, p *Process, args []term.Term) (term.Term, error) {

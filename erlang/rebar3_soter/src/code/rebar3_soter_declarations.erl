@@ -1,5 +1,5 @@
-%% @doc The types, records and callbacks of other modules, which soter_derive asks
-%% for, and the inputs that they come from.
+%% @doc The types, records, callbacks and functions of other modules, which soter_derive
+%% asks for, and the inputs that they come from.
 -module(rebar3_soter_declarations).
 
 -export([with/3, watching/2]).
@@ -30,6 +30,13 @@ watching({Read, _, _} = Reader, Fun) ->
     end.
 
 %% The snapshot comes first, so that an edit in between makes it stale.
+read({code, Module} = Key, {_, Sources, _}) ->
+    {Inputs, Forms} = case is_map_key(Module, Sources) of
+                          true -> locate(Module, Sources, []);
+                          false -> {[], fun() -> [] end}
+                      end,
+    Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ Inputs,
+    {Key, [Form || Form <- Forms(), element(1, Form) =:= function orelse is_declaration(Form)], Snapshot};
 read(Module, {_, Sources, Dirs}) ->
     {Inputs, Forms} = locate(Module, Sources, Dirs),
     Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ Inputs,

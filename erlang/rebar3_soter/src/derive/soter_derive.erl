@@ -6,9 +6,12 @@
 %% use that the specs allow, so a violation found from it is a real one. What
 %% the entry leaves out is listed in its assumptions.
 %%
+%% For the search the entry also has likely arguments: see {@link soter_derive_suggestions}.
+%%
 %% The client's module has three entries: `main' as above, `loaded', which first loads
 %% the module's application, and `started', which first starts it. Its `user' is one
-%% client of a server that runs already, for the entry of the application.
+%% client of a server that runs already, for the entry of the application, and its
+%% `waiter' makes a call that is likely to make the server wait for a given one.
 -module(soter_derive).
 
 -export([entry/4, client/3, beam_forms/1, parse/1]).
@@ -19,14 +22,23 @@
                    function := main,
                    needs := soter_derive_api:needs(),
                    has_user := boolean(),
+                   names := [atom()],
+                   waits_for := [atom()],
                    term := soter_core:module_term(),
                    assumptions := [binary()]}.
-%% The forms of another module, or none. Its types, records and callbacks are read.
--type lookup() :: fun((module()) -> [erl_parse:abstract_form()]).
+%% The forms of another module, or none. Its types, records and callbacks are read. Its
+%% functions are asked for as `{code, Module}', and only the project's need be given.
+-type lookup() :: fun((module() | {code, module()}) -> [erl_parse:abstract_form()]).
 
-%% One way to call a function: the source of each of its arguments.
--record(call, {name :: atom(), args :: [unicode:chardata()], needs_server :: boolean(),
-               types :: [soter_derive_types:type()]}).
+%% One way to call a function: the source of each of its arguments, and that of
+%% likely ones with their shapes.
+-record(call, {name :: atom(), args :: [unicode:chardata()], needs_server :: boolean(), asks :: boolean(),
+               types :: [soter_derive_types:type()],
+               suggested :: [unicode:chardata()], shapes :: [soter_derive_shapes:shape()]}).
+
+%% The client's own functions.
+-define(OWN, [{main, 0}, {loaded, 0}, {started, 0}, {user, 0}, {waiter, 1}, {idle, 0}, {iolist, 0}, {install, 1},
+              {clients, 0}, {clients, 1}, {more_clients, 0}, {more_clients, 1}, {client, 0}, {client, 1}, {name, 1}]).
 
 %% @doc The entry of a module that starts a behaviour or has properties. A module
 %% that does neither, that does not compile, or that cannot be started or called
@@ -44,8 +56,12 @@ client(Forms, App, Lookup) ->
     #{starters := Starters, functions := Functions} = Api = soter_derive_api:read(Forms, Lookup),
     case maps:get(starts_behaviour, Api) orelse has_properties(Forms) of
         true ->
-            Types = soter_derive_types:read(Forms, [{F, A} || #{name := F, arity := A} <- Starters ++ Functions], Lookup),
-            write(Api#{application => App}, #{types => Types, values => soter_derive_values:new(Types)});
+            Used = [{F, A} || #{name := F, arity := A} <- Starters ++ Functions],
+            Types = soter_derive_types:read(Forms, Used, Lookup),
+            Specs = #{types => Types, values => soter_derive_values:new(Types), lookup => Lookup},
+            Suggestions = soter_derive_suggestions:new(client_name(maps:get(module, Api)), Forms, Used, Specs),
+            Waits = soter_derive_waits:targets(maps:get(module, Api), Forms, [F || maps:get(names, Api) =/= [], F <- Used], Lookup),
+            write(Api#{application => App, waits => Waits}, Specs#{suggestions => Suggestions});
         false ->
             none
     end.
@@ -85,14 +101,32 @@ write(#{module := Module, starters := Starters, functions := Functions} = Api, #
         false ->
             Name = client_name(Module),
             Generated = [Type || #call{types = Types} <- Starts ++ Calls, Type <- Types],
-            Source = [io_lib:format("-module(~tw).~n-export([main/0, loaded/0, started/0, user/0]).~n", [Name]),
+            Waiters = [{Target, Call} || #call{name = F, args = Args, needs_server = false} = Call <- Calls,
+                                         Target <- maps:get({F, length(Args)}, maps:get(waits, Api), [])],
+            {StandIn, Shapes} = stand_in([Shape || #call{shapes = Own} <- Starts ++ Calls, Shape <- Own], Specs),
+            Source = [io_lib:format("-module(~tw).~n-export([~ts]).~n", [Name, names(lists:sublist(?OWN, 5) ++ [F || {F, _} <- StandIn])]),
+                      [Definition || {_, Definition} <- StandIn],
                       preparations(Api),
+                      waiter(Module, Waiters),
                       processes(Api, Starts, Calls),
-                      soter_derive_values:definitions(Generated, Values)],
+                      soter_derive_values:definitions(Generated ++ [Type || {type, Type} <- Shapes], Values)],
             Omissions = soter_derive_values:omissions(Generated, Values),
             {Name, parse(Source), #{assumptions => assumptions(Api, Specs, NotStarted ++ NotCalled, Omissions),
                                     needs => maps:get(needs, Api),
+                                    names => lists:usort([Module | maps:get(names, Api)]),
+                                    waits_for => lists:usort([Target || {Target, _} <- Waiters]),
                                     has_user => lists:keymember(false, #call.needs_server, Calls)}}
+    end.
+
+%% The functions of a callback module, if a shape needs one, and all the shapes that are then in use.
+stand_in(Shapes, #{suggestions := Suggestions}) ->
+    Parts = lists:flatmap(fun soter_derive_shapes:parts/1, Shapes),
+    case lists:member(module, Parts) of
+        true ->
+            {Functions, Results} = soter_derive_suggestions:stand_in(?OWN, Suggestions),
+            {Functions, Parts ++ lists:flatmap(fun soter_derive_shapes:parts/1, Results)};
+        false ->
+            {[], Parts}
     end.
 
 client_name(Module) ->
@@ -105,14 +139,26 @@ plan(Functions, Known) ->
              end || #{name := Name, arity := Arity} = Function <- Functions],
     {lists:append([Calls || {ok, Calls} <- Plans]), [{F, Why} || {left_out, F, Why} <- Plans]}.
 
-calls(#{name := Name, arity := Arity, roles := Roles}, #{types := Types} = Known) ->
+calls(#{name := Name, arity := Arity, roles := Roles, asks := Asks}, #{types := Types, suggestions := Suggestions} = Known) ->
     [begin
          Args = lists:zipwith(fun(Role, Type) -> argument(Role, Type, Known) end, Roles, Signature),
+         Shapes = soter_derive_suggestions:arguments({Name, Arity}, Signature, Suggestions),
          #call{name = Name,
+               asks = Asks,
+               suggested = lists:zipwith(fun(Arg, Shape) -> suggested(Arg, Shape, Suggestions) end, Args, Shapes),
+               shapes = [Shape || {{{generated, _}, _}, Shape} <- lists:zip(Args, Shapes)],
                args = [Source || {_, Source} <- Args],
                needs_server = [] =/= [server || {{server, _}, _} <- Args],
                types = [Type || {{_, Generated}, _} <- Args, Type <- Generated]}
      end || Signature <- soter_derive_types:signatures({Name, Arity}, Types)].
+
+%% Code that takes its server for an atom is given the name.
+suggested({{server, []}, "Server"}, {literal, Name}, _) when is_atom(Name) ->
+    "name(Server)";
+suggested({{generated, _}, Source}, Shape, Suggestions) ->
+    try soter_derive_suggestions:source(Shape, Suggestions) catch throw:{left_out, _} -> Source end;
+suggested({_, Source}, _, _) ->
+    Source.
 
 argument(Role, Type, #{server := HasServer, name := HasName, types := Types, values := Values}) ->
     Admits = fun(Kind) -> soter_derive_types:admits(Kind, Type, Types) end,
@@ -145,20 +191,38 @@ preparations(#{application := App}) ->
                   "started() -> application:ensure_all_started(~tw), main().~n"
                   "user() -> client().~n", [App, App]).
 
+waiter(Module, Waiters) ->
+    [[[io_lib:format("waiter(~tw) -> catch ", [Target]),
+       soter_derive_values:one_of([call(Module, Name, Args) || {T, #call{name = Name, suggested = Args}} <- Waiters, T =:= Target]), ";\n"]
+      || Target <- lists:usort([Target || {Target, _} <- Waiters])],
+     "waiter(_) -> ok.\n"].
+
 %% The first process stays, as the parent that start_link linked the server to.
-processes(#{module := Module, plain_start := IsPlain}, Starts, Calls) ->
+processes(#{module := Module, plain_start := IsPlain} = Api, Starts, Calls) ->
     Serverless = [Call || #call{needs_server = false} = Call <- Calls],
-    [main(Module, Starts, [Call || not IsPlain, Call <- Calls]),
+    [main(Api, Starts, [Call || not IsPlain, Call <- Calls]),
      "idle() -> receive _ -> idle() end.\n",
+     "name(Server) -> case process_info(Server, registered_name) of {_, Name} -> Name; _ -> Server end.\n",
      clients(Module, "()", Serverless),
      clients(Module, "(Server)", Calls)].
 
 %% Calls are those that would go without a pid that the start function hides.
 main(_, [], _) ->
     "main() -> clients().\n";
-main(Module, Starts, Calls) ->
-    ["main() ->
-         try ", soter_derive_values:one_of([call(Module, Start) || Start <- Starts]), " of
+main(#{module := Module, application := App} = Api, Starts, Calls) ->
+    Start = fun(Field) -> soter_derive_values:one_of([start(Api, Name, element(Field, Call)) || #call{name = Name} = Call <- Starts]) end,
+    Likely = Start(#call.suggested),
+    %% The application knows best how to start its servers.
+    Running = io_lib:format("application:ensure_all_started(~tw), "
+                            "case soter:servers(~tw) of [] -> ~ts; Running -> soter:choice(Running) end", [App, Module, Likely]),
+    %% A server that calls a pid as it starts would wait for its starter, if it were given that.
+    Choose = case lists:member(server, [Part || #call{shapes = Shapes} <- Starts, Shape <- Shapes, Part <- soter_derive_shapes:parts(Shape)]) of
+                 true -> fun soter_derive_suggestions:instead/2;
+                 false -> fun soter_derive_suggestions:either/2
+             end,
+    [install(Api),
+     "main() ->
+         try ", Choose(Start(#call.args), soter_derive_values:one_of([Likely || Likely =/= Start(#call.args)] ++ [Running])), " of
              {ok, Server} when is_pid(Server) -> clients(Server);
              {ok, Server, _} when is_pid(Server) -> clients(Server);
              {ok, {Server, Monitor}} when is_pid(Server), is_reference(Monitor) -> clients(Server);
@@ -171,6 +235,18 @@ main(Module, Starts, Calls) ->
          catch _:_ -> idle()
          end.\n"].
 
+start(#{manager := none, module := Module}, Name, Args) -> call(Module, Name, Args);
+start(#{}, init, [Argument]) -> ["install(", Argument, ")"].
+
+%% An event handler is started by adding it to its manager, which may run already.
+install(#{manager := none}) ->
+    [];
+install(#{manager := Manager, module := Module}) ->
+    io_lib:format("install(Argument) ->~n"
+                  "    Manager = case gen_event:start_link(~ts) of {ok, New} -> New; {error, {already_started, Old}} -> Old end,~n"
+                  "    case gen_event:add_handler(Manager, ~tw, Argument) of ok -> {ok, Manager}; Other -> {error, Other} end.~n",
+                  [[io_lib:format("~tw", [Manager]) || Manager =/= anonymous], Module]).
+
 %% Nothing may be proved if some calls may need the server, and cannot be given it.
 without_pid([]) ->
     "clients()";
@@ -181,12 +257,23 @@ without_pid(_Calls) ->
 clients(Module, Params, Calls) ->
     Again = ["client", Params],
     Steps = [["try ", call(Module, Call), " catch _:_ -> ok end, ", Again] || Call <- Calls],
-    ["clients", Params, " -> ",
-     soter_derive_values:one_of(["idle()", ["spawn(fun() -> ", Again, " end), clients", Params]]), ".\n",
+    More = ["more_clients", Params],
+    %% Where runs are long, the search makes few. One of these tries every request.
+    Burst = [["spawn(fun() -> catch ", call(Module, Name, Args), " end), "] || #call{asks = true, name = Name, suggested = Args} <- Calls],
+    ["clients", Params, " -> ", case Burst of
+                                    [_, _, _ | _] -> soter_derive_suggestions:either(More, [Burst, "idle()"]);
+                                    _ -> More
+                                end, ".\n",
+     More, " -> ", soter_derive_values:one_of(["idle()", ["spawn(fun() -> ", Again, " end), ", More]]), ".\n",
      Again, " -> ",
      soter_derive_values:one_of(["ok"] ++ Steps ++ [["receive _ -> ", Again, " end"]]), ".\n"].
 
-call(Module, #call{name = Name, args = Args}) ->
+call(Module, #call{name = Name, args = Args, suggested = Args}) ->
+    call(Module, Name, Args);
+call(Module, #call{name = Name, args = Args, suggested = Suggested}) ->
+    soter_derive_suggestions:either(call(Module, Name, Args), call(Module, Name, Suggested)).
+
+call(Module, Name, Args) ->
     [io_lib:format("~tw:~tw(", [Module, Name]), lists:join(", ", Args), ")"].
 
 %% @doc The forms of generated source.
@@ -202,12 +289,15 @@ parse_forms(Tokens) ->
     {ok, Form} = erl_parse:parse_form(Body ++ [Dot]),
     [Form | parse_forms(Rest)].
 
-assumptions(#{module := Module, starters := Starters, functions := Functions, internal := Internal},
+assumptions(#{module := Module, starters := Starters, functions := Functions, internal := Internal, manager := Manager},
             #{types := Types}, LeftOut, Omissions) ->
     Used = fun(Fs) -> [{F, A} || #{name := F, arity := A} <- Fs, not lists:keymember({F, A}, 1, LeftOut)] end,
     Unspecified = [{F, A} || {F, A} <- Used(Starters ++ Functions), A > 0,
                              not soter_derive_types:has_spec({F, A}, Types)],
-    Listed = [{"~tw is started once, before any other call, by one of: ~ts", Used(Starters)},
+    Listed = [{case Manager of
+                   none -> "~tw is started once, before any other call, by one of: ~ts";
+                   _ -> "~tw is added to its event manager once, before any other call, with any argument of ~ts"
+               end, Used(Starters)},
               {"any number of processes call these functions of ~tw, in any order, with any arguments "
                "that the specs allow, and catch their exceptions: ~ts", Used(Functions)},
               {"these functions of ~tw have no spec, so an argument is the server or a pid where the "

@@ -2,13 +2,15 @@
 %% clients call and those that they must not, and finds what each argument is for.
 -module(soter_derive_api).
 
--export([read/2]).
+-export([read/2, calls/2]).
 
 -export_type([api/0, needs/0, function_info/0, role/0]).
 
 -type api() :: #{module := module(),
                  starts_behaviour := boolean(),
                  plain_start := boolean(),
+                 manager := manager(),
+                 names := [atom()],
                  needs := needs(),
                  starters := [function_info()],
                  functions := [function_info()],
@@ -17,7 +19,10 @@
 %% name or a table that it does not create, and whether an application would start it
 %% itself, as it does a supervisor or a server with a fixed name.
 -type needs() :: #{modules := [module()], names := boolean(), is_fixture := boolean()}.
--type function_info() :: #{name := atom(), arity := arity(), roles := [role()]}.
+%% The event manager that a handler's API talks to. Its one starter is then init/1.
+-type manager() :: none | anonymous | {local, atom()}.
+%% `asks' says that the function makes a request of a server.
+-type function_info() :: #{name := atom(), arity := arity(), roles := [role()], asks := boolean()}.
 %% An argument is called or sent to, is the name to register the server under,
 %% is otherwise used as a pid, or is none of these.
 -type role() :: server | name | pid | data.
@@ -49,15 +54,24 @@ read(Forms, Lookup) ->
     Callbacks = ?SYSTEM_CALLBACKS ++ [F || B <- Behaviours, F <- callbacks(B, Lookup) ++ state_functions(B, Clauses)],
     Exports = exports(Forms, Clauses),
     Public = [F || F <- Exports -- Callbacks, not is_test(F)],
-    Starters = starters(Public, Calls),
-    Functions = (Public -- Starters) -- process_bodies(Module, Clauses),
+    Own = starters(Public, Calls),
+    Functions = (Public -- Own) -- process_bodies(Module, Clauses),
+    Manager = case Own =:= [] andalso lists:member(gen_event, Behaviours) andalso lists:member({init, 1}, Exports) of
+                  true -> manager(Functions, Calls);
+                  false -> none
+              end,
+    Starters = Own ++ [{init, 1} || Manager =/= none],
     Roles = roles(Module, Clauses, #{}),
     IsNamed = lists:any(fun has_fixed_name/1, AllCalls),
-    Info = fun({F, A}) -> #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles), IsNamed)} end,
+    Info = fun({F, A}) ->
+               #{name => F, arity => A, roles => settle(maps:get({F, A}, Roles), IsNamed), asks => reaches(fun is_request/1, {F, A}, Calls)}
+           end,
     #{module => Module,
-      starts_behaviour => lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
+      starts_behaviour => Manager =/= none orelse lists:any(fun(F) -> reaches(fun starts_behaviour/1, F, Calls) end, Starters)
                           orelse Starters =/= [] andalso lists:any(fun enters_loop/1, AllCalls),
-      plain_start => lists:all(fun(F) -> is_plain_start(F, Module, Clauses) end, Starters),
+      plain_start => lists:all(fun(F) -> is_plain_start(F, Module, Clauses) end, Own),
+      manager => Manager,
+      names => lists:usort([Name || {_, _, [{tuple, _, [_, {atom, _, Name}]} | _]} = Call <- AllCalls, has_fixed_name(Call)]),
       needs => #{modules => lists:usort([M || {M, _, _} <- AllCalls, is_atom(M)]),
                  names => uses_names(AllCalls),
                  is_fixture => IsNamed orelse lists:member(supervisor, Behaviours)},
@@ -84,6 +98,18 @@ starters(Public, Calls) ->
     Named = fun(Fs) -> [F || {Name, _} = F <- Fs, lists:prefix("start", atom_to_list(Name))] end,
     Starting = Reaching(fun starts_behaviour/1),
     hd([Fs || [_ | _] = Fs <- [Named(Starting), Starting, Named(Reaching(fun spawns/1))]] ++ [[]]).
+
+is_request({Module, Name, _}) ->
+    lists:member(Module, ?BEHAVIOURS) andalso lists:member(Name, [call, cast, notify, sync_notify, send_event, sync_send_event]).
+
+manager(Functions, Calls) ->
+    IsRequest = fun(Call) -> element(1, Call) =:= gen_event andalso is_request(Call) end,
+    Asking = [F || F <- Functions, reaches(IsRequest, F, Calls)],
+    case lists:usort([Name || F <- Asking, {_, _, [{atom, _, Name} | _]} = Call <- maps:get(F, Calls), IsRequest(Call)]) of
+        _ when Asking =:= [] -> none;
+        [] -> anonymous;
+        [Name | _] -> {local, Name}
+    end.
 
 %% A function that passes on start or start_link by name has three or four arguments.
 starts_behaviour({Module, Name, Args}) ->
@@ -142,7 +168,8 @@ reaches(Test, [Function | Rest], Calls, Seen) ->
     Local = [{Name, length(Args)} || {?LOCAL, Name, Args} <- Made],
     lists:any(Test, Made) orelse reaches(Test, Local ++ Rest, Calls, Seen#{Function => true}).
 
-%% The calls in Code as {Module, Name, Args}.
+%% @doc The calls in some code of the module `Self'. The module of a local call, and a name that is computed, are `[]'.
+-spec calls(term(), Self :: module()) -> [{module() | [], atom() | [], [erl_parse:abstract_expr()]}].
 calls(Code, Self) -> collect(fun(Node) -> call(Node, Self) end, Code).
 
 call({call, _, {atom, _, F}, Args}, _) -> [{?LOCAL, F, Args}];

@@ -4,26 +4,26 @@
 -module(soter_derive_types).
 
 -export([read/3, has_spec/2, signatures/2, admits/3, is_server_ref/1, besides_server/2, or_pid/1,
-         named/1, definition/2, record/3, mentions/1, parse/1]).
+         callbacks/1, callback_result/2, unfold/2, synonym/1, named/1, definition/2, record/3, mentions/1, parse/1]).
 
 -export_type([types/0, type/0, key/0]).
 
 -type type() :: tuple() | unspecified.
 -type name() :: {module(), atom()}.
 -type key() :: {type, name(), arity()} | {record, name()}.
--opaque types() :: #{key() | {spec, atom(), arity()} => term()}.
+-opaque types() :: #{key() | {spec | callback, atom(), arity()} => term()}.
 
 %% A bound on the nesting of `when' constraints.
 -define(MAX_CONSTRAINT_DEPTH, 8).
 
 -define(ANY, {type, erl_anno:new(0), any, []}).
 
-%% @doc The specs of `Functions', with all the types and records that they need.
+%% @doc The specs of `Functions' and of the module's callbacks, with all the types and records that they need.
 -spec read([erl_parse:abstract_form()], [{atom(), arity()}], soter_derive:lookup()) -> types().
 read(Forms, Functions, Lookup) ->
     [Module] = [M || {attribute, _, module, M} <- Forms],
     Own = declarations(Module, Forms),
-    Specs = maps:with([{spec, Name, Arity} || {Name, Arity} <- Functions], Own),
+    Specs = maps:with([{spec, Name, Arity} || {Name, Arity} <- Functions] ++ [Key || {callback, _, _} = Key <- maps:keys(Own)], Own),
     import(mentions(maps:values(Specs)), #{Module => Own}, Lookup, Specs).
 
 import([], _, _, Types) ->
@@ -42,7 +42,7 @@ import([Key | Keys], Modules, Lookup, Types) ->
 
 declarations(Module, Forms) ->
     maps:from_list([declaration(Kind, Module, map(fun(Type) -> qualify(Type, Module) end, Value))
-                    || {attribute, _, Kind, Value} <- Forms, lists:member(Kind, [spec, type, opaque, record])]).
+                    || {attribute, _, Kind, Value} <- Forms, lists:member(Kind, [spec, callback, type, opaque, record])]).
 
 qualify({user_type, Anno, Name, Args}, Module) ->
     {user_type, Anno, {Module, Name}, Args};
@@ -54,7 +54,7 @@ qualify(Type, _) ->
     Type.
 
 declaration(spec, _, {{_, Name, Arity}, Clauses}) -> {{spec, Name, Arity}, Clauses};
-declaration(spec, _, {{Name, Arity}, Clauses}) -> {{spec, Name, Arity}, Clauses};
+declaration(Kind, _, {{Name, Arity}, Clauses}) -> {{Kind, Name, Arity}, Clauses};
 declaration(record, Module, {Name, Fields}) -> {{record, {Module, Name}}, close([field(F) || F <- Fields], [])};
 declaration(Kind, Module, {Name, Body, Vars}) ->
     Params = [Param || {var, _, Param} <- Vars],
@@ -76,15 +76,26 @@ has_spec({Name, Arity}, Types) -> is_map_key({spec, Name, Arity}, Types).
 -spec signatures({atom(), arity()}, types()) -> [[type()]].
 signatures({Name, Arity}, Types) ->
     case Types of
-        #{{spec, Name, Arity} := Clauses} -> [signature(Clause) || Clause <- Clauses];
+        #{{spec, Name, Arity} := Clauses} -> [signature(Clause, fun([{type, _, product, Args}, _]) -> Args end) || Clause <- Clauses];
         #{} -> [lists:duplicate(Arity, unspecified)]
     end.
 
-signature({type, _, bounded_fun, [{type, _, 'fun', [{type, _, product, Args}, _]}, Constraints]}) ->
+-spec callbacks(types()) -> [{atom(), arity()}].
+callbacks(Types) -> [{Name, Arity} || {callback, Name, Arity} <- maps:keys(Types)].
+
+%% @doc A type of results that the module's `-callback' allows.
+-spec callback_result({atom(), arity()}, types()) -> type().
+callback_result({Name, Arity}, Types) ->
+    case Types of
+        #{{callback, Name, Arity} := [Clause | _]} -> try signature(Clause, fun lists:last/1) catch throw:{left_out, _} -> unspecified end;
+        #{} -> unspecified
+    end.
+
+signature({type, _, bounded_fun, [{type, _, 'fun', Parts}, Constraints]}, Part) ->
     Bounds = [{Var, Type} || {type, _, constraint, [_, [{var, _, Var}, Type]]} <- Constraints],
-    substitute(Args, Bounds, ?MAX_CONSTRAINT_DEPTH);
-signature({type, _, 'fun', [{type, _, product, Args}, _]}) ->
-    substitute(Args, [], ?MAX_CONSTRAINT_DEPTH).
+    substitute(Part(Parts), Bounds, ?MAX_CONSTRAINT_DEPTH);
+signature({type, _, 'fun', Parts}, Part) ->
+    substitute(Part(Parts), [], ?MAX_CONSTRAINT_DEPTH).
 
 substitute(_, _, 0) ->
     throw({left_out, "the constraints of its spec are recursive"});
@@ -162,7 +173,31 @@ or_pid(Type) -> Type.
 
 %% @doc The keys of all the types and records.
 -spec named(types()) -> [key()].
-named(Types) -> lists:sort([Key || Key <- maps:keys(Types), element(1, Key) =/= spec]).
+named(Types) -> lists:sort([Key || Key <- maps:keys(Types), element(1, Key) =:= type orelse element(1, Key) =:= record]).
+
+%% @doc What a user type stands for, unless it is opaque or unknown.
+-spec unfold(type(), types()) -> [type()].
+unfold({user_type, _, Name, Args}, Types) ->
+    [map(fun({var, _, Var}) -> proplists:get_value(Var, lists:zip(Params, Args), ?ANY);
+            (Other) -> Other
+         end, Body) || {type, Params, Body} <- [maps:get({type, Name, length(Args)}, Types, missing)]].
+
+%% @doc What a built-in type without parameters stands for, if it is made of others.
+-spec synonym(atom()) -> {ok, type()} | error.
+synonym(Name) ->
+    case synonyms() of
+        #{Name := Source} -> {ok, parse(Source)};
+        #{} -> error
+    end.
+
+synonyms() ->
+    #{term => "any()", dynamic => "any()", module => "atom()", node => "atom()",
+      boolean => "true | false", number => "integer() | float()",
+      byte => "0..255", arity => "0..255", char => "0..16#10ffff",
+      timeout => "infinity | non_neg_integer()", mfa => "{module(), atom(), arity()}",
+      identifier => "pid() | port() | reference()",
+      list => "[any()]", nonempty_list => "[any(), ...]",
+      string => "[char()]", nonempty_string => "[char(), ...]", iodata => "binary() | iolist()"}.
 
 %% @doc The parameters and the body of a type or record.
 -spec definition(key(), types()) -> {[atom()], type()} | opaque | missing.

@@ -114,9 +114,9 @@ nullary(tuple, [], _) -> "{}";
 nullary(map, [], _) -> "#{}";
 nullary(Name, _, _) when Name =:= 'fun'; Name =:= function -> unfit("a fun of any arity", []);
 nullary(Name, _, Values) ->
-    case {maps:find(Name, primitives()), maps:find(Name, synonyms())} of
+    case {maps:find(Name, primitives()), soter_derive_types:synonym(Name)} of
         {{ok, Source}, _} -> Source;
-        {_, {ok, Synonym}} -> source(soter_derive_types:parse(Synonym), Values);
+        {_, {ok, Synonym}} -> source(Synonym, Values);
         _ -> unfit("the type ~tw()", [Name])
     end.
 
@@ -137,15 +137,6 @@ primitives() ->
       map => filtered("soter:any(term)", "is_map(Value)", "#{}"),
       nil => "[]",
       iolist => "iolist()"}.
-
-synonyms() ->
-    #{term => "any()", dynamic => "any()", module => "atom()", node => "atom()",
-      boolean => "true | false", number => "integer() | float()",
-      byte => "0..255", arity => "0..255", char => "0..16#10ffff",
-      timeout => "infinity | non_neg_integer()", mfa => "{module(), atom(), arity()}",
-      identifier => "pid() | port() | reference()",
-      list => "[any()]", nonempty_list => "[any(), ...]",
-      string => "[char()]", nonempty_string => "[char(), ...]", iodata => "binary() | iolist()"}.
 
 filtered(Source, Guard, Default) ->
     ["(fun(Value) when ", Guard, " -> Value; (_) -> ", Default, " end)(", Source, ")"].

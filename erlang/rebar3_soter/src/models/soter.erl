@@ -6,7 +6,7 @@
 
 %% Primitives.
 -export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
-         maybe_clock/0, perhaps/0, name_of/1]).
+         maybe_clock/0, perhaps/0, suggest/1, servers/1, name_of/1]).
 %% Primitives for the models of the node's services.
 -export([read/2, update/3, keep/1, is_exposed/0, claim_global/1, is_outside_global/1,
          descendants/0, property/2, setting/2]).
@@ -71,6 +71,23 @@ maybe_clock() -> choice([true, false]).
 %% does only in circumstances that a model does not follow.
 -spec perhaps() -> boolean().
 perhaps() -> get('$soter_perhaps') =:= true.
+
+%% @doc `[]' to the prover, and any element in a run, so that a derived entry can suggest
+%% arguments to the search alone. The element lists values that were invented: a check is not
+%% violated by a run that merely passes one on as a request, or sends to it.
+-spec suggest([[T], ...]) -> [T].
+suggest(Options) -> choice(Options).
+
+%% @doc The processes that have a module as their callback module. Only runs call it.
+-spec servers(module()) -> [pid()].
+servers(Module) ->
+    Serves = fun(Pid) ->
+                 case proc_lib:translate_initial_call(Pid) of
+                     {gen_event, _, _} -> lists:member(Module, gen_event:which_handlers(Pid));
+                     Call -> Call =:= {Module, init, 1} orelse Call =:= {supervisor, Module, 1}
+                 end
+             end,
+    lists:filter(Serves, processes()).
 
 %% @doc The name of a process, or `[]'. In the analysis it is `[]' or any name
 %% that the process ever has.

@@ -18,8 +18,9 @@ derive(Subjects, #{apps := Apps, dependency_dirs := Dirs}, #{sources := Sources,
     Clients = [{Subject, prepared(About, App, is_map_key(App, Callbacks), IsOwn), Unit}
                || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units)),
                   #{Subject := #{app := App}} <- [Sources]],
-    Clients ++ [application(App, Module, [{Subject, Client} || {Subject, #{module := Client, has_user := true}, _} <- Clients,
-                                                               map_get(app, map_get(Subject, Sources)) =:= App], Cache)
+    Clients ++ [application(App, Module, [{Subject, maps:with([module, names, waits_for], About)}
+                                          || {Subject, #{has_user := true} = About, _} <- Clients,
+                                             map_get(app, map_get(Subject, Sources)) =:= App], Cache)
                 || {App, Module} <- lists:sort(maps:to_list(Callbacks)), lists:member(Module, Subjects)].
 
 %% A module that leans on others runs in its started application. One that the
