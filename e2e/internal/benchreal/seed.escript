@@ -12,8 +12,9 @@
 main([Dir, Out]) ->
     Modules = [{list_to_atom(filename:basename(File, ".erl")), forms(File)} || File <- filelib:wildcard(filename:join(Dir, "src/*.erl"))],
     Servers = [Module || {_, Forms} = Module <- Modules, has_behaviour(gen_server, Forms)],
+    Handlers = [Module || {_, Forms} = Module <- Modules, has_behaviour(gen_event, Forms)],
     {ok, [{application, _, Keys}]} = file:consult(hd(filelib:wildcard(filename:join(Dir, "src/*.app.src")))),
-    Faults = spread(lists:flatmap(fun missing_clauses/1, Servers), ?MOST)
+    Faults = spread([Own || Module <- Servers ++ Handlers, [_ | _] = Own <- [missing_clauses(Module)]])
         ++ [Fault || {mod, {Callback, _}} <- Keys, Fault <- cycle(Callback, Servers, Modules)],
     [write(filename:join([Out, lists:concat(lists:join(".", Name)), lists:concat([Module, ".erl"])]), Forms)
      || {Name, Changed} <- Faults, {Module, Forms} <- Changed].
@@ -25,19 +26,25 @@ forms(File) ->
 has_behaviour(Behaviour, Forms) ->
     [] =/= [B || {attribute, _, Key, B} <- Forms, B =:= Behaviour, Key =:= behaviour orelse Key =:= behavior].
 
-spread(Faults, Most) when length(Faults) =< Most -> Faults;
-spread(Faults, Most) -> [lists:nth(1 + I * length(Faults) div Most, Faults) || I <- lists:seq(0, Most - 1)].
+%% The first fault of each module, then the second, and so on.
+spread(ByModule) ->
+    Ranked = lists:append([lists:zip(lists:seq(1, length(Faults)), Faults) || Faults <- ByModule]),
+    lists:sublist([Fault || {_, Fault} <- lists:keysort(1, Ranked)], ?MOST).
 
 %%% A request of the module's own API loses its clauses of handle_call, and any that would take it instead.
 
 missing_clauses({Module, Forms}) ->
     Exports = [F || {attribute, _, export, Fs} <- Forms, {Name, _} = F <- Fs, not is_callback(atom_to_list(Name))],
     Requests = lists:usort([Tag || {function, _, Name, Arity, Clauses} <- Forms, lists:member({Name, Arity}, Exports),
-                                   {clause, _, _, _, Body} <- Clauses, Tag <- request(lists:last(Body))]),
-    [{[unhandled, Module, element(1, Tag)], [{Module, lists:keyreplace(handle_call, 3, without_spec(Forms), setelement(5, Handler, Left))}]}
-     || {function, _, handle_call, 3, Clauses} = Handler <- Forms, Tag <- Requests,
+                                   {clause, _, _, _, Body} <- Clauses, Tag <- request(lists:last(Body), Body)]),
+    [{[unhandled, Module, element(1, Tag)],
+      [{Module, lists:keyreplace(handle_call, 3, without_spec(Forms), setelement(5, Handler, Left ++ [never(Arity) || Left =:= []]))}]}
+     || {function, _, handle_call, Arity, Clauses} = Handler <- Forms, Tag <- Requests,
         lists:any(fun(Clause) -> taken(Clause) =:= [Tag] end, Clauses),
-        [_ | _] = Left <- [[Clause || Clause <- Clauses, not lists:member(taken(Clause), [[Tag], []])]]].
+        Left <- [[Clause || Clause <- Clauses, not lists:member(taken(Clause), [[Tag], []])]]].
+
+%% A function needs one clause at least.
+never(Arity) -> hd(element(5, form("f(never~s) -> exit(never).", [lists:duplicate(Arity - 1, ", _")]))).
 
 is_callback(Name) -> lists:prefix("handle_", Name) orelse lists:member(Name, ["init", "terminate", "code_change"]).
 
@@ -46,12 +53,16 @@ without_spec(Forms) -> [Form || Form <- Forms, not is_spec(Form)].
 is_spec({attribute, _, spec, {{Name, _}, _}}) -> Name =:= handle_call orelse Name =:= handle_cast;
 is_spec(_) -> false.
 
-request({call, _, {remote, _, {atom, _, gen_server}, {atom, _, call}}, [_, Request | _]}) -> tag(Request);
-request({call, _, {atom, _, call}, [Request]}) -> tag(Request);
-request({call, _, {atom, _, call}, [_, Request]}) -> tag(Request);
-request(_) -> [].
+request({call, _, {remote, _, {atom, _, gen_server}, {atom, _, call}}, [_, Request | _]}, Body) -> tag(Request, Body);
+request({call, _, {remote, _, {atom, _, gen_event}, {atom, _, call}}, [_, _, Request | _]}, Body) -> tag(Request, Body);
+request({call, _, {atom, _, call}, [Request]}, Body) -> tag(Request, Body);
+request({call, _, {atom, _, call}, [_, Request]}, Body) -> tag(Request, Body);
+request(_, _) -> [].
 
-taken({clause, _, [Request, _, _], _, _}) -> tag(Request).
+taken({clause, _, [Request | _], _, _}) -> tag(Request).
+
+tag({var, _, Name}, Body) -> [Tag || {match, _, {var, _, Bound}, Value} <- Body, Bound =:= Name, Tag <- tag(Value)];
+tag(Request, _) -> tag(Request).
 
 tag({atom, _, Tag}) -> [{Tag, 0}];
 tag({tuple, _, [{atom, _, Tag} | Rest]}) -> [{Tag, 1 + length(Rest)}];
