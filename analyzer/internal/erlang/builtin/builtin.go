@@ -1,6 +1,7 @@
 // Package builtin says what Erlang's primitives mean, once for both engines. It has
-// the table of functions without effects ([Find]), the bit syntax, and parsers of
-// the options of the other primitives and of format strings.
+// a [Row] for each: with a concrete function if it has no effects ([Find]), and else
+// with what it takes and what it touches ([Describe]). It also has the bit syntax, and
+// the parsers of options and of format strings.
 //
 // Every answer is the VM's, on the release asked for. Where Erlang leaves a result
 // open, [Row.Open] says so. Where the result is not known, because a term is too

@@ -10,7 +10,7 @@ import (
 
 // The releases of OTP that this package describes.
 const (
-	OldestRelease = 25
+	OldestRelease = ir.OldestRelease
 	NewestRelease = ir.NewestRelease
 )
 

@@ -90,10 +90,14 @@ const (
 	Deep
 )
 
-// Row is a function without effects, as one release has it.
+// Row is a primitive, as one release has it. One without effects has a concrete
+// function and a Reach. Any other has the kinds of its arguments, and the state that it uses.
 type Row struct {
 	Name  ir.MFA
 	Reach Reach
+
+	Args          []Kind
+	Reads, Writes State
 
 	since, until int
 	release      int // what Find was asked for
@@ -102,13 +106,13 @@ type Row struct {
 	open         func(release int, args []term.Term) string
 }
 
-// Find returns the row of a function on a release, or nil. A few rows stand in for
+// Find returns the row of a function without effects on a release, or nil. A few rows stand in for
 // Erlang code. After the newest release there is none for a function that has
 // changed before, or that shows how the VM keeps its terms.
 func Find(name ir.MFA, release int) *Row {
 	for _, row := range rows[name] {
 		stable := len(rows[name]) == 1 && row.external == nil && name.Module != "erts_internal"
-		if row.since <= release && release <= row.until && (release <= NewestRelease || stable) {
+		if row.isPure() && row.since <= release && release <= row.until && (release <= NewestRelease || stable) {
 			found := *row
 			found.release = release
 			return &found
@@ -218,7 +222,7 @@ func breadth(t term.Term) (n int) {
 // and in every run.
 func Lookup(name ir.MFA) Func {
 	variants := rows[name]
-	if len(variants) == 0 || variants[0].since > OldestRelease || variants[0].external != nil {
+	if len(variants) == 0 || variants[0].since > OldestRelease || variants[0].run == nil {
 		return nil
 	}
 	return func(args []term.Term) (term.Term, error) {
@@ -241,9 +245,13 @@ func Lookup(name ir.MFA) Func {
 	}
 }
 
-// Rows returns the rows of a release, in the order of their names.
+func sortedNames() []ir.MFA {
+	return slices.SortedFunc(maps.Keys(rows), func(a, b ir.MFA) int { return strings.Compare(a.String(), b.String()) })
+}
+
+// Rows returns the rows that [Find] has for a release, in the order of their names.
 func Rows(release int) (found []*Row) {
-	for _, name := range slices.SortedFunc(maps.Keys(rows), func(a, b ir.MFA) int { return strings.Compare(a.String(), b.String()) }) {
+	for _, name := range sortedNames() {
 		if row := Find(name, release); row != nil {
 			found = append(found, row)
 		}

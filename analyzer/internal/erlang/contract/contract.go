@@ -46,6 +46,8 @@ type Builtin struct {
 	Accepts *Type
 	// Since is the first release of OTP that has the function, or 0.
 	Since int
+	// These hold for a whole module, and modules.yaml says what they mean.
+	Computes, Tolerant, Decodes, Timeless bool
 }
 
 // Device says which I/O device a function asks.

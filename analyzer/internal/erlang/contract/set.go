@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"sync"
 
+	"gopkg.in/yaml.v3"
+
 	"rebar3_soter/analyzer/internal/program/ir"
 )
 
@@ -25,8 +27,20 @@ const anyArity = -1
 //go:embed otp.yaml
 var otpYAML []byte
 
+//go:embed modules.yaml
+var modulesYAML []byte
+
 var builtin = sync.OnceValues(func() (table, error) {
+	var modules struct{ Computes, Tolerant, Decodes, Timeless []string }
+	if err := yaml.Unmarshal(modulesYAML, &modules); err != nil {
+		return nil, err
+	}
 	ours, _, err := parseFile(otpYAML, "otp.yaml", false)
+	for pattern, shared := range ours {
+		c, in := *shared, func(list []string) bool { return slices.Contains(list, pattern.Module) }
+		c.Computes, c.Tolerant, c.Decodes, c.Timeless = in(modules.Computes), in(modules.Tolerant), in(modules.Decodes), in(modules.Timeless)
+		ours[pattern] = &c
+	}
 	return ours, err
 })
 

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -106,8 +105,7 @@ func IsHandler(callback string) bool {
 	return callback == "handle_call" || callback == "handle_cast" || callback == "handle_info"
 }
 
-// SharesData reports whether the primitive reads or writes data that any process can reach.
-func SharesData(primitive ir.MFA) bool {
-	return slices.Contains([]string{"ets", "atomics", "counters", "persistent_term"}, primitive.Module) ||
-		primitive.Module == "erlang" && slices.Contains([]string{"whereis", "register", "unregister"}, primitive.Name)
+// IsStandardDevice reports whether an atom, as an I/O device, is none that the program can register.
+func IsStandardDevice(name string) bool {
+	return slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, name)
 }

@@ -55,3 +55,11 @@ func AwaitsAll(module string) bool { return module == "supervisor" }
 func AwaitsEnd(function ir.MFA) bool {
 	return function == ir.MFA{Module: "application_master", Name: "terminate_loop", Arity: 2}
 }
+
+// MayHandle reports whether some behaviour may give the callback a call, a cast or an
+// event. module is the callback's, or nil.
+func MayHandle(module *ir.Module, callback ir.FuncName) bool {
+	isStatem := module != nil && module.Exports[ir.FuncName{Name: "callback_mode"}] != nil
+	return HandlesEvents("gen_server", callback) || HandlesEvents("gen_event", callback) ||
+		HandlesEvents("gen_statem", callback) && (isStatem || callback.Arity == 4)
+}

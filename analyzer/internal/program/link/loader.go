@@ -25,8 +25,6 @@ type Loader struct {
 	slots map[string]*slot
 }
 
-const oldestRelease = 25
-
 // A slot holds a module once it is loaded.
 type slot struct {
 	turn   chan struct{} // full while someone reads or fills the slot
@@ -42,7 +40,7 @@ type loaded struct {
 
 // NewLoader returns a loader over fetch, which behaves as analyzer.Program.Module.
 func NewLoader(fetch func(ctx context.Context, name string) (term.Term, error)) *Loader {
-	return &Loader{Release: oldestRelease, fetch: fetch, slots: map[string]*slot{}}
+	return &Loader{Release: ir.OldestRelease, fetch: fetch, slots: map[string]*slot{}}
 }
 
 // load does not remember a failure to fetch, which may be that of one entry's context.

@@ -3,6 +3,7 @@ package effects
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 )
@@ -180,7 +181,7 @@ func (c *call) enter(fn *ir.Func, args []*value) {
 func (a *analysis) resolve(name ir.MFA) *target {
 	t := a.targets[name]
 	if t == nil {
-		if t = (&target{}); introduced[name] <= a.program.Release() {
+		if t = (&target{}); !builtin.Lacks(a.program.Release(), name) {
 			t.primitive = primitives[name]
 		}
 		if t.run == nil && name.Module == "soter" && !isWrittenOut(name) {

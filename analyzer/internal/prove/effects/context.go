@@ -45,7 +45,7 @@ func newContexts() contexts {
 	return contexts{activations: map[activationKey]*activation{}, populations: map[population]int{}, variants: map[activationKey]int{}}
 }
 
-func isModel(fn *ir.Func) bool { return fn != nil && fn.Module.Origin == ir.Model }
+func isModel(fn *ir.Func) bool { return fn.InModel() }
 
 func isUsers(fn *ir.Func) bool {
 	return fn != nil && (fn.Module.Origin == ir.Project || fn.Module.Origin == ir.Derived)

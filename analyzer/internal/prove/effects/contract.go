@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/erlang/otp"
 )
 
 // contracted does all that a contract allows.
@@ -76,7 +77,7 @@ func (c *call) request(k *contract.Contract) {
 		}
 		served = served || device.kinds&(kAtoms|kLentPid|kOutsidePid|kHiddenPid) != 0 || len(c.classesIn(device)) > 0 ||
 			slices.ContainsFunc(c.names(device), func(name string) bool {
-				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, name)
+				return !otp.IsStandardDevice(name)
 			})
 		if own := c.join(c.restrict(device, kPids), c.holders(c.restrict(device, kAtoms))); served && own != nil {
 			if c.program.IsDerived() {

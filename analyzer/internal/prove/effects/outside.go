@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
@@ -205,14 +206,9 @@ func (a *analysis) runOutside(fun leaf) {
 	})
 }
 
-var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
-
 // mayHandle says whether a behaviour may give f a call, a cast or an event.
 func (a *analysis) mayHandle(f ir.MFA) bool {
-	if m := a.projectModule(f.Module); m != nil && f.Arity == 3 && f.Name != "terminate" && m.Exports[ir.FuncName{Name: "callback_mode"}] != nil {
-		return true
-	}
-	return slices.Contains(handlers, f.FuncName().String())
+	return otp.MayHandle(a.projectModule(f.Module), f.FuncName())
 }
 
 // expose notes that code of the outside runs in the processes of a class.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 )
 
@@ -17,11 +18,6 @@ type primitive struct {
 }
 
 var primitives = map[ir.MFA]primitive{}
-
-// introduced gives the release of the primitives that the oldest one lacks.
-var introduced = map[ir.MFA]int{
-	{Module: "ets", Name: "lookup_element", Arity: 4}: 26, {Module: "ets", Name: "update_element", Arity: 4}: 27,
-}
 
 func define(module, name string, p primitive, arities []int) {
 	for _, arity := range arities {
@@ -144,17 +140,13 @@ func functionExported(c *call) {
 	}
 }
 
-// harmlessInfo lists the items of process_info that hold no pid, reference or fun.
-var harmlessInfo = strings.Fields(`registered_name status message_queue_len heap_size total_heap_size stack_size memory reductions
-	priority trap_exit current_function initial_call current_location current_stacktrace garbage_collection error_handler min_heap_size`)
-
 func processInfo(c *call) {
 	c.badarg()
 	c.returns(c.atom("undefined"))
 	if len(c.args) == 2 {
 		items := c.join(c.restrict(c.args[1], ^kLists), c.elementsOf(c.args[1]))
 		if items == nil || items.kinds == 0 && len(items.shapes) == 0 &&
-			!slices.ContainsFunc(c.names(items), func(item string) bool { return !slices.Contains(harmlessInfo, item) }) {
+			!slices.ContainsFunc(c.names(items), func(item string) bool { return !builtin.IsPlainProcessInfo(item) }) {
 			c.returns(c.restrict(c.data, kTuple|kLists))
 			return
 		}
@@ -167,7 +159,7 @@ func processInfo(c *call) {
 
 func funInfo(c *call) {
 	c.badarg()
-	if item, _ := c.domain.name(c.args[len(c.args)-1].sole()); slices.Contains([]string{"arity", "module", "name", "type"}, item) {
+	if item, _ := c.domain.name(c.args[len(c.args)-1].sole()); slices.Contains(builtin.PlainFunInfo, item) {
 		c.returns(c.tuple(c.args[1], c.data))
 		return
 	}

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -19,14 +20,8 @@ type tableFunction struct {
 	local, shared *primitive
 }
 
-// What the functions of ets do to a table. Any other only reads.
-var (
-	writesKey     = []string{"delete", "take", "update_counter", "update_element"}
-	writesObjects = []string{"insert", "insert_new", "delete_object"}
-	writesAll     = []string{"delete_all_objects", "match_delete", "select_delete", "select_replace"}
-	// total lists those that accept any arguments after the table.
-	total = []string{"lookup", "member", "take", "delete", "tab2list", "first", "last", "delete_all_objects", "info"}
-)
+// total lists the functions of ets that accept any arguments after the table.
+var total = []string{"lookup", "member", "take", "delete", "tab2list", "first", "last", "delete_all_objects", "info"}
 
 // onTable defines a function of ets whose first argument is a table.
 func onTable(name string, rough func(c *call, t *table), arities ...int) {
@@ -61,18 +56,21 @@ func (f *tableFunction) roughly(c *call, t *table) {
 
 func (f *tableFunction) deletesTable() bool { return f.name.Name == "delete" && f.name.Arity == 1 }
 
-func (f *tableFunction) writes() bool {
-	return slices.Contains(writesKey, f.name.Name) || slices.Contains(writesObjects, f.name.Name) || slices.Contains(writesAll, f.name.Name)
+func (f *tableFunction) writes() bool { return builtin.Describe(f.name).Writes&builtin.Objects != 0 }
+
+// writesBy says whether an argument of that kind gives the keys of all that a call may change.
+func (f *tableFunction) writesBy(kind builtin.Kind) bool {
+	return f.writes() && builtin.Describe(f.name).Takes(kind)
 }
 
 // written covers the keys whose objects a call may change.
 func (f *tableFunction) written(a *analysis, t *table, args []*value.V) *value.V {
-	switch name := f.name.Name; {
+	switch {
 	case !f.writes() || f.deletesTable():
 		return nil
-	case slices.Contains(writesKey, name):
+	case f.writesBy(builtin.Key):
 		return args[1]
-	case slices.Contains(writesObjects, name):
+	case f.writesBy(builtin.Inserted):
 		listed, _ := a.d.Elements(args[1])
 		return a.tables.keysOf(t, a.d.Join(a.d.Restrict(args[1], value.Tuples), listed))
 	}
@@ -81,7 +79,7 @@ func (f *tableFunction) written(a *analysis, t *table, args []*value.V) *value.V
 
 // mayRefuse says whether a call may fail on a table that it has access to.
 func (f *tableFunction) mayRefuse(a *analysis, t *table, args []*value.V) bool {
-	if !slices.Contains(writesObjects, f.name.Name) {
+	if !f.writesBy(builtin.Inserted) {
 		return !slices.Contains(total, f.name.Name) || f.name.Name == "info" && len(args) == 2 && !args[1].Is("size")
 	}
 	objects := args[1]
@@ -105,9 +103,9 @@ func (f *tableFunction) each(e *effect, run func(*effect, tableUse)) {
 	for _, use := range uses {
 		one := e.fork()
 		one.args = slices.Concat([]*value.V{use.id}, e.args[1:])
-		if len(e.args) > 1 && (rowOperations[f.name.Name] != nil || slices.Contains(writesKey, f.name.Name)) && !slices.Contains(writesObjects, f.name.Name) {
+		if len(e.args) > 1 && (rowOperations[f.name.Name] != nil || f.writesBy(builtin.Key)) && !f.writesBy(builtin.Inserted) {
 			a.tables.noteKeys(use.table, e.args[1])
-		} else if slices.Contains(writesObjects, f.name.Name) {
+		} else if f.writesBy(builtin.Inserted) {
 			a.tables.noteKeys(use.table, f.written(a, use.table, e.args))
 		}
 		run(one, use)

@@ -31,12 +31,6 @@ func define(module, name string, p primitive, arities ...int) {
 	}
 }
 
-// introduced gives the release of the primitives that the oldest one lacks.
-var introduced = map[ir.MFA]int{
-	{Module: "ets", Name: "lookup_element", Arity: 4}: 26, {Module: "ets", Name: "update_element", Arity: 4}: 27,
-	{Module: "erlang", Name: "processes_iterator"}: 28, {Module: "erlang", Name: "processes_next", Arity: 1}: 28,
-}
-
 // IsPrimitive says whether the analysis gives f a meaning itself.
 func IsPrimitive(f ir.MFA) bool { return primitives[f] != nil }
 

@@ -4,13 +4,12 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/contract"
+	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
-
-
 
 // Some functions of OTP keep to their contracts only until an argument leads them
 // back into the program: a module, a fun, or a device that is one of its processes.
@@ -79,7 +78,7 @@ func (l *linker) mayBeOwnDevice(v *value.V) bool {
 	return slices.ContainsFunc(value.Alternatives(v), isComputedAtom) ||
 		slices.ContainsFunc(l.d.Leaves(l.d.Restrict(v, value.Atoms|value.Pids)), func(device *value.V) bool {
 			if text, isAtom := device.AtomName(); isAtom {
-				return !slices.Contains([]string{"standard_io", "standard_error", "user", "undefined"}, text)
+				return !otp.IsStandardDevice(text)
 			}
 			return device.Kind == value.Pid && !device.Class.Foreign()
 		})

@@ -29,9 +29,6 @@ func (l *linker) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	return p
 }
 
-// decoders lists the modules of OTP that make terms of text, bytes or files.
-var decoders = []string{"file", "io", "io_lib", "erl_parse", "erl_eval", "dets", "disk_log", "application", "init", "code", "beam_lib"}
-
 // withoutFuns is p, unless it is given a fun, which a new release may run.
 func (l *linker) withoutFuns(p *primitive) *primitive {
 	refusal := unsupported(l.mayDiffer("what " + p.name.String() + " does with a fun"))
@@ -62,7 +59,7 @@ func (l *linker) byContract(name ir.MFA, k *contract.Contract) *primitive {
 			c.blameArguments(k)
 		}
 		for _, v := range results {
-			if v.Holds(value.Funs) && (k.User || slices.Contains(decoders, name.Module)) {
+			if v.Holds(value.Funs) && (k.User || k.Decodes) {
 				l.work.set(&l.outside.decoded)
 			}
 			c.returns(v)

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -74,7 +75,7 @@ type copyCall struct {
 func (f *tableFunction) onCopy(e *effect, t *table) bool {
 	a := e.w.a
 	run := copyOperation(a, t, f.name, e.args)
-	if run == nil || slices.Contains(writesObjects, f.name.Name) && f.mayRefuse(a, t, e.args) {
+	if run == nil || f.writesBy(builtin.Inserted) && f.mayRefuse(a, t, e.args) {
 		return false
 	}
 	if f.writes() {

@@ -3,17 +3,10 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
-
-// harmlessInfo lists the items of process_info that hold no pid, reference or fun.
-var harmlessInfo = map[string]bool{
-	"registered_name": true, "status": true, "message_queue_len": true, "heap_size": true, "total_heap_size": true,
-	"stack_size": true, "memory": true, "reductions": true, "priority": true, "trap_exit": true,
-	"current_function": true, "initial_call": true, "current_location": true, "current_stacktrace": true,
-	"garbage_collection": true, "error_handler": true, "min_heap_size": true,
-}
 
 func processInfo(c *call) {
 	d := c.d
@@ -25,7 +18,7 @@ func processInfo(c *call) {
 		harmless = !improper
 		for _, item := range value.Alternatives(d.Join(items, d.Restrict(c.args[1], ^value.Lists))) {
 			name, _ := item.AtomName()
-			harmless = harmless && harmlessInfo[name]
+			harmless = harmless && builtin.IsPlainProcessInfo(name)
 		}
 	}
 	c.a.blame.note(precision.Loss{Unknown: c.name})
@@ -39,7 +32,7 @@ func processInfo(c *call) {
 
 func funInfo(c *call) {
 	c.badarg()
-	if len(c.args) == 2 && slices.ContainsFunc([]string{"arity", "module", "name", "type"}, c.args[1].Is) {
+	if len(c.args) == 2 && slices.ContainsFunc(builtin.PlainFunInfo, c.args[1].Is) {
 		c.returns(c.d.Tuple(c.args[1], c.d.Data))
 		return
 	}

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -31,7 +32,7 @@ type linker struct {
 func (l *linker) resolve(name ir.MFA) callee {
 	to, known := l.targets[name]
 	if !known {
-		if to.prim = primitives[name]; to.prim == nil || introduced[name] > l.Program.Release() {
+		if to.prim = primitives[name]; to.prim == nil || builtin.Lacks(l.Program.Release(), name) {
 			to = l.link(name)
 		}
 		l.targets[name] = to

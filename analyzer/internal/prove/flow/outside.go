@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -152,16 +153,9 @@ func (o *outside) assume(text string) { o.assumptions[text] = true }
 
 func (o *outside) escapeFunction(f ir.MFA) { o.escape(o.d.Literal(ir.ExternalFun(f), false)) }
 
-var handlers = []string{"handle_call/2", "handle_call/3", "handle_cast/2", "handle_event/2", "handle_event/4", "handle_info/2"}
-
 // mayHandle says whether a behaviour may give f a call, a cast or an event.
 func (o *outside) mayHandle(f ir.MFA) bool {
-	if f.Arity == 3 && f.Name != "terminate" {
-		if m := o.Program.Module(f.Module); m != nil && m.Exports[ir.FuncName{Name: "callback_mode"}] != nil {
-			return true
-		}
-	}
-	return slices.Contains(handlers, f.FuncName().String())
+	return otp.MayHandle(nil, f.FuncName()) || f.Arity == 3 && otp.MayHandle(o.Program.Module(f.Module), f.FuncName())
 }
 
 // escapeFun lets any number of processes run a folded fun, with any arguments.

@@ -178,7 +178,10 @@ func TestPrimitivesAreRealFunctions(t *testing.T) {
 		if forms := slices.DeleteFunc([]bool{p.pure != nil, p.local != nil, p.shared != nil}, func(set bool) bool { return !set }); len(forms) != 1 {
 			t.Errorf("%s has %d forms", f, len(forms))
 		}
-		if f.Module == "soter" || introduced[f] != 0 {
+		if builtin.NeedsRow(f) && builtin.Describe(f) == nil {
+			t.Errorf("%s has no row in package builtin", f)
+		}
+		if f.Module == "soter" || builtin.Lacks(builtin.OldestRelease, f) {
 			continue
 		}
 		if exports[f.Module] == nil {

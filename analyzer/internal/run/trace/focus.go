@@ -3,6 +3,7 @@ package trace
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
@@ -150,7 +151,7 @@ func (s *story) showRaces() {
 		}
 		accesses := slices.DeleteFunc(slices.Clone(c.inner), func(n int) bool {
 			e := s.log.events[n]
-			return n >= len(s.events) || !s.kept[n] || e.Kind != vm.Effect || e.platform || !otp.SharesData(e.Callee)
+			return n >= len(s.events) || !s.kept[n] || e.Kind != vm.Effect || e.platform || !sharesData(e.Callee)
 		})
 		if cut := s.interruption(c); cut > 0 {
 			if i := slices.IndexFunc(accesses, func(n int) bool { return s.place[n] > s.place[cut] }); i > 0 {
@@ -187,4 +188,9 @@ func (s *story) standsForItsWork(c *libraryCall) bool {
 		return s.asksSys(c) || !told && (reached || touched && !failed && c.fn.Name != "init_ack")
 	}
 	return reached || touched && !told
+}
+
+func sharesData(callee ir.MFA) bool {
+	row := builtin.Describe(callee)
+	return row != nil && row.SharesData()
 }

@@ -73,12 +73,8 @@ func hibernate(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	return nil, nil
 }
 
-func hibernateInPlace(m *Machine, p *Process, _ []term.Term) (term.Term, error) {
-	const since = 28
-	switch {
-	case m.prog.release < since:
-		return nil, errUndef
-	case len(p.mailbox) > 0:
+func hibernateInPlace(_ *Machine, p *Process, _ []term.Term) (term.Term, error) {
+	if len(p.mailbox) > 0 {
 		return atomOK, nil
 	}
 	p.status, p.callee, p.args = hibernating, nil, nil

@@ -22,7 +22,7 @@ func init() {
 		{"dt_prepend_vm_tag_data", 1, identity},
 		{"dt_append_vm_tag_data", 1, identity},
 		{"display_string", 1, displayString},
-		{"display_string", 2, since(26, displayString)},
+		{"display_string", 2, displayString},
 		{"universaltime_to_localtime", 1, guessing("the time zone", sameTime)},
 		{"localtime_to_universaltime", 2, guessing("the time zone", sameTime)},
 		{"spawn_request_abandon", 1, abandonRequest},
@@ -36,7 +36,7 @@ func init() {
 		{"perf_counter_unit", 0, constant(term.Int(time.Second))},
 		{"garbage_collect", 1, collectGarbage},
 	})
-	define("persistent_term", shared, library{{"put_new", 2, since(28, putNewPersistent)}, {"info", 0, persistentInfo}})
+	define("persistent_term", shared, library{{"put_new", 2, putNewPersistent}, {"info", 0, persistentInfo}})
 	define("error_logger", private, library{{"warning_map", 0, constant(term.Atom("warning"))}})
 	define("erts_debug", private, library{
 		{"size", 1, wordsOf},
@@ -44,16 +44,6 @@ func init() {
 		{"size_shared", 1, wordsOf},
 		{"same", 2, sameInMemory},
 	})
-}
-
-// since makes a function that earlier releases lack.
-func since(release int, f implementation) implementation {
-	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		if m.prog.release < release {
-			return nil, errUndef
-		}
-		return f(m, p, args)
-	}
 }
 
 func putNewPersistent(m *Machine, p *Process, args []term.Term) (term.Term, error) {

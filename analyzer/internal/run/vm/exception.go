@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"cmp"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -33,19 +34,33 @@ type culprit struct {
 	name            ir.MFA
 	args            []term.Term
 	native, missing bool
+	arity           term.Term   // if set, it stands in place of args
+	info            []term.Term // ends the location
 }
 
 func raiser(class term.Atom) implementation {
 	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		var blamed *culprit
-		if len(args) > 1 {
-			if given, proper := term.Slice(args[1]); proper {
-				blamed = &culprit{name: p.pc.Owner.MFA(), args: given}
-			}
-		}
-		m.raise(p, class, args[0], blamed)
+		m.raise(p, class, args[0], adorned(p, args[1:]))
 		return nil, nil
 	}
+}
+
+// adorned is the culprit of error/2,3, given the arguments after the reason.
+func adorned(p *Process, more []term.Term) *culprit {
+	if len(more) == 0 {
+		return nil
+	}
+	c := &culprit{name: p.pc.Owner.MFA(), arity: term.Int(p.pc.Owner.Arity + p.pc.Owner.Free)}
+	if given, proper := term.Slice(more[0]); proper {
+		c.args, c.arity = given, nil
+	}
+	options, _ := term.Slice(optional(more, 1))
+	for _, option := range options {
+		if pair, _ := option.(term.Tuple); len(pair) == 2 && pair[0] == term.Term(term.Atom("error_info")) {
+			c.info = []term.Term{option}
+		}
+	}
+	return c
 }
 
 func (it *interpreter) executeRaise(p *Process, in *ir.Instr) {
@@ -61,7 +76,11 @@ func (it *interpreter) executeRaise(p *Process, in *ir.Instr) {
 		}
 		it.raise(p, class, reason, &culprit{name: in.Owner.MFA(), args: args})
 	default:
-		it.raise(p, class, reason, nil)
+		var more []term.Term
+		for _, arg := range in.Args[2:] {
+			more = append(more, p.operand(arg))
+		}
+		it.raise(p, class, reason, adorned(p, more))
 	}
 }
 
@@ -155,9 +174,9 @@ func (it *interpreter) stacktrace(e *exception) term.Term {
 	if c := e.culprit; c != nil {
 		var location term.Term = term.Nil{}
 		if !c.native && pc != nil {
-			location, pc = locationOf(pc), nil
+			location, pc = locationOf(pc, c.info...), nil
 		}
-		items = append(items, term.Tuple{publicName(c.name.Module), term.Atom(c.name.Name), term.List(c.args...), location})
+		items = append(items, term.Tuple{publicName(c.name.Module), term.Atom(c.name.Name), cmp.Or(c.arity, term.List(c.args...)), location})
 	}
 	if pc != nil {
 		items = append(items, traceItem(pc))
@@ -186,6 +205,7 @@ func traceItem(in *ir.Instr) term.Term {
 	return term.Tuple{publicName(f.Module.Name), term.Atom(f.Name), term.Int(f.Arity + f.Free), locationOf(in)}
 }
 
-func locationOf(in *ir.Instr) term.Term {
-	return term.List(term.Tuple{term.Atom("file"), term.String(in.Pos.File)}, term.Tuple{term.Atom("line"), term.Int(in.Pos.Line)})
+func locationOf(in *ir.Instr, more ...term.Term) term.Term {
+	place := []term.Term{term.Tuple{term.Atom("file"), term.String(in.Pos.File)}, term.Tuple{term.Atom("line"), term.Int(in.Pos.Line)}}
+	return term.List(append(place, more...)...)
 }

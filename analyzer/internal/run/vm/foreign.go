@@ -1,8 +1,6 @@
 package vm
 
 import (
-	"slices"
-
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -47,13 +45,9 @@ func hostFirst(name ir.MFA, code *callee) implementation {
 	}
 }
 
-// computingModules only compute. They have contracts to spare the prover their
-// code, but the machine needs their results.
-var computingModules = []string{"string", "unicode", "calendar", "filename", "binary", "uri_string", "base64", "io_lib"}
-
 // computation returns the code to run in place of the contract c, or nil.
 func (pr *Program) computation(name ir.MFA, c *contract.Contract) *ir.Func {
-	if c.User || !slices.Contains(computingModules, name.Module) {
+	if !c.Computes {
 		return nil
 	}
 	if module := pr.resolver.Module(name.Module); module != nil {
@@ -63,9 +57,6 @@ func (pr *Program) computation(name ir.MFA, c *contract.Contract) *ir.Func {
 	}
 	return nil
 }
-
-// tolerantModules report bad arguments in their results, or not at all.
-var tolerantModules = []string{"logger", "error_logger", "application", "file", "filelib"}
 
 // contracted makes a primitive of a contract. The call goes on if there is
 // reason to think that it returns. Its result is unknown unless the contract
@@ -80,7 +71,7 @@ func contracted(name ir.MFA, c *contract.Contract) primitive {
 	case !c.User && name == ir.MFA{Module: "logger", Name: "allow", Arity: 2}:
 		result = term.False // under the level none
 	}
-	returns := !c.Raises || c.User || name.Arity == 0 && name.Module != "erlang" || slices.Contains(tolerantModules, name.Module)
+	returns := !c.Raises || c.User || name.Arity == 0 && name.Module != "erlang" || c.Tolerant
 	return primitive{run: func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 		if !returns && !m.prints(name, args) {
 			return nil, errUnknown

@@ -49,6 +49,9 @@ func define(module string, kind primitive, rows library) {
 
 // primitive returns the machine's own implementation of a function, if it has one.
 func (pr *Program) primitive(name ir.MFA) (primitive, bool) {
+	if builtin.Lacks(pr.release, name) {
+		return primitive{}, false
+	}
 	if prim, ok := primitives[name]; ok {
 		return prim, true
 	}

@@ -11,6 +11,7 @@ import (
 	"errors"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -67,63 +68,59 @@ type signature struct {
 // native is a function of ets.
 type native func(c *call, args []term.Term) (term.Term, error)
 
-// natives has the functions, each with the first release that has it.
-var natives = map[signature]struct {
-	since int
-	run   native
-}{
-	{"new", 2}:                    {25, create},
-	{"delete", 1}:                 {25, on(writing, drop)},
-	{"rename", 2}:                 {25, on(writing, rename)},
-	{"whereis", 1}:                {25, whereis},
-	{"give_away", 3}:              {25, on(owning, giveAway)},
-	{"setopts", 2}:                {25, on(owning, setOptions)},
-	{"safe_fixtable", 2}:          {25, on(reading, fix)},
-	{"all", 0}:                    {25, all},
-	{"internal_request_all", 0}:   {25, requestAll},
-	{"info", 1}:                   {25, info},
-	{"info", 2}:                   {25, info},
-	{"insert", 2}:                 {25, on(writing, insert)},
-	{"insert_new", 2}:             {25, on(writing, insertNew)},
-	{"lookup", 2}:                 {25, on(reading, lookup)},
-	{"member", 2}:                 {25, on(reading, member)},
-	{"lookup_element", 3}:         {25, on(reading, lookupElement)},
-	{"lookup_element", 4}:         {26, on(reading, lookupElement)},
-	{"delete", 2}:                 {25, on(writing, deleteKey)},
-	{"take", 2}:                   {25, on(writing, take)},
-	{"delete_object", 2}:          {25, on(writing, deleteObject)},
-	{"internal_delete_all", 2}:    {25, on(writing, deleteAll)},
-	{"update_counter", 3}:         {25, on(writing, updateCounter)},
-	{"update_counter", 4}:         {25, on(writing, updateCounter)},
-	{"update_element", 3}:         {25, on(writing, updateElement)},
-	{"update_element", 4}:         {27, on(writing, updateElement)},
-	{"first", 1}:                  {25, on(reading, step{}.run)},
-	{"next", 2}:                   {25, on(reading, step{}.run)},
-	{"last", 1}:                   {25, on(reading, step{backward: true}.run)},
-	{"prev", 2}:                   {25, on(reading, step{backward: true}.run)},
-	{"first_lookup", 1}:           {27, on(reading, step{lookup: true}.run)},
-	{"next_lookup", 2}:            {27, on(reading, step{lookup: true}.run)},
-	{"last_lookup", 1}:            {27, on(reading, step{backward: true, lookup: true}.run)},
-	{"prev_lookup", 2}:            {27, on(reading, step{backward: true, lookup: true}.run)},
-	{"slot", 2}:                   {25, on(reading, slot)},
-	{"match", 1}:                  {25, resume},
-	{"match", 2}:                  {25, on(reading, matching("$$"))},
-	{"match", 3}:                  {25, on(reading, matching("$$"))},
-	{"match_object", 1}:           {25, resume},
-	{"match_object", 2}:           {25, on(reading, matching("$_"))},
-	{"match_object", 3}:           {25, on(reading, matching("$_"))},
-	{"select", 1}:                 {25, resume},
-	{"select", 2}:                 {25, on(reading, selecting(false))},
-	{"select", 3}:                 {25, on(reading, selecting(false))},
-	{"select_reverse", 1}:         {25, resume},
-	{"select_reverse", 2}:         {25, on(reading, selecting(true))},
-	{"select_reverse", 3}:         {25, on(reading, selecting(true))},
-	{"select_count", 2}:           {25, on(reading, selectCount)},
-	{"internal_select_delete", 2}: {25, on(writing, selectDelete)},
-	{"select_replace", 2}:         {25, on(writing, selectReplace)},
-	{"match_spec_compile", 1}:     {25, compileSpec},
-	{"is_compiled_ms", 1}:         {25, isCompiled},
-	{"match_spec_run_r", 3}:       {25, runSpec},
+var natives = map[signature]native{
+	{"new", 2}:                    create,
+	{"delete", 1}:                 on(writing, drop),
+	{"rename", 2}:                 on(writing, rename),
+	{"whereis", 1}:                whereis,
+	{"give_away", 3}:              on(owning, giveAway),
+	{"setopts", 2}:                on(owning, setOptions),
+	{"safe_fixtable", 2}:          on(reading, fix),
+	{"all", 0}:                    all,
+	{"internal_request_all", 0}:   requestAll,
+	{"info", 1}:                   info,
+	{"info", 2}:                   info,
+	{"insert", 2}:                 on(writing, insert),
+	{"insert_new", 2}:             on(writing, insertNew),
+	{"lookup", 2}:                 on(reading, lookup),
+	{"member", 2}:                 on(reading, member),
+	{"lookup_element", 3}:         on(reading, lookupElement),
+	{"lookup_element", 4}:         on(reading, lookupElement),
+	{"delete", 2}:                 on(writing, deleteKey),
+	{"take", 2}:                   on(writing, take),
+	{"delete_object", 2}:          on(writing, deleteObject),
+	{"internal_delete_all", 2}:    on(writing, deleteAll),
+	{"update_counter", 3}:         on(writing, updateCounter),
+	{"update_counter", 4}:         on(writing, updateCounter),
+	{"update_element", 3}:         on(writing, updateElement),
+	{"update_element", 4}:         on(writing, updateElement),
+	{"first", 1}:                  on(reading, step{}.run),
+	{"next", 2}:                   on(reading, step{}.run),
+	{"last", 1}:                   on(reading, step{backward: true}.run),
+	{"prev", 2}:                   on(reading, step{backward: true}.run),
+	{"first_lookup", 1}:           on(reading, step{lookup: true}.run),
+	{"next_lookup", 2}:            on(reading, step{lookup: true}.run),
+	{"last_lookup", 1}:            on(reading, step{backward: true, lookup: true}.run),
+	{"prev_lookup", 2}:            on(reading, step{backward: true, lookup: true}.run),
+	{"slot", 2}:                   on(reading, slot),
+	{"match", 1}:                  resume,
+	{"match", 2}:                  on(reading, matching("$$")),
+	{"match", 3}:                  on(reading, matching("$$")),
+	{"match_object", 1}:           resume,
+	{"match_object", 2}:           on(reading, matching("$_")),
+	{"match_object", 3}:           on(reading, matching("$_")),
+	{"select", 1}:                 resume,
+	{"select", 2}:                 on(reading, selecting(false)),
+	{"select", 3}:                 on(reading, selecting(false)),
+	{"select_reverse", 1}:         resume,
+	{"select_reverse", 2}:         on(reading, selecting(true)),
+	{"select_reverse", 3}:         on(reading, selecting(true)),
+	{"select_count", 2}:           on(reading, selectCount),
+	{"internal_select_delete", 2}: on(writing, selectDelete),
+	{"select_replace", 2}:         on(writing, selectReplace),
+	{"match_spec_compile", 1}:     compileSpec,
+	{"is_compiled_ms", 1}:         isCompiled,
+	{"match_spec_run_r", 3}:       runSpec,
 }
 
 // Has reports whether [Call] runs ets:name/arity. Besides the functions without
@@ -143,7 +140,7 @@ func Call(db DB, c Caller, name string, args []term.Term) (Outcome, error) {
 	if !ok {
 		return Outcome{DB: db}, builtin.ErrUnsupported
 	}
-	if c.Release < f.since {
+	if builtin.Lacks(c.Release, ir.MFA{Module: "ets", Name: name, Arity: len(args)}) {
 		return Outcome{DB: db}, errUndef
 	}
 	for _, arg := range args {
@@ -152,7 +149,7 @@ func Call(db DB, c Caller, name string, args []term.Term) (Outcome, error) {
 		}
 	}
 	k := call{c, Outcome{DB: db, Accesses: make([]Access, 0, 2)}}
-	value, err := f.run(&k, args)
+	value, err := f(&k, args)
 	if err != nil {
 		return Outcome{DB: db, Accesses: k.Accesses, Inexact: k.Inexact}, err
 	}

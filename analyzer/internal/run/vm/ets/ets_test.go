@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/erltest"
 	"rebar3_soter/term"
 )
@@ -110,8 +111,12 @@ func TestGeneratedCallsAgreeWithTheVM(t *testing.T) {
 			}
 		}
 	}
-	for s, f := range natives {
-		if slices.Contains(calledNames, s.name) && f.since <= int(release.(term.Int)) && exact[s.name] < 10 {
+	for s := range natives {
+		name := ir.MFA{Module: "ets", Name: s.name, Arity: s.arity}
+		if builtin.Describe(name) == nil {
+			t.Errorf("%s has no row", name)
+		}
+		if slices.Contains(calledNames, s.name) && !builtin.Lacks(int(release.(term.Int)), name) && exact[s.name] < 10 {
 			t.Errorf("%s succeeded exactly only %d times", s.name, exact[s.name])
 		}
 	}
