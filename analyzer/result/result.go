@@ -44,6 +44,8 @@ type Phases struct {
 	Reduce float64 `json:"reduce"`
 	Solve  float64 `json:"solve"`
 	Search float64 `json:"search"`
+	// FirstTier is also counted in Load and Flow.
+	FirstTier float64 `json:"first_tier"`
 }
 
 // Error is a fault in the user's input.

@@ -59,7 +59,8 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 func (s *session) runFirstTier(ctx context.Context) bool {
 	began := time.Now()
 	summary, err := effects.Analyse(ctx, s.Program, s.Entry)
-	s.report.Phases.Flow += time.Since(began).Seconds()
+	s.report.Phases.FirstTier = time.Since(began).Seconds()
+	s.report.Phases.Flow += s.report.Phases.FirstTier
 	if err != nil {
 		s.Round("the first tier: " + limitText(err))
 		return false

@@ -92,11 +92,33 @@ func judge(check string, before, after []result.Result) result.Verdict {
 }
 
 func printFaults(faults []fault) {
-	fmt.Println("\n| Project | Check | Seeded in | Verdict |\n| --- | --- | --- | --- |")
-	counts := map[result.Verdict]int{}
+	printHead("Project", "Check", "Seeded in", "Verdict")
+	var names []string
 	for _, f := range faults {
 		fmt.Printf("| %s | %s | %s | %s |\n", f.project, f.check, f.where, f.verdict)
-		counts[f.verdict]++
+		names = append(names, f.project)
 	}
-	fmt.Printf("\nOf %d seeded faults, %d are found and %d are proved absent.\n", len(faults), counts[result.Violated], counts[result.Proved])
+	printHead("Project", "Removed clauses found", "Cycles found", "All found", "Proved absent")
+	for _, name := range slices.Compact(names) {
+		printFound(name, faults, func(f fault) bool { return f.project == name })
+	}
+	printFound("Of the first six", faults, func(f fault) bool { return slices.Contains(firstSix, f.project) })
+	printFound("All", faults, func(fault) bool { return true })
+}
+
+func printFound(name string, faults []fault, counts func(fault) bool) {
+	seeded, found, proved := map[string]int{}, map[string]int{}, 0
+	for _, f := range faults {
+		if !counts(f) {
+			continue
+		}
+		switch seeded[f.check]++; f.verdict {
+		case result.Violated:
+			found[f.check]++
+		case result.Proved:
+			proved++
+		}
+	}
+	fmt.Printf("| %s | %d of %d | %d of %d | %s | %d |\n", name, found["unhandled"], seeded["unhandled"], found["deadlock"], seeded["deadlock"],
+		share(found["unhandled"]+found["deadlock"], seeded["unhandled"]+seeded["deadlock"]), proved)
 }
