@@ -10,8 +10,18 @@ import (
 // OrderIsOpen reports whether the order of a and b may rest on the order of two
 // pids, references, ports or funs, which Erlang does not fix.
 func OrderIsOpen(a, b term.Term) bool {
-	open, _ := firstDifference(a, b)
-	return open
+	x, y := firstDifference(a, b)
+	_, isOpaque := x.(term.Opaque)
+	return x != nil && x.Type() == y.Type() && (isOpaque || x.Type() == term.TypeMap && HoldsOpaque(x) && HoldsOpaque(y))
+}
+
+// FirstOpaqueDifference returns the parts that decide the order of a and b, if they are pids, references, ports or funs.
+func FirstOpaqueDifference(a, b term.Term) (x, y term.Term) {
+	x, y = firstDifference(a, b)
+	if _, isOpaque := x.(term.Opaque); !isOpaque {
+		return nil, nil
+	}
+	return x, y
 }
 
 func orderOfArguments(_ int, args []term.Term) string {
@@ -21,8 +31,8 @@ func orderOfArguments(_ int, args []term.Term) string {
 	return ""
 }
 
-// firstDifference reports whether a and b differ, and if so whether they first do in opaque terms.
-func firstDifference(a, b term.Term) (opaque, differ bool) {
+// firstDifference returns the first parts in which a and b differ, or nil. It does not look into maps.
+func firstDifference(a, b term.Term) (inA, inB term.Term) {
 	for {
 		x, okA := a.(*term.Cons)
 		y, okB := b.(*term.Cons)
@@ -30,26 +40,25 @@ func firstDifference(a, b term.Term) (opaque, differ bool) {
 			break
 		}
 		if x == y {
-			return false, false
+			return nil, nil
 		}
-		if opaque, differ = firstDifference(x.Head, y.Head); differ {
-			return opaque, true
+		if inA, inB = firstDifference(x.Head, y.Head); inA != nil {
+			return inA, inB
 		}
 		a, b = x.Tail, y.Tail
 	}
 	if x, ok := a.(term.Tuple); ok {
 		if y, ok := b.(term.Tuple); ok && len(x) == len(y) {
-			for i := 0; i < len(x) && !differ; i++ {
-				opaque, differ = firstDifference(x[i], y[i])
+			for i := 0; i < len(x) && inA == nil; i++ {
+				inA, inB = firstDifference(x[i], y[i])
 			}
-			return opaque, differ
+			return inA, inB
 		}
 	}
 	if term.Compare(a, b) == 0 {
-		return false, false
+		return nil, nil
 	}
-	_, isOpaque := a.(term.Opaque)
-	return a.Type() == b.Type() && (isOpaque || a.Type() == term.TypeMap && HoldsOpaque(a) && HoldsOpaque(b)), true
+	return a, b
 }
 
 // HoldsOpaque reports whether some part of t is a pid, reference, port or fun.

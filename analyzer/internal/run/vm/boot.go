@@ -30,7 +30,7 @@ const (
 func (m *Machine) boot() {
 	observer, steps := m.Observer, m.Steps
 	m.Observer, m.booting = nil, true
-	m.Resume(&State{names: noEntries, storeState: storeState{persistent: noEntries, stored: noEntries}, gapState: gapState{madeUp: noEntries}})
+	m.Resume(&State{names: noEntries, storeState: storeState{persistent: noEntries, stored: noEntries}, gapState: gapState{madeUp: noEntries, decided: noEntries}})
 	if m.prog.real() {
 		m.runBoot()
 	}

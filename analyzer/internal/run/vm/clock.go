@@ -1,11 +1,9 @@
 package vm
 
 import (
-	"slices"
 	"time"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -106,60 +104,6 @@ func placeholders(t term.Term) term.Term {
 		parts[i] = placeholders(part)
 	}
 	return parts
-}
-
-// onIntegers gives the result of a function of erlang with anInteger among its
-// arguments. That may be any, so arithmetic gives another, and a comparison goes both ways.
-func (m *Machine) onIntegers(p *Process, name ir.MFA, args []term.Term) (result term.Term, handled bool) {
-	isInteger := func(t term.Term) bool { return t == term.Term(anInteger) || Known(t) && t.Type() == term.TypeInt }
-	integers := !slices.ContainsFunc(args, func(t term.Term) bool { return !isInteger(t) })
-	switch name.Name {
-	case "+", "-":
-		// A far deadline must be seen to be out of range.
-		return anInteger, integers && !slices.ContainsFunc(args, func(t term.Term) bool {
-			n, small := t.(term.Int)
-			return Known(t) && (!small || n > maxDelay || n < -maxDelay)
-		})
-	case "*", "abs", "min", "max", "band", "bor", "bxor", "bnot":
-		return anInteger, integers
-	case "phash2":
-		return anInteger, len(args) == 1
-	case "convert_time_unit":
-		_, fromErr := unitOf(args[1:2])
-		_, toErr := unitOf(args[2:])
-		return anInteger, fromErr == nil && toErr == nil
-	case "bsl", "bsr":
-		n, small := args[1].(term.Int)
-		return anInteger, small && n >= 0 && n <= 64
-	case "div", "rem":
-		n, _ := args[1].(term.Int)
-		return anInteger, n != 0
-	case "<", ">", "=<", ">=", "=:=", "=/=", "==", "/=":
-		if integers && p.code != nil && p.pid.n < len(m.procs) && m.procs[p.pid.n] == p {
-			_, _ = p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, speculative: true})
-			return nil, true
-		}
-		other := args[0]
-		if other == term.Term(anInteger) {
-			other = args[1]
-		}
-		if !Known(other) || other.Type() <= term.TypeFloat {
-			return nil, false
-		}
-	default:
-		if !ir.IsTest(name.FuncName()) {
-			return nil, false
-		}
-	}
-	// The answer is the same for all integers.
-	sample := slices.Clone(args)
-	for i, arg := range sample {
-		if arg == term.Term(anInteger) {
-			sample[i] = term.Int(0)
-		}
-	}
-	value, err := builtin.Lookup(name)(sample)
-	return value, err == nil
 }
 
 var timeUnits = map[term.Atom]time.Duration{

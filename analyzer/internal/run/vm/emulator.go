@@ -57,7 +57,7 @@ func putNewPersistent(m *Machine, p *Process, args []term.Term) (term.Term, erro
 }
 
 func persistentInfo(m *Machine, _ *Process, _ []term.Term) (term.Term, error) {
-	const what, bytesEach = "the persistent terms of the node", 100
+	const what, bytesEach = unknown("the persistent terms of the node"), 100
 	return term.NewMap(
 		term.Pair{Key: term.Atom("count"), Value: m.vague(what, term.Int(m.stores.persistent.Len()))},
 		term.Pair{Key: term.Atom("memory"), Value: m.vague(what, term.Int(bytesEach*m.stores.persistent.Len()))}), nil
@@ -143,7 +143,7 @@ func wordsOf(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	if isImmediate(args[0]) {
 		return term.Int(0), nil
 	}
-	return m.vague("the size of a term in memory", term.Int(m.survey(args[0]).parts)), nil
+	return m.vague(unknown("the size of a term in memory"), term.Int(m.survey(args[0]).parts)), nil
 }
 
 func sameInMemory(m *Machine, p *Process, args []term.Term) (term.Term, error) {

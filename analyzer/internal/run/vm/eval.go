@@ -196,8 +196,8 @@ func (it *interpreter) updateMap(args []term.Term, exact []bool) (term.Term, err
 func (it *interpreter) buildBits(p *Process, segments []ir.Segment) (term.Term, error) {
 	value, err := builtin.Build(segments, func(o ir.Operand) term.Term {
 		t := p.operand(o)
-		if u, is := t.(unknown); is {
-			panic(u)
+		if !Known(t) {
+			it.demand(t)
 		}
 		return t
 	})

@@ -24,7 +24,10 @@ type gapState struct {
 	// absent lists the names of a fresh node that the boot cannot provide.
 	absent []term.Term
 	// madeUp has a key for each unspecified input, and for each part of one.
-	madeUp     *term.Map
+	madeUp *term.Map
+	// decided holds the choices that a symbolic run must keep to: the value of a placeholder
+	// by its id, and a key {A, B} for two hashes of pids or references in their order.
+	decided    *term.Map
 	speculated bool // some branch was taken on a placeholder
 	// incomplete says that a process was stopped, or one of the outside world was asked.
 	incomplete bool
@@ -154,6 +157,19 @@ func (g *gaps) halt(p *Process) {
 	if g.incomplete, g.atomic = true, false; p.status < exiting {
 		p.status = stopped
 	}
+}
+
+// oneOf has p choose the result of its call among options, of which some may not be real,
+// unless p cannot pause here. decisions, if given, has for each what the run must then keep to.
+func (g *gaps) oneOf(p *Process, options []term.Term, decisions []term.Pair) (none term.Term, asked bool) {
+	if g.roster.procs[p.pid.n] != p {
+		panic(unknown("a guard with an open outcome")) // so the message is wanted, and the process itself chooses
+	}
+	if p.code == nil || g.booting || g.atomic || p.status != running {
+		return nil, false
+	}
+	_, _ = p.ask(&Domain{Sort: Durations, Options: options, speculative: true, decisions: decisions})
+	return nil, true
 }
 
 // guessOrder is guess for an order that Erlang leaves open.

@@ -103,6 +103,8 @@ func (h *hasher) atomic(t term.Term) {
 	case *Closure:
 		h.add(x.code.id)
 		h.terms(x.captured)
+	case someInteger:
+		h.add(hashing.Mix(hashing.Mix(22+uint64(x.series), x.id), hashing.Mix(uint64(x.low), uint64(x.high))))
 	case unknown:
 		h.add(hashing.Mix(19, hashString(string(x))))
 	case term.Opaque:
@@ -173,6 +175,9 @@ func (h *hasher) control(p *Process) {
 	case choosing:
 		h.add(hashing.Mix(uint64(p.domain.Sort), uint64(p.domain.Limit)))
 		h.terms(p.domain.Options)
+		for _, d := range p.domain.decisions {
+			h.term(d.Key)
+		}
 		h.number(p.inputs)
 	case leaving, ending, exiting:
 		h.terms([]term.Term{p.outcome.class, p.outcome.value})
@@ -266,6 +271,7 @@ func (m *Machine) Digest() (d Digest, ok bool) {
 	var h hasher
 	h.add(hashing.Mix(hashing.Mix(m.stores.tables.Hash(), m.stores.arrays.Hash()), m.stores.persistentHash))
 	h.term(m.madeUp)
+	h.term(m.decided)
 	h.flag(m.deaths.crashed)
 	h.flag(m.speculated)
 	h.flag(m.incomplete)

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"math/big"
 	"slices"
 	"time"
 
@@ -34,6 +35,7 @@ type Domain struct {
 	unspecified bool
 	// speculative marks the outcome of a test of a placeholder.
 	speculative bool
+	decisions   []term.Pair // see [gaps.oneOf]
 	// timeout marks the question whether a placeholder is a valid time-out.
 	timeout bool
 	// clock, if set, gives the result from the clock, once that has moved on.
@@ -102,7 +104,9 @@ func (it *interpreter) takeInput(p *Process, in Choice) {
 			return true
 		})
 	}
-	it.gaps.speculated = it.gaps.speculated || d.speculative
+	if it.gaps.speculated = it.gaps.speculated || d.speculative; d.decisions != nil {
+		it.gaps.decided = it.gaps.decided.Put(d.decisions[in.Index].Key, d.decisions[in.Index].Value)
+	}
 	it.journal.record(p, Event{Kind: Input, Value: value, Domain: d})
 	if d.timeout {
 		if p.armed = in.Index == 0; !p.armed {
@@ -170,7 +174,7 @@ func unlessSeeded(domain func(args []term.Term) *Domain) implementation {
 		if _, seeded := p.dictionary.Get(term.Atom("rand_seed")); !seeded {
 			if d := domain(args); d != nil && d.Limit > manyFaces {
 				p.refs++
-				return m.vague(anInteger, 1+term.Int(hashing.Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
+				return m.vague(between(big.NewInt(1), big.NewInt(int64(d.Limit))), 1+term.Int(hashing.Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
 			} else if d != nil {
 				return p.ask(d)
 			}

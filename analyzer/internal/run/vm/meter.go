@@ -19,6 +19,8 @@ func (c census) huge() bool { return c.parts > builtin.MaxSize }
 func (c *census) visit(part term.Term) bool {
 	c.parts++
 	switch x := part.(type) {
+	case someInteger:
+		c.unknown = aChosenInteger
 	case unknown:
 		c.unknown = x
 	case term.Bits, term.Big:
@@ -104,7 +106,7 @@ func (mt *meter) fits(d builtin.Directive, value term.Term) bool {
 	case 'p', 'w':
 		return true
 	case 'b', 'B':
-		return value == term.Term(anInteger) || value.Type() == term.TypeInt
+		return isSomeInteger(value) || value.Type() == term.TypeInt
 	case 's':
 		if atom, isAtom := value.(term.Atom); isAtom {
 			value = term.String(string(atom))

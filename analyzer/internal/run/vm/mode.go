@@ -34,7 +34,7 @@ func (md *mode) readingTime() time.Duration {
 
 // vague returns a placeholder if the machine is symbolic, and else value, which
 // is one that the VM may give.
-func (md *mode) vague(placeholder unknown, value term.Term) term.Term {
+func (md *mode) vague(placeholder, value term.Term) term.Term {
 	if md.config.Symbolic {
 		return placeholder
 	}

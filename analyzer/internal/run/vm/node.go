@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
 
@@ -48,16 +49,21 @@ func nodes(_ *Machine, _ *Process, args []term.Term) (term.Term, error) {
 	return found, nil
 }
 
-func uniqueInteger(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+func uniqueInteger(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	options, err := m.elements(optional(args, 0))
 	if err != nil || slices.ContainsFunc(options, func(o term.Term) bool { return !is(o, "positive") && !is(o, "monotonic") }) {
 		return nil, builtin.ErrBadarg
 	}
 	m.refs++
-	if slices.Contains(options, term.Term(term.Atom("positive"))) {
-		return m.vague(anInteger, term.Int(m.refs)), nil
+	p.refs++
+	value, some := term.Int(m.refs-1<<59), anInteger.(someInteger)
+	if some.id, some.series = hashing.Mix(p.pid.id, uint64(p.refs)), 1; slices.Contains(options, term.Term(term.Atom("positive"))) {
+		value, some.low, some.series = term.Int(m.refs), 1, 2
 	}
-	return m.vague(anInteger, term.Int(m.refs-1<<59)), nil
+	if slices.Contains(options, term.Term(term.Atom("monotonic"))) {
+		some.series += 2
+	}
+	return m.vague(some, value), nil
 }
 
 // withoutPriority lets OTP's global monitor a process in the plain way. It takes its

@@ -16,7 +16,7 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 	}
 	host := onTheHost(name)
 	return primitive{run: func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		if m.config.Symbolic && name.Module == "erlang" && slices.Contains(args, term.Term(anInteger)) {
+		if m.config.Symbolic && name.Module == "erlang" && slices.ContainsFunc(args, isSomeInteger) {
 			if value, handled := m.onIntegers(p, name, args); handled {
 				return value, nil
 			}
@@ -30,18 +30,12 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 			m.demand(term.Tuple(args))
 			return host(m, p, args)
 		case err == nil && (m.config.Symbolic || m.config.Orders):
-			if what := row.Open(args); what != "" && isHash(name) && m.config.Symbolic {
-				return anInteger, nil
-			} else if what != "" {
-				m.guessOrder(p, what)
+			if what := row.Open(args); what != "" {
+				return m.reorder(p, name, what, args, value), nil
 			}
 		}
 		return value, err
 	}}, true
-}
-
-func isHash(name ir.MFA) bool {
-	return name.Module == "erlang" && (name.Name == "phash" || name.Name == "phash2")
 }
 
 // hasSignedZero reports whether f does more with a literal -0.0 than compare with

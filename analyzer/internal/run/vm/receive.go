@@ -19,10 +19,11 @@ func (it *interpreter) selectNext(p *Process, in *ir.Instr) {
 		return
 	}
 	limit := p.operand(in.Args[0])
-	if limit == term.Term(anInteger) {
-		if limit = term.Int(0); it.virtual() || it.config.IgnoreFrom > 0 {
+	if some, is := limit.(someInteger); is {
+		switch limit = term.Int(max(0, min(some.low, math.MaxUint32))); {
+		case it.virtual() || it.ignores(some.high) != it.ignores(some.low) || it.config.IgnoreFrom > 0 && !some.within(0, math.MaxUint32):
 			it.gaps.guess(p, "a time-out that is computed from the clock")
-		} else if !p.armed {
+		case !p.armed && !some.within(0, math.MaxUint32):
 			_, _ = p.ask(&Domain{Sort: Durations, Options: []term.Term{term.True, term.False}, speculative: true, timeout: true})
 			return
 		}

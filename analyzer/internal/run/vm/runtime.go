@@ -20,6 +20,10 @@ func init() {
 		{"guess", 1, noteGuess},
 		{"set_sure", 1, setSure},
 		{"vague", 2, vagueValue},
+		{"between", 3, someBetween},
+		{"is_known", 1, func(m *Machine, _ *Process, args []term.Term) (term.Term, error) {
+			return term.Bool(m.survey(args[0]).unknown == ""), nil
+		}},
 		{"stop", 1, stopAt},
 		{"release", 0, func(m *Machine, _ *Process, _ []term.Term) (term.Term, error) { return term.Int(m.prog.release), nil }},
 		{"seconds", 0, seconds},

@@ -76,8 +76,10 @@ func (st *stores) caller(p *Process) ets.Caller {
 	return c
 }
 
+// onTables makes a function of ets. Any arguments beyond its own are the earlier looks of a traversal.
 func onTables(name ir.MFA) implementation {
-	return func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
+	return func(m *Machine, p *Process, all []term.Term) (term.Term, error) {
+		args := all[:name.Arity]
 		if len(args) > 0 {
 			if err := m.needTable(args[0]); err != nil {
 				return nil, err
@@ -91,10 +93,13 @@ func onTables(name ir.MFA) implementation {
 		if m.Steps += 8 + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.stores.tables.Hash() {
 			m.stores.noteStored(term.Tuple(args[1:]))
 		}
-		if m.stores.tables = out.DB; out.Inexact {
+		if m.stores.tables = out.DB; out.Inexact || out.Listing == nil && len(all) > len(args) {
 			m.guessOrder(p, "the result of "+name.String())
 		}
 		m.post.transfer(p, out.Messages)
+		if out.Listing != nil && (m.config.Symbolic || m.config.Orders) {
+			return m.traverse(p, m.remote(name), args, out.Listing, all[len(args):]), nil
+		}
 		return out.Value, nil
 	}
 }

@@ -58,7 +58,10 @@ func (tm *timers) delayOf(p *Process, when, options term.Term) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if when == term.Term(anInteger) {
+	if some, is := when.(someInteger); is {
+		if !absolute && !tm.virtual() && some.within(0, maxDelay) && tm.ignores(some.low) == tm.ignores(some.high) {
+			return some.low, nil
+		}
 		// Taking a timer to expire only adds runs. The time might be out of range, unless
 		// it is the monotonic clock's plus a little, as it is in module timer.
 		if !absolute || p.pc.Owner.Module.Name != "timer" {
@@ -120,7 +123,7 @@ func (tm *timers) timeLeft(p *Process, t term.Term) (term.Term, error) {
 		return term.False, nil
 	}
 	left := term.Int(max(0, ref.timer.deadline-tm.clock.now) / int64(time.Millisecond))
-	return tm.vague(anInteger, left), nil
+	return tm.vague(someInteger{high: unbounded}, left), nil
 }
 
 func readTimer(m *Machine, p *Process, args []term.Term) (term.Term, error) {

@@ -142,32 +142,35 @@ func (c *Closure) String() string {
 type unknown string
 
 const (
-	// anInteger is an integer that the VM chooses. See [Machine.onIntegers].
-	anInteger   unknown = "a reading of the clock, a unique integer or the hash of a pid"
-	aStacktrace unknown = "a stack trace"
-	tooLarge    unknown = "a term that is too large"
+	aChosenInteger unknown = "a reading of the clock, a unique integer or the hash of a pid"
+	aStacktrace    unknown = "a stack trace"
+	tooLarge       unknown = "a term that is too large"
 )
 
 func (u unknown) Type() term.Type     { panic(u) }
 func (u unknown) Order(term.Term) int { panic(u) }
 func (unknown) String() string        { return "_" }
 
-func isUnknown(t term.Term) bool {
-	_, is := t.(unknown)
-	return is
-}
-
 // Known reports whether t itself is a value that the machine knows. Its parts may
 // still be unknown. The Type method of an unknown value panics.
-func Known(t term.Term) bool { return !isUnknown(t) }
+func Known(t term.Term) bool {
+	switch t.(type) {
+	case unknown, someInteger:
+		return false
+	}
+	return true
+}
 
 // as is a type assertion that does not pass over an unknown value.
 func as[T term.Term](t term.Term) (T, bool) {
 	x, ok := t.(T)
 	if !ok {
-		if u, is := t.(unknown); is {
-			if _, number := any(x).(term.Int); number || u != anInteger {
-				panic(u)
+		switch u := t.(type) {
+		case unknown:
+			panic(u)
+		case someInteger:
+			if _, number := any(x).(term.Int); number {
+				panic(aChosenInteger)
 			}
 		}
 	}

@@ -11,7 +11,8 @@
 -export([boot/1, guess/2, surely/1, atomically/1]).
 %% Primitives of the machine.
 -export([report/1, pause/0]).
--export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, stop/1, release/0, seconds/0, is_platform/1, exports/1,
+-export([ask/1, original/3, booted/1, need/1, guess/1, vague/2, between/3, is_known/1,
+         stop/1, release/0, seconds/0, is_platform/1, exports/1,
          is_booted/1, initial_call/1, led_by/1, set_sure/1, formats/2, begin_atomic/0, end_atomic/0, load/2, store/2]).
 
 %% @doc Starts the processes and tables of a fresh node that have the given names,
@@ -67,6 +68,14 @@ guess(_What) -> erlang:nif_error(primitive).
 %% placeholder, which spoils the proof only if the program looks into it.
 -spec vague(string(), Value) -> Value.
 vague(_What, _Value) -> erlang:nif_error(primitive).
+
+%% @doc Like vague/2, for an integer in a range. Arithmetic and comparisons take its placeholder.
+-spec between(integer(), integer(), integer()) -> integer().
+between(_Low, _High, _Value) -> erlang:nif_error(primitive).
+
+%% @doc Whether the term has no placeholder.
+-spec is_known(term()) -> boolean().
+is_known(_Term) -> erlang:nif_error(primitive).
 
 %% @doc Stops the process at something that the machine cannot do.
 -spec stop(string()) -> no_return().

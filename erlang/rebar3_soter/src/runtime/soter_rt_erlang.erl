@@ -54,6 +54,7 @@ system_info(otp_release) -> integer_to_list(soter_rt:release());
 system_info(machine) -> "BEAM";
 system_info(Key) when Key =:= smp_support; Key =:= threads -> true;
 system_info(creation) -> 0;
+system_info(scheduler_id) -> soter_rt:between(1, 1024, 1);
 system_info(os_type) -> {unix, soter_rt:vague("the kind of Unix", linux)};
 system_info(Key) when Key =:= dist_ctrl; Key =:= multi_scheduling_blockers -> [];
 system_info(dist) -> soter_rt:vague("erlang:system_info(dist)", <<>>);
@@ -71,7 +72,7 @@ of_this_machine(What, unknown) -> soter_rt:stop(What).
 -spec fact(atom()) -> {setting | measurement, term()} | unknown.
 fact(Key) ->
     Erts = integer_to_list(soter_rt:release() - 12) ++ ".0",
-    Settings = #{schedulers => 2, schedulers_online => 2, scheduler_id => 1, dirty_cpu_schedulers => 2,
+    Settings = #{schedulers => 2, schedulers_online => 2, dirty_cpu_schedulers => 2,
                  dirty_cpu_schedulers_online => 2, dirty_io_schedulers => 10, logical_processors => 2,
                  logical_processors_online => 2, logical_processors_available => 2, thread_pool_size => 1,
                  wordsize => 8, endian => little, os_version => {6, 1, 0}, version => Erts,

@@ -52,6 +52,22 @@ type Outcome struct {
 	Messages []Message
 	// Inexact says that the VM may also do otherwise, as in the order of a hash table.
 	Inexact bool
+	// Listing, if set, is Value by its rows. It says how else that may come out, and Inexact does not.
+	Listing *Listing
+}
+
+// A Listing is the result of a match specification on a whole table.
+type Listing struct {
+	Rows []Row
+	// Unordered says that the rows may come in any order, and Overtakable that
+	// others may write to the table between the reading of two.
+	Unordered, Overtakable bool
+}
+
+// A Row holds the results for the objects of one key.
+type Row struct {
+	Key     term.Term
+	Results []term.Term
 }
 
 // call is one call in progress.

@@ -31,11 +31,11 @@ func script(seed, release int) (steps []prediction) {
 		before := *w
 		a := g.action()
 		answer, out := w.do(a)
-		if answer == nil || out.Inexact && slices.ContainsFunc(out.Accesses, func(a Access) bool { return a.Write }) {
+		if answer == nil || out.isOpen() && slices.ContainsFunc(out.Accesses, func(a Access) bool { return a.Write }) {
 			*w = before
 			continue
 		}
-		if out.Inexact {
+		if out.isOpen() {
 			w.more = nil
 		}
 		mail := make([]term.Term, 3)
@@ -48,7 +48,7 @@ func script(seed, release int) (steps []prediction) {
 			}
 			mail[i] = term.List(messages...)
 		}
-		steps = append(steps, prediction{a, answer, term.List(mail...), out.Inexact})
+		steps = append(steps, prediction{a, answer, term.List(mail...), out.isOpen()})
 	}
 	return steps
 }
@@ -168,7 +168,7 @@ func TestCallsWithoutAConflictCommute(t *testing.T) {
 		w.refs += 1000 * a.who
 		answer, out := w.do(a)
 		w.refs, w.dead, w.more = refs, dead, more
-		return w, fmt.Sprint(term.Format(term.List(answerOrNil(answer))), out.Messages, out.Inexact), out.Accesses
+		return w, fmt.Sprint(term.Format(term.List(answerOrNil(answer))), out.Messages, out.isOpen()), out.Accesses
 	}
 	writers := 0
 	for seed := range *scripts / 3 {
@@ -268,8 +268,8 @@ func TestATraversalThatAWriterCanOvertakeIsInexact(t *testing.T) {
 		w := &world{release: builtin.NewestRelease}
 		w.do(action{1, "new", tuple{atom("t"), c.options}})
 		for _, a := range []action{{1, "match", tuple{ref(1), atom("_")}}, {1, "first", tuple{ref(1)}}} {
-			if _, out := w.do(a); out.Inexact != c.inexact {
-				t.Errorf("%s with %s: inexact is %v", a.name, term.Format(c.options), out.Inexact)
+			if _, out := w.do(a); out.isOpen() != c.inexact {
+				t.Errorf("%s with %s: inexact is %v", a.name, term.Format(c.options), out.isOpen())
 			}
 		}
 	}
@@ -306,3 +306,5 @@ func BenchmarkCalls(b *testing.B) {
 		}
 	}
 }
+
+func (o Outcome) isOpen() bool { return o.Inexact || o.Listing != nil }

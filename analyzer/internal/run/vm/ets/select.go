@@ -15,6 +15,8 @@ type query struct {
 	backward bool
 	after    term.Term // the last key of the previous chunk, or nil
 	limit    int       // the size of a chunk, or 0
+	// listing, if set, is told in place of the call how the result may vary.
+	listing *Listing
 }
 
 // hit is an object that a specification accepts.
@@ -48,11 +50,11 @@ func (c *call) candidates(q *query, patterns []term.Term) iter.Seq2[term.Term, r
 				narrowed.rows = narrowed.rows.Put(t.key(r.objects[0]), r, t.order())
 			}
 		}
-		c.Inexact = c.Inexact || len(patterns) > 1 && c.mayBeOvertaken(t)
+		c.noteTraversal(q, len(patterns) > 1)
 		t, rows = &narrowed, narrowed.rows
 	} else {
 		c.access(t.object, 0, false)
-		c.Inexact = c.Inexact || c.mayBeOvertaken(t)
+		c.noteTraversal(q, true)
 		if t.ordered() {
 			low, high = t.span(patterns)
 		}
@@ -62,6 +64,14 @@ func (c *call) candidates(q *query, patterns []term.Term) iter.Seq2[term.Term, r
 		low, high = max(low, from), min(high, to)
 	}
 	return rows.Range(low, high, q.backward)
+}
+
+func (c *call) noteTraversal(q *query, manyRows bool) {
+	if overtakable := manyRows && c.mayBeOvertaken(q.table); q.listing != nil {
+		q.listing.Overtakable = overtakable
+	} else if overtakable {
+		c.Inexact = true
+	}
 }
 
 // mayBeOvertaken reports whether another process can write to t in the middle of
@@ -109,9 +119,9 @@ func (c *call) hits(q *query) ([]hit, error) {
 	return hits, e.err
 }
 
-// results returns the results of hits, and notes if the VM may order them otherwise.
-func (c *call) results(t *table, hits []hit) []term.Term {
-	results := make([]term.Term, len(hits))
+// results returns the results of hits, and whether the VM may order them otherwise.
+func (t *table) results(hits []hit) (results []term.Term, unordered bool) {
+	results = make([]term.Term, len(hits))
 	open, alike := false, true
 	for i, h := range hits {
 		results[i] = h.result
@@ -123,8 +133,7 @@ func (c *call) results(t *table, hits []hit) []term.Term {
 	for i := 1; open && alike && i < len(results); i++ {
 		alike = plain(results[i]) && plain(results[0]) && term.Equal(results[0], results[i])
 	}
-	c.Inexact = c.Inexact || open && !alike
-	return results
+	return results, open && !alike
 }
 
 // plain reports whether t can be compared without looking at a value that may not be known.
@@ -152,9 +161,28 @@ func selecting(backward bool) operation {
 			}
 			return c.chunk(q, args[0], nil)
 		}
-		hits, err := c.hits(q)
-		return term.List(c.results(t, hits)...), err
+		return c.selectAll(q)
 	}
+}
+
+// selectAll returns all the results of q.
+func (c *call) selectAll(q *query) (term.Term, error) {
+	var l Listing
+	t := q.table
+	q.listing = &l
+	hits, err := c.hits(q)
+	results, unordered := t.results(hits)
+	if l.Unordered = unordered; unordered || l.Overtakable {
+		for i, h := range hits {
+			if key := t.key(h.object); i == 0 || !term.Equal(key, t.key(hits[i-1].object)) {
+				l.Rows = append(l.Rows, Row{Key: key})
+			}
+			last := &l.Rows[len(l.Rows)-1]
+			last.Results = append(last.Results, h.result)
+		}
+		c.Listing = &Listing{l.Rows, l.Unordered, l.Overtakable}
+	}
+	return term.List(results...), err
 }
 
 // chunk returns the next results of q, after those that the last chunk had no
@@ -172,7 +200,8 @@ func (c *call) chunk(q *query, handle term.Term, spare []term.Term) (term.Term, 
 		if !t.ordered() {
 			c.Inexact = c.Inexact || len(hits) > 1
 		}
-		spare = append(spare, c.results(t, hits)...)
+		results, unordered := t.results(hits)
+		spare, c.Inexact = append(spare, results...), c.Inexact || unordered
 	}
 	patterns := q.keyPatterns()
 	switch oneKey := len(patterns) == 1 && ground(patterns[0]); {
