@@ -44,7 +44,10 @@ func (r *runner) findKnot(moves []vm.Move) {
 		return
 	}
 	// A loose wait may be that of an idle server. That is sure to be no deadlock only if all are.
-	asked := slices.ContainsFunc(k.members, func(pid *vm.Pid) bool { return !k.waits[pid].Loose || len(k.waits[pid].Tokens) > 0 })
+	asked := slices.ContainsFunc(k.members, func(pid *vm.Pid) bool {
+		w := k.waits[pid]
+		return !w.Loose || w.Doubtful || len(w.Tokens) > 0
+	})
 	if k.prune(func(pid *vm.Pid) bool { return k.waits[pid].Loose }); len(k.members) == 0 {
 		if asked {
 			r.undecided[r.checks[check.CycleOfWaits]] = true
@@ -63,6 +66,11 @@ func (r *runner) findKnot(moves []vm.Move) {
 		return
 	}
 	cycle := k.cycle()
+	// With no request in it, a process that waits for a time may only be watching the next.
+	if !slices.ContainsFunc(cycle, func(pid *vm.Pid) bool { return k.waits[pid].Asked }) && slices.ContainsFunc(cycle, func(pid *vm.Pid) bool { return k.waits[pid].Timed }) {
+		r.undecided[r.checks[check.CycleOfWaits]] = true
+		return
+	}
 	f := Fault{Cycle: cycle}
 	for _, pid := range cycle {
 		if at := r.Process(pid).Where(); at != nil && (f.At == nil || at.Pos.Line > f.At.Pos.Line) {

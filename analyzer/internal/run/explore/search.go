@@ -331,6 +331,9 @@ func (s *Searcher) Assumptions() (list []string) {
 	if s.IgnoreFrom > 0 {
 		list = append(list, fmt.Sprintf("a time-out or timer of %d ms or more never expires", s.IgnoreFrom.Milliseconds()))
 	}
+	if s.exhaustive.FlushesTimers {
+		list = append(list, "a process that finds its own timer expired has that timer's message")
+	}
 	if slices.Contains(s.Services(), "ac_tab") || slices.Contains(s.Services(), "application_controller") {
 		list = append(list, "the applications' environment starts as their .app files and sys_config give it")
 	}

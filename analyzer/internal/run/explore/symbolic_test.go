@@ -37,6 +37,9 @@ func TestAPlaceholderHasTheValuesOfItsRange(t *testing.T) {
 			"erlang:unique_integer()", "Id"},
 		{"a random delay", `main() -> {N, _} = rand:uniform_s(1000, rand:seed_s(exsplus)),
 		                    try receive after N - %s -> ok end catch error:_ -> ?soter_error(negative) end.`, "1", "2"},
+		{"a hash of the clock", `main() -> ?soter_assert(erlang:phash2({os:timestamp(), self()}, 4) < %s).`, "4", "3"},
+		{"a match", `main() -> case erlang:phash2(self(), 100) of %s -> ?soter_error(hit); _ -> ok end.`, "100", "99"},
+		{"a float", `main() -> X = erlang:monotonic_time() / 1000 + rand:uniform(), ?soter_assert(is_integer(round(X)) andalso (X > 1 orelse %s)).`, "is_float(X)", "false"},
 		{"a seeded die", `main() -> rand:seed(exsss), ?soter_assert(rand:uniform(6) =< %s).`, "6", "5"},
 	}.check(t)
 }

@@ -209,6 +209,12 @@ func (it *interpreter) buildBits(p *Process, segments []ir.Segment) (term.Term, 
 
 // branch executes an OpMatch.
 func (it *interpreter) branch(p *Process, in *ir.Instr) {
+	if it.config.Symbolic && it.isOpenMatch(p, in) {
+		if _, asked := it.gaps.oneOf(p, []term.Term{term.True, term.False}, nil); asked {
+			p.domain.branch = true
+			return
+		}
+	}
 	next := in.Next
 	for i, pattern := range in.Patterns {
 		if !it.matcher.match(p, pattern, p.operand(in.Args[i])) {
@@ -224,4 +230,13 @@ func (it *interpreter) branch(p *Process, in *ir.Instr) {
 		it.journal.Observer.Matched(p, next)
 	}
 	p.pc = next
+}
+
+// isOpenMatch reports whether in matches only a placeholder, with an integer that it may be.
+func (it *interpreter) isOpenMatch(p *Process, in *ir.Instr) bool {
+	if len(in.Patterns) != 1 || in.Patterns[0].Kind != ir.PatLit || in.Else == nil {
+		return false
+	}
+	some, isSome := p.operand(in.Args[0]).(someInteger)
+	return isSome && some.mayBe(in.Patterns[0].Lit)
 }

@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"slices"
+
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/term"
 )
@@ -21,7 +23,9 @@ func processFlag(m *Machine, p *Process, args []term.Term) (term.Term, error) {
 	}
 	if flag.Name == "trap_exit" {
 		old := p.trapsExits
-		p.trapsExits = is(flag.Value, term.True)
+		if p.trapsExits = is(flag.Value, term.True); old && !p.trapsExits && slices.ContainsFunc(p.mailbox, p.isOwnExit) {
+			m.guess(p, "when a process takes its own exit signal") // which the VM may not have made a message yet
+		}
 		return term.Bool(old), nil
 	}
 	old := p.flag(flag.Name, flag.Default)
@@ -41,4 +45,9 @@ func (p *Process) setFlag(flag builtin.ProcessFlag) {
 		flag.Value = unknown("the size of a heap")
 	}
 	p.flags = p.flags.Put(flag.Name, flag.Value)
+}
+
+func (p *Process) isOwnExit(s *Signal) bool {
+	tuple, _ := s.value.(term.Tuple)
+	return s.from == p.pid && len(tuple) == 3 && tuple[0] == term.Term(atomExit)
 }

@@ -58,7 +58,7 @@ func (fp *Footprint) accessPart(kind, id, part uint64, write bool) {
 
 // takesFirst reports whether the receive in hand takes a message that is in the channel.
 func (p *Process) takesFirst(channel uint64) bool {
-	return slices.ContainsFunc(p.inbound, func(f flight) bool { return f.channel == channel && f.wanted && p.isMessage(f.Signal) })
+	return slices.ContainsFunc(p.inbound, func(f flight) bool { return f.channel == channel && f.wanted && !f.stays && p.isMessage(f.Signal) })
 }
 
 func (fp *Footprint) accessAll(accesses []ets.Access) {

@@ -16,6 +16,8 @@ type gaps struct {
 	gapState
 	// Stops and Guesses gather the gaps of all runs, each once.
 	Stops, Guesses []Gap
+	// FlushesTimers says that some run took the message of a process's own timer to have arrived, as the timer was gone.
+	FlushesTimers bool
 	// Missing is what some run needed and Config lacks. Its process was stopped.
 	Missing Needs
 }

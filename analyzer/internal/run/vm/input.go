@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
 )
@@ -36,6 +37,8 @@ type Domain struct {
 	// speculative marks the outcome of a test of a placeholder.
 	speculative bool
 	decisions   []term.Pair // see [gaps.oneOf]
+	// branch marks the question whether a placeholder matches the integer of an OpMatch.
+	branch bool
 	// timeout marks the question whether a placeholder is a valid time-out.
 	timeout bool
 	// clock, if set, gives the result from the clock, once that has moved on.
@@ -108,6 +111,10 @@ func (it *interpreter) takeInput(p *Process, in Choice) {
 		it.gaps.decided = it.gaps.decided.Put(d.decisions[in.Index].Key, d.decisions[in.Index].Value)
 	}
 	it.journal.record(p, Event{Kind: Input, Value: value, Domain: d})
+	if d.branch {
+		p.pc = [...]*ir.Instr{p.pc.Next, p.pc.Else}[in.Index]
+		return
+	}
 	if d.timeout {
 		if p.armed = in.Index == 0; !p.armed {
 			p.scanned = 0
@@ -175,6 +182,8 @@ func unlessSeeded(domain func(args []term.Term) *Domain) implementation {
 			if d := domain(args); d != nil && d.Limit > manyFaces {
 				p.refs++
 				return m.vague(between(big.NewInt(1), big.NewInt(int64(d.Limit))), 1+term.Int(hashing.Mix(p.pid.id, uint64(p.refs))%uint64(d.Limit))), nil
+			} else if d != nil && d.Sort == Fractions && m.config.Symbolic {
+				return someFloat, nil
 			} else if d != nil {
 				return p.ask(d)
 			}

@@ -2,9 +2,9 @@ package vm
 
 import (
 	"math/big"
+	"math/bits"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/internal/hashing"
 	"rebar3_soter/term"
@@ -72,6 +72,14 @@ func between(values ...*big.Int) someInteger {
 }
 
 func (r someInteger) within(low, high int64) bool { return low <= r.low && r.high <= high }
+
+// rounded widens a positive range to powers of two, so that states meet whose sums have had different terms.
+func (r someInteger) rounded() someInteger {
+	if r.within(1, unbounded/4) {
+		r.low, r.high = 1<<(bits.Len64(uint64(r.low))-1), 1<<bits.Len64(uint64(r.high-1))
+	}
+	return r
+}
 
 // ends returns the bounds, with one that is lacking so far out that no operation brings it back.
 func (r someInteger) ends() [2]*big.Int {
@@ -151,6 +159,12 @@ func outcomes(name string, a, b someInteger) (holds, fails bool) {
 	return less || greater, equal
 }
 
+func (r someInteger) mayBe(t term.Term) bool {
+	other, isInteger := rangeOf(t)
+	equal, _ := outcomes("=:=", r, other)
+	return isInteger && equal
+}
+
 var comparisons = []string{"<", ">", "=<", ">=", "=:=", "=/=", "==", "/="}
 
 // onIntegers gives the result of a function of erlang with a someInteger among its arguments.
@@ -160,12 +174,12 @@ func (m *Machine) onIntegers(p *Process, name ir.MFA, args []term.Term) (result 
 	b, okB := rangeOf(args[len(args)-1])
 	integers, compares := len(args) == 2 && okA && okB, slices.Contains(comparisons, name.Name)
 	switch {
-	case isHash(name):
-		return m.hashOfOpaque(p, name, args)
 	case name.Name == "convert_time_unit":
 		_, fromErr := unitOf(args[1:2])
 		_, toErr := unitOf(args[2:])
 		return anInteger, fromErr == nil && toErr == nil
+	case len(args) == 1 && slices.Contains(roundings, name.Name):
+		return a, true
 	case len(args) == 1 && name.Name == "abs":
 		return someInteger{high: max(a.high, -a.low)}, true
 	case len(args) == 1 && slices.Contains([]string{"+", "-", "bnot"}, name.Name):
@@ -180,6 +194,9 @@ func (m *Machine) onIntegers(p *Process, name ir.MFA, args []term.Term) (result 
 		if !ok {
 			return nil, false
 		}
+		if name.Name == "+" && isSomeInteger(args[0]) && isSomeInteger(args[1]) {
+			r = r.rounded()
+		}
 		if a.id != 0 && b.id != 0 {
 			r.id = hashing.Mix(hashing.Mix(hashString(name.Name), a.id), b.id)
 		}
@@ -189,15 +206,7 @@ func (m *Machine) onIntegers(p *Process, name ir.MFA, args []term.Term) (result 
 	case compares && slices.ContainsFunc(args, func(t term.Term) bool { return !isSomeInteger(t) && t.Type() <= term.TypeFloat }):
 		return nil, false
 	}
-	// The answer is the same for all integers.
-	sample := slices.Clone(args)
-	for i, arg := range sample {
-		if isSomeInteger(arg) {
-			sample[i] = term.Int(0)
-		}
-	}
-	value, err := builtin.Lookup(name)(sample)
-	return value, err == nil
+	return onSamples(name, args)
 }
 
 func isHash(name ir.MFA) bool {

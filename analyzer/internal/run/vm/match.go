@@ -22,11 +22,8 @@ func (mr *matcher) match(p *Process, pattern *ir.Pattern, t term.Term) bool {
 		if atom, ok := pattern.Lit.(term.Atom); ok {
 			return is(t, atom)
 		}
-		if some, is := t.(someInteger); is {
-			literal, isInteger := rangeOf(pattern.Lit)
-			if equal, _ := outcomes("=:=", some, literal); !isInteger || !equal {
-				return false
-			}
+		if some, is := t.(someInteger); is && !some.mayBe(pattern.Lit) {
+			return false
 		}
 		return builtin.Identical(mr.prog.release, pattern.Lit, t)
 	case ir.PatTuple:

@@ -13,7 +13,7 @@ func init() {
 	byName := func(_ *Process, args []term.Term) bool { _, isPid := args[1].(*Pid); return !isPid }
 	define("erlang", primitive{shared: byName}, library{{"monitor", 2, monitorProcess}, {"monitor", 3, monitorProcess}})
 	define("erlang", primitive{shared: always, observes: demonitorObserves}, library{{"demonitor", 1, demonitor}, {"demonitor", 2, demonitor}})
-	define("erlang", primitive{shared: always, observes: isThrough}, library{{"unalias", 1, unalias}})
+	define("erlang", primitive{shared: always, observes: unaliasObserves}, library{{"unalias", 1, unalias}})
 	define("erlang", private, library{{"alias", 0, makeAlias}, {"alias", 1, makeAlias}})
 }
 
@@ -63,9 +63,8 @@ func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error)
 		m.post.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
 		p.expect(ref.id)
 	case target != p.pid:
-		if m.post.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref}); !m.alive(target) {
-			p.expect(target.id)
-		}
+		// Even if the target is known to be dead, the 'DOWN' is not there at once.
+		m.post.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref})
 	}
 	if m.Observer != nil && !m.moving {
 		m.recordEffect(p, p.pc.Callee, slices.Clone(args), ref, nil)
@@ -150,6 +149,12 @@ func (mo *monitors) endMonitor(p *Process, ref *Ref) bool {
 func isThrough(_ *Process, args []term.Term, s *Signal) bool {
 	ref, _ := args[0].(*Ref)
 	return ref != nil && s.alias != nil && s.alias.id == ref.id
+}
+
+// unaliasObserves holds also of a 'DOWN' that ends the alias.
+func unaliasObserves(p *Process, args []term.Term, s *Signal) bool {
+	ref, _ := args[0].(*Ref)
+	return isThrough(p, args, s) || ref != nil && s.ref != nil && s.ref.id == ref.id && s.endsAlias()
 }
 
 func demonitorObserves(p *Process, args []term.Term, s *Signal) bool {

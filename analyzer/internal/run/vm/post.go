@@ -180,6 +180,7 @@ func (po *post) review(p *Process) {
 		f := &p.inbound[i]
 		if !f.reviewed || f.kind == linkSignal || f.kind == monitorSignal {
 			f.reviewed, f.wanted = true, po.wanted(p, f.Signal, doomed)
+			f.stays = f.wanted && p.status == waiting && f.endsAlias() && p.isMessage(f.Signal) && !po.receiver.selects(p, f.value)
 		}
 		if f.wanted {
 			p.wants++
@@ -201,7 +202,7 @@ func (po *post) wanted(p *Process, s *Signal, doomed bool) bool {
 	case (po.config.Mailboxes || p.status == hibernating) && p.isMessage(s):
 		return true
 	case p.status == waiting:
-		return p.isMessage(s) && po.receiver.selects(p, p.messageOf(s))
+		return p.isMessage(s) && (s.endsAlias() || po.receiver.selects(p, p.messageOf(s)))
 	case p.status == calling && p.callee.observes != nil:
 		return holds(func() bool { return p.callee.observes(p, p.args, s) })
 	}

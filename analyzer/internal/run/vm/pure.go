@@ -16,8 +16,8 @@ func pure(name ir.MFA, release int) (primitive, bool) {
 	}
 	host := onTheHost(name)
 	return primitive{run: func(m *Machine, p *Process, args []term.Term) (term.Term, error) {
-		if m.config.Symbolic && name.Module == "erlang" && slices.ContainsFunc(args, isSomeInteger) {
-			if value, handled := m.onIntegers(p, name, args); handled {
+		if m.config.Symbolic && name.Module == "erlang" {
+			if value, handled := m.onPlaceholders(p, name, args); handled {
 				return value, nil
 			}
 		}

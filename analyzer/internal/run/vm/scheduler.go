@@ -162,7 +162,7 @@ func (sc *scheduler) MovesOf(p *Process, list []Move) []Move {
 	case dead, stopped, hibernating, asking:
 		return list
 	case waiting:
-		if !p.armed || sc.virtual() && p.deadline > sc.clock.now || late && slices.ContainsFunc(p.inbound, func(f flight) bool { return f.wanted && f.due }) {
+		if !p.armed || sc.virtual() && p.deadline > sc.clock.now || late && slices.ContainsFunc(p.inbound, func(f flight) bool { return f.wanted && f.due && !f.stays }) {
 			return list
 		}
 		next.Kind, next.Delay = Expire, p.patience()
@@ -201,7 +201,7 @@ func (sc *scheduler) mustOrder(p *Process) bool {
 			}
 		case slices.Contains(blocked, f.channel):
 			return true
-		case isMessage && (p.status != waiting || sc.config.Mailboxes):
+		case isMessage && (p.status != waiting || sc.config.Mailboxes || f.stays):
 			return true
 		case isMessage:
 			settled = append(settled, f.channel)

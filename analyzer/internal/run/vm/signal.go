@@ -50,6 +50,8 @@ func (s *Signal) Event() int { return s.event }
 type flight struct {
 	*Signal
 	reviewed, wanted bool
+	// stays marks a message that is wanted only because it ends an alias. It stays in the mailbox.
+	stays bool
 	// due marks one that its receiver knows to have been sent. The VM has it in the
 	// receiver's queue by then, so a receive that matches it cannot time out.
 	due bool
@@ -64,6 +66,11 @@ func (p *Process) expect(channel uint64) {
 
 func (p *Process) hasFrom(channel uint64) bool {
 	return slices.ContainsFunc(p.inbound, func(f flight) bool { return f.channel == channel })
+}
+
+// endsAlias reports whether the arrival of s, as a message, keeps others out.
+func (s *Signal) endsAlias() bool {
+	return s.alias != nil && s.alias.alias&untilReply != 0 || s.kind == message && s.ref != nil && s.ref.alias&untilDemonitor != 0
 }
 
 // isKill reports whether s is the exit signal that cannot be trapped.

@@ -119,7 +119,11 @@ func (tm *timers) timeLeft(p *Process, t term.Term) (term.Term, error) {
 	}
 	tm.footprint.access(aTimer, ref.id, false)
 	if !slices.Contains(tm.pending, ref) {
-		p.expect(ref.id)
+		// The message of another's timer may still be on its way from another scheduler.
+		if ref.owner == p.pid && p.hasFrom(ref.id) {
+			p.expect(ref.id)
+			tm.gaps.FlushesTimers = true
+		}
 		return term.False, nil
 	}
 	left := term.Int(max(0, ref.timer.deadline-tm.clock.now) / int64(time.Millisecond))

@@ -22,6 +22,10 @@ type Wait struct {
 	Open bool
 	// Answerable says that it also takes a message that is not the news of an end.
 	Answerable bool
+	// Asked says that it has a request out, and Timed that a time-out or a timer ends it.
+	Asked, Timed bool
+	// Doubtful says that it only may be a wait for those of On. It is then Loose too.
+	Doubtful bool
 }
 
 // waits tells who is blocked on whom. It changes nothing.
@@ -33,131 +37,131 @@ type waits struct {
 	receiver receiver
 }
 
-// WaitOf says whom p waits for, if it is in a receive that names a process whose
-// end it would hear of, and nothing that it wants is on its way.
-func (ws *waits) WaitOf(p *Process) (w Wait, blocked bool) {
-	if p.status != waiting || p.wants > 0 || p.pc.Next == nil || len(p.monitors)+len(p.links) == 0 {
-		return w, false
-	}
-	var named []*Pid
-	anyEnd := false
+// A selection is what the clauses of a receive say of the messages that it takes.
+type selection struct {
+	Wait
+	named  []*Pid // whose pid or monitor it tests
+	anyEnd bool   // it takes the end of any process
+	// untagged counts the clauses that take a message from anyone, and catchAll says that one has no tag either.
+	untagged int
+	catchAll bool
+}
+
+func (ws *waits) selectionOf(p *Process) (s selection) {
 	for _, c := range ws.prog.clausesOf(p.pc) {
-		specific, tokens := false, len(w.Tokens)
+		specific, tokens, isEnd := false, len(s.Tokens), c.tag == atomDown || c.tag == atomExit
 		for _, r := range c.reads {
 			term.Walk(p.regs[r], func(part term.Term) bool {
 				switch x := part.(type) {
 				case *Pid:
-					specific, named = true, append(named, x)
+					specific, s.named = true, append(s.named, x)
 				case *Ref:
 					if specific = true; x.monitor != nil && x.monitor.target != nil {
-						named = append(named, x.monitor.target)
+						s.named = append(s.named, x.monitor.target)
 					}
-					if c.tag != atomDown && c.tag != atomExit {
-						w.Tokens = append(w.Tokens, x)
+					if !isEnd {
+						s.Tokens, s.Timed, s.Asked = append(s.Tokens, x), s.Timed || x.timer != nil, s.Asked || x.timer == nil
 					}
 				}
 				ws.Steps++
-				return len(named) < maxNamed
+				return len(s.named) < maxNamed
 			})
 		}
-		isEnd := c.tag == atomDown || c.tag == atomExit
-		anyEnd = anyEnd || isEnd && !specific
-		w.Loose, w.Answerable = w.Loose || !isEnd && !specific, w.Answerable || !isEnd
-		w.Open = w.Open || !isEnd && len(w.Tokens) == tokens && !p.code.platform
+		if !isEnd && !specific {
+			s.Loose, s.untagged, s.catchAll = true, s.untagged+1, s.catchAll || c.tag == ""
+		}
+		s.anyEnd, s.Answerable = s.anyEnd || isEnd && !specific, s.Answerable || !isEnd
+		s.Open = s.Open || !isEnd && len(s.Tokens) == tokens && !p.code.platform
 	}
 	// All else that a supervisor takes while its children stop is its own time-out.
 	if otp.AwaitsEnd(p.pc.Owner.MFA()) || otp.AwaitsAll(p.pc.Owner.Module.Name) {
-		w = Wait{}
+		s.Wait = Wait{}
 	}
+	s.Timed = s.Timed || p.armed
+	return s
+}
+
+// WaitOf says whom p waits for, if it is in a receive that only certain others
+// may end, and nothing that it wants is on its way.
+func (ws *waits) WaitOf(p *Process) (w Wait, blocked bool) {
+	if p.status != waiting || p.wants > 0 || p.pc.Next == nil {
+		return w, false
+	}
+	s := ws.selectionOf(p)
+	ws.addEnds(p, &s)
+	s.All = s.anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
+	if !p.code.platform && !s.catchAll {
+		ws.addRequests(p, &s)
+	}
+	return s.Wait, len(s.On) > 0
+}
+
+// addEnds adds the processes that p names and whose end it would hear of.
+func (ws *waits) addEnds(p *Process, s *selection) {
 	const someReason unknown = "a reason"
 	add := func(pid *Pid, news term.Term) {
-		if pid != nil && !pid.Outside() && (anyEnd && !w.Loose || slices.Contains(named, pid)) && !slices.Contains(w.On, pid) && (news == nil || ws.receiver.selects(p, news)) {
-			w.On = append(w.On, pid)
+		if pid != nil && !pid.Outside() && (s.anyEnd && !s.Loose || slices.Contains(s.named, pid)) && !slices.Contains(s.On, pid) && (news == nil || ws.receiver.selects(p, news)) {
+			s.On = append(s.On, pid)
 		}
 	}
 	for _, ref := range p.monitors {
 		add(ref.monitor.target, down(ref, someReason))
 	}
+	// The link itself ends the wait. With a time-out, p may be a worker that only looks for orders.
+	byLink := !p.trapsExits && !p.armed && !s.Loose
 	for _, pid := range p.links {
-		if p.trapsExits || slices.Contains(named, pid) {
+		if p.trapsExits || slices.Contains(s.named, pid) {
 			add(pid, term.Tuple{atomExit, pid, someReason})
 		}
-		// The link itself ends the wait. With a time-out, p may be a worker that only looks for orders.
-		if !p.trapsExits && !p.armed && !w.Loose && slices.Contains(named, pid) {
+		if byLink && slices.Contains(s.named, pid) {
 			add(pid, nil)
 		}
 	}
-	if len(w.On) == 0 && len(w.Tokens) > 0 && !p.trapsExits && !p.armed && !w.Loose {
-		w.On = slices.DeleteFunc(slices.Clone(p.links), func(pid *Pid) bool { return pid.Outside() || !ws.Holds(ws.roster.procs[pid.n], w.Tokens) })
+	if len(s.On) == 0 && len(s.Tokens) > 0 && byLink {
+		s.On = slices.DeleteFunc(slices.Clone(p.links), func(pid *Pid) bool { return pid.Outside() || !ws.Holds(ws.roster.procs[pid.n], s.Tokens) })
 	}
-	w.All = anyEnd && otp.AwaitsAll(p.pc.Owner.Module.Name)
-	return w, len(w.On) > 0
+}
+
+// addRequests looks for calls that are written by hand in other ways than OTP's.
+func (ws *waits) addRequests(p *Process, s *selection) {
+	const maxReplies = 2 // a receive with more clauses for anyone is a server's
+	var asked, possible []*Pid
+	for _, q := range ws.roster.procs {
+		if q == p || !q.Waiting() && q.status != asking {
+			continue
+		}
+		ws.Steps++
+		switch watched := slices.Contains(s.On, q.pid); {
+		case s.untagged > maxReplies:
+		case q.leavesUntaken(p.pid, s.Tokens, watched || slices.Contains(s.named, q.pid)):
+			asked = append(asked, q.pid)
+		case len(s.On) > 0:
+		case q.leavesUntaken(p.pid, nil, true), !s.Loose && (slices.Contains(s.named, q.pid) || len(s.Tokens) > 0 && ws.Holds(q, s.Tokens)):
+			possible = append(possible, q.pid)
+		}
+	}
+	switch {
+	case len(asked) == 1 && (len(s.On) == 0 && !s.Loose || slices.Equal(s.On, asked)):
+		s.On, s.Asked, s.Open, s.Loose = asked, true, s.Open || s.Loose, false
+	case len(s.On) == 0:
+		s.On, s.All, s.Doubtful, s.Loose = append(possible, asked...), true, true, true
+	}
+}
+
+// leavesUntaken reports whether p passes over a message of the sender that has one of
+// the references or, if that is enough, the sender's pid.
+func (p *Process) leavesUntaken(sender *Pid, refs []*Ref, byPid bool) bool {
+	isRequest := func(s *Signal) bool {
+		return s.from == sender && s.kind == message && s.ref == nil && !term.Walk(s.value, func(part term.Term) bool {
+			ref, isRef := part.(*Ref)
+			pid, _ := part.(*Pid)
+			return !(isRef && hasRef(refs, ref) || byPid && pid == sender)
+		})
+	}
+	return slices.ContainsFunc(p.mailbox, isRequest) || slices.ContainsFunc(p.inbound, func(f flight) bool { return !f.wanted && isRequest(f.Signal) })
 }
 
 const maxNamed = 64
-
-// A clause is a way through the selection of a receive that accepts the message.
-type clause struct {
-	// tag is the atom that its message begins with, if it says.
-	tag term.Atom
-	// reads lists the variables from before the receive that it tests.
-	reads []ir.Reg
-}
-
-func (pr *Program) clausesOf(receive *ir.Instr) []clause {
-	if known, ok := pr.clauses.Load(receive); ok {
-		return known.([]clause)
-	}
-	var clauses []clause
-	left := 1 << 12 // of the steps through the selection
-	var follow func(in *ir.Instr, c clause)
-	tried := map[*ir.Instr]bool{}
-	follow = func(in *ir.Instr, c clause) {
-		for ; in != nil && in.Op != ir.OpReject; in = in.Next {
-			if left--; in.Op == ir.OpAccept || left < 0 {
-				clauses = append(clauses, c)
-				return
-			}
-			for _, other := range [...]*ir.Instr{in.Else, in.Catch} {
-				switch {
-				case other == nil:
-				case !beginsClause(other, receive) && other.Op != ir.OpAccept:
-					follow(other, c)
-				case !tried[other]:
-					tried[other] = true
-					follow(other, clause{})
-				}
-			}
-			for _, r := range in.AppendReads(nil) {
-				if slices.Contains(receive.Live, r) && !slices.Contains(c.reads, r) {
-					c.reads = with(c.reads, r)
-				}
-			}
-			if beginsClause(in, receive) {
-				c.tag = tagOf(in.Patterns[0])
-			}
-		}
-	}
-	follow(receive.Next, clause{})
-	pr.clauses.Store(receive, clauses)
-	return clauses
-}
-
-// beginsClause reports whether in matches the whole message.
-func beginsClause(in, receive *ir.Instr) bool {
-	return in.Op == ir.OpMatch && len(in.Args) == 1 && in.Args[0].Lit == nil && in.Args[0].Reg == receive.Dst[0]
-}
-
-func tagOf(pattern *ir.Pattern) term.Atom {
-	for pattern.Kind == ir.PatBind && len(pattern.Sub) > 0 {
-		pattern = pattern.Sub[0]
-	}
-	if pattern.Kind != ir.PatTuple || len(pattern.Sub) == 0 {
-		return ""
-	}
-	tag, _ := pattern.Sub[0].Lit.(term.Atom)
-	return tag
-}
 
 // Holds reports whether p has one of the references, or is about to be sent it.
 func (ws *waits) Holds(p *Process, refs []*Ref) bool {

@@ -54,6 +54,7 @@ system_info(otp_release) -> integer_to_list(soter_rt:release());
 system_info(machine) -> "BEAM";
 system_info(Key) when Key =:= smp_support; Key =:= threads -> true;
 system_info(creation) -> 0;
+system_info(wordsize) -> 4 * soter_rt:between(1, 2, 2);
 system_info(scheduler_id) -> soter_rt:between(1, 1024, 1);
 system_info(os_type) -> {unix, soter_rt:vague("the kind of Unix", linux)};
 system_info(Key) when Key =:= dist_ctrl; Key =:= multi_scheduling_blockers -> [];
@@ -75,7 +76,7 @@ fact(Key) ->
     Settings = #{schedulers => 2, schedulers_online => 2, dirty_cpu_schedulers => 2,
                  dirty_cpu_schedulers_online => 2, dirty_io_schedulers => 10, logical_processors => 2,
                  logical_processors_online => 2, logical_processors_available => 2, thread_pool_size => 1,
-                 wordsize => 8, endian => little, os_version => {6, 1, 0}, version => Erts,
+                 endian => little, os_version => {6, 1, 0}, version => Erts,
                  process_limit => 262144, port_limit => 65536, atom_limit => 1048576, ets_limit => 8192,
                  kernel_poll => true, multi_scheduling => enabled, debug_compiled => false, build_type => opt,
                  emu_type => opt, emu_flavor => jit, time_correction => true, time_offset => final,

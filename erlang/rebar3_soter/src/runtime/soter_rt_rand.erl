@@ -19,7 +19,7 @@ seed_s(Algorithm, Seed) ->
 -spec uniform_s(rand:state()) -> {float(), rand:state()}.
 uniform_s(State) ->
     case is_random(State) of
-        true -> {soter_rt:vague("a random float", 0.5), State};
+        true -> {soter_rt:between(0, (1 bsl 53) - 1, 0) / (1 bsl 53), State};
         false -> soter_rt:original(rand, uniform_s, [State])
     end.
 

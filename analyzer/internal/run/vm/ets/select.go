@@ -15,8 +15,8 @@ type query struct {
 	backward bool
 	after    term.Term // the last key of the previous chunk, or nil
 	limit    int       // the size of a chunk, or 0
-	// listing, if set, is told in place of the call how the result may vary.
-	listing *Listing
+	// listed says that the result is a [Listing], and overtakable that others may write during the traversal.
+	listed, overtakable bool
 }
 
 // hit is an object that a specification accepts.
@@ -50,11 +50,11 @@ func (c *call) candidates(q *query, patterns []term.Term) iter.Seq2[term.Term, r
 				narrowed.rows = narrowed.rows.Put(t.key(r.objects[0]), r, t.order())
 			}
 		}
-		c.noteTraversal(q, len(patterns) > 1)
+		q.overtakable = len(patterns) > 1 && c.mayBeOvertaken(t)
 		t, rows = &narrowed, narrowed.rows
 	} else {
 		c.access(t.object, 0, false)
-		c.noteTraversal(q, true)
+		q.overtakable = c.mayBeOvertaken(t)
 		if t.ordered() {
 			low, high = t.span(patterns)
 		}
@@ -66,19 +66,13 @@ func (c *call) candidates(q *query, patterns []term.Term) iter.Seq2[term.Term, r
 	return rows.Range(low, high, q.backward)
 }
 
-func (c *call) noteTraversal(q *query, manyRows bool) {
-	if overtakable := manyRows && c.mayBeOvertaken(q.table); q.listing != nil {
-		q.listing.Overtakable = overtakable
-	} else if overtakable {
-		c.Inexact = true
-	}
-}
+// objectsPerLocking is how many a traversal visits before it lets go of the table.
+const objectsPerLocking = 1000
 
 // mayBeOvertaken reports whether another process can write to t in the middle of
 // the caller's traversal. The VM holds the lock of a small table throughout,
 // unless the table has many locks.
 func (c *call) mayBeOvertaken(t *table) bool {
-	const objectsPerLocking = 1000
 	shared := t.Protection == "public" || !term.Equal(t.owner, c.Pid)
 	return shared && (t.WriteConcurrency != term.False || t.size >= objectsPerLocking)
 }
@@ -116,6 +110,9 @@ func (c *call) hits(q *query) ([]hit, error) {
 			break
 		}
 	}
+	// A traversal that writers overtake can find something only if it is there at some moment.
+	// The call can be made whole at that moment, in another run, and is inexact there.
+	c.Inexact = c.Inexact || q.overtakable && !q.listed && len(hits) > 0
 	return hits, e.err
 }
 
@@ -167,12 +164,12 @@ func selecting(backward bool) operation {
 
 // selectAll returns all the results of q.
 func (c *call) selectAll(q *query) (term.Term, error) {
-	var l Listing
 	t := q.table
-	q.listing = &l
+	q.listed = true
 	hits, err := c.hits(q)
 	results, unordered := t.results(hits)
-	if l.Unordered = unordered; unordered || l.Overtakable {
+	if unordered || q.overtakable {
+		l := &Listing{Unordered: unordered, Overtakable: q.overtakable}
 		for i, h := range hits {
 			if key := t.key(h.object); i == 0 || !term.Equal(key, t.key(hits[i-1].object)) {
 				l.Rows = append(l.Rows, Row{Key: key})
@@ -180,7 +177,7 @@ func (c *call) selectAll(q *query) (term.Term, error) {
 			last := &l.Rows[len(l.Rows)-1]
 			last.Results = append(last.Results, h.result)
 		}
-		c.Listing = &Listing{l.Rows, l.Unordered, l.Overtakable}
+		c.Listing = l
 	}
 	return term.List(results...), err
 }
@@ -268,7 +265,7 @@ func selectCount(c *call, t *table, args []term.Term) (term.Term, error) {
 // noteWrites marks the outcome of a traversal that changes several objects, if
 // another process can see some of the changes without the others.
 func (c *call) noteWrites(t *table, count int) {
-	c.Inexact = c.Inexact || count > 1 && t.WriteConcurrency != term.False
+	c.Inexact = c.Inexact || count > 1 && t.Protection != "private" && (t.WriteConcurrency != term.False || t.size+count >= objectsPerLocking)
 }
 
 func selectDelete(c *call, t *table, args []term.Term) (term.Term, error) {

@@ -30,4 +30,4 @@ seeded() ->
     _ = rand:seed(exsss, {1, 2, 3}),
     {rand:uniform(1000), rand:uniform(), element(1, rand:uniform_s(10, rand:seed_s(exrop, 7)))}.
 
-guess_seeded_by_the_clock() -> _ = rand:seed(exsplus), rand:uniform(1).
+seeded_by_the_clock() -> _ = rand:seed(exsplus), rand:uniform(1).
