@@ -90,7 +90,7 @@ func TestNoPrecisionProvesABug(t *testing.T) {
 	t.Parallel()
 	const tries = 2
 	for _, k := range corpus(t) {
-		if !k.Broken {
+		if !k.Broken || slices.ContainsFunc(k.Module.Checks, func(name string) bool { return !slices.Contains(prooftest.Checks, name) }) {
 			continue
 		}
 		t.Run(k.Module.Name, func(t *testing.T) {

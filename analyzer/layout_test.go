@@ -10,7 +10,7 @@ import (
 // mayImport lists, for each folder or package under analyzer/internal, what else there it may import.
 // The longest key that a package's path begins with applies.
 var mayImport = map[string][]string{
-	"program":     {"program", "erlang/contract", "spell"},
+	"program":     {"program", "check", "erlang/contract", "spell"},
 	"erlang":      {"erlang", "program/ir", "spell"},
 	"check":       {"erlang", "program/ir"},
 	"prove":       {"prove", "check", "erlang", "program", "spell"},

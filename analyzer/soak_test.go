@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/model"
@@ -168,7 +168,7 @@ func breaksAll(s *prooftest.Subject, built *prooftest.Model, broken []model.Goal
 			counts[brokenInModel]++
 		case verdict == coverability.Unknown:
 			counts["broken goals too hard to ask of a model"]++
-		case goal.Check == ir.CheckUnreceived && len(s.Violations(built.Graph, []model.Goal{goal}, soakSearchEffort)) == 0:
+		case goal.Check == check.Unreceived && len(s.Violations(built.Graph, []model.Goal{goal}, soakSearchEffort)) == 0:
 			// This check is about the receives that a model finds, and a coarse one finds more.
 		default:
 			return fmt.Errorf("%s is proved, and a real run breaks it", prooftest.Name(goal))

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/check"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
@@ -18,7 +17,7 @@ import (
 	"rebar3_soter/term"
 )
 
-var waitChecks = []string{ir.CheckDeadlock, ir.CheckHang}
+var waitChecks = []string{check.Deadlock, check.Hang}
 
 // TestSoakWaits asks four witnesses whether a generated program deadlocks or hangs:
 // the generator, the prover, the search and the real VM. No two may disagree.
@@ -127,7 +126,7 @@ func askVM(p prooftest.Generated, said *testimony) error {
 		return fmt.Errorf("on the VM: %w", err)
 	}
 	waits, cycle := seen.(term.Tuple)[0] == term.True, seen.(term.Tuple)[1] == term.True
-	for name, broken := range map[string]bool{ir.CheckDeadlock: cycle, ir.CheckHang: waits && p.Program.Timeless} {
+	for name, broken := range map[string]bool{check.Deadlock: cycle, check.Hang: waits && p.Program.Timeless} {
 		if broken {
 			said.add("the VM", name, result.Violated)
 		} else if p.Program.Determined {

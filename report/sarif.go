@@ -29,12 +29,6 @@ var ruleDescriptions = map[string]string{
 	"at_most":            "Never more than this many processes are inside the function.",
 	"mailbox":            "A process that runs the function never holds more than this many messages.",
 	"unreachable":        "The function is never called.",
-	"bad_send":           "Nothing is sent to a value that is no pid, port, name or alias.",
-	"crash":              "No process ends for an abnormal reason.",
-	"deadlock":           "No processes wait for each other in a cycle.",
-	"hang":               "No run ends with the entry's process waiting for ever.",
-	"unhandled":          "Every call, cast and event matches a clause of its callback.",
-	"unreceived":         "Every message can match some receive of its receiver.",
 	inputErrorRule:       "Annotations and entries are well formed.",
 }
 
@@ -63,7 +57,7 @@ func (run *sarifRun) add(res sarifResult, fingerprint string) {
 	res.RuleIndex = slices.IndexFunc(*rules, func(rule sarifRule) bool { return rule.ID == res.RuleID })
 	if res.RuleIndex < 0 {
 		res.RuleIndex = len(*rules)
-		description := cmp.Or(ruleDescriptions[res.RuleID], "The assertion never fails.")
+		description := cmp.Or(ruleDescriptions[res.RuleID], checkDescriptions[res.RuleID], "The assertion never fails.")
 		*rules = append(*rules, sarifRule{res.RuleID, sarifMessage{description}})
 	}
 	res.PartialFingerprints = map[string]string{fingerprintKey: fingerprint}

@@ -1,5 +1,8 @@
 // Package check says what each built-in check observes, and has its words. It
-// knows nothing of how an engine works. A check is one file.
+// knows nothing of how an engine works. A check is one file. The plugin and
+// package report cannot import this one, so their lists of checks are generated.
+//
+//go:generate go test -run TestGeneratedFilesAreCurrent -update
 package check
 
 import (
@@ -35,8 +38,12 @@ type Facts struct {
 
 // A Check is a property that needs no annotation.
 type Check struct {
-	Name     string
+	Name string
+	// Promise says in a sentence what holds if the check is proved.
+	Promise  string
 	Observes Subject
+	// InSurvey says that it runs on a project that asks for nothing.
+	InSurvey bool
 	// Failure completes a sentence whose subject is the process that breaks the
 	// check. It is nil if the step of the run says it all.
 	Failure func(Facts) string

@@ -1,8 +1,12 @@
 package check
 
-import "rebar3_soter/analyzer/internal/program/ir"
+// Crash finds an end for a reason other than normal, shutdown or {shutdown, _}.
+const Crash = "crash"
 
-// No process ends for a reason other than normal, shutdown or {shutdown, _}.
 func init() {
-	define(Check{Name: ir.CheckCrash, Observes: AbnormalExit})
+	define(Check{
+		Name:     Crash,
+		Promise:  "No process ends for an abnormal reason.",
+		Observes: AbnormalExit,
+	})
 }

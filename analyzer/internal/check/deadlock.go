@@ -1,8 +1,13 @@
 package check
 
-import "rebar3_soter/analyzer/internal/program/ir"
+// Deadlock finds a cycle of waits, even if a time-out would break it.
+const Deadlock = "deadlock"
 
-// No processes wait for each other in a cycle.
 func init() {
-	define(Check{Name: ir.CheckDeadlock, Observes: CycleOfWaits})
+	define(Check{
+		Name:     Deadlock,
+		Promise:  "No processes wait for each other in a cycle.",
+		Observes: CycleOfWaits,
+		InSurvey: true,
+	})
 }

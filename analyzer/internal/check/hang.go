@@ -1,8 +1,13 @@
 package check
 
-import "rebar3_soter/analyzer/internal/program/ir"
+// Hang finds a run that stands still before the entry has returned.
+const Hang = "hang"
 
-// No run ends with the entry's own process waiting.
 func init() {
-	define(Check{Name: ir.CheckHang, Observes: Standstill, Failure: func(Facts) string { return "waits for ever: no process can move, and no timer is pending" }})
+	define(Check{
+		Name:     Hang,
+		Promise:  "No run ends with the entry's process waiting for ever.",
+		Observes: Standstill,
+		Failure:  func(Facts) string { return "waits for ever: no process can move, and no timer is pending" },
+	})
 }

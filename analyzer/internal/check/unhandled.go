@@ -1,8 +1,14 @@
 package check
 
-import "rebar3_soter/analyzer/internal/program/ir"
+// Unhandled finds a request that a behaviour's callback has no clause for.
+const Unhandled = "unhandled"
 
-// Each call, cast and event has a clause in its behaviour's callback.
 func init() {
-	define(Check{Name: ir.CheckUnhandled, Observes: MissingClause, Failure: func(f Facts) string { return "has no clause for " + f.Call }})
+	define(Check{
+		Name:     Unhandled,
+		Promise:  "Every call, cast and event matches a clause of its callback.",
+		Observes: MissingClause,
+		InSurvey: true,
+		Failure:  func(f Facts) string { return "has no clause for " + f.Call },
+	})
 }

@@ -1,8 +1,14 @@
 package check
 
-import "rebar3_soter/analyzer/internal/program/ir"
+// Unreceived finds a message that would stay in its mailbox for ever.
+const Unreceived = "unreceived"
 
-// Some receive of its receiver can match each message.
 func init() {
-	define(Check{Name: ir.CheckUnreceived, Observes: Unreceivable, Failure: func(f Facts) string { return "can never receive " + f.Message }})
+	define(Check{
+		Name:     Unreceived,
+		Promise:  "Every message can match some receive of its receiver.",
+		Observes: Unreceivable,
+		InSurvey: true,
+		Failure:  func(f Facts) string { return "can never receive " + f.Message },
+	})
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/program/linktest"
@@ -23,8 +24,8 @@ import (
 	"rebar3_soter/term"
 )
 
-// Checks lists the built-in checks.
-var Checks = []string{ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived}
+// Checks lists the built-in checks that a net can be asked about.
+var Checks = []string{check.BadSend, check.Crash, check.Unhandled, check.Unreceived}
 
 // A Subject is a module with the entry main/0.
 type Subject struct {

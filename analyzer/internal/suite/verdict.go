@@ -90,7 +90,7 @@ func (j judge) decide(ctx context.Context, goal check.Goal, r *result.Result) {
 		j.doubt(r, "it waits for a time-out that ignore_timeouts_from rules out")
 	case i >= 0:
 		j.violate(ctx, j.Findings[i], r)
-	case goal.Check == ir.CheckUnreceived:
+	case goal.Check == check.Unreceived:
 		j.doubt(r, "this check needs the prover, which does not work on tests")
 	case j.Proves(goal):
 		r.Verdict, r.Method, r.Contracts, r.Assumptions = result.Proved, result.ByExhaustion, j.prog.Contracts(), j.assumptions()

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/acs"
 	"rebar3_soter/analyzer/internal/prove/flow"
@@ -190,7 +191,7 @@ func (s *session) final() (assertions []*ir.Property, crash bool) {
 		case q.Verdict == result.Violated || q.Verdict == result.Unproven && len(s.undecided()) > 1:
 		case q.Check == "":
 			assertions = append(assertions, q.Goal.Property)
-		case q.Check == ir.CheckCrash:
+		case q.Check == check.Crash:
 			crash = true
 		}
 	}

@@ -64,7 +64,7 @@ func (s *session) solve(ctx context.Context) error {
 // none, that no run of the net gets to one proves nothing.
 func netCanBreak(goal model.Goal) bool {
 	switch goal.Check {
-	case "", ir.CheckBadSend, ir.CheckCrash, ir.CheckUnhandled, ir.CheckUnreceived:
+	case "", check.BadSend, check.Crash, check.Unhandled, check.Unreceived:
 		return true
 	}
 	return false

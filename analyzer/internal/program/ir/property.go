@@ -44,16 +44,3 @@ type Property struct {
 	// Stock marks a macro of assert.hrl.
 	Stock bool
 }
-
-// The built-in checks.
-const (
-	CheckBadSend    = "bad_send"
-	CheckCrash      = "crash"
-	CheckDeadlock   = "deadlock"
-	CheckHang       = "hang"
-	CheckUnhandled  = "unhandled"
-	CheckUnreceived = "unreceived"
-)
-
-// Checks lists the built-in checks in order.
-var Checks = []string{CheckBadSend, CheckCrash, CheckDeadlock, CheckHang, CheckUnhandled, CheckUnreceived}

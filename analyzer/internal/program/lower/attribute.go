@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/core"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/spell"
@@ -100,8 +101,8 @@ func (u *unit) declareUnreachable(pos ir.Pos, args term.Tuple) error {
 
 func (u *unit) declareCheck(_ ir.Pos, args term.Tuple) error {
 	name, _ := args[0].(term.Atom)
-	if !slices.Contains(ir.Checks, string(name)) {
-		return fmt.Errorf("the checks are %s%s", strings.Join(ir.Checks, ", "), spell.Hint(string(name), ir.Checks))
+	if !slices.Contains(check.Names(), string(name)) {
+		return fmt.Errorf("the checks are %s%s", strings.Join(check.Names(), ", "), spell.Hint(string(name), check.Names()))
 	}
 	if !slices.Contains(u.module.Checks, string(name)) {
 		u.module.Checks = append(u.module.Checks, string(name))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
@@ -116,7 +117,7 @@ func (q *Question) pose(goal model.Goal, witnesses int) *Question {
 	counts := func(c *model.Class) bool { return !c.Shadow || Witnesses(goal) > witnesses }
 	var target [][]int
 	switch {
-	case goal.Check == ir.CheckUnreceived:
+	case goal.Check == check.Unreceived:
 		target = q.unmatched(counts)
 	case goal.Property == nil || len(goal.Property.Conditions) == 0:
 		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *model.Node) bool {
@@ -370,7 +371,7 @@ func (s *System) Names(label *ir.Label) bool {
 // NeedsCounting says whether the graph has states that bear on a goal, so that it
 // takes the net to tell whether the goal can be broken.
 func (s *System) NeedsCounting(goal model.Goal) bool {
-	if goal.Check == ir.CheckUnreceived && (s.graph.Receipts == nil || len(s.graph.Receipts.Unmatched) > 0) {
+	if goal.Check == check.Unreceived && (s.graph.Receipts == nil || len(s.graph.Receipts.Unmatched) > 0) {
 		return true
 	}
 	return slices.ContainsFunc(s.graph.Nodes, func(n *model.Node) bool {

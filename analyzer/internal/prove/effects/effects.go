@@ -25,6 +25,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 )
@@ -110,12 +111,12 @@ func (a *analysis) start(entry *ir.Func) {
 }
 
 var deciders = map[string]func(*analysis) *Obstacle{
-	ir.CheckBadSend: (*analysis).unknownName, ir.CheckUnhandled: (*analysis).unhandled,
-	ir.CheckUnreceived: (*analysis).unreceived, ir.CheckDeadlock: (*analysis).deadlock,
+	check.BadSend: (*analysis).unknownName, check.Unhandled: (*analysis).unhandled,
+	check.Unreceived: (*analysis).unreceived, check.Deadlock: (*analysis).deadlock,
 }
 
 // Decides says whether a summary can prove a built-in check.
-func Decides(check string) bool { return deciders[check] != nil }
+func Decides(name string) bool { return deciders[name] != nil }
 
 // Check returns nil if no run breaks a check that it decides, and otherwise why that is not known.
 func (s *Summary) Check(name string) *Obstacle {
@@ -126,13 +127,13 @@ func (s *Summary) Check(name string) *Obstacle {
 	return a.obstacleTo(name)
 }
 
-func (a *analysis) obstacleTo(check string) *Obstacle {
+func (a *analysis) obstacleTo(name string) *Obstacle {
 	if a.lost != nil {
 		return a.lost
-	} else if found := a.broken[check]; found != nil {
+	} else if found := a.broken[name]; found != nil {
 		return found
 	}
-	return deciders[check](a)
+	return deciders[name](a)
 }
 
 // Holds says whether no run gets to where an assertion fails. It is false for a bound.
@@ -157,10 +158,10 @@ func (s *Summary) Contracts() []string { return slices.Sorted(maps.Keys(s.a.worl
 
 // Assumptions lists what a proof of a check, or else of an assertion, takes for
 // granted beyond the standing assumptions.
-func (s *Summary) Assumptions(check string) []string {
+func (s *Summary) Assumptions(name string) []string {
 	o := &s.a.world
 	all := sortedKeys(s.a.services.settings)
-	if (check != "" || o.trusted) && len(o.unknown) > 0 {
+	if (name != "" || o.trusted) && len(o.unknown) > 0 {
 		all = append(all, "the proof does not cover what happens inside "+listed(o.unknown))
 	}
 	if len(o.supplied) > 0 {
@@ -174,13 +175,13 @@ func (s *Summary) Assumptions(check string) []string {
 	} else if o.toldOfErrors {
 		all = append(all, "nothing outside the program uses a pid or fun that it finds in a run-time error or in the report of a failed call")
 	}
-	if check == ir.CheckBadSend && o.guessedName {
+	if name == check.BadSend && o.guessedName {
 		all = append(all, "an atom that is passed in or computed, and then sent to, is a name")
 	}
-	if check == ir.CheckBadSend && o.guessedDestination {
+	if name == check.BadSend && o.guessedDestination {
 		all = append(all, "a value that code outside the program returns or sends, and that is then sent to, is a valid destination")
 	}
-	if check == ir.CheckDeadlock && o.awaited {
+	if name == check.Deadlock && o.awaited {
 		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given")
 	}
 	return all

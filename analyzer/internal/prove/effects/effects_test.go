@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
@@ -120,33 +120,33 @@ const server = "\ninit(S) -> {ok, S}.\nstart(S) -> {ok, P} = gen_server:start(?M
 
 func TestChecks(t *testing.T) {
 	tryTwins(t, false, []twin{
-		{"destination", ir.CheckBadSend, "main() -> id(HOLE) ! hello. id(X) -> X.", "self()", "[self()]"},
-		{"unregistered", ir.CheckBadSend, "main() -> register(p, self()), HOLE ! hello.", "p", "q"},
-		{"no_alias", ir.CheckBadSend, "main() -> HOLE ! hello.", "alias()", "make_ref()"},
-		{"clause", ir.CheckUnhandled, "main() -> gen_server:cast(start([]), HOLE). handle_cast({a, _}, S) -> {noreply, S}." + server, "{a, 1}", "{a}"},
-		{"together", ir.CheckUnhandled, `main() -> gen_server:cast(start(on), {flip, ?any_bool()}).
+		{"destination", check.BadSend, "main() -> id(HOLE) ! hello. id(X) -> X.", "self()", "[self()]"},
+		{"unregistered", check.BadSend, "main() -> register(p, self()), HOLE ! hello.", "p", "q"},
+		{"no_alias", check.BadSend, "main() -> HOLE ! hello.", "alias()", "make_ref()"},
+		{"clause", check.Unhandled, "main() -> gen_server:cast(start([]), HOLE). handle_cast({a, _}, S) -> {noreply, S}." + server, "{a, 1}", "{a}"},
+		{"together", check.Unhandled, `main() -> gen_server:cast(start(on), {flip, ?any_bool()}).
 			handle_cast({flip, true}, on) -> {noreply, off}; handle_cast({flip, true}, off) -> {noreply, on};
 			handle_cast({flip, false}, HOLE) -> {noreply, on}.` + server, "_", "on"},
-		{"guarded", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), {set, ?SoterOneOf([a, HOLE])}).
+		{"guarded", check.Unhandled, `main() -> gen_server:cast(start([]), {set, ?SoterOneOf([a, HOLE])}).
 			handle_cast({set, X}, S) when is_atom(X) -> {noreply, S}; handle_cast({set, X}, S) when is_integer(X) -> {noreply, S}.` + server, "1", "1.5"},
-		{"parent_exit", ir.CheckUnhandled, `main() -> gen_server:start_link(?MODULE, [], []).
+		{"parent_exit", check.Unhandled, `main() -> gen_server:start_link(?MODULE, [], []).
 			init([]) -> process_flag(trap_exit, true), HOLE(fun() -> ok end), {ok, []}. handle_info(tick, S) -> {noreply, S}.`, "spawn", "spawn_link"},
-		{"second_reply", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), {ask, start([])}). handle_info(tick, S) -> {noreply, S}.
+		{"second_reply", check.Unhandled, `main() -> gen_server:cast(start([]), {ask, start([])}). handle_info(tick, S) -> {noreply, S}.
 			handle_cast({ask, P}, S) -> gen_server:call(P, x), {noreply, S}. handle_call(x, _From, S) -> HOLE, {reply, ok, S}.` + server,
 			"ok", "gen_server:reply(_From, early)"},
-		{"late_ack", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
+		{"late_ack", check.Unhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
 			handle_cast(go, S) -> gen_server:start(?MODULE, [], HOLE), {noreply, S}.` + server, "[]", "[{timeout, 10}]"},
-		{"kept_monitor", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
+		{"kept_monitor", check.Unhandled, `main() -> gen_server:cast(start([]), go). handle_info(tick, S) -> {noreply, S}.
 			handle_cast(go, S) -> gen_server:HOLE(?MODULE, [], []), {noreply, S}.` + server, "start", "start_monitor"},
-		{"stray", ir.CheckUnhandled, "main() -> P = start([]), HOLE. handle_cast(a, S) -> {noreply, S}." + server, "gen_server:cast(P, a)", "logger ! P"},
-		{"unmatched", ir.CheckUnreceived, "main() -> spawn(fun() -> receive a -> ok end end) ! HOLE.", "a", "b"},
-		{"deaf_member", ir.CheckUnreceived, "main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> HOLE end end) ! a.",
+		{"stray", check.Unhandled, "main() -> P = start([]), HOLE. handle_cast(a, S) -> {noreply, S}." + server, "gen_server:cast(P, a)", "logger ! P"},
+		{"unmatched", check.Unreceived, "main() -> spawn(fun() -> receive a -> ok end end) ! HOLE.", "a", "b"},
+		{"deaf_member", check.Unreceived, "main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> HOLE end end) ! a.",
 			"receive _ -> ok end", "receive b -> ok end"},
-		{"busy_member", ir.CheckUnreceived, `main() -> spawn(fun() -> work(?list_of_nats()), receive a -> ok end end) ! a.
+		{"busy_member", check.Unreceived, `main() -> spawn(fun() -> work(?list_of_nats()), receive a -> ok end end) ! a.
 			work([]) -> ok; work([_ | _Rest] = _All) -> work(HOLE).`, "_Rest", "_All"},
-		{"answer", ir.CheckUnreceived, `main() -> S = start([]), ?any_bool() andalso HOLE. handle_call(a, _, S) -> {reply, ok, S}.` + server,
+		{"answer", check.Unreceived, `main() -> S = start([]), ?any_bool() andalso HOLE. handle_call(a, _, S) -> {reply, ok, S}.` + server,
 			"gen_server:call(S, a)", "gen_server:send_request(S, a)"},
-		{"flushed", ir.CheckUnreceived, "main() -> {_, R} = spawn_monitor(fun() -> ok end), demonitor(R, HOLE).", "[flush]", "[]"},
+		{"flushed", check.Unreceived, "main() -> {_, R} = spawn_monitor(fun() -> ok end), demonitor(R, HOLE).", "[flush]", "[]"},
 	})
 }
 
@@ -156,40 +156,40 @@ func TestDeadlocks(t *testing.T) {
 		init(top) -> {ok, {#{}, [#{id => c, start => {?MODULE, start_link, []}}]}};
 		`
 	tryTwins(t, false, []twin{
-		{"crossed", ir.CheckDeadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
+		{"crossed", check.Deadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
 			handle_cast(go, a) -> gen_server:call(b, x), {noreply, a}; handle_cast(go, b) -> gen_server:HOLE(a, x), {noreply, b};
 			handle_cast(x, S) -> {noreply, S}. handle_call(x, _, S) -> {reply, ok, S}.` + server, "cast", "call"},
-		{"by_hand", ir.CheckDeadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve().
+		{"by_hand", check.Deadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve().
 			ask(P) -> R = monitor(process, P), P ! {self(), R}, receive {R, _} -> ok; {'DOWN', R, _, _, _} -> ok end.
 			serve() -> receive {P, R} -> P ! {R, ok} end.`, "P ! hello", "ask(P)"},
-		{"no_monitor", ir.CheckDeadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve().
+		{"no_monitor", check.Deadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve().
 			ask(P) -> P ! {ask, self()}, receive answer -> ok end. serve() -> receive {ask, P} -> P ! answer end.`, "P ! hello", "ask(P)"},
-		{"start", ir.CheckDeadlock, supervised + `init(child) -> HOLE, {ok, [], {continue, ask}}.
+		{"start", check.Deadlock, supervised + `init(child) -> HOLE, {ok, [], {continue, ask}}.
 			handle_continue(ask, S) -> supervisor:which_children(top), {noreply, S}.`, "ok", "supervisor:which_children(top)"},
-		{"shutdown", ir.CheckDeadlock, supervised + `init(child) -> process_flag(trap_exit, HOLE), {ok, []}.
+		{"shutdown", check.Deadlock, supervised + `init(child) -> process_flag(trap_exit, HOLE), {ok, []}.
 			terminate(_, _) -> supervisor:which_children(top).`, "false", "true"},
-		{"chain", ir.CheckDeadlock, `main() -> Last = lists:foldl(fun(_, P) -> start(P) end, none, ?list_of_nats()), gen_server:cast(Last, {next, HOLE}).
+		{"chain", check.Deadlock, `main() -> Last = lists:foldl(fun(_, P) -> start(P) end, none, ?list_of_nats()), gen_server:cast(Last, {next, HOLE}).
 			handle_cast({next, P}, S) -> S =:= none orelse gen_server:cast(S, {next, P}), P =:= none orelse gen_server:call(P, x), ask(S).
 			handle_call(x, _, S) -> ask(S). ask(S) -> S =:= none orelse gen_server:call(S, x), {noreply, S}.` + server, "none", "Last"},
-		{"sys_call", ir.CheckDeadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
+		{"sys_call", check.Deadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
 			handle_cast(go, a) -> sys:get_state(b), {noreply, a}; handle_cast(go, b) -> HOLE, {noreply, b}.` + server, "ok", "sys:get_state(a)"},
-		{"controller", ir.CheckDeadlock, `main() -> application:load({application, a, [{mod, {?MODULE, []}}]}), application:start(a), application:stop(a).
+		{"controller", check.Deadlock, `main() -> application:load({application, a, [{mod, {?MODULE, []}}]}), application:start(a), application:stop(a).
 			start(_, _) -> application:set_env(a, k, 1), supervisor:start_link(?MODULE, []). init([]) -> {ok, {#{}, []}}. stop(_) -> HOLE.`,
 			"application:get_env(a, k)", "application:set_env(a, k, 2)"},
-		{"unknown_code", ir.CheckDeadlock, "main() -> HOLE:reverse([]).", "lists", "nowhere"},
+		{"unknown_code", check.Deadlock, "main() -> HOLE:reverse([]).", "lists", "nowhere"},
 	})
 }
 
 func TestADerivedEntryTrustsTheOutsideOnlySoFar(t *testing.T) {
 	const body = "main() -> P = start([]), register(p, P), HOLE. handle_cast(a, S) -> {noreply, S}." + server
 	tryTwins(t, true, []twin{
-		{"given_pid", ir.CheckUnhandled, body, "logger ! {hello, self()}, nowhere:f(), term_to_binary(P)", "nowhere:f(P)"},
-		{"given_name", ir.CheckUnhandled, body, "nowhere:f(q)", "gen_server:multi_call(p, b)"},
-		{"round_trip", ir.CheckUnhandled, body, "gen_server:cast(binary_to_term(term_to_binary(P)), a)", "gen_server:cast(list_to_pid(pid_to_list(P)), b)"},
-		{"answered", ir.CheckUnhandled, `main() -> gen_server:cast(start([]), a). handle_info(tick, S) -> {noreply, S}.
+		{"given_pid", check.Unhandled, body, "logger ! {hello, self()}, nowhere:f(), term_to_binary(P)", "nowhere:f(P)"},
+		{"given_name", check.Unhandled, body, "nowhere:f(q)", "gen_server:multi_call(p, b)"},
+		{"round_trip", check.Unhandled, body, "gen_server:cast(binary_to_term(term_to_binary(P)), a)", "gen_server:cast(list_to_pid(pid_to_list(P)), b)"},
+		{"answered", check.Unhandled, `main() -> gen_server:cast(start([]), a). handle_info(tick, S) -> {noreply, S}.
 			handle_cast(a, S) -> gen_server:call(code_server, HOLE), {noreply, S}.` + server, "ask", "{subscribe, self()}"},
 		{"caught", "", "main() -> try nowhere:f() of _ -> ok catch throw:X -> HOLE(X) end." + see, "id", "see"},
-		{"called_back", ir.CheckDeadlock, `main() -> gen_server:cast(start([]), go).
+		{"called_back", check.Deadlock, `main() -> gen_server:cast(start([]), go).
 			handle_cast(go, S) -> P = self(), nowhere:f(fun() -> gen_server:HOLE(P, x) end), {noreply, S};
 			handle_cast(_, S) -> {noreply, S}.` + server, "cast", "call"},
 	})
@@ -215,8 +215,8 @@ func TestNothingIsProvedOfAnUnknownRelease(t *testing.T) {
 	s := open(t, map[string]string{"m": "main() -> ok."})["m"]
 	for release, proved := range map[int]bool{29: true, 30: false} {
 		summary, err := effects.Analyse(t.Context(), onRelease{s.View, release}, s.Entry)
-		if err != nil || (summary.Check(ir.CheckBadSend) == nil) != proved {
-			t.Errorf("OTP %d: %+v, %v", release, summary.Check(ir.CheckBadSend), err)
+		if err != nil || (summary.Check(check.BadSend) == nil) != proved {
+			t.Errorf("OTP %d: %+v, %v", release, summary.Check(check.BadSend), err)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package effects
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
@@ -110,7 +111,7 @@ func (c *call) send(to, message *value) (succeeds bool) {
 	// The models use send/2 only for the alias in the tag of a call, which is taken to be one.
 	isReply := isModel(c.act.fn) && c.name.Name == "send"
 	if to.kinds&kRefs != 0 && !isReply && !alien {
-		c.breaks(ir.CheckBadSend, "the destination may be a reference from outside that is no alias")
+		c.breaks(check.BadSend, "the destination may be a reference from outside that is no alias")
 	}
 	for _, l := range to.leaves {
 		if l.sort() == refSort && given != nil && slices.Contains(given.leaves, l) && !c.holds(&c.of(l).ref.alias) {
@@ -136,8 +137,8 @@ func (c *call) mayBeBadDestination(to *value, alien bool) {
 	if to == nil {
 		return
 	}
-	if _, malformed := c.nameAtNode(to); malformed && c.broken[ir.CheckBadSend] == nil {
-		c.broken[ir.CheckBadSend] = c.badDestination(to)
+	if _, malformed := c.nameAtNode(to); malformed && c.broken[check.BadSend] == nil {
+		c.broken[check.BadSend] = c.badDestination(to)
 	}
 }
 
@@ -169,7 +170,7 @@ func (d *domain) isReply(message *value) bool {
 func (c *call) sendToAlias(l leaf, message *value, isReply bool) {
 	ref := c.of(l).ref
 	if !c.holds(&ref.alias) {
-		c.breaks(ir.CheckBadSend, "the destination may be a reference that is no alias")
+		c.breaks(check.BadSend, "the destination may be a reference that is no alias")
 		return
 	}
 	if s := message.soleShape(); isReply && c.isReply(message) && s.parts[0].soleShape() != nil {

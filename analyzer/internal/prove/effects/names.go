@@ -3,6 +3,7 @@ package effects
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/contract"
 	"rebar3_soter/analyzer/internal/program/ir"
 )
@@ -197,7 +198,7 @@ func (c *call) noteSentTo(names, excused *value) {
 	if names.kinds != 0 && c.program.IsDerived() {
 		c.world.guessedName = true
 	} else if names.kinds != 0 {
-		c.breaks(ir.CheckBadSend, "the destination may be any atom")
+		c.breaks(check.BadSend, "the destination may be any atom")
 	}
 	for _, text := range c.names(names) {
 		if n := c.nameOf(processNames, text); n.sentTo == nil && (excused == nil || !slices.Contains(excused.leaves, c.atom(text).sole())) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
@@ -459,7 +460,7 @@ func (c *call) guess(function *value, arity int, given []*value) {
 // mayBeSend is for the call of a function that is known at best by its name.
 func (c *call) mayBeSend(function *value) {
 	if (function.kinds == 0 || !c.trusts()) && slices.ContainsFunc([]string{"!", "send", "send_nosuspend", "cast", "notify", "apply"}, func(name string) bool { return c.hasAtom(function, name) }) {
-		c.breaks(ir.CheckBadSend, "a computed call may be a send")
+		c.breaks(check.BadSend, "a computed call may be a send")
 	}
 }
 

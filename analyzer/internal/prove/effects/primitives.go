@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
 )
@@ -269,7 +270,7 @@ func init() {
 	effect("soter", "unsupported", unsupported, 1)
 	effect("soter", "dispatch", func(c *call) {
 		if c.args[0].kinds&kComputed != 0 || c.args[1].kinds&kAtoms != 0 && len(c.names(c.args[0])) > 0 {
-			c.breaks(ir.CheckUnhandled, "the callback that gets the request is not known")
+			c.breaks(check.Unhandled, "the callback that gets the request is not known")
 		}
 		c.eachApplication(c.args[0], c.args[1], c.args[2], c.dispatch)
 	}, 3)

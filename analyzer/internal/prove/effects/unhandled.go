@@ -3,6 +3,7 @@ package effects
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 )
@@ -30,7 +31,7 @@ func (c *call) dispatch(name ir.MFA, marked []*value) {
 		own[i], args[i] = c.unmark(arg)
 	}
 	if t := c.resolve(name); t.run != nil || t.Kind != link.Code {
-		c.breaks(ir.CheckUnhandled, "there is no code for the callback "+name.String())
+		c.breaks(check.Unhandled, "there is no code for the callback "+name.String())
 	} else if !slices.Contains(own, nil) {
 		key := dispatchKey{c.place(), t.Func, c.token}
 		d := c.dispatched[key]

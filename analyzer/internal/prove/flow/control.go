@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 )
@@ -82,7 +83,7 @@ func functionExported(c *call) {
 
 // dispatch calls a behaviour's callback, and breaks a check if that may lack a clause.
 func dispatch(e *effect) {
-	if slices.Contains(e.w.a.Checks, ir.CheckUnhandled) {
+	if slices.Contains(e.w.a.Checks, check.Unhandled) {
 		e.tryClauses()
 	}
 	e.compute(e.args, applyName)
@@ -100,7 +101,7 @@ func (e *effect) tryClauses() {
 				fn = a.linker.resolve(ir.MFA{Module: module, Name: name, Arity: len(args)}).fn
 			}
 			if fn == nil {
-				e.breaks(ir.CheckUnhandled)
+				e.breaks(check.Unhandled)
 				continue
 			}
 			head := a.activate(e.class, fn)
@@ -109,7 +110,7 @@ func (e *effect) tryClauses() {
 			if i := slices.IndexFunc(exits, func(x exit) bool { return x.kind == exitRaise && x.at.NoClause }); i >= 0 {
 				refused := e.fork()
 				refused.history, refused.at = exits[i].history, exits[i].at
-				refused.breaks(ir.CheckUnhandled)
+				refused.breaks(check.Unhandled)
 			}
 		}
 	}

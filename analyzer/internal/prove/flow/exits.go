@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
@@ -17,9 +17,9 @@ func (e *effect) die() {
 		return
 	}
 	expected := d.JoinAll([]*value.V{d.Atom("normal"), d.Atom("shutdown")})
-	if !isShutdown(reason) && !d.Leq(reason, expected) && slices.Contains(a.Checks, ir.CheckCrash) {
+	if !isShutdown(reason) && !d.Leq(reason, expected) && slices.Contains(a.Checks, check.Crash) {
 		d.Blame(reason)
-		if e.breaks(ir.CheckCrash); a.CrashIsFinal {
+		if e.breaks(check.Crash); a.CrashIsFinal {
 			return
 		}
 	}

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 )
@@ -31,7 +32,7 @@ func (g *graph) finish() *model.Graph {
 		f.out.Edges = append(f.out.Edges, edges[e])
 	}
 	f.out.Endings, f.out.Dependents = g.Endings(f.node), g.Dependents(edges)
-	if slices.Contains(a.Checks, ir.CheckUnreceived) {
+	if slices.Contains(a.Checks, check.Unreceived) {
 		f.out.Receipts = &model.Receipts{Unreceivable: g.Unreceivable()}
 		for _, m := range g.Unmatched() {
 			f.out.Receipts.Unmatched = append(f.out.Receipts.Unmatched, model.Unmatched{Place: f.place(m.Place), At: each(m.At, f.node)})

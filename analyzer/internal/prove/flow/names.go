@@ -3,8 +3,8 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/contract"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
 	"rebar3_soter/term"
 )
@@ -162,14 +162,14 @@ func (r *registry) isName(n *name) bool { return n.claimed || r.Program.IsName(n
 func (e *effect) checkName(atom *value.V) {
 	a := e.w.a
 	switch text, known := atom.AtomName(); {
-	case !slices.Contains(a.Checks, ir.CheckBadSend):
+	case !slices.Contains(a.Checks, check.BadSend):
 	case known:
-		e.after(Step{unless: a.names.get(nameKey{name: text})}).breaks(ir.CheckBadSend)
+		e.after(Step{unless: a.names.get(nameKey{name: text})}).breaks(check.BadSend)
 	case a.Program.IsDerived() && atom.Origin == nil:
 		a.outside.assume("an atom that is passed in or computed, and then sent to, is a name")
 	default:
 		a.d.Blame(atom)
-		e.breaks(ir.CheckBadSend)
+		e.breaks(check.BadSend)
 	}
 }
 

@@ -3,6 +3,7 @@ package flow
 import (
 	"slices"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/otp"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
@@ -174,7 +175,7 @@ func (o *outside) escapeFun(fun *value.V) {
 		start := o.states.start(process{class: o.class, trap: trapEither}, fun, o.anyArguments(arityOf(fun)))
 		o.work.current.edges = []*Edge{{Step: Step{Action: model.Spawn, Spawn: start}, history: cause}}
 		// The outside may also make a behaviour of the fun's module.
-		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(o.Checks, ir.CheckUnhandled) && o.mayHandle(ir.MFA(f)) {
+		if f, ok := fun.Lit.(ir.ExternalFun); ok && slices.Contains(o.Checks, check.Unhandled) && o.mayHandle(ir.MFA(f)) {
 			dispatch := point{kind: entering, prim: primitives[ir.MFA{Module: "soter", Name: "dispatch", Arity: 3}]}
 			start = o.states.node(start.state, dispatch, []*value.V{o.d.Atom(f.Module), o.d.Atom(f.Name), o.anyArguments(f.Arity)})
 			o.work.current.edges = append(o.work.current.edges, &Edge{Step: Step{Action: model.Spawn, Spawn: start}, history: cause})

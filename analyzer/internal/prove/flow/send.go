@@ -1,8 +1,8 @@
 package flow
 
 import (
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/builtin"
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
@@ -86,7 +86,7 @@ func (e *effect) send(result *value.V) {
 				}
 			}
 			if malformed {
-				e.breaks(ir.CheckBadSend)
+				e.breaks(check.BadSend)
 				e.badarg()
 			}
 		}
@@ -121,11 +121,11 @@ func (e *effect) sendToAlias(ref *Class, result *value.V) {
 		// It may be a plain reference. The models use send/2 only for the alias in
 		// the tag of a call, which is assumed to be one.
 		if !e.at.InModel() || e.name.Name != "send" {
-			e.breaks(ir.CheckBadSend)
+			e.breaks(check.BadSend)
 		}
 		e.deliver(nil, Step{}, result)
 	case ref.owner == nil:
-		e.breaks(ir.CheckBadSend)
+		e.breaks(check.BadSend)
 		e.returns(result)
 	default:
 		if ref.once {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/run/vm"
 	"rebar3_soter/term"
@@ -15,7 +16,7 @@ import (
 
 func TestFindsEveryKnownBug(t *testing.T) {
 	for _, s := range corpus(t, "programs/*/*_bug.erl", "twins/*_bug.erl") {
-		if slices.Contains(s.module.Checks, ir.CheckUnreceived) || slices.Contains(s.module.Checks, ir.CheckBadSend) {
+		if slices.Contains(s.module.Checks, check.Unreceived) || slices.Contains(s.module.Checks, check.BadSend) {
 			continue // these may need the prover's word
 		}
 		if searcher, _ := s.search(Options{}, ample); len(searcher.closed) != len(s.goals()) {
@@ -263,7 +264,7 @@ func TestFindsTheBugsOfTheTraps(t *testing.T) {
 		case got == exhausted:
 			t.Errorf("%s is proved", s.module.Name)
 		case len(progress.Stops) > 0 || strings.Contains(progress.Obstacle, "missing function"):
-		case !slices.Contains(s.module.Checks, ir.CheckUnreceived) && !slices.Contains(s.module.Checks, ir.CheckBadSend):
+		case !slices.Contains(s.module.Checks, check.Unreceived) && !slices.Contains(s.module.Checks, check.BadSend):
 			t.Errorf("%s is not found: %+v", s.module.Name, progress)
 		}
 	}

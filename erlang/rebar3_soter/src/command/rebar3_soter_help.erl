@@ -14,7 +14,7 @@ description() ->
        "?label_mail, -uncoverable, ?assert_uncoverable, ?soter_error and ?soter_assert.\n\n"
        "Entries: -soter({entry, f/0}) or the entries option, else main/0, else a client\n"
        "derived from the API of a module that starts a behaviour. A project with no\n"
-       "properties gets the checks bad_send, deadlock, unhandled and unreceived.\n"
+       "properties gets the checks ", lists:join(", ", [atom_to_list(Check) || Check <- rebar3_soter_checks:in_survey()]), ".\n"
        "Contracts for unknown functions go in soter.yaml.\n\n"
        "To verify on every build: {provider_hooks, [{post, [{compile, soter}]}]}.\n\n"
        "Options, as {soter, [{Name, Value}]} in rebar.config; flags override them:\n",

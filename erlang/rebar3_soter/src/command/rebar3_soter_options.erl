@@ -12,7 +12,6 @@
 -define(MAX_MEGABYTES, 1048576).
 -define(MAX_COUNT, 100000000).
 -define(SURVEY_SECONDS, 5).
--define(CHECKS, [bad_send, crash, deadlock, hang, unhandled, unreceived]).
 %% The options that a module may have of its own.
 -define(PER_MODULE, [data_depth, message_depth, context_depth, timeout, checks, clock, ignore_timeouts_from]).
 
@@ -58,7 +57,7 @@ table() ->
        help => "Run the project's Common Test suites under many schedules, and nothing else"},
      #{key => schedules, flag => "schedules", type => count, default => 1000,
        help => "How many schedules are sampled for each test"},
-     #{key => checks, flag => "check", type => {list, {one_of, ?CHECKS}}, default => none,
+     #{key => checks, flag => "check", type => {list, {one_of, rebar3_soter_checks:all()}}, default => none,
        help => "A built-in check to run on every entry"},
      #{key => modules, type => per_module, default => [],
        help => "Depths, timeout, clock, ignore_timeouts_from and checks for single modules"},
@@ -119,7 +118,7 @@ for_module(Module, #{modules := Modules, flags := Flags} = Options) ->
 -spec for_survey(module(), t()) -> settings().
 for_survey(Module, #{flags := Flags, configured := Configured} = Options) ->
     Brief = maps:without(Flags ++ Configured, #{timeout => ?SURVEY_SECONDS}),
-    (for_module(Module, maps:merge(Options, Brief)))#{checks := [bad_send, deadlock, unhandled, unreceived]}.
+    (for_module(Module, maps:merge(Options, Brief)))#{checks := rebar3_soter_checks:in_survey()}.
 
 -spec flag_name(option()) -> string().
 flag_name(#{flag := Flag}) -> "--" ++ Flag.

@@ -1,0 +1,9 @@
+%% It waits for each worker.
+-module(hang_ok).
+-export([main/0]).
+-soter({check, hang}).
+
+main() ->
+    Main = self(),
+    [spawn(fun() -> Main ! done end) || _ <- [1, 2]],
+    [receive done -> ok end || _ <- [1, 2]].
