@@ -19,7 +19,7 @@ var racingSteps = []string{
 	"P ! a", "P ! b", "P ! {self(), a}", "self() ! b", "catch one ! a", "R ! b", "P ! R",
 	"receive X -> X end", "receive a -> a end", "receive b -> b after 0 -> none end", "receive X -> X after 5 -> none end",
 	"receive X when is_reference(X) -> X ! c after 0 -> none end", "receive {'DOWN', _, _, _, X} -> X; {'EXIT', _, X} -> X end",
-	"monitor(process, P)", "monitor(process, one)", "monitor(process, P, [{alias, reply_demonitor}])", "alias()", "unalias(R)",
+	"monitor(process, P)", "monitor(process, one)", "monitor(process, P, [{alias, reply_demonitor}])", "alias()", "alias([reply])", "unalias(R)",
 	"P ! {a, R, b, c, d}", "demonitor(R)", "demonitor(R, [flush])", "demonitor(R, [info])",
 	"catch link(P)", "link(P)", "unlink(P)", "exit(P, kill)", "exit(P, why)", "exit(P, normal)", "exit(why)",
 	"process_flag(trap_exit, true)", "process_flag(trap_exit, true)", "process_flag(trap_exit, false)", "is_process_alive(P)",
