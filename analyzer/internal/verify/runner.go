@@ -56,14 +56,14 @@ type searchRound struct {
 	modules    int // how many the search had asked for
 }
 
-func (t Task) searchOptions() explore.Options {
+func (t Task) searchOptions(ctx context.Context) explore.Options {
 	return explore.Options{Checks: t.Checks, VirtualClock: t.VirtualClock, IgnoreFrom: t.IgnoreTimeoutsFrom, Foreign: t.Names, Memory: t.Memory,
-		EveryFinding: t.EveryFinding}
+		EveryFinding: t.EveryFinding, Cancel: ctx}
 }
 
 func newRunner(task Task) *runner {
 	r := &runner{prog: vm.NewProgram(task.Runs), sampling: leastSampling, allowed: headStart, eager: make(chan struct{})}
-	r.changed, r.searcher = sync.NewCond(&r.mu), explore.New(r.prog, task.Entry, task.searchOptions())
+	r.changed = sync.NewCond(&r.mu)
 	if task.Program.IsDerived() {
 		r.allowed /= 4
 	} else if r.sampling = mostSampling; task.Timeout > 0 {
@@ -74,6 +74,7 @@ func newRunner(task Task) *runner {
 
 func (r *runner) start(ctx context.Context, task Task) {
 	ctx, r.stop = context.WithCancel(ctx)
+	r.searcher = explore.New(r.prog, task.Entry, task.searchOptions(ctx))
 	context.AfterFunc(ctx, func() { r.update(func() {}) })
 	go func() {
 		defer func() {

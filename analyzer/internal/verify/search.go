@@ -150,7 +150,7 @@ func (s *session) followSuspicions(ctx context.Context, effort int) {
 			continue
 		}
 		if searcher == nil {
-			options, graph := s.searchOptions(), s.graph
+			options, graph := s.searchOptions(ctx), s.graph
 			options.Registers = func(name term.Atom) bool { return graph.Registers(string(name)) || s.Program.IsName(string(name)) }
 			if graph.Receipts != nil {
 				options.Unreceivable = graph.Receipts.Unreceivable

@@ -51,7 +51,7 @@ func (e *bounded) advance(effort int) {
 		e.start()
 		e.arrive(nil)
 	}
-	for !e.done && e.Steps < limit && !e.lacks() {
+	for e.goesOn(limit) {
 		b, ok := e.pop()
 		if !ok || len(e.visited) >= maxVisited {
 			e.done, e.queues, e.partial = true, nil, e.partial || ok

@@ -82,7 +82,7 @@ func newExhaustive(s *setting) *exhaustive {
 func (e *exhaustive) exhausted() bool { return e.done && e.abandoned == "" }
 
 func (e *exhaustive) advance(effort int) {
-	for limit := e.Steps + effort; e.Steps < limit && !e.done && !e.lacks(); {
+	for limit := e.Steps + effort; e.goesOn(limit); {
 		switch {
 		case e.visited == nil:
 			e.visited, e.uses, e.path, e.truncated = map[uint64]*summary{}, newUses(), e.path[:0], false

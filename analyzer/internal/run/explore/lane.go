@@ -32,6 +32,11 @@ func (l *lane) state() *lane { return l }
 // lacks reports that a run has needed what the setting does not have.
 func (l *lane) lacks() bool { return l.Missing.Mailboxes || len(l.Missing.Services) > 0 }
 
+// goesOn reports that the lane has more to do before it has taken limit steps.
+func (l *lane) goesOn(limit int) bool {
+	return l.Steps < limit && !l.done && !l.lacks() && (l.Cancel == nil || l.Cancel.Err() == nil)
+}
+
 // A step is a move of a schedule.
 type step struct {
 	vm.Move

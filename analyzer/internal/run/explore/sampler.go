@@ -69,7 +69,7 @@ func newSampler(s *setting, style style, seed uint64) *sampler {
 }
 
 func (r *sampler) advance(effort int) {
-	for limit := r.Steps + effort; r.Steps < limit && !r.done && !r.lacks(); {
+	for limit := r.Steps + effort; r.goesOn(limit); {
 		if r.policy != nil {
 			r.step()
 		} else {

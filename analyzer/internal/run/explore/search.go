@@ -37,6 +37,8 @@ type Options struct {
 	NoReduction bool
 	// Plan, if set, is the argument of the entry, which is the driver of a project's tests.
 	Plan term.Term
+	// Cancel, if set, cuts a round short once it is done.
+	Cancel context.Context
 	// Prompt leaves out the runs in which a signal is overtaken.
 	Prompt bool
 	// EveryFinding is that of analyzer.Options.

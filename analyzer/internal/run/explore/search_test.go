@@ -272,3 +272,20 @@ func TestFindsTheBugsOfTheTraps(t *testing.T) {
 		t.Error("most traps stop the search")
 	}
 }
+
+func TestACallOnALargeTableCostsItsRows(t *testing.T) {
+	const rows = 5000
+	s := compile(t, fmt.Sprintf(`main() -> T = ets:new(t, []), ets:insert(T, [{I} || I <- lists:seq(1, %d)]), loop(T).
+		loop(T) -> ets:select_count(T, [{{a}, [], [true]}, {'_', [], [false]}]), ?any_bool(), loop(T).`, rows))
+	r := newSetting(s.prog, s.main(), Options{}, vm.Needs{}).newRunner(vm.Config{})
+	for r.start(); r.Entry().Domain() == nil; {
+		r.play(r.moves()[0])
+	}
+	before := r.Steps
+	for range 2 {
+		r.play(r.moves()[0])
+	}
+	if cost := r.Steps - before; cost < rows {
+		t.Errorf("a traversal of %d rows cost %d steps", rows, cost)
+	}
+}

@@ -62,7 +62,7 @@ const (
 
 // Try searches the runs of a test. What it finds does not depend on the machine, unless ctx ends.
 func Try(ctx context.Context, prog *vm.Program, driver *ir.Func, options Options, test Test) *Trial {
-	for options.Plan = test.InOrder; ; {
+	for options.Plan, options.Cancel = test.InOrder, ctx; ; {
 		t := &Trial{test: test, options: options, rng: rand.New(rand.NewPCG(0, 0)), Progress: Progress{CompleteUpTo: -1}}
 		t.Plain = RunPlainly(ctx, prog, driver, options, test.Needs)
 		t.search(ctx)

@@ -11,7 +11,9 @@ import (
 func init() {
 	// A monitor of a pid is private: its signal may stay in flight until any later moment.
 	byName := func(_ *Process, args []term.Term) bool { _, isPid := args[1].(*Pid); return !isPid }
-	define("erlang", primitive{shared: byName}, library{{"monitor", 2, monitorProcess}, {"monitor", 3, monitorProcess}})
+	// The 'DOWN' for a name that nobody has arrives at once.
+	anyMessage := func(p *Process, _ []term.Term, s *Signal) bool { return p.isMessage(s) }
+	define("erlang", primitive{shared: byName, observes: anyMessage}, library{{"monitor", 2, monitorProcess}, {"monitor", 3, monitorProcess}})
 	define("erlang", primitive{shared: always, observes: demonitorObserves}, library{{"demonitor", 1, demonitor}, {"demonitor", 2, demonitor}})
 	define("erlang", primitive{shared: always, observes: unaliasObserves}, library{{"unalias", 1, unalias}})
 	define("erlang", private, library{{"alias", 0, makeAlias}, {"alias", 1, makeAlias}})
@@ -60,8 +62,7 @@ func monitorProcess(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	ref := m.monitors.newMonitor(p, target, item, options)
 	switch {
 	case target == nil:
-		m.post.notify(p.pid, p.pid, &Signal{channel: ref.id, ref: ref, value: down(ref, atomNoproc)})
-		p.expect(ref.id)
+		m.post.notify(p.pid, p.pid, &Signal{ref: ref, value: down(ref, atomNoproc)})
 	case target != p.pid:
 		// Even if the target is known to be dead, the 'DOWN' is not there at once.
 		m.post.send(p.pid, target, &Signal{kind: monitorSignal, ref: ref})

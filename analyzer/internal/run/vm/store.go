@@ -90,7 +90,7 @@ func onTables(name ir.MFA) implementation {
 		if err != nil {
 			return nil, err
 		}
-		if m.Steps += 8 + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.stores.tables.Hash() {
+		if m.Steps += 8 + 8*out.Work + breadth(out.Value); len(args) > 1 && out.DB.Hash() != m.stores.tables.Hash() {
 			m.stores.noteStored(term.Tuple(args[1:]))
 		}
 		if m.stores.tables = out.DB; out.Inexact || out.Listing == nil && len(all) > len(args) {

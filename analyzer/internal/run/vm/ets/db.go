@@ -200,6 +200,7 @@ func (c *call) setRow(t *table, key term.Term, objects []term.Term) {
 
 func (c *call) putRow(t *table, key term.Term, r row) {
 	old, existed := t.rows.Get(key, t.order())
+	c.Work += 1 + len(r.objects)/8
 	t.size += len(r.objects) - len(old.objects)
 	t.rowsHash += r.hash - old.hash
 	switch {

@@ -52,6 +52,8 @@ type Outcome struct {
 	Messages []Message
 	// Inexact says that the VM may also do otherwise, as in the order of a hash table.
 	Inexact bool
+	// Work is about how many objects the call has read or written.
+	Work int
 	// Listing, if set, is Value by its rows. It says how else that may come out, and Inexact does not.
 	Listing *Listing
 }

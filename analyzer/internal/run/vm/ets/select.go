@@ -100,6 +100,7 @@ func (c *call) hits(q *query) ([]hit, error) {
 	e := environment{call: c}
 	var hits []hit
 	for key, r := range c.candidates(q, patterns) {
+		c.Work += len(r.objects)
 		for _, o := range r.objects {
 			if result := q.run(&e, o); result != nil {
 				hits = append(hits, hit{o, result})
