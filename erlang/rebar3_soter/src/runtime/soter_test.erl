@@ -8,8 +8,8 @@
 %% test, and reports only the failures that concern it.
 -module(soter_test).
 
--export([main/1, alarm/2, child/2, choose/1, share/1, fork/1, enter/1, resume/1, list/4, passed/1, skipped/1, failed/3, abandoned/3,
-         within/3, start/2, await/1, spawned/2]).
+-export([main/1, alarm/2, child/2, choose/1, concerns/1, is_omitted/1, share/1, fork/1, enter/1, resume/1, list/4, passed/1, skipped/1,
+         failed/3, abandoned/3, within/3, excuse/0, start/2, await/1, spawned/2]).
 
 -export_type([plan/0, place/0, task/0]).
 
@@ -36,16 +36,22 @@ child(#{path := Path} = Place, N) -> Place#{path := Path ++ [N]}.
 
 %% @doc Whether to run a node, only list its tests, or pass it. The first node after the target ends the run.
 -spec choose(place()) -> run | list | pass.
-choose(#{plan := #{target := all, omitted := Omitted}, path := Path, mode := Mode}) ->
-    case lists:member(Path, Omitted) of true -> list; false -> Mode end;
-choose(#{plan := #{target := Target, alone := Alone, omitted := Omitted}, path := Path, shared := Shared, parallel := Parallel} = Place) ->
+choose(#{plan := #{target := all}, mode := Mode} = Place) ->
+    case is_omitted(Place) of true -> list; false -> Mode end;
+choose(#{plan := #{target := Target, alone := Alone}, path := Path, shared := Shared, parallel := Parallel} = Place) ->
     case concerns(Place) of
         true -> run;
         false when Path > Target, not Parallel -> finish();
         false when Alone, not Shared -> pass;
-        false -> case lists:member(Path, Omitted) of true -> pass; false -> run end
+        false -> case is_omitted(Place) of true -> pass; false -> run end
     end.
 
+%% @doc Whether the node is in one that cannot be run. Those around the target and inside it are tried all the same.
+-spec is_omitted(place()) -> boolean().
+is_omitted(#{plan := #{target := Target, omitted := Omitted}, path := Path} = Place) ->
+    lists:any(fun(Node) -> lists:prefix(Node, Path) andalso (Target =:= all orelse not concerns(Place#{path := Node})) end, Omitted).
+
+%% @doc Whether the node is the target, holds it or is inside it.
 -spec concerns(place()) -> boolean().
 concerns(#{plan := #{target := all}}) -> true;
 concerns(#{plan := #{target := Target}, path := Path}) -> lists:prefix(Path, Target) orelse lists:prefix(Target, Path).
@@ -117,6 +123,10 @@ within(Limit, Place, Fun) ->
     Alarm = alarm(Limit, Place),
     try Fun() after Alarm =:= none orelse erlang:cancel_timer(Alarm) end.
 
+%% @doc From here on, the process fails no test by reaching its time limit.
+-spec excuse() -> ok.
+excuse() -> soter_rt:store({excused, self()}, true).
+
 %% @doc Starts a timer at which the keeper ends the process. Only a virtual clock has such limits.
 -spec alarm(timeout(), place()) -> reference() | none.
 alarm(Limit, #{plan := #{timed := Timed}, mode := Mode}) when Limit =:= infinity; not Timed; Mode =:= list -> none;
@@ -151,7 +161,7 @@ keep(#{path := Path} = Place, Fun) ->
             end;
         {overdue, Pid, Late, Limit} ->
             Why = {timeout, Pid, Limit},
-            failed(Place#{path := Late}, test, Why),
+            _ = soter_rt:load({excused, Pid}, false) orelse failed(Place#{path := Late}, test, Why),
             exit(Pid, kill),
             receive {'DOWN', Monitor, process, _, _} -> {lost, Place#{path := Late}, Why} end
     end.
