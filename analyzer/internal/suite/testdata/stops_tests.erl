@@ -24,3 +24,6 @@ spins_test() ->
     T = ets:new(t, [public]),
     spawn(fun() -> ets:insert(T, {done}) end),
     (fun Spin() -> ets:member(T, done) orelse Spin() end)().
+
+%= started_by_rebar3_test/0: unproven: it fails in the plain schedule, but a real run may differ in the applications that rebar3
+started_by_rebar3_test() -> ok = application:start(asn1).

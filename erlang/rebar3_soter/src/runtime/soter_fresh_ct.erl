@@ -1,15 +1,13 @@
 %% @doc What Common Test keeps for a running case: its timetrap and its directory.
 -module(soter_fresh_ct).
 
--export([begin_case/3, timetrap/1, scaled/1, priv_dir/0]).
+-export([begin_case/2, timetrap/1, scaled/1, priv_dir/0]).
 
 -type time() :: timeout() | float() | {seconds | minutes | hours, number()}.
 
 %% @doc Makes the calling process that of a case, whose times are multiplied by `Scale'.
--spec begin_case(soter_test:place(), number(), time()) -> ok.
-begin_case(Place, Scale, Timetrap) ->
-    soter_rt:store({ct_process, self()}, {Place, Scale, none}),
-    timetrap(Timetrap).
+-spec begin_case(soter_test:place(), number()) -> ok.
+begin_case(Place, Scale) -> soter_rt:store({ct_process, self()}, {Place, Scale, none}).
 
 %% @doc Replaces the timetrap of the calling case.
 -spec timetrap(time()) -> ok.

@@ -29,7 +29,12 @@ print(_, _, Format, Args, _) ->
 comment(_) -> ok.
 
 -spec comment(io:format(), [term()]) -> ok.
-comment(_, _) -> ok.
+comment(Format, Args) when is_list(Format), is_list(Args) ->
+    try soter_rt:formats(Format, Args) orelse io_lib:format(Format, Args) of
+        _ -> ok
+    catch
+        error:Reason -> exit({{Reason, soter_rt:vague("a stack trace", [])}, {ct, comment, [Format, Args]}})
+    end.
 
 -spec sleep(term()) -> ok.
 sleep(Time) -> receive after soter_fresh_ct:scaled(Time) -> ok end.
@@ -46,7 +51,8 @@ get_config(Required, Default) -> get_config(Required, Default, []).
 -spec get_config(atom() | tuple(), term(), [term()]) -> term().
 get_config(Required, Default, []) ->
     [First | Below] = keys(Required),
-    lookup(keys(soter_rt:load({ct_alias, First}, First)) ++ Below, soter_rt:load(ct_config, []), Default);
+    Variables = soter_rt:load(ct_config, []) ++ [{Key, Value} || {Key, Value, _} <- soter_rt:load(ct_defaults, [])],
+    lookup(keys(soter_rt:load({ct_alias, First}, First)) ++ Below, Variables, Default);
 get_config(_, _, _) ->
     soter_rt:stop("ct:get_config/3 with options").
 
@@ -74,9 +80,10 @@ require(Required) ->
 
 -spec require(atom(), atom() | tuple()) -> ok | {error, term()}.
 require(Name, Required) ->
-    case require(Required) of
-        ok -> soter_rt:store({ct_alias, Name}, Required);
-        Error -> Error
+    case {soter_rt:load({ct_alias, Name}, Required), require(Required)} of
+        {Required, ok} -> soter_rt:store({ct_alias, Name}, Required);
+        {Required, Error} -> Error;
+        _ -> soter_rt:stop("a name that is required for two variables")
     end.
 
 -spec get_verbosity(atom()) -> integer().

@@ -9,9 +9,12 @@
 -module(soter_test).
 
 -export([main/1, alarm/2, child/2, choose/1, concerns/1, is_omitted/1, share/1, fork/1, enter/1, resume/1, list/4, passed/1, skipped/1,
-         failed/3, abandoned/3, within/3, excuse/0, start/2, await/1, spawned/2]).
+         failed/3, abandoned/3, within/3, excuse/0, finish/0, start/2, await/1, spawned/2]).
 
 -export_type([plan/0, place/0, task/0]).
+
+%% See soter_rt_application.
+-define(STARTED_BY_REBAR3, [asn1, crypto, inets, public_key, ssl]).
 
 -type path() :: [pos_integer()].
 %% `omitted' nodes cannot be run, and `failing' ones fail in the plain schedule. With
@@ -27,6 +30,7 @@
 
 -spec main(plan()) -> ok.
 main(#{driver := Driver} = Plan) ->
+    soter_rt:store(dormant_applications, ?STARTED_BY_REBAR3),
     Driver:run(#{plan => Plan, path => [], mode => run, shared => false, parallel => false, keeper => self()}),
     soter_rt:store(stage, over).
 
@@ -56,6 +60,7 @@ is_omitted(#{plan := #{target := Target, omitted := Omitted}, path := Path} = Pl
 concerns(#{plan := #{target := all}}) -> true;
 concerns(#{plan := #{target := Target}, path := Path}) -> lists:prefix(Path, Target) orelse lists:prefix(Target, Path).
 
+%% @doc Ends the run.
 -spec finish() -> no_return().
 finish() ->
     soter_rt:store(stage, over),

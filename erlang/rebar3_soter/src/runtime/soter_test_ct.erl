@@ -1,23 +1,18 @@
 %% @doc Runs a suite as Common Test does. See soter_test.
-%%
-%% Each case, and each function that sets up or ends a suite or a group, has a process
-%% of its own. That ends abnormally, and so takes the processes linked to it along.
 -module(soter_test_ct).
 
 -export([run/1]).
 
--define(DEFAULT_TIMETRAP, {minutes, 30}).
 %% A second round shows what the first leaves behind.
 -define(MAX_ROUNDS, 2).
 
 -type place() :: soter_test:place().
--type config() :: [{atom(), term()}].
-%% What a node leaves for the next: whether it failed, and what it has saved.
--type outcome() :: {ok | failed, config()}.
+-type config() :: soter_test_ct_case:config().
+-type outcome() :: soter_test_ct_case:outcome().
 
 -spec run(place()) -> ok.
 run(#{plan := #{module := Suite, settings := Settings}} = Place0) ->
-    Place = Place0#{suite => Suite, groups => [], skip => false, timetrap => ?DEFAULT_TIMETRAP, overrides => []},
+    Place = Place0#{suite => Suite, groups => [], skip => false, levels => [], overrides => []},
     soter_rt:store(ct_config, maps:get(config, Settings, [])),
     case soter_test:choose(Place) of
         list -> soter_test:list(Place, fun Suite:all/0, all, {0, []});
@@ -26,95 +21,101 @@ run(#{plan := #{module := Suite, settings := Settings}} = Place0) ->
 
 -spec suite(place(), place()) -> ok.
 suite(Inner, #{suite := Suite} = Place) ->
-    try {Suite:all(), optional(Suite, groups, [], []), informed(optional(Suite, suite, [], []), Inner)} of
-        {{skip, _}, _, _} ->
+    try {Suite:all(), definitions(Suite)} of
+        {{skip, _}, _} ->
             ok;
-        {All, Groups, Informed} ->
-            Config = [{data_dir, soter_fresh_places:cwd() ++ "/test/" ++ atom_to_list(Suite) ++ "_data/"},
-                      {priv_dir, soter_fresh_ct:priv_dir()}, {tc_group_properties, []}, {tc_group_path, []}],
-            Mode = soter_test:choose(Informed),
-            _ = bracket({init_per_suite, end_per_suite, []}, Config, Informed#{definitions => Groups, mode := Mode},
+        {All, Groups} ->
+            Supplied = [{priv_dir, soter_fresh_ct:priv_dir()},
+                        {data_dir, soter_fresh_places:cwd() ++ "/test/" ++ atom_to_list(Suite) ++ "_data/"},
+                        {tc_logfile, "/tmp/case.html"}],
+            _ = bracket({init_per_suite, end_per_suite, []}, [], [],
+                        Inner#{definitions => Groups, supplied => Supplied, mode := soter_test:choose(Inner)},
                         fun(Made, Within) -> in_order(All, 1, Made, false, {ok, []}, Within) end),
             ok
     catch
-        Class:Reason -> soter_test:abandoned(Place, "all/0, groups/0 or suite/0", {raised, Class, Reason})
+        Class:Reason -> soter_test:abandoned(Place, "all/0 or groups/0", {raised, Class, Reason})
     end.
 
--spec optional(module(), atom(), [term()], term()) -> term().
-optional(Suite, Function, Args, Default) ->
-    case erlang:function_exported(Suite, Function, length(Args)) of
-        true -> apply(Suite, Function, Args);
-        false -> Default
-    end.
+%% Common Test checks also the groups that all/0 does not use.
+-spec definitions(module()) -> [tuple()].
+definitions(Suite) ->
+    Groups = case erlang:function_exported(Suite, groups, 0) of true -> Suite:groups(); false -> [] end,
+    lists:foreach(fun(Group) -> check(Group, [], Groups) end, Groups),
+    Groups.
 
-%% Takes in what suite/0, group/1 or a case's own function of no arguments returns.
--spec informed([term()], place()) -> place().
-informed(Info, Place) -> lists:foldl(fun inform/2, Place, Info).
+-spec check(term(), Around :: [atom()], [tuple()]) -> ok.
+check(Reference, Around, Groups) when element(1, Reference) =:= group, is_atom(element(2, Reference)) ->
+    Name = element(2, Reference),
+    case lists:member(Name, Around) orelse lists:keyfind(Name, 1, Groups) of
+        true -> error({cyclic_group, Name});
+        false -> error({undefined_group, Name});
+        Group -> check(Group, Around, Groups)
+    end;
+check({Name, Items}, Around, Groups) when is_list(Items) ->
+    check({Name, [], Items}, Around, Groups);
+check({Name, Properties, Items}, Around, Groups) when is_list(Properties), is_list(Items) ->
+    lists:foreach(fun(Item) -> check(Item, [Name | Around], Groups) end, Items);
+check(_, _, _) ->
+    ok.
 
--spec inform(term(), place()) -> place().
-inform({timetrap, Time}, Place) -> Place#{timetrap := Time};
-inform({ct_hooks, [_ | _]}, Place) -> Place#{hooked => true};
-inform({default_config, Key, Value}, Place) -> soter_rt:store(ct_config, soter_rt:load(ct_config, []) ++ [{Key, Value}]), Place;
-inform({require, Key}, Place) -> Place#{required => [Key | maps:get(required, Place, [])]};
-inform({require, Name, Key}, Place) -> soter_rt:store({ct_alias, Name}, Key), inform({require, Key}, Place);
-inform(_, Place) -> Place.
-
-%% Runs Body between the two functions of a suite or a group.
--spec bracket({atom(), atom(), [atom()]}, config(), place(), fun((config(), place()) -> outcome())) -> outcome().
-bracket(_, Config, #{mode := list} = Place, Body) ->
+%% Runs Body between the two functions of a suite or a group. If one of them is exported, both are called.
+%% `levels' holds the properties of those around, of which Common Test marks the ones that have neither.
+-spec bracket({atom(), atom(), [atom()]}, [term()], config(), place(), fun((config(), place()) -> outcome())) -> outcome().
+bracket(_, _, Config, #{mode := list} = Place, Body) ->
     Body(Config, Place);
-bracket({Init, End, Args}, Config, #{suite := Suite} = Place, Body) ->
-    Phase = atom_to_list(Init),
-    case erlang:function_exported(Suite, Init, length(Args) + 1) andalso configure(Init, Args ++ [Config], Place) of
-        false ->
-            close(End, Args, Config, Body(Config, Place), Place);
-        {ok, Made} when is_list(Made) ->
-            close(End, Args, Made, Body(Made, soter_test:share(Place)), Place);
-        {ok, Skip} when element(1, Skip) =:= skip; element(1, Skip) =:= skip_and_save ->
+bracket({Init, End, Args}, Own, Config, #{suite := Suite, levels := Levels} = Place, Body) ->
+    Call = lists:any(fun(Function) -> erlang:function_exported(Suite, Function, length(Args) + 1) end, [Init, End]),
+    Properties = Own ++ [{suite, Suite} || not Call],
+    Given = soter_test_ct_case:update(Config, [{tc_group_path, Levels}, {tc_group_properties, Properties}]),
+    Inside = Place#{levels := [Properties || Properties =/= []] ++ Levels},
+    _ = Call orelse soter_test:resume(Place),
+    case initiated(soter_test_ct_case:configure({Init, Args}, Call, Given, Place), Init, Config) of
+        {ok, Returned} ->
+            Made = unsaved(Returned),
+            {_, Saved} = Body(Made, case Call of true -> soter_test:share(Inside); false -> Inside end),
+            Results = soter_rt:vague("tc_group_result", [{ok, []}, {skipped, []}, {failed, []}]),
+            Last = soter_test_ct_case:update(Saved ++ Made, [{tc_group_properties, Properties}, {tc_group_result, Results}]),
+            close(End, Args, Call, Last, Place);
+        skip ->
             soter_test:skipped(Place),
-            Body(Config, Place#{mode := list, skip := true});
-        {ok, Other} ->
-            soter_test:abandoned(Place, Phase, {returned, Other}),
-            {failed, []};
+            _ = Body(Config, Place#{mode := list, skip := true}),
+            {ok, []};
         {failed, Why} ->
-            soter_test:abandoned(Place, Phase, Why),
-            {failed, []}
+            soter_test:abandoned(Place, atom_to_list(Init), Why),
+            {ok, []}
     end.
+
+%% A group keeps the old Config if its function returns something else.
+-spec initiated({ok | failed, term()}, atom(), config()) -> {ok, config()} | skip | {failed, term()}.
+initiated({ok, Made}, init_per_suite, _) when is_list(Made) ->
+    case [Entry || Entry <- Made, not is_tuple(Entry) orelse tuple_size(Entry) =/= 2] of
+        [] -> {ok, Made};
+        Bad -> {failed, {returned, {bad_elements, Bad}}}
+    end;
+initiated({ok, Made}, _, _) when is_list(Made) -> {ok, Made};
+initiated({ok, {Skip, _}}, _, _) when Skip =:= skip; Skip =:= skipped -> skip;
+initiated({ok, {skip_and_save, _, _}}, _, _) -> skip;
+initiated({ok, Other}, Init, Config) ->
+    IsFailure = is_tuple(Other) andalso Other =/= {} andalso lists:member(element(1, Other), [fail, failed, 'EXIT', auto_skip, timetrap_timeout]),
+    case IsFailure orelse Init =:= init_per_suite of true -> {failed, {returned, Other}}; false -> {ok, Config} end;
+initiated(Failure, _, _) -> Failure.
 
 %% A failure of the function that ends a suite or a group fails no case.
--spec close(atom(), [atom()], config(), outcome(), place()) -> outcome().
-close(End, Args, Config, {Status, _}, #{suite := Suite} = Place) ->
-    Results = {tc_group_result, soter_rt:vague("tc_group_result", [{ok, []}, {skipped, []}, {failed, []}])},
-    case erlang:function_exported(Suite, End, length(Args) + 1) andalso configure(End, Args ++ [[Results | Config]], Place) of
-        {ok, {return_group_result, failed}} -> {failed, []};
-        _ when Args =:= [] -> {Status, []};
-        _ -> {ok, []}
-    end.
-
--spec configure(atom(), [term()], place()) -> {ok | failed, term()}.
-configure(Function, Args, #{suite := Suite} = Place) ->
-    Call = fun(Inner) ->
-               case lists:prefix("init", atom_to_list(Function)) of
-                   true -> soter_test:enter(Inner);
-                   false -> soter_test:resume(Inner)
+-spec close(atom(), [atom()], boolean(), config(), place()) -> outcome().
+close(End, Args, Call, Config, Place) ->
+    Returned = case soter_test_ct_case:configure({End, Args}, Call, Config, Place) of
+                   {ok, _} when not Call -> [];
+                   {ok, List} when is_list(List) -> List;
+                   {ok, One} -> [One];
+                   {failed, _} -> []
                end,
-               try {ok, apply(Suite, Function, Args)} catch Class:Reason -> {failed, {raised, Class, Reason}} end
-           end,
-    case apart(Call, Place) of
-        {ok, Result} -> Result;
-        {lost, _, Why} -> {failed, Why}
-    end.
+    _ = [soter_test_ct_info:release({group, Name}) || Name <- Args],
+    {case lists:member({return_group_result, failed}, Returned) of true -> failed; false -> ok end,
+     [{saved_config, {{group, Name}, Kept}} || Name <- Args, {save_config, Kept} <- Returned]}.
 
--spec apart(fun((place()) -> term()), place()) -> {ok, term()} | {lost, place(), term()}.
-apart(Fun, #{timetrap := Timetrap, plan := #{settings := Settings}} = Place) ->
-    soter_test:spawned(Place,
-                       fun(Inner) ->
-                           is_map_key(hooked, Inner) andalso soter_rt:stop("a hook of Common Test"),
-                           soter_fresh_ct:begin_case(Inner, maps:get(scale, Settings, 1), Timetrap),
-                           Result = Fun(Inner),
-                           soter_fresh_ct:timetrap(infinity),
-                           exit({shutdown, {soter_test, Result}})
-                       end).
+%% What is saved goes only to the very next function.
+-spec unsaved(config()) -> config().
+unsaved(Config) -> lists:keydelete(saved_config, 1, Config).
 
 %% In a sequence, what follows a failure is skipped.
 -spec in_order([term()], pos_integer(), config(), IsSequence :: boolean(), outcome(), place()) -> outcome().
@@ -123,15 +124,25 @@ in_order([], _, _, _, Outcome, _) ->
 in_order([Item | Rest], N, Config, IsSequence, {_, Saved}, Place) ->
     case visit(Item, Saved ++ Config, soter_test:child(Place, N)) of
         {failed, _} when IsSequence -> in_order(Rest, N + 1, Config, true, {failed, []}, Place#{mode := list, skip := true});
-        Outcome -> in_order(Rest, N + 1, Config, IsSequence, Outcome, Place)
+        Outcome -> in_order(Rest, N + 1, unsaved(Config), IsSequence, Outcome, Place)
     end.
 
 -spec in_parallel([term()], config(), place()) -> outcome().
 in_parallel(Items, Config, Place) ->
-    Tasks = [soter_test:start(soter_test:child(Place, N), fun(Inner) -> visit(Item, Config, Inner) end)
-             || {N, Item} <- lists:enumerate(Items)],
-    _ = [soter_test:await(Task) || Task <- Tasks],
+    _ = [soter_test:await(Task) || Task <- launch(Items, Config, Place)],
     {ok, []}.
+
+%% Only cases get a process. What follows a subgroup starts when that has ended.
+-spec launch([term()], config(), place()) -> [soter_test:task()].
+launch(Items, Config, Place) ->
+    lists:flatmap(fun({N, Item}) ->
+                      Inner = soter_test:child(Place, N),
+                      case Item of
+                          {testcase, Case, Properties} -> launch(lists:duplicate(rounds(Properties), Case), Config, Inner);
+                          _ when is_atom(Item) -> [soter_test:start(Inner, fun(Kept) -> visit(Item, Config, Kept) end)];
+                          _ -> _ = visit(Item, Config, Inner), []
+                      end
+                  end, lists:enumerate(Items)).
 
 -spec visit(term(), config(), place()) -> outcome().
 visit(Item, Config, #{mode := Given} = Place) ->
@@ -168,19 +179,15 @@ chosen(default, Own) -> Own;
 chosen(Given, _) -> Given.
 
 -spec group(atom(), [term()], [term()], config(), place()) -> outcome().
-group(Name, Own, Items, Config, #{suite := Suite, groups := Around, overrides := Overrides} = Place) ->
+group(Name, Own, Items, Config, #{groups := Around, overrides := Overrides} = Place) ->
     {Properties, Below} = case lists:keyfind(Name, 1, Overrides) of
                               {_, Given} -> {chosen(Given, Own), []};
                               {_, Given, Deeper} -> {chosen(Given, Own), Deeper};
                               false -> {Own, Overrides}
                           end,
-    Info = try optional(Suite, group, [Name], []) catch error:function_clause -> [] end,
-    Inner = informed(Info, Place#{groups := Around ++ [Name], overrides := Below}),
-    Path = [Outer || {tc_group_properties, [_ | _] = Outer} <- Config] ++ proplists:get_value(tc_group_path, Config, []),
-    Fresh = [{tc_group_properties, [{name, Name} | Properties]}, {tc_group_path, Path}
-             | [Pair || Pair <- Config, not is_tuple(Pair) orelse not lists:member(element(1, Pair), [tc_group_properties, tc_group_path])]],
+    Inner = Place#{groups := Around ++ [Name], overrides := Below},
     Round = fun(Within) ->
-                bracket({init_per_group, end_per_group, [Name]}, Fresh, Within,
+                bracket({init_per_group, end_per_group, [Name]}, [{name, Name} | Properties], Config, Within,
                         fun(Made, Inside) -> members(Items, Properties, Made, Inside) end)
             end,
     case rounds(Properties) of
@@ -221,69 +228,5 @@ test(Case, Config, #{suite := Suite, groups := Groups, mode := Mode, skip := Ski
     case Mode of
         list when Skip -> soter_test:skipped(Place), {ok, []};
         list -> {ok, []};
-        run -> run_case(Case, Config, informed(optional(Suite, Case, [], []), Place))
+        run -> soter_test_ct_case:run(Case, Config, Place)
     end.
-
-%% end_per_testcase gets a new process if that of the case is lost.
--spec run_case(atom(), config(), place()) -> outcome().
-run_case(Case, Config, #{path := Path} = Place) ->
-    case apart(fun(Inner) -> soter_test:enter(Inner), initiate(Case, Config, Inner) end, Place) of
-        {ok, Outcome} ->
-            Outcome;
-        {lost, _, Why} ->
-            soter_test:failed(Place, test, Why),
-            _ = [apart(fun(Inner) -> conclude(Case, {failed, Why}, Made, Inner) end, Place)
-                 || Made <- [soter_rt:load({ct_case, Path}, none)], Made =/= none],
-            {failed, []}
-    end.
-
--spec initiate(atom(), config(), place()) -> outcome().
-initiate(Case, Config, #{suite := Suite, path := Path} = Place) ->
-    try lists:all(fun(Key) -> ct:require(Key) =:= ok end, maps:get(required, Place, []))
-        andalso optional(Suite, init_per_testcase, [Case, Config], Config) of
-        Made when is_list(Made) ->
-            soter_rt:store({ct_case, Path}, Made),
-            {Status, Saved} = perform(Case, Made, Place),
-            soter_rt:store({ct_case, Path}, none),
-            case conclude(Case, Status, Made, Place) of
-                {fail, _} = Refusal when Status =:= ok -> fail(Place, "end_per_testcase", {returned, Refusal});
-                {save_config, Kept} -> settle(Status, [{saved_config, {Case, Kept}}], Place);
-                _ -> settle(Status, Saved, Place)
-            end;
-        Skip when element(1, Skip) =:= skip; element(1, Skip) =:= skip_and_save -> settle({skipped, Skip}, [], Place);
-        false -> soter_rt:stop("a required variable that no config file of ct_opts has");
-        Other -> fail(Place, "init_per_testcase", {returned, Other})
-    catch
-        Class:Reason -> fail(Place, "init_per_testcase", {raised, Class, Reason})
-    end.
-
--spec perform(atom(), config(), place()) -> {ok | {skipped | failed, term()}, config()}.
-perform(Case, Config, #{suite := Suite} = Place) ->
-    try Suite:Case(Config) of
-        {Skip, Why} when Skip =:= skip; Skip =:= skipped -> {{skipped, Why}, []};
-        {skip_and_save, Why, Kept} -> {{skipped, Why}, [{saved_config, {Case, Kept}}]};
-        {save_config, Kept} -> {ok, [{saved_config, {Case, Kept}}]};
-        {Failure, Why} = Result when Failure =:= fail; Failure =:= failed; Failure =:= 'EXIT' ->
-            soter_test:failed(Place, test, {returned, Result}),
-            {{failed, Why}, []};
-        _ -> {ok, []}
-    catch
-        throw:{skip, Why} -> {{skipped, Why}, []};
-        exit:{skip, Why} -> {{skipped, Why}, []};
-        Class:Reason -> soter_test:failed(Place, test, {raised, Class, Reason}), {{failed, Reason}, []}
-    end.
-
-%% A case passes even if its end_per_testcase raises.
--spec conclude(atom(), term(), config(), place()) -> term().
-conclude(Case, Status, Config, #{suite := Suite}) ->
-    try optional(Suite, end_per_testcase, [Case, [{tc_status, Status} | Config]], ok) catch _:_ -> ok end.
-
--spec settle(ok | {skipped | failed, term()}, config(), place()) -> outcome().
-settle(ok, Saved, Place) -> soter_test:passed(Place), {ok, Saved};
-settle({skipped, _}, Saved, Place) -> soter_test:skipped(Place), {ok, Saved};
-settle({failed, _}, Saved, _) -> {failed, Saved}.
-
--spec fail(place(), string(), term()) -> outcome().
-fail(Place, Phase, Why) ->
-    soter_test:failed(Place, Phase, Why),
-    {failed, []}.

@@ -80,9 +80,12 @@ call(Fun, Purpose, Place) ->
         {ok, Tests}
     catch
         Class:Reason ->
-            _ = (Purpose =:= take orelse soter_test:concerns(Place))
-                andalso soter_test:abandoned(Place, "its generator", {raised, Class, Reason}),
-            failed
+            Why = {raised, Class, Reason},
+            case {Purpose, soter_test:concerns(Place)} of
+                {take, _} -> soter_test:abandoned(Place, "its generator", Why), failed;
+                {_, true} -> soter_test:abandoned(Place, "its generator", Why), soter_test:finish();
+                {_, false} -> failed
+            end
     end.
 
 -spec simplify(item(), purpose(), place()) -> item().
