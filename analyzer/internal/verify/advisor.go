@@ -78,6 +78,11 @@ func (v *advisor) dropWager() {
 	v.undo()
 }
 
+// costlySteps is the effort of a model from which each round counts.
+const costlySteps = 40_000
+
+func (v *advisor) isCostly() bool { return v.graph.Steps >= costlySteps }
+
 // sharpen makes the cheapest refinement that has not been tried, and says what it
 // is. It returns "" if there is none.
 func (v *advisor) sharpen() string {
@@ -99,12 +104,20 @@ func (v *advisor) sharpen() string {
 	if change := v.drawTickets(); change != "" {
 		return change
 	}
-	if change := v.pinBlamed(); change != "" {
+	changes := []string{v.pinBlamed()}
+	if v.isCostly() {
+		changes = append(changes, v.findUniqueIfBlamed(), v.followRowsIfBlamed())
+	}
+	if change := listing("", slices.DeleteFunc(changes, func(change string) bool { return change == "" })); change != "" {
+		if v.p.Multisets && v.wager != nil {
+			v.wager = append(v.wager, v.undos...)
+		}
 		return change
 	}
 	v.dropWager()
 	for _, refinement := range []func() string{
-		v.findUnique, v.followRows, v.guessOnce, v.followSizes, v.splitByData, v.splitWinner, v.focus, v.orderOvertaken, v.useSymmetry, v.keepOrder, v.pinContainers, v.splitLatest,
+		v.findUnique, v.followRows, v.guessOnce, v.countElementsEarly, v.followSizes, v.splitByData, v.splitWinner, v.focus,
+		v.orderOvertaken, v.useSymmetry, v.keepOrder, v.pinContainers, v.countElements, v.splitLatest,
 		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
 	} {
 		if change := refinement(); change != "" {

@@ -89,7 +89,11 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*mo
 	for _, guess := range wrong {
 		v.losses = model.Losses(runs[guess])
 		change := ""
-		for _, refinement := range []func() string{v.pinBlamed, v.findUniqueIfBlamed, v.followRowsIfBlamed, v.guessOnce} {
+		defences := []func() string{v.pinBlamed, v.findUniqueIfBlamed, v.followRowsIfBlamed, v.guessOnce}
+		if v.isCostly() { // pins would multiply it, and seldom save the guess
+			defences = defences[1:]
+		}
+		for _, refinement := range defences {
 			if change == "" && v.tried[attempt{"defend", guess}] < maxDefences {
 				change = refinement()
 			}
@@ -104,7 +108,6 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*mo
 		}
 	}
 	if len(withdrawn) > 0 {
-		clear(v.p.Multiple)
 		changes = append(changes, listing("following ", withdrawn))
 	}
 	return listing("", changes)

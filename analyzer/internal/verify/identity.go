@@ -34,6 +34,23 @@ func (v *advisor) followSizes() string {
 	return "following counters, lengths and depths of recursion"
 }
 
+// countElements applies if a run depends on what a list of unknown length holds.
+func (v *advisor) countElements() string {
+	inList := func(d precision.Loss) bool { return d.Slot != nil && d.Slot.Kind == precision.Element }
+	if !v.identifies() || !slices.ContainsFunc(v.losses, inList) || v.p.Multisets || !v.try("multisets", v.p.Witnesses, 1) {
+		return ""
+	}
+	assign(v, &v.p.Multisets, true)
+	return v.bet("noting what lists hold at most once")
+}
+
+func (v *advisor) countElementsEarly() string {
+	if v.p.Witnesses > 0 {
+		return ""
+	}
+	return v.countElements()
+}
+
 // waitsWithSize says whether a single process that has a part in a run ever waits
 // for a message while it holds a size that is not known.
 func (v *advisor) waitsWithSize() bool {

@@ -69,10 +69,25 @@ func (v *advisor) boundFor(d precision.Loss) int {
 	return min(bound, maxBound)
 }
 
-// pinBlamed leaves the inside of containers for later once there are witnesses, each of
-// which multiplies what is kept apart there.
+// pinBlamed leaves the inside of containers for later, unless their elements are
+// counted. Each witness multiplies what is kept apart there.
 func (v *advisor) pinBlamed() string {
-	return v.pinLosses(slices.DeleteFunc(slices.Clone(v.losses), func(d precision.Loss) bool { return isInContainer(d.Slot) && v.p.Witnesses > 0 }))
+	return v.pinLosses(slices.DeleteFunc(slices.Clone(v.losses), func(d precision.Loss) bool {
+		return !v.p.Multisets && (isInContainer(d.Slot) && v.p.Witnesses > 0 || isInLibraryData(d))
+	}))
+}
+
+// isInLibraryData says whether a library has looked into a list, or at a number, in a
+// tuple that is no record.
+func isInLibraryData(d precision.Loss) bool {
+	s := d.Slot
+	if s == nil || !d.Library {
+		return false
+	}
+	if s.Kind == precision.Element {
+		return s.Parent.Kind == precision.Field
+	}
+	return s.Kind == precision.Field && (d.Lengths || d.Bound > 0)
 }
 
 // isInContainer says whether a slot is in the code of a data structure, or in a list in a

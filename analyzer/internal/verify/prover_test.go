@@ -23,6 +23,8 @@ type trial struct {
 	derived     bool
 	release     int
 	ignoreFrom  time.Duration
+	// goesOn, if set, is asked after each round.
+	goesOn func() bool
 }
 
 // prove returns the results of the prover alone, which does not stop at a real run.
@@ -45,9 +47,16 @@ func (c trial) prove(t *testing.T) []result.Result {
 	view := loader.View(context.Background(), contracts)
 	view.Derived = c.derived
 	m := view.Module("m")
-	report, err := verify.Prove(t.Context(), verify.Task{
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	round := func(line string) {
+		if t.Log(line); c.goesOn != nil && !c.goesOn() {
+			stop()
+		}
+	}
+	report, err := verify.Prove(ctx, verify.Task{
 		Program: view, Entry: m.Exports[ir.FuncName{Name: "main"}], Checks: m.Checks, Memory: 1 << 30,
-		Precision: precision.New(precision.Auto, precision.Auto, precision.Auto), Round: func(line string) { t.Log(line) },
+		Precision: precision.New(precision.Auto, precision.Auto, precision.Auto), Round: round,
 		IgnoreTimeoutsFrom: c.ignoreFrom,
 	})
 	if err != nil || view.Err() != nil || len(m.Errors) > 0 || len(report.Findings) == 0 {
@@ -80,12 +89,15 @@ func proveTwins(t *testing.T, all []twins) {
 	for _, c := range all {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			trial{body: c.safe}.expect(t, true)
+			// An unsafe twin would be refined for long. It gets a few rounds more than the proof took.
+			rounds := 4
+			trial{body: c.safe, goesOn: func() bool { rounds++; return true }}.expect(t, true)
 			for _, change := range c.breaks {
 				if strings.Count(c.safe, change[0]) != 1 {
 					t.Fatalf("%q does not occur once", change[0])
 				}
-				trial{body: strings.Replace(c.safe, change[0], change[1], 1)}.expect(t, false)
+				left := rounds
+				trial{body: strings.Replace(c.safe, change[0], change[1], 1), goesOn: func() bool { left--; return left > 0 }}.expect(t, false)
 			}
 		})
 	}

@@ -3,6 +3,8 @@ package verify
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"rebar3_soter/analyzer/internal/check"
@@ -70,7 +72,8 @@ func (s *session) begin(ctx context.Context, total int64) (bool, error) {
 	const first = "the first model"
 	p := s.Precision
 	built, err := s.round(ctx, first, min(firstEffort, total))
-	if !built {
+	isAssertion := func(p *ir.Property) bool { return len(p.Conditions) == 0 }
+	if !built && (s.summary != nil || slices.ContainsFunc(callableProperties(s.Program, s.Entry, nil), isAssertion)) {
 		s.fallBack(ctx)
 	}
 	if s.isSurvey() {
@@ -78,10 +81,14 @@ func (s *session) begin(ctx context.Context, total int64) (bool, error) {
 	}
 	if !built && s.goesOn(ctx, err) && s.advisor.identifies() {
 		assign(&s.advisor, &p.Optimistic, true)
-		if built, err = s.round(ctx, optimism, leastEffort); !built {
+		s.advisor.findUnique()
+		if built, err = s.round(ctx, optimism, total/4); !built {
 			s.advisor.undo()
 			clear(s.advisor.tried)
 		}
+	}
+	if !built && !s.opened && s.goesOn(ctx, err) {
+		s.fallBack(ctx)
 	}
 	if built || !s.goesOn(ctx, err) {
 		return built, err
@@ -110,11 +117,17 @@ func (s *session) nextChange(ctx context.Context) (string, error) {
 		assign(v, &v.p.Optimistic, true)
 		return optimism, nil
 	}
-	if pruned, err := s.ruleOutEnds(ctx); pruned || err != nil {
-		return "leaving out exits that cannot happen", err
+	pruned, err := s.ruleOutEnds(ctx)
+	if err != nil {
+		return "", err
 	}
+	// The runs of the net have none of those exits, so their blame still stands.
 	v.consider(ctx, s, draft{s.graph, s.system})
-	return v.sharpen(), nil
+	change := v.sharpen()
+	if pruned {
+		change = strings.TrimSuffix("leaving out exits that cannot happen, "+change, ", ")
+	}
+	return change, nil
 }
 
 func (s *session) goesOn(ctx context.Context, err error) bool {

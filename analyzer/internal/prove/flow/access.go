@@ -38,13 +38,19 @@ func (f *tableFunction) call(c *call) {
 		c.leave(callee{prim: f.local, args: c.args})
 		return
 	}
-	c.badarg()
 	uses, invalid := c.a.tables.named(c.args[0])
+	if invalid || f.name != (ir.MFA{Module: "ets", Name: "info", Arity: 1}) || !c.args[0].Only(value.Atoms) {
+		c.badarg()
+	}
 	if invalid && f.name.Name == "info" {
 		c.returns(c.d.Atom("undefined"))
 	}
 	for _, use := range uses {
-		f.roughly(c, use.table)
+		if c.a.tables.mayExist(use.table) {
+			f.roughly(c, use.table)
+		} else if f.name.Name == "info" {
+			c.returns(c.d.Atom("undefined"))
+		}
 	}
 }
 
@@ -133,6 +139,9 @@ func (f *tableFunction) step(e *effect) {
 			e.release(use).returns(a.d.True)
 			return
 		case owns:
+		case f.name.Name == "info" && !a.tables.mayExist(t):
+			e.returns(a.d.Atom("undefined"))
+			return
 		case f.name.Name == "info": // which has an answer for a table that is gone
 			e.compute(e.args, func(c *call) { c.badarg(); f.roughly(c, t) })
 			return

@@ -8,6 +8,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 // A setting is what all parts of an analysis may use: its input and its values.
@@ -70,7 +71,7 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 
 // connectInterpreter sets up the parts that run sequential code.
 func (a *analysis) connectInterpreter() {
-	*a.work = worklist{setting: a.setting, meter: &a.meter, blame: &a.blame}
+	*a.work = worklist{setting: a.setting, meter: &a.meter, blame: &a.blame, current: &task{}}
 	a.blame = blamer{setting: a.setting}
 	a.slots = slotIndex{
 		setting: a.setting, code: &a.code,
@@ -81,7 +82,8 @@ func (a *analysis) connectInterpreter() {
 		setting: a.setting, work: a.work,
 		executed: map[*ir.Func][]bool{}, records: map[recordKey][]string{}, literals: map[*ir.Operand]*value.V{},
 		saves: map[*ir.Instr][]ir.Reg{}, exported: map[*ir.Module][]*ir.Func{}, wide: map[*ir.Func]bool{},
-		captures: map[*ir.Func][]store{},
+		captures: map[*ir.Func][]store{}, mentions: map[term.Atom]map[ir.Origin]bool{},
+		matched: map[*ir.Func][]int64{},
 	}
 	a.linker = linker{
 		setting: a.setting, work: a.work, blame: &a.blame, code: &a.code, names: &a.names, outside: &a.outside,
@@ -89,8 +91,8 @@ func (a *analysis) connectInterpreter() {
 		skipped: map[string]bool{},
 	}
 	a.summaries = summaries{
-		setting: a.setting, work: a.work, slots: &a.slots, sizes: &a.sizes,
-		byKey: map[summaryKey]*summary{}, count: map[summaryKey]int{}, evaluations: map[*ir.Func]int{},
+		setting: a.setting, work: a.work, slots: &a.slots, code: &a.code, sizes: &a.sizes,
+		byKey: map[summaryKey]*summary{}, exactCount: map[*ir.Func]int{}, usages: map[summaryKey]*usage{},
 		effectful: map[*ir.Func]bool{}, run: a.runAlone,
 	}
 	a.stacks = stacks{
@@ -126,7 +128,7 @@ func (a *analysis) connectRuntime() {
 		outside: &a.outside,
 	}
 	a.names = registry{
-		setting: a.setting, work: a.work, blame: &a.blame, places: &a.places, tables: &a.tables, outside: &a.outside,
+		setting: a.setting, work: a.work, blame: &a.blame, code: &a.code, places: &a.places, tables: &a.tables, outside: &a.outside,
 		byKey: map[nameKey]*name{}, told: map[string]bool{},
 	}
 	a.tables = tables{
@@ -154,9 +156,18 @@ func (a *analysis) start() {
 	a.initial = a.states.start(process{class: main}, a.d.Closure(a.Entry, nil), a.anyArguments(a.Entry.Arity))
 }
 
-// solve runs tasks until nothing grows.
-func (a *analysis) solve() {
-	for !a.names.restart {
+// firstReview is the number of steps after which the guesses of classes of one member are
+// first checked, on the graph so far, so that a wrong one wastes little.
+const firstReview = 2000
+
+// solve runs tasks until nothing grows, and says whether it got that far with no wrong guess.
+func (a *analysis) solve() bool {
+	for review := int64(firstReview); !a.names.restart; {
+		if a.Precision.Unique && a.meter.steps > review {
+			if review = a.meter.steps * 3 / 2; !a.confirmUnique(a.reachable()) {
+				break
+			}
+		}
 		a.code.storeCaptures()
 		switch {
 		case len(a.work.urgent) > 0:
@@ -166,9 +177,10 @@ func (a *analysis) solve() {
 			t.runs++
 			a.work.perform(t)
 		case !a.names.abandon():
-			return
+			return true
 		}
 	}
+	return false
 }
 
 // Rough sizes in bytes, which turn counts into a use of memory.

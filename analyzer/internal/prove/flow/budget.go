@@ -9,6 +9,8 @@ type budget struct {
 	// For one function: its summaries for exact arguments, those for keys, and the
 	// outcomes of each.
 	exactSummaries, keyedSummaries, outcomes int
+	// mergedSummaries takes the place of exactSummaries for large values that merging has made.
+	mergedSummaries int
 	// kinds bounds the places of one mailbox, and segments those of one recursion.
 	kinds, segments int
 	// classes is the number of classes at one site past which data no longer counts.
@@ -18,11 +20,11 @@ type budget struct {
 var (
 	usualBudget = budget{
 		keyedNodes: 400, coarseNodes: 4000, exactSummaries: 600, keyedSummaries: 100, outcomes: 32,
-		kinds: 600, segments: 32, classes: 200,
+		mergedSummaries: 40, kinds: 600, segments: 32, classes: 200,
 	}
 	monovariantBudget = budget{
 		keyedNodes: 2, coarseNodes: 2, exactSummaries: 12, keyedSummaries: 1, outcomes: 8,
-		kinds: 60, segments: 0, classes: 40,
+		mergedSummaries: 12, kinds: 60, segments: 0, classes: 40,
 	}
 )
 

@@ -7,6 +7,7 @@ import (
 
 	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/prove/value"
+	"rebar3_soter/term"
 )
 
 type recordKey struct {
@@ -28,6 +29,10 @@ type code struct {
 	literals map[*ir.Operand]*value.V
 	saves    map[*ir.Instr][]ir.Reg
 	exported map[*ir.Module][]*ir.Func
+	// mentions has the atoms of the first scanned functions of entered.
+	mentions map[term.Atom]map[ir.Origin]bool
+	scanned  int
+	matched  map[*ir.Func][]int64
 	// wide holds the functions that have more than maxFan edges through them.
 	wide     map[*ir.Func]bool
 	captures map[*ir.Func][]store
@@ -144,4 +149,24 @@ func (k *code) saved(call *ir.Instr) []ir.Reg {
 		k.saves[call] = regs
 	}
 	return regs
+}
+
+// maxMatchedIntegers bounds the integers that each get a summary of one function.
+const maxMatchedIntegers = 3
+
+// integersMatchedIn lists the first integers that are whole patterns in fn. Its later
+// clauses often rely on not being given those.
+func (k *code) integersMatchedIn(fn *ir.Func) []int64 {
+	found, known := k.matched[fn]
+	if !known {
+		for _, in := range fn.Code {
+			for _, p := range in.Patterns {
+				if n, isInt := p.Lit.(term.Int); isInt && len(found) < maxMatchedIntegers && !slices.Contains(found, int64(n)) {
+					found = append(found, int64(n))
+				}
+			}
+		}
+		k.matched[fn] = found
+	}
+	return found
 }

@@ -14,7 +14,7 @@ import (
 // contracted returns a primitive that does all that a contract allows.
 func (l *linker) contracted(name ir.MFA, k *contract.Contract) *primitive {
 	if k.User {
-		l.userContracts[k.Function] = true
+		l.userContracts[k.Function], l.names.outsideStarts = true, true
 	}
 	p := l.byContract(name, k)
 	if !k.User && l.untested() {

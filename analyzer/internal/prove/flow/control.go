@@ -56,8 +56,8 @@ func makeFun(c *call) {
 	}
 }
 
-// functionExported may deny an export, as the module may not be loaded yet. A
-// model asks only about a module that it has called.
+// functionExported may deny an export, as the module may not be loaded yet. The
+// entry's is, and a model asks only about a module that it has called.
 func functionExported(c *call) {
 	d, arity := c.d, c.args[2]
 	if !c.args[0].Only(value.Atoms) || !c.args[1].Only(value.Atoms) || !arity.Only(value.Ints) {
@@ -67,9 +67,9 @@ func functionExported(c *call) {
 		yes, no := true, true
 		name, known := c.args[1].AtomName()
 		if text, fixed := m.AtomName(); fixed && known && arity.Kind == value.Int && arity.Single() {
-			if module := c.a.Program.Module(text); module != nil && (module.Origin == ir.Project || module.Origin == ir.Model) {
+			if module := c.a.Program.Module(text); module != nil && len(module.Funcs) > 0 && text != "erlang" {
 				yes = module.Exports[ir.FuncName{Name: name, Arity: int(arity.Lo)}] != nil || name == "module_info"
-				no = !yes || module.Origin != ir.Model && !c.at.InModel()
+				no = !yes || module.Origin != ir.Model && !c.at.InModel() && module != c.a.Entry.Module
 			}
 		}
 		if yes {

@@ -18,6 +18,7 @@ type finisher struct {
 func (g *graph) finish() *model.Graph {
 	a := g.a
 	a.meter.effort = 0 // what is left is not counted, though it is held to the other limits
+	a.names.assumeUnused()
 	f := &finisher{graph: g, classes: make([]*model.Class, len(a.classes.byID)), out: &model.Graph{
 		Steps: a.meter.steps, Confirmed: g.confirmed(), CountsInRows: a.tables.countsInRows, Findings: a.findings(),
 	}}

@@ -80,8 +80,7 @@ func Analyse(ctx context.Context, config Config) (built *model.Graph, err error)
 		a := newAnalysis(ctx, config)
 		a.names.ownership = ownership
 		a.start()
-		a.solve()
-		if a.names.restart || !a.names.confirm() {
+		if !a.solve() || !a.names.confirm() {
 			continue
 		}
 		if g := a.reachable(); a.confirmUnique(g) {

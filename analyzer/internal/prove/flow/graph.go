@@ -80,6 +80,9 @@ type Edge struct {
 
 func (a *analysis) reachable() *graph {
 	g := &graph{a: a}
+	for _, n := range a.states.nodes {
+		n.ID = -1
+	}
 	visit := func(n *Node) {
 		if n != nil && n.ID < 0 {
 			n.ID = len(g.Nodes)

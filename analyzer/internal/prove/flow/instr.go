@@ -9,6 +9,8 @@ import (
 	"rebar3_soter/term"
 )
 
+const maxContainerList = 2
+
 // execute takes a path past one instruction. It may change the path's registers.
 func (x *activation) execute(in *ir.Instr, p path) {
 	// Most matches are decided by the outermost shape.
@@ -32,7 +34,9 @@ func (x *activation) execute(in *ir.Instr, p path) {
 	case ir.OpTuple:
 		x.yield(in, p, d.Tuple(args...))
 	case ir.OpList:
-		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], x.fn.Module.Origin != ir.Library))
+		// A library's short lists are mostly those of containers, and its long ones arguments.
+		written := x.fn.Module.Origin != ir.Library || len(args) > maxContainerList+1
+		x.yield(in, p, d.Prepend(args[:len(args)-1], args[len(args)-1], written))
 	case ir.OpClosure:
 		fun := d.Closure(in.Func, args)
 		if x.a.work.holds(&x.a.outside.funsEscape) {
@@ -131,9 +135,20 @@ func (x *activation) match(in *ir.Instr, p path, args []*value.V) {
 			x.goTo(in.Next, q)
 		}
 	}
-	if rest != nil {
-		x.narrow(in, &p, rest)
-		x.goTo(in.Else, p)
+	if rest == nil {
+		return
+	}
+	misses := [][]*value.V{rest}
+	if len(rows) > 0 && len(args) > 1 && slices.Equal(rest, args) {
+		misses = x.matcher(p).Misses(args, in.Patterns)
+	}
+	for i, miss := range misses {
+		q := p
+		if i < len(misses)-1 {
+			q = x.fork(p)
+		}
+		x.narrow(in, &q, miss)
+		x.goTo(in.Else, q)
 	}
 }
 

@@ -142,7 +142,10 @@ func rearrange(list int) func(*call) {
 		}
 		for _, l := range c.d.Cases(c.args[list]) {
 			elem, improper := c.d.Elements(l)
-			if improper || list > 0 {
+			lacksKey := func(tuple *value.V) bool {
+				return tuple.Kind != value.Tuple || !c.d.Leq(c.args[0], c.d.Range(1, int64(len(tuple.Sub))))
+			}
+			if improper || list > 0 && (!c.d.Leq(c.args[0], c.d.Range(1, 1<<20)) || slices.ContainsFunc(value.Alternatives(elem), lacksKey)) {
 				c.fails(c.d.Scramble(c.args...))
 			}
 			if elems, exact := value.Spine(l); exact && len(elems) < 2 {

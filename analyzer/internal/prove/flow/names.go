@@ -12,8 +12,8 @@ import (
 // A name is one that a process or a table may have.
 //
 // A process name has one token, on the place that says who has it. A name that
-// the program never takes belongs to the outside world, as do all names once
-// unknown code has run. Such a name is shared: it has no token, and what is
+// the program never takes belongs to the outside world (but see unused.go), as do
+// all names once unknown code has run. Such a name is shared: it has no token, and what is
 // registered under it escapes.
 type name struct {
 	nameKey
@@ -44,6 +44,7 @@ type registry struct {
 	*setting
 	work    *worklist
 	blame   *blamer
+	code    *code
 	places  *placeSet
 	tables  *tables
 	outside *outside
@@ -57,6 +58,9 @@ type registry struct {
 	told map[string]bool
 	// computed says that the program may register an atom that is not known.
 	computed bool
+	// outsideStarts says that the program starts an application of OTP, or calls code that
+	// has a contract of the user's. Either may take any name.
+	outsideStarts bool
 	// restart says that a name was left to the outside and then registered.
 	restart bool
 }
@@ -99,7 +103,7 @@ func (r *registry) claim(n *name) {
 func (r *registry) confirm() bool {
 	confirmed := true
 	for _, n := range r.all.items {
-		if !n.claimed && !n.shared.on {
+		if !n.claimed && !n.shared.on && !r.isUnused(n) {
 			r.ownership[n.nameKey], confirmed = false, false
 		}
 	}
@@ -111,7 +115,7 @@ func (r *registry) confirm() bool {
 func (r *registry) abandon() bool {
 	found := false
 	for _, n := range r.all.items {
-		if !n.claimed && !n.shared.on && !r.ownership[n.nameKey] {
+		if !n.claimed && !n.shared.on && !r.ownership[n.nameKey] && !r.isUnused(n) {
 			r.share(n)
 			found = true
 		}

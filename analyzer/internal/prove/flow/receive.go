@@ -25,7 +25,7 @@ func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 	a, n := w.a, w.from
 	if n.at.Next != nil {
 		for _, p := range n.class.mailbox.all(a.work)[len(n.readers):] {
-			r := &reader{task: task{rank: n.main.rank}, place: p}
+			r := &reader{task: task{rank: n.main.rank, class: n.class}, place: p}
 			r.run = func() { a.take(n, r) }
 			n.readers = append(n.readers, r)
 			a.work.schedule(&r.task)

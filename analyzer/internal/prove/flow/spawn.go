@@ -114,7 +114,11 @@ func sketch(v *value.V, depth int) string {
 	if v.Code != nil {
 		parts = append(parts, v.Code.MFA().String())
 	}
-	for _, s := range v.Sub {
+	subs := v.Sub
+	if elems, exact := value.Spine(v); exact && v.Written {
+		subs = elems
+	}
+	for _, s := range subs {
 		parts = append(parts, sketch(s, depth-1))
 	}
 	return "(" + strings.Join(parts, ",") + ")"
@@ -131,7 +135,7 @@ func (a *analysis) nameOf(body []*value.V) string {
 		switch v := work[0]; {
 		case v.Code != nil && !v.Code.InModel():
 			return entryName(v.Code)
-		case v.Code != nil || v.Kind == value.Tuple:
+		case v.Code != nil || v.Kind == value.Tuple || v.Kind == value.Cons && v.Written:
 			work = append(work, v.Sub...)
 		case v.Kind == value.Const:
 			atoms = append(atoms, v)

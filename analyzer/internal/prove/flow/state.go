@@ -141,7 +141,7 @@ func (st *states) node(s state, p point, vals []*value.V) *Node {
 	}
 	if n == nil {
 		n = &Node{ID: -1, point: p, state: s, vals: vals, fresh: true}
-		n.main = st.work.schedule(&task{run: func() { st.run(n) }, rank: len(st.nodes) + 1})
+		n.main = st.work.schedule(&task{run: func() { st.run(n) }, rank: len(st.nodes) + 1, class: s.class})
 		st.nodes[key] = n
 		st.nodesAt[key.site]++
 		st.addInterruption(s.process)

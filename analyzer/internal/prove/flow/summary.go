@@ -21,6 +21,8 @@ type summary struct {
 	age       int
 	// caller is the summary that first asked for this one, if any.
 	caller *summary
+	// usage is nil if the arguments are exact.
+	usage *usage
 }
 
 type keyedOutcome struct {
@@ -33,6 +35,9 @@ type summaryKey struct {
 	fn    *ir.Func
 	key   value.Key
 	exact bool
+	// class is that of the callers, unless the arguments are exact. Two servers that
+	// share a library would otherwise get each other's state back from it.
+	class *Class
 }
 
 const (
@@ -48,17 +53,18 @@ type summaries struct {
 	*setting
 	work  *worklist
 	slots *slotIndex
+	code  *code
 	sizes *sizes
 
 	// run runs the body of a function without a process.
 	run func(*ir.Func, []*value.V) []exit
 
-	byKey       map[summaryKey]*summary
-	count       map[summaryKey]int // by function and exactness
-	evaluations map[*ir.Func]int
-	effectful   map[*ir.Func]bool
-	active      *summary
-	nesting     int
+	byKey      map[summaryKey]*summary
+	exactCount map[*ir.Func]int
+	usages     map[summaryKey]*usage
+	effectful  map[*ir.Func]bool
+	active     *summary
+	nesting    int
 }
 
 // isEffectful says whether calls of fn are stepped into without trying a summary.
@@ -86,9 +92,14 @@ func (m *summaries) of(fn *ir.Func, args []*value.V) *summary {
 	s := m.byKey[key]
 	if s == nil {
 		s = &summary{fn: fn, args: args, caller: m.active}
-		s.task = task{run: func() { m.evaluate(s) }, urgent: true}
+		s.task = task{run: func() { m.evaluate(s) }, urgent: true, class: m.work.current.class}
 		m.byKey[key] = s
-		m.count[summaryKey{fn: fn, exact: key.exact}]++
+		if key.exact {
+			m.exactCount[fn]++
+		} else {
+			s.usage = m.usageOf(key)
+			s.usage.summaries++
+		}
 		if m.work.schedule(&s.task); m.nesting < maxNesting {
 			m.nesting++
 			m.work.perform(&s.task)
@@ -109,30 +120,79 @@ func (m *summaries) of(fn *ir.Func, args []*value.V) *summary {
 	return s
 }
 
+// A usage counts the keyed summaries that one class has of a function, and their runs.
+type usage struct{ summaries, runs int }
+
 func (m *summaries) keyOf(fn *ir.Func, args []*value.V) summaryKey {
 	parts := make([]value.Key, len(args))
 	for i, v := range args {
 		parts[i] = value.Key(v.ID)
 	}
-	key := summaryKey{fn, m.d.Compound(parts...), true}
-	// A function of many clauses may have a summary for each, or each call would run them all.
-	clauses := max(len(fn.Code)/instructionsPerClause-m.budget.keyedSummaries/2, 0)
-	if m.byKey[key] != nil ||
-		m.count[summaryKey{fn: fn, exact: true}] < m.budget.exactSummaries && m.converges(fn, args) {
+	key := summaryKey{fn: fn, key: m.d.Compound(parts...), exact: true}
+	if m.byKey[key] != nil || m.exactCount[fn] < m.exactBudget(args) && m.converges(fn, args) {
 		return key
 	}
-	mode, count := precision.Auto, m.count[summaryKey{fn: fn}]
-	// A function that has been run far more often than it has summaries is slow to settle.
-	count += 8*(m.evaluations[fn]-m.count[summaryKey{fn: fn, exact: true}]-count-3*clauses)/3 - clauses
-	if count > m.budget.keyedSummaries {
-		mode = value.Coarse
+	if key = (summaryKey{fn: fn}); !m.Precision.Monovariant {
+		key.class = m.work.current.class
 	}
+	// A function of many clauses may have a summary for each, or each call would run them all.
+	clauses := max(len(fn.Code)/instructionsPerClause-m.budget.keyedSummaries/2, 0)
+	// A function that has been run far more often than it has summaries is slow to settle.
+	used := m.usageOf(key)
+	load := used.summaries + 8*(used.runs-used.summaries-3*clauses)/3 - clauses
 	for i, v := range args {
-		if parts[i] = 0; count <= 8*m.budget.keyedSummaries {
-			parts[i] = m.d.Key(v, m.slots.ofFunc(fn)[i], mode)
+		parts[i] = m.argumentKey(fn, i, v, load)
+	}
+	key.key = m.d.Compound(parts...)
+	return key
+}
+
+func (m *summaries) usageOf(key summaryKey) *usage {
+	if key.key = 0; m.usages[key] == nil {
+		m.usages[key] = &usage{}
+	}
+	return m.usages[key]
+}
+
+// argumentKey keeps less of an argument, the higher the load of its function is.
+func (m *summaries) argumentKey(fn *ir.Func, i int, v *value.V, load int) (key value.Key) {
+	switch {
+	case v.Kind == value.Int && v.Single() && slices.Contains(m.code.integersMatchedIn(fn), v.Lo):
+		return m.d.Compound(value.Key(v.ID))
+	case load <= m.budget.keyedSummaries:
+		key = m.d.Key(v, m.slots.ofFunc(fn)[i], precision.Auto)
+	case load <= 8*m.budget.keyedSummaries:
+		key = m.d.Key(v, m.slots.ofFunc(fn)[i], value.Coarse)
+	}
+	if v.IsLargeMerge() && !m.Precision.Monovariant && load <= 32*m.budget.keyedSummaries {
+		return m.d.Compound(key, m.provenance(v))
+	}
+	return key
+}
+
+// provenance tells apart merged values that have one key: lists by where they were
+// merged, and unions by the tags of their tuples.
+func (m *summaries) provenance(v *value.V) value.Key {
+	if v.Only(value.Lists) && v.Origin != nil {
+		return value.Key(v.Origin.ID)
+	}
+	var tags []value.Key
+	for _, alt := range value.Alternatives(v) {
+		if alt.Kind == value.Tuple {
+			tags = append(tags, m.slots.tagKey(alt))
 		}
 	}
-	return summaryKey{fn: fn, key: m.d.Compound(parts...)}
+	slices.Sort(tags)
+	return m.d.Compound(slices.Compact(tags)...)
+}
+
+// exactBudget is low for a large value that may still be growing, as a server's state
+// is: each summary for it would be used once.
+func (m *summaries) exactBudget(args []*value.V) int {
+	if slices.ContainsFunc(args, (*value.V).IsLargeMerge) {
+		return m.budget.mergedSummaries
+	}
+	return m.budget.exactSummaries
 }
 
 // converges says whether a call is worth following with its exact arguments: it
@@ -171,7 +231,9 @@ func isPart(part, whole *value.V, depth int) bool {
 func (m *summaries) evaluate(s *summary) {
 	outer := m.active
 	m.active = s
-	m.evaluations[s.fn]++
+	if s.usage != nil {
+		s.usage.runs++
+	}
 	args := s.args
 	for _, e := range m.run(s.fn, args) {
 		if e.kind == exitCall || e.kind == exitStand {

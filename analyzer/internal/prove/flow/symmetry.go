@@ -11,7 +11,7 @@ import (
 // of them use what another was given. But any of them could have been chosen as a
 // witness. If a step takes a message from such a member, the same real step is, for that
 // other choice, one that takes it from the witness. So where no such edge can fire, the
-// first is not needed. docs/refinement.md has the argument.
+// first is not needed. docs/internals/refinement.md has the argument.
 
 // principals lists the members whose messages or names an edge needs, by the kind of place.
 func (a *analysis) principals(e *Edge) (kind PlaceKind, members []*Class) {
@@ -49,6 +49,9 @@ func stopOf(n *Node) (s stop, isStop bool) {
 	return s, false
 }
 
+// maxComparisons bounds the pairs of edges that are compared in the search for images.
+const maxComparisons = 2_000_000
+
 // Dependents lists the edges of the witnesses, and of the processes outside the symmetric
 // family, that depend on another member.
 func (g *graph) Dependents(edge map[*Edge]*model.Edge) []model.Dependent {
@@ -70,11 +73,15 @@ func (g *graph) Dependents(edge map[*Edge]*model.Edge) []model.Dependent {
 		swaps[i] = &swap{a: a, witness: witness + role(i), values: map[[2]*value.V]bool{}, nodes: map[[2]*Node]bool{}}
 	}
 	var all []model.Dependent
+	comparisons := 0
 	for _, e := range g.Edges {
 		from, isStop := stopOf(e.From)
 		kind, members := a.principals(e)
 		if !isStop || from.ends || e.From.class.Shadow || e.From.class == a.outside.class || exposed[e.From.class.Site] || len(members) != 1 || members[0].role != bystander {
 			continue
+		}
+		if comparisons += len(swaps) * len(leaving[from]); comparisons > maxComparisons {
+			break // the edges that are not listed stay in the net
 		}
 		d := model.Dependent{Edge: edge[e]}
 		for _, s := range swaps {

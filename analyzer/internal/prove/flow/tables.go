@@ -205,3 +205,8 @@ func (ts *tables) create(c tableCreation) {
 	}
 	t.creations.add(ts.work, c)
 }
+
+// mayExist says whether the program or the outside may have created a table.
+func (ts *tables) mayExist(t *table) bool {
+	return len(t.creations.all(ts.work)) > 0 || ts.work.holds(&t.shared)
+}

@@ -16,8 +16,10 @@ type task struct {
 	// urgent tasks are summaries, which settle before their callers go on.
 	urgent bool
 	// rank is that of the task's node in the order of discovery, or 0.
-	rank  int
-	runs  int
+	rank int
+	runs int
+	// class is that of the process for which the task was made.
+	class *Class
 	edges []*Edge
 	walks []*walk
 }
@@ -50,6 +52,7 @@ type worklist struct {
 	meter *meter
 	blame *blamer
 
+	// current is the task that runs. Between tasks it is one that has nothing to run.
 	current *task
 	urgent  []*task
 	normal  queue
@@ -71,7 +74,7 @@ func (l *worklist) schedule(t *task) *task {
 }
 
 func (l *worklist) read(c *dependency) {
-	if n := len(c.readers); l.current != nil && (n == 0 || c.readers[n-1] != l.current) {
+	if n := len(c.readers); l.current.run != nil && (n == 0 || c.readers[n-1] != l.current) {
 		c.readers = append(c.readers, l.current)
 	}
 }

@@ -157,6 +157,9 @@ type Map struct {
 	Fresh bool
 	// Sizes follows how the steps of single processes change their sizes.
 	Sizes bool
+	// Multisets notes which kinds of elements a list has at most once, and keeps pinned
+	// lists apart by that.
+	Multisets bool
 	// Order keeps the order of signals between classes of one member.
 	Order bool
 	// Ordered does that only from one family to another.

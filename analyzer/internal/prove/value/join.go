@@ -9,7 +9,7 @@ import (
 
 const (
 	// maxRoom is the depth to which a join keeps the structure of what differs.
-	maxRoom = 10
+	maxRoom = 12
 	// A union keeps apart this many atoms, other constants, and tuples of one shape.
 	maxAtoms, maxConstants, maxVariants = 256, 8, 6
 )
@@ -48,6 +48,8 @@ func (d *Domain) Widen(old, next *V, slot *precision.Slot, age int) *V {
 		room = 3
 	case d.Precision.Monovariant:
 		room = 5
+	case age <= 80 && old != nil && next != nil && max(old.depth, next.depth) < maxRoom:
+		// What is deep, and does not get deeper, is no recursive type.
 	case age > 40:
 		room = 3
 	case age > 12:
@@ -138,14 +140,15 @@ func crowded(alts []*V, next *V) bool {
 
 // partner finds the alternative that next is to be merged with, or -1. Small
 // tuples with different keys stay apart while there are few, so that their
-// fields stay related.
+// fields stay related. So do written lists, where lists are multisets of them.
 func (d *Domain) partner(alts []*V, next *V) int {
 	first, variants := -1, 0
 	for i, alt := range alts {
 		if !sameHead(alt, next) {
 			continue
 		}
-		if next.Kind != Tuple || d.isRecord(next) || d.Key(alt, nil, precision.Auto) == d.Key(next, nil, precision.Auto) {
+		varies := next.Kind == Tuple && !d.isRecord(next) || d.Precision.Multisets && next.Kind == Cons && next.Written && alt.Written
+		if !varies || d.Key(alt, nil, variant) == d.Key(next, nil, variant) {
 			return i
 		}
 		if variants++; first < 0 {
@@ -224,6 +227,9 @@ func (d *Domain) mergeLists(a, b *V, slot *precision.Slot, room int, widen bool)
 	}
 	xs, _ := Spine(a)
 	ys, _ := Spine(b)
+	if d.Precision.Multisets && !a.Written && d.arePermuted(xs, ys, d.elementSlot(slot)) {
+		return d.summarise(slot, room, widen, a, b, false)
+	}
 	for i := range xs {
 		xs[i] = d.join(xs[i], ys[i], d.elementSlot(slot), room-1, widen)
 	}

@@ -18,6 +18,8 @@ const (
 	// Signature keeps atoms, the shapes of tuples and the code of funs. It
 	// mentions no class, so it can name one.
 	Signature = -3
+	// variant is like precision.Auto, but takes all lists for one unless they are pinned.
+	variant = -4
 )
 
 const (
@@ -149,7 +151,7 @@ func (p *projection) decide(parentKept bool) {
 	if p.mode < 0 && p.slot != nil {
 		p.bound, p.length = p.slot.Bound, p.slot.Length
 	}
-	if p.depth < p.mode || p.mode == precision.Auto && p.depth < p.d.Precision.Floor {
+	if p.depth < p.mode || (p.mode == precision.Auto || p.mode == variant) && p.depth < p.d.Precision.Floor {
 		p.bound, p.length = max(p.bound, uniformBound), max(p.length, uniformLength)
 	}
 	p.kept = p.bound > 0 || p.mode < 0 && parentKept && (p.mode == Signature || p.slot == nil || !p.slot.Optional())
@@ -164,6 +166,12 @@ func (p *projection) head(v *V, detail uint32) Key {
 }
 
 func (p *projection) of(v *V) Key {
+	if p.mode == variant && p.bound == 0 && v.Only(Lists) && !isPair(v) && !v.Written {
+		return 0
+	}
+	if p.bound > 0 && p.d.Precision.Multisets && v.Only(Lists) && !isPair(v) && !v.Written {
+		return p.multiset(v)
+	}
 	switch v.Kind {
 	case Const, Absent:
 		if v.May(Floats|Bitstrings) && p.bound == 0 {

@@ -38,7 +38,7 @@ func (d *Domain) leq(a, b *V) bool {
 	case b.Kind == List && (a.Kind == Cons || a.Kind == List):
 		var p listParts
 		p.add(a)
-		return d.allLeq(p.elems, b.Sub[0]) && d.allLeq(p.ends, b.Sub[1])
+		return d.allLeq(p.elems, b.Sub[0]) && d.allLeq(p.ends, b.Sub[1]) && d.within(p, b)
 	case a.Kind != b.Kind:
 		return false
 	}

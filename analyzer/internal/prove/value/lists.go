@@ -98,6 +98,8 @@ func (d *Domain) uncons(v *V) (head, tail *V) {
 // listParts is the content of the lists in a value.
 type listParts struct {
 	elems []*V
+	// many and once divide the elements as a multiset does.
+	many, once []*V
 	// ends holds what follows the last cell. A Wild here may go on as a list.
 	ends   []*V
 	origin *precision.Slot
@@ -105,12 +107,17 @@ type listParts struct {
 
 func (p *listParts) add(v *V) {
 	for ; v.Kind == Cons; v = v.Sub[1] {
-		p.elems = append(p.elems, v.Sub[0])
+		p.elems, p.once = append(p.elems, v.Sub[0]), append(p.once, v.Sub[0])
 	}
 	switch v.Kind {
 	case List:
 		p.elems, p.ends = append(p.elems, v.Sub[0]), append(p.ends, v.Sub[1])
 		p.origin = cmp.Or(p.origin, v.Origin)
+		if many, once, bounded := v.Multiset(); bounded {
+			p.many, p.once = append(p.many, many), append(p.once, once...)
+		} else {
+			p.many = append(p.many, v.Sub[0])
+		}
 	case Union:
 		for _, alt := range v.Sub {
 			p.add(alt)
@@ -179,8 +186,12 @@ func (d *Domain) Append(a, b *V) *V {
 		if elems, exact := Spine(piece); exact {
 			joined = d.Prepend(elems, b, false)
 		} else {
-			elem, _ := d.Elements(piece)
-			joined = d.summarise(piece.Origin, maxRoom, false, d.list(elem, d.Nil, piece.Origin), b, true)
+			elem, improper := d.Elements(piece)
+			front := piece
+			if improper || !d.Precision.Multisets {
+				front = d.list(elem, d.Nil, piece.Origin)
+			}
+			joined = d.summarise(piece.Origin, maxRoom, false, front, b, true)
 		}
 		all = d.join(all, joined, a.Origin, maxRoom, false)
 	}
@@ -225,5 +236,16 @@ func (d *Domain) summarise(slot *precision.Slot, room int, widen bool, a, b *V, 
 	for _, e := range p.ends {
 		end = d.join(end, e, slot, room-1, widen)
 	}
-	return d.list(elem, end, origin)
+	list := d.list(elem, end, origin)
+	if !d.Precision.Multisets || room < leastMultisetRoom {
+		return list
+	}
+	m := d.multisetOf(elemSlot, a, b)
+	if !appended {
+		m = d.joinMultisets(d.multisetOf(elemSlot, a), d.multisetOf(elemSlot, b), elemSlot, room-1, widen)
+	}
+	if len(m.once) == 0 {
+		return list
+	}
+	return d.bounded(list, m)
 }

@@ -47,6 +47,32 @@ func (m Matcher) Row(values []*V, patterns []*ir.Pattern) (yes [][]*V, no []*V) 
 	return m.product(ways, values), no
 }
 
+// maxMisses bounds the ways in which one failure to match is told apart.
+const maxMisses = 3
+
+// Misses divides the values that may fail to match by the first column that does,
+// where Row could narrow none as several may. A later clause may rely on that.
+func (m Matcher) Misses(values []*V, patterns []*ir.Pattern) (ways [][]*V) {
+	mark, rest, exact := len(m.D.Losses), slices.Clone(values), true
+	defer func() { m.D.Losses = m.D.Losses[:mark] }()
+	for i, v := range values {
+		switch hits, miss := m.match(v, patterns[i]); {
+		case len(hits) == 0:
+			return [][]*V{values}
+		case miss == nil:
+		case miss == v || len(hits) > 1 || len(ways) == maxMisses-1:
+			exact = false
+		default:
+			ways = append(ways, slices.Clone(rest))
+			ways[len(ways)-1][i], rest[i] = miss, hits[0]
+		}
+	}
+	if !exact {
+		ways = append(ways, rest)
+	}
+	return ways
+}
+
 // Excludes is a quick test that holds only if no term of v matches p. It holds
 // whenever v is an atom and p another literal.
 func Excludes(p *ir.Pattern, v *V) bool {
@@ -157,8 +183,11 @@ func (m Matcher) structure(v *V, p *ir.Pattern) (yes []*V, no *V) {
 	children, like := v.Sub, v
 	switch {
 	case p.Kind == ir.PatCons && v.Kind != Cons:
-		head, tail := d.uncons(v)
-		children, like = []*V{head, tail}, &V{Kind: Cons}
+		cells := d.cells(v)
+		if len(cells) > 1 {
+			return m.eachCell(cells, p, v.Origin)
+		}
+		children, like = cells[0], &V{Kind: Cons}
 	case v.Kind == Wild:
 		children, like = slices.Repeat([]*V{d.inside(v)}, len(p.Sub)), &V{Kind: Tuple}
 	case len(children) != len(p.Sub):
@@ -175,6 +204,15 @@ func (m Matcher) structure(v *V, p *ir.Pattern) (yes []*V, no *V) {
 		no = d.with(like, miss)
 	}
 	return yes, no
+}
+
+func (m Matcher) eachCell(cells [][]*V, p *ir.Pattern, origin *precision.Slot) (yes []*V, no *V) {
+	var misses []*V
+	for _, cell := range cells {
+		hits, miss := m.structure(m.D.Cons(cell[0], cell[1]), p)
+		yes, misses = append(yes, hits...), append(misses, Alternatives(miss)...)
+	}
+	return yes, m.D.union(misses, origin)
 }
 
 func (m Matcher) mapPattern(v *V, p *ir.Pattern) (yes []*V, no *V) {

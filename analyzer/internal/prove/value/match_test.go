@@ -111,6 +111,8 @@ func TestMatchTakesTheRealSide(t *testing.T) {
 		rows, rest := m.Row([]*value.V{c.a, c.b}, patterns)
 		if !slices.EqualFunc(terms, patterns, c.matches) {
 			c.require(valuetest.CoverEach(c, rest, terms), "a failed match leaves only "+valuetest.Print(rest...))
+			misses := m.Misses([]*value.V{c.a, c.b}, patterns)
+			c.require(slices.ContainsFunc(misses, func(miss []*value.V) bool { return valuetest.CoverEach(c, miss, terms) }), "no way of failing has the terms")
 			return
 		}
 		c.require(slices.ContainsFunc(rows, func(row []*value.V) bool {

@@ -26,7 +26,7 @@ const (
 	Int                // the integers from Lo to Hi
 	Tuple              // the tuples of Sub
 	Cons               // [Sub[0] | Sub[1]]
-	List               // one or more elements of Sub[0], ended by Sub[1]
+	List               // one or more elements of Sub[0], ended by Sub[1]; see also multiset.go
 	Map                // see maps.go
 	Pid                // a member of Class
 	Ref                // a member of Class
@@ -91,6 +91,7 @@ type V struct {
 	depth   uint8
 	single  bool // stands for exactly one term in any run
 	marked  bool // holds an Own pid or reference
+	merged  bool // holds a value with an Origin
 	counted bool // holds a symbolic size
 	slots   []*precision.Slot
 	pieces  []*V
@@ -252,6 +253,7 @@ func (d *Domain) finish(v *V) *V {
 	v.ID = d.count
 	v.types = outerTypes(v)
 	v.within, v.marked, v.counted = v.types|v.inner, v.Own || v.Newest || v.Kind == Map && v.Class != nil, v.Symbolic.Base != 0
+	v.merged = v.Origin != nil
 	switch v.Kind {
 	case Const, Tuple, Cons, Absent:
 		v.single = true
@@ -268,7 +270,7 @@ func (d *Domain) finish(v *V) *V {
 		}
 		v.within |= s.within
 		v.marked, v.counted = v.marked || s.marked, v.counted || s.counted
-		v.single = v.single && s.single
+		v.single, v.merged = v.single && s.single, v.merged || s.merged && s.Kind != Wild
 		if v.Kind == Union || v.Kind == Wild || v.Kind == Cons && i == 1 {
 			v.depth = max(v.depth, s.depth)
 		} else {
@@ -326,6 +328,9 @@ func (v *V) Single() bool { return v.single }
 
 // Flat says whether v holds no compound term within another.
 func (v *V) Flat() bool { return v.depth <= 1 }
+
+// IsLargeMerge says whether v is deep, and holds something that merging has made.
+func (v *V) IsLargeMerge() bool { return v.merged && v.depth >= 4 }
 
 // Marked says whether v holds an Own pid or reference, or a symbolic size.
 func (v *V) Marked() bool { return v.marked || v.counted }

@@ -41,7 +41,7 @@ func trials(t *testing.T, law func(*trial)) {
 	refs := []*value.Class{{ID: 5}, {ID: 6, Unique: true}}
 	for seed := range n {
 		p := precision.New(precision.Auto, precision.Auto, precision.Auto)
-		p.Monovariant = seed%8 == 7
+		p.Monovariant, p.Multisets = seed%8 == 7, seed%2 == 0
 		c := &trial{Source: valuetest.NewSource(seed, value.NewDomain(p, host{}), pids, refs), t: t, seed: seed}
 		c.x = c.Term(3)
 		c.y = valuetest.Pick(c.Source, c.x, c.Near(c.x), c.Near(c.x), c.Term(3))

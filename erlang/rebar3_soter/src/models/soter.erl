@@ -8,7 +8,7 @@
 -export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
          maybe_clock/0, perhaps/0, suggest/1, servers/1, name_of/1]).
 %% Primitives for the models of the node's services.
--export([read/2, update/3, keep/1, is_exposed/0, claim_global/1, is_outside_global/1,
+-export([read/2, update/3, keep/1, start_outside/0, is_exposed/0, claim_global/1, is_outside_global/1,
          descendants/0, property/2, setting/2]).
 %% Inputs, which are analysed as written.
 -export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
@@ -121,6 +121,10 @@ update(Kind, Key, Change) ->
 %% @doc Gives a value to the outside world.
 -spec keep(term()) -> ok.
 keep(_) -> ok.
+
+%% @doc Notes that servers are started in the outside world, which may take any names.
+-spec start_outside() -> ok.
+start_outside() -> ok.
 
 %% @doc Like `perhaps/0' if the program calls an unknown function, and otherwise false.
 -spec is_exposed() -> boolean().

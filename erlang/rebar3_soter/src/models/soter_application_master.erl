@@ -52,6 +52,7 @@ join(App) ->
 run(App, _, []) ->
     note({application, App}, {running, none});
 run(App, _, otp) ->
+    soter:start_outside(),
     _ = [soter:unknown(Value) || Value <- own_settings(App)],
     note({application, App}, {running, none});
 run(_, _, {application_starter, _}) ->

@@ -39,7 +39,11 @@ func Covers(w World, v *value.V, t term.Term) bool {
 		return t.Type() == term.TypeCons && CoverEach(w, v.Sub, parts(t))
 	case value.List:
 		cell, ok := t.(*term.Cons)
-		return ok && Covers(w, v.Sub[0], cell.Head) && (Covers(w, v.Sub[1], cell.Tail) || Covers(w, v, cell.Tail))
+		many, once, bounded := v.Multiset()
+		if !bounded {
+			many = v.Sub[0]
+		}
+		return ok && coversCells(w, v, many, once, cell)
 	case value.Map:
 		m, ok := t.(*term.Map)
 		return ok && coversMap(w, v, m)
@@ -51,6 +55,26 @@ func Covers(w World, v *value.V, t term.Term) bool {
 		return v.May(TypeOf(t)) && coversWild(w, v, t)
 	case value.Union:
 		return anyCovers(w, v.Sub, t)
+	}
+	return false
+}
+
+// coversCells says whether a list is among those of v that use each of once at most once.
+func coversCells(w World, v, many *value.V, once []*value.V, cell *term.Cons) bool {
+	next, more := cell.Tail.(*term.Cons)
+	goesOn := func(left []*value.V) bool {
+		return Covers(w, v.Sub[1], cell.Tail) || more && coversCells(w, v, many, left, next)
+	}
+	if !Covers(w, v.Sub[0], cell.Head) {
+		return false
+	}
+	if Covers(w, many, cell.Head) {
+		return goesOn(once)
+	}
+	for i, e := range once {
+		if Covers(w, e, cell.Head) && goesOn(slices.Delete(slices.Clone(once), i, i+1)) {
+			return true
+		}
 	}
 	return false
 }
