@@ -120,7 +120,7 @@ func (d *domain) overlap(a, b *value, depth int) bool {
 }
 
 func (d *domain) hasShape(v *value, s *shape, depth int) bool {
-	return v.kinds&s.kind() != 0 || slices.ContainsFunc(v.shapes, func(t *shape) bool {
+	return v.kinds&s.kind() != 0 && d.mayBuild(v.inner, s) || slices.ContainsFunc(v.shapes, func(t *shape) bool {
 		if s.kind() != t.kind() || s.key == mapKey || s.open || t.open {
 			return s.kind() == t.kind()
 		}
@@ -134,6 +134,11 @@ func (d *domain) hasShape(v *value, s *shape, depth int) bool {
 		}
 		return true
 	})
+}
+
+// mayBuild says whether a tuple of s may be made of the terms of a value, for all that its pids and references show.
+func (d *domain) mayBuild(inner *value, s *shape) bool {
+	return s.kind() != kTuple || !slices.ContainsFunc(s.parts, func(part *value) bool { return part.only(kPids|kRefs) && !d.overlap(part, inner, 1) })
 }
 
 // mayCompareEqual is overlap for ==, under which an integer may equal a float.

@@ -66,7 +66,6 @@ func (c *call) leadsBack(k *contract.Contract) bool {
 // program. That learns the caller and the arguments, and gives the result.
 func (c *call) request(k *contract.Contract) {
 	if c.program.IsDerived() && !c.isServedByProgram(k) {
-		c.awaits(c.any(kServicePid))
 		return
 	}
 	served := c.name.Module == "io" && c.holds(&c.world.leaderSet)

@@ -165,9 +165,7 @@ func (a *analysis) kindsOfPid(c *class) kinds {
 	case c == a.world.borrower:
 		return k | kForeignPid | kLentPid
 	case a.of(c.pid).escaped.on:
-		return k | kOutsidePid | kLentPid
-	case a.of(c.pid).lent.on:
-		return k | kLentPid
+		return k | kOutsidePid
 	}
 	return k
 }

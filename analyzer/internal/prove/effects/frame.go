@@ -293,7 +293,7 @@ func (f *frame) caught(in *ir.Instr, reason *value) *value {
 	case in != nil && isModel(in.Owner):
 		return f.join(own, f.atom("$thrown"))
 	default:
-		return f.join(own, f.outside)
+		return f.join(own, f.alien(f.foreign.inner))
 	}
 }
 

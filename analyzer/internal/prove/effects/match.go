@@ -81,8 +81,10 @@ func (f *frame) matchingTuples(v *value, p *ir.Pattern) (all *value) {
 			all = f.join(all, f.tupleOf(narrowed))
 		}
 	}
-	if v.kinds&kTuple != 0 && f.mayHaveTag(v, tagOf(p)) {
-		narrow(nil, slices.Repeat([]*value{f.madeOf(v.inner)}, len(p.Sub)))
+	if v.kinds&kTuple != 0 {
+		if parts := f.wildParts(v, len(p.Sub), tagOf(p)); parts != nil {
+			narrow(nil, parts)
+		}
 	}
 	for _, s := range v.shapes {
 		if f.fits(s, p) {

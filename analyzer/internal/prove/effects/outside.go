@@ -30,8 +30,8 @@ type outsideWorld struct {
 	reasons      cell
 	seesReasons  flag
 	toldOfErrors bool
-	// startedTwice says that a reason may hold the atom already_started.
-	startedTwice  flag
+	// startedTwice holds what a reason may have in {already_started, _}.
+	startedTwice  cell
 	errorsIgnored bool
 	// leaderSet says that a group leader may be a process of the program.
 	leaderSet flag
@@ -113,11 +113,30 @@ func (a *analysis) escape(v *value) {
 func (a *analysis) noteReason(reason *value) {
 	parts := a.flatten(reason)
 	if parts != nil && slices.Contains(parts.leaves, a.atom("already_started").sole()) {
-		a.set(&a.world.startedTwice)
+		a.store(&a.world.startedTwice, a.hand(a.taggedIn(reason, a.atom("already_started")), stranger))
 	}
 	if parts = a.restrict(parts, kHandles); parts != nil {
 		a.store(&a.world.reasons, a.hand(a.union(parts.kinds&^kHidden, parts.leaves, nil, nil), stranger))
 	}
+}
+
+// taggedIn covers what follows a tag in the pairs at any depth of v.
+func (d *domain) taggedIn(v, tag *value) (found *value) {
+	if v == nil || !slices.Contains(d.flatten(v).leaves, tag.sole()) {
+		return nil
+	}
+	if v.inner != nil && slices.Contains(v.inner.leaves, tag.sole()) {
+		found = d.madeOf(v.inner)
+	}
+	for _, s := range v.shapes {
+		if s.kind() == kTuple && len(s.parts) == 2 && slices.Contains(s.parts[0].leaves, tag.sole()) {
+			found = d.join(found, s.parts[1])
+		}
+		for _, part := range s.parts {
+			found = d.join(found, d.taggedIn(part, tag))
+		}
+	}
+	return found
 }
 
 // showReasons is for when the outside may learn why a process ended. Links may have
@@ -254,7 +273,7 @@ func (a *analysis) use(v *value, k kinds) *value {
 		if v.kinds&kPriedRef&k != 0 {
 			rest = a.join(rest, a.tablesAndAliases())
 		}
-		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any((kForeign|kServicePid)&k))
+		return a.joinAll(rest, a.restrict(a.read(&a.world.reasons), k), a.any(kForeign&k))
 	}
 	if k&(kPids|kRefs) != 0 {
 		a.escapeAll(kPids | kRefs)
@@ -280,18 +299,25 @@ func (a *analysis) ignoresErrors() bool {
 	return a.world.errorsIgnored
 }
 
-// mayHaveTag says whether the wild tuples of v may begin with a tag. A start that fails
-// returns the reason of an exit, which is hidden, and callers use the pid in
-// {already_started, Pid}. That is no reason unless some process ends with it.
-func (a *analysis) mayHaveTag(v *value, tag term.Atom) bool {
+// wildParts covers the parts of the wild tuples of v that have a size and a tag, or is nil if there are none.
+// A start that fails returns the reason of an exit, which is hidden, and callers use the
+// pid in {already_started, Pid}. That is no reason unless some process ends with it.
+func (a *analysis) wildParts(v *value, size int, tag term.Atom) []*value {
 	if a.isForged(v, tag) {
-		return false
+		return nil
 	}
-	if tag != "already_started" || v.inner != a.hidden.inner || a.holds(&a.world.startedTwice) {
-		return true
+	parts := slices.Repeat([]*value{a.madeOf(v.inner)}, size)
+	if tag != "already_started" || size != 2 || v.inner == nil || v.inner.kinds&(kHidden|kPried) != kHidden || !a.ignoresErrors() {
+		return parts
 	}
 	a.world.doubted = true
-	return !a.ignoresErrors()
+	if parts[1] = a.read(&a.world.startedTwice); v.inner != a.hidden.inner {
+		parts[1] = a.join(parts[1], a.madeOf(a.restrict(v.inner, ^kHidden)))
+	}
+	if parts[1] == nil {
+		return nil
+	}
+	return parts
 }
 
 // pry returns what a function gives that can find anything in a process.

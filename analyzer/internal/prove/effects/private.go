@@ -28,9 +28,15 @@ func nameInModel(fn *ir.Func) modelFunction {
 }
 
 var (
-	callers   = []modelFunction{{"soter_gen", "call_forever"}, {"soter_gen", "call_within"}}
-	starters  = []modelFunction{{"soter_proc_lib", "start_child"}, {"soter_proc_lib", "await_down"}}
-	answerers = []modelFunction{
+	callers  = []modelFunction{{"soter_gen", "call_forever"}, {"soter_gen", "call_within"}}
+	starters = []modelFunction{{"soter_proc_lib", "start_child"}, {"soter_proc_lib", "await_down"}}
+	// These send or take a message that is awaited with no time-out. Its tag is among answerTags, or it has none.
+	ownAnswers = []modelFunction{
+		{"soter_timer", "answer"}, {"soter_logger_hooks", "in_helper"},
+		{"soter_application_master", "launch"}, {"soter_application_master", "master"}, {"soter_application_master", "refuse"},
+	}
+	answerTags = []string{"$application_started", "$logger_callback"}
+	answerers  = []modelFunction{
 		{"soter_gen_server", "answer"}, {"soter_supervisor", "loop"}, {"soter_gen_event", "loop"}, {"soter_gen_sys", "handle_system_msg"},
 	}
 )
@@ -83,6 +89,8 @@ func (a *analysis) isPrivate(p *post) bool {
 		return p.part.sort() == refSort && !a.of(p.part).ref.shown
 	case from.module == "soter_proc_lib" && s != nil && s.kind() == kTuple && (a.tagName(s) == "ack" || a.tagName(s) == "nack"):
 		return !a.holds(&a.looseAcks)
+	case slices.Contains(ownAnswers, from):
+		return from.name == "answer" || s != nil && slices.Contains(answerTags, a.tagName(s))
 	case from.module == "soter_gen" && a.isReply(p.value):
 		tags := a.flatten(s.parts[0])
 		return tags.kinds&kRefs == 0 && !slices.ContainsFunc(tags.leaves, func(l leaf) bool {
@@ -100,7 +108,7 @@ func (p place) fn() *ir.Func {
 }
 
 func takesPrivateMail(fn *ir.Func) bool {
-	return slices.Contains(callers, nameInModel(fn)) || slices.Contains(starters, nameInModel(fn))
+	return slices.Contains(callers, nameInModel(fn)) || slices.Contains(starters, nameInModel(fn)) || slices.Contains(ownAnswers, nameInModel(fn))
 }
 
 // ignoresStrays says whether a receive is for what a model sends itself, which a trusted

@@ -76,7 +76,7 @@ func useSocket(c *call, t *target) {
 
 // fromOTP is any term that has nothing of the program's.
 func (d *domain) fromOTP() *value {
-	return d.alien(d.any(kPlain | kPort | kAtom | kServicePid | kForeignRef | kForeignFun))
+	return d.alien(d.foreign.inner)
 }
 
 // activeOption returns what the arguments of a call may set active to, and whether that may be other than false.
@@ -163,6 +163,15 @@ func notifier(meaning func(*call) (result, messages *value)) func(*call, *target
 	}
 }
 
+// monitorSystem covers erlang:system_monitor, whose messages may tell of any process.
+func monitorSystem(c *call, _ *target) {
+	c.badarg()
+	c.returns(c.pry())
+	for _, monitor := range c.classesIn(c.flatten(c.args...)) {
+		c.post(monitor, 0, c.tuple(c.atom("monitor"), c.restrict(c.pry(), kPids|kPort), c.any(kForeignAtom), c.pry()))
+	}
+}
+
 func init() {
 	notifiers = map[modelFunction]func(*call, *target){
 		{"erlang", "monitor_node"}: notifier(func(c *call) (_, _ *value) {
@@ -182,6 +191,7 @@ func init() {
 			return c.any(kPort), c.tuple(c.any(kPort), c.fromOTP())
 		}),
 		{"gen_server", "multi_call"}: multiCall,
+		{"erlang", "system_monitor"}: monitorSystem,
 		{"erlang", "port_command"}:   notifier(func(c *call) (_, _ *value) { return c.boolean, nil }),
 	}
 }

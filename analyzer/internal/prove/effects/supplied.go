@@ -13,7 +13,7 @@ import (
 // and all that follows is analysed, but such a message is not itself held against its receiver.
 
 const suppliedManners = "a module, fun or process that a client or the rest of the release supplies is not the project's own, " +
-	"uses only its caller and the processes and funs that it is given, sends them only messages that they expect, and does not wait for them"
+	"uses only its caller and the processes and funs that it is given, sends them only messages that they expect, and neither waits for them nor has them wait for each other"
 
 // isBorrowed says whether supplied code may know a pid, reference or fun.
 func (a *analysis) isBorrowed(l leaf) bool {
@@ -48,7 +48,7 @@ func (a *analysis) handlesAndModules(v *value) *value {
 		name, isAtom := a.name(l)
 		return !l.isHandle() && !(isAtom && a.isProjectModule(name))
 	})
-	return a.hand(a.union(flat.kinds, own, nil, nil), stranger)
+	return a.hand(a.union(flat.kinds&^(kAtom|kHidden|kPried), own, nil, nil), stranger)
 }
 
 // alien covers all that code outside the program can build of a value that has no shapes.

@@ -77,8 +77,8 @@ func (a *analysis) takesAll(c *class) bool {
 	t := a.tour(c, nil, func(p place) bool { return p.site().receiver != nil && a.matchesAll(p) })
 	// A behaviour whose start fails waits and ends in the ways of its model, and the
 	// others of its class read what it leaves.
-	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) && !t.mayEndUnread {
-		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoopBy(neverReturns)
+	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) {
+		return (t.mayEndUnread || !t.mayEnd(c) || c.isKeeper()) && !t.mayLoopBy(neverReturns)
 	}
 	return t.mustLead(c)
 }
