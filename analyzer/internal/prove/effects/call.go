@@ -303,7 +303,6 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 		c.eachNamesake(module, function, arity, visit)
 	}
 	if module.kinds&kComputed != 0 && !module.isAlien() {
-		c.mayBeSend(function)
 		c.unknown("the computed call at "+position(c.obstacle("").At), given...)
 	} else if module.kinds&kAtoms != 0 {
 		c.supplied(given)

@@ -82,10 +82,18 @@ func init() {
 	for name, arity := range map[string]int{"sort": 2, "usort": 2} {
 		ordering(name, arity)
 	}
-	mayFail("lists", "flatten", 1, func(c *call, args []*value) *value { return c.listOf(c.leavesOf(args[0])) })
+	mayFail("lists", "flatten", 1, func(c *call, args []*value) *value {
+		elems := c.leavesOf(args[0])
+		return c.textWith(elems, c.piecesOf(args[0]), c.listOf(elems))
+	})
 	mayFail("lists", "flatlength", 1, func(c *call, _ []*value) *value { return c.integer })
 	mayFail("lists", "concat", 1, func(c *call, args []*value) *value {
-		return c.listOf(c.join(c.integer, c.elementsOf(c.elementsOf(args[0]))))
+		elems := c.join(c.integer, c.elementsOf(c.elementsOf(args[0])))
+		if s := args[0].soleShape(); s != nil && s.key == listKey && !s.open {
+			// It writes out an integer, which is then no character.
+			return c.textWith(elems, c.piecesOf(slices.DeleteFunc(slices.Clone(s.parts), func(v *value) bool { return v.may(kInt) })...), c.listOf(elems))
+		}
+		return c.listOf(elems)
 	})
 	for _, arity := range []int{2, 3} {
 		mayFail("lists", "seq", arity, func(c *call, _ []*value) *value { return c.listOf(c.integer) })

@@ -35,7 +35,11 @@ func (c *call) contracted(k *contract.Contract) {
 	if c.name.Module == "error_logger" && c.variable(c.atom("logger"), c.atom("hooks")) != c.atom("undefined") {
 		c.awaits(c.any(kServicePid))
 	}
-	c.returns(c.typedWith(k.Returns, c.anyResult(k)))
+	if result := c.typedWith(k.Returns, c.anyResult(k)); k.User {
+		c.returns(result)
+	} else {
+		c.returns(c.withText(result))
+	}
 	if k.Throws {
 		c.end(byThrow, c.scramble(c.args...))
 		c.end(byThrow, c.thrown())

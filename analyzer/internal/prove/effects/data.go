@@ -247,7 +247,9 @@ func init() {
 		}, 1)
 	}
 	for _, name := range []string{"++", "append"} {
-		mayFail("erlang", name, 2, func(c *call, args []*value) *value { return c.concat(args[0], args[1], false) })
+		mayFail("erlang", name, 2, func(c *call, args []*value) *value {
+			return c.spelt(c.concat(args[0], args[1], false), c.piecesOf(args...))
+		})
 	}
 	for _, name := range []string{"--", "subtract"} {
 		mayFail("erlang", name, 2, func(c *call, args []*value) *value { return c.listOf(c.elementsOf(args[0])) })

@@ -192,7 +192,9 @@ func (f *frame) step(in *ir.Instr) *ir.Instr {
 		made = f.tupleOf(f.args(in))
 	case ir.OpList:
 		args := f.args(in)
-		made = f.prepend(args[:len(args)-1], args[len(args)-1])
+		if made = f.prepend(args[:len(args)-1], args[len(args)-1]); args[0].sole().sort() == intSort {
+			made = f.spelt(made, f.piecesOf(args...))
+		}
 	case ir.OpMap:
 		made = f.updateMap(in)
 	case ir.OpBits:

@@ -61,7 +61,7 @@ func (d *domain) uncons(v *value) (head, tail *value) {
 	switch s := v.find(listKey); {
 	case s == nil:
 	case s.open:
-		head, tail = s.parts[0], d.join(d.shaped(s), s.parts[1])
+		head, tail = s.parts[0], d.join(d.shaped(d.opened(s)), s.parts[1])
 	case len(s.parts) == 2:
 		head, tail = s.parts[0], s.parts[1]
 	default:

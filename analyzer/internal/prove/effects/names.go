@@ -52,13 +52,12 @@ type registry struct {
 	computedTables, undefinedTable flag
 	// spellings lists the pieces of each of the kinds kSpelt.
 	spellings [][]string
-	speltAt   map[*ir.Instr]kinds
 	terms     cell
 	services  services
 }
 
 func newRegistry() registry {
-	return registry{byName: map[nameKey]*name{}, speltAt: map[*ir.Instr]kinds{}}
+	return registry{byName: map[nameKey]*name{}}
 }
 
 func (a *analysis) nameOf(space namespace, text string) *name {
@@ -76,10 +75,7 @@ func (a *analysis) nameOf(space namespace, text string) *name {
 	a.always(nil, func(c *call) {
 		switch told := c.isTold(text); {
 		case space == processNames && told:
-			holders := c.read(&n.holders)
-			if c.mayBeComputed(n, c.read(&c.unnamed) != nil) {
-				holders = c.join(holders, c.unnamed.value)
-			}
+			holders := c.join(c.read(&n.holders), c.unnamedHolders(n))
 			if c.escape(holders); c.holds(c.toldFlag(text)) {
 				c.command(holders)
 			}
@@ -120,9 +116,7 @@ func (a *analysis) holders(names *value) (found *value) {
 			continue
 		}
 		n := a.nameOf(processNames, text)
-		if found = a.join(found, a.read(&n.holders)); a.mayBeComputed(n, a.read(&a.unnamed) != nil) {
-			found = a.join(found, a.unnamed.value)
-		}
+		found = a.joinAll(found, a.read(&n.holders), a.unnamedHolders(n))
 		if !a.program.IsDerived() && a.isTold(text) {
 			found = a.join(found, a.any(kOutsidePid))
 		} else if a.holds(&n.ceded) {
@@ -146,10 +140,28 @@ func (a *analysis) computedHolders(k kinds) *value {
 	return found
 }
 
-// mayBeComputed says whether a name may be one of those that the program computes, if it does.
-func (a *analysis) mayBeComputed(n *name, computes bool) bool {
-	if !computes || !a.program.IsDerived() || a.holds(&n.ceded) {
-		return computes
+// unnamedHolders returns the processes whose computed name may be a constant one.
+func (a *analysis) unnamedHolders(n *name) (found *value) {
+	all := a.read(&a.unnamed)
+	if all == nil || !a.program.IsDerived() {
+		return all
+	} else if !a.mayBeComputed(n) {
+		return nil
+	}
+	found = a.union(all.kinds, nil, nil, nil)
+	for _, c := range a.classesIn(all) {
+		k := a.read(&c.names).kinds
+		if k&kAtom != 0 || k&kForeignAtom != 0 && a.otherHolder(n) == kServicePid || slices.ContainsFunc(a.spellingsIn(k), func(pieces []string) bool { return hasPieces([]string{n.text}, pieces) }) {
+			found = a.join(found, a.leaf(c.pid))
+		}
+	}
+	return found
+}
+
+// mayBeComputed says whether a name may be one of those that the program computes.
+func (a *analysis) mayBeComputed(n *name) bool {
+	if !a.program.IsDerived() || a.holds(&n.ceded) {
+		return true
 	}
 	a.assume("no process or table gets a computed name that the program also gives as a constant")
 	return false

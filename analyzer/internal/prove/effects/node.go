@@ -1,7 +1,10 @@
 package effects
 
 import (
+	"cmp"
+
 	"rebar3_soter/analyzer/internal/erlang/resource"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -146,4 +149,17 @@ func setting(c *call) {
 	if !c.eachAtom(c.args[0], ofApplication) {
 		c.recites(resource.Unknown)
 	}
+}
+
+// ownEnvironment covers application:get_env/1 in a derived entry, whose processes belong
+// to an application of the project or its dependencies, or to none.
+func ownEnvironment(c *call, _ *target) {
+	c.returns(c.atom("undefined"))
+	var applications *value
+	for _, module := range sortedKeys(c.ownModules()) {
+		if name := c.applicationOf(module); name != "" {
+			applications = c.join(applications, c.atom(name))
+		}
+	}
+	c.remote(ir.MFA{Module: "application", Name: "get_env", Arity: 2}, []*value{cmp.Or(applications, c.any(kAtom)), c.args[0]})
 }

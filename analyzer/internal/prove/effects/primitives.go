@@ -46,6 +46,8 @@ func anyOfKind(c *call) {
 	whole := c.outside
 	if c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived {
 		whole = c.foreign
+	} else if isModel(c.act.fn) && !c.holds(&c.world.toldAll) && c.trusts() { // it stands for what the rest of the release has
+		whole = c.fromOTP()
 	}
 	kind, _ := c.domain.name(c.args[0].sole())
 	if k := inputKinds[kind]; k != 0 {

@@ -38,6 +38,8 @@ func (a *analysis) serviceFor(name ir.MFA, t *target) func(*call, *target) {
 	switch {
 	case t.Kind == link.Undefined || t.Kind == link.Unsupported || !a.program.IsDerived() || a.ownModules()[name.Module]:
 		return nil
+	case name.Name == "get_env" && name.Arity > 1:
+		return nil
 	case socketTags[name.Module] != nil && socketUses[name.Name] != 0 && name.Arity > 0:
 		return useSocket
 	}
@@ -192,6 +194,7 @@ func init() {
 		}),
 		{"gen_server", "multi_call"}: multiCall,
 		{"erlang", "system_monitor"}: monitorSystem,
+		{"application", "get_env"}:   ownEnvironment,
 		{"erlang", "port_command"}:   notifier(func(c *call) (_, _ *value) { return c.boolean, nil }),
 	}
 }

@@ -1,10 +1,10 @@
 package effects
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
-	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/term"
 )
 
@@ -12,91 +12,90 @@ import (
 // as list_to_atom(Pool ++ "_sup"). A derived entry tells such atoms apart by their spelling: the
 // constant pieces of text that are surely in them. Each spelling is one of the kinds kSpelt.
 
-// spellingAt returns the kind of the atoms that an instruction makes of its first argument.
-func (c *call) spellingAt() kinds {
-	if c.at == nil || c.at.Op != ir.OpCall || c.at.Callee != c.name || !c.program.IsDerived() {
-		return kAtom
-	}
-	k, known := c.speltAt[c.at]
-	if known {
-		return k
-	}
-	pieces := c.layout.piecesOf(c.at.Args[0], 8)
-	slices.Sort(pieces)
-	i := slices.IndexFunc(c.spellings, func(other []string) bool { return slices.Equal(other, pieces) })
-	if i < 0 && len(pieces) > 0 && len(c.spellings) < maxSpellings {
-		i, c.spellings = len(c.spellings), append(c.spellings, pieces)
-	}
-	if k = kAtom; i >= 0 {
-		k = kFirstSpelt << i
-	}
-	c.speltAt[c.at] = k
-	return k
+// A text is the pieces that all the lists of a shape have, at any depth.
+type text struct {
+	pieces []string
+	kind   kinds
+	shapes map[*shape]*shape
 }
 
-// concatenations lists the functions whose result has all the text of their arguments.
-var concatenations = strings.Fields(`erlang:++ erlang:iolist_to_binary erlang:list_to_binary erlang:binary_to_list erlang:atom_to_list
-	erlang:atom_to_binary lists:append lists:concat lists:flatten string:concat`)
+const maxPieces, maxPieceLength = 6, 60
 
-// piecesOf lists pieces of text that an operand surely has.
-func (l *layout) piecesOf(o ir.Operand, depth int) (pieces []string) {
-	if o.Lit != nil {
-		if text := textOf(o.Lit); text != "" {
-			return []string{text}
-		}
-		return nil
+// spelt marks the lists of v as having some pieces, if v has no other terms.
+func (d *domain) spelt(v *value, pieces []string) *value {
+	s := v.soleShape()
+	pieces = slices.DeleteFunc(slices.Clone(pieces), func(piece string) bool { return piece == "" || len(piece) > maxPieceLength })
+	slices.Sort(pieces)
+	if pieces = slices.Compact(pieces); s == nil || s.key != listKey || !s.open || len(pieces) == 0 || len(pieces) > maxPieces {
+		return v
 	}
-	by := l.sources[o.Reg].by
-	switch {
-	case by == nil || depth == 0:
-	case by.Op == ir.OpList:
-		var run []rune
-		for _, arg := range by.Args {
-			if char, isChar := arg.Lit.(term.Int); isChar && char >= ' ' {
-				run = append(run, rune(char))
-				continue
-			} else if len(run) > 0 {
-				pieces, run = append(pieces, string(run)), nil
-			}
-			pieces = append(pieces, l.piecesOf(arg, depth-1)...)
+	key := strings.Join(pieces, "\x00")
+	t := d.texts[key]
+	if t == nil {
+		t = &text{pieces: pieces, shapes: map[*shape]*shape{}}
+		d.texts[key] = t
+	}
+	if s = d.opened(s); t.shapes[s] == nil {
+		d.count++
+		t.shapes[s] = &shape{id: d.count, key: listKey, parts: s.parts, open: true, text: t}
+	}
+	return d.shaped(t.shapes[s])
+}
+
+// piecesOf lists pieces of text that the atoms or deep lists of some values, one after the other, surely have.
+func (d *domain) piecesOf(values ...*value) (pieces []string) {
+	var run []rune
+	for _, v := range values {
+		if l := v.sole(); l.sort() == intSort && d.of(l).literal.(term.Int) >= ' ' {
+			run = append(run, rune(d.of(l).literal.(term.Int)))
+			continue
+		} else if len(run) > 0 {
+			pieces, run = append(pieces, string(run)), nil
 		}
-	case by.Op == ir.OpMove && len(by.Args) == 1:
-		return l.piecesOf(by.Args[0], depth-1)
-	case by.Op == ir.OpCall && by.Callee.Module == "io_lib" && by.Callee.Name == "format" && by.Args[0].Lit != nil:
-		for i, part := range strings.Split(textOf(by.Args[0].Lit), "~") {
-			if i > 0 { // it begins with a directive
-				part = strings.TrimLeft(part, "0123456789.*-t")
-				part = part[min(1, len(part)):]
-			}
-			if part != "" {
-				pieces = append(pieces, part)
-			}
-		}
-	case by.Op == ir.OpCall && slices.Contains(concatenations, by.Callee.Module+":"+by.Callee.Name):
-		for _, arg := range by.Args[:min(len(by.Args), 2)] {
-			if pieces = append(pieces, l.piecesOf(arg, depth-1)...); by.Callee.Name == "atom_to_binary" {
-				break
-			}
+		if name, isAtom := d.name(v.sole()); isAtom {
+			pieces = append(pieces, name)
+		} else if s := v.soleShape(); s != nil && s.text != nil {
+			pieces = append(pieces, s.text.pieces...)
+		} else if s != nil && s.key == listKey && !s.open {
+			pieces = append(pieces, d.piecesOf(s.parts...)...)
 		}
 	}
 	return pieces
 }
 
-// textOf returns the text of an atom or a string, or "".
-func textOf(t term.Term) string {
-	if atom, isAtom := t.(term.Atom); isAtom {
-		return string(atom)
+// formatted lists the pieces of the result of io_lib:format, if its directives are all of the plain kind.
+func (d *domain) formatted(format string, data *value) (pieces []string) {
+	items := data.soleShape()
+	if items == nil || items.key != listKey || items.open {
+		return nil
 	}
-	elems, _ := term.Slice(t)
-	var text []rune
-	for _, elem := range elems {
-		char, isChar := elem.(term.Int)
-		if !isChar {
-			return ""
+	for i, part := range strings.Split(format, "~") {
+		if i > 0 {
+			if part = strings.TrimPrefix(part, "t"); part == "" || !strings.Contains("swpb", part[:1]) || i >= len(items.parts) {
+				return nil
+			} else if part[0] == 's' {
+				pieces = append(pieces, d.piecesOf(items.parts[i-1])...)
+			}
+			part = part[1:]
 		}
-		text = append(text, rune(char))
+		pieces = append(pieces, part)
 	}
-	return string(text)
+	return pieces
+}
+
+// speltAs returns the kind of the atoms that are made of the lists of a value.
+func (a *analysis) speltAs(v *value) kinds {
+	s := v.soleShape()
+	if s != nil && s.key == listKey && a.program.IsDerived() {
+		s = a.spelt(a.shaped(a.opened(s)), a.piecesOf(v)).soleShape()
+	}
+	if s == nil || s.text == nil || !a.program.IsDerived() {
+		return kAtom
+	}
+	if s.text.kind == 0 && len(a.spellings) < maxSpellings {
+		s.text.kind, a.spellings = kFirstSpelt<<len(a.spellings), append(a.spellings, s.text.pieces)
+	}
+	return cmp.Or(s.text.kind, kAtom)
 }
 
 // spellingsIn returns the spellings among some kinds.
@@ -133,15 +132,39 @@ func (a *analysis) maySpell(k kinds, names *value) bool {
 	return false
 }
 
-func init() {
-	makeAtom := func(c *call) {
-		c.fails(c.hidden)
-		c.returns(c.any(c.spellingAt()))
+// textOf returns the characters of a literal string, or "".
+func textOf(t term.Term) string {
+	elems, _ := term.Slice(t)
+	var all []rune
+	for _, elem := range elems {
+		char, isChar := elem.(term.Int)
+		if !isChar || char < ' ' {
+			return ""
+		}
+		all = append(all, rune(char))
 	}
-	for _, name := range []string{"list_to_atom", "list_to_existing_atom"} {
-		pure("erlang", name, makeAtom, 1)
+	return string(all)
+}
+
+// withText says more of the result of a contract that makes text.
+func (c *call) withText(result *value) *value {
+	switch c.name.Module + ":" + c.name.Name {
+	case "erlang:list_to_atom", "erlang:list_to_existing_atom":
+		return c.any(c.speltAs(c.args[0]))
+	case "erlang:atom_to_list":
+		return c.textWith(c.integer, c.piecesOf(c.args[0]), result)
+	case "io_lib:format":
+		if len(c.args) == 2 && c.at != nil && c.at.Callee == c.name && c.at.Args[0].Lit != nil {
+			return c.textWith(c.elementsOf(result), c.formatted(textOf(c.at.Args[0].Lit), c.args[1]), result)
+		}
 	}
-	for _, name := range []string{"binary_to_atom", "binary_to_existing_atom"} {
-		pure("erlang", name, makeAtom, 1, 2)
+	return result
+}
+
+// textWith returns the lists of some elements that have some pieces, or else another value.
+func (d *domain) textWith(elems *value, pieces []string, otherwise *value) *value {
+	if v := d.spelt(d.nonEmpty(elems, d.empty), pieces); v != nil && v.shapes[0].text != nil {
+		return v
 	}
+	return otherwise
 }

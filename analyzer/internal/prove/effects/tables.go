@@ -48,7 +48,7 @@ func (a *analysis) tablesOf(v *value) (tables []*table) {
 			})
 		}
 		if a.holds(&a.computedTables) && (v.kinds&kAtoms != 0 || slices.ContainsFunc(a.names(v), func(text string) bool {
-			return a.mayBeComputed(a.nameOf(tableNames, text), true)
+			return a.mayBeComputed(a.nameOf(tableNames, text))
 		})) {
 			tables = append(tables, a.unnamedTable)
 		}

@@ -54,6 +54,11 @@ func (a *analysis) unhandled() *Obstacle {
 		}
 		f := a.newFrame(&activation{activationKey: activationKey{class: d.act.class, fn: d.fn}})
 		copy(f.regs, d.args)
+		// A state that comes whole from outside is one that the server can work with.
+		if last := len(d.args) - 1; d.args[last].kinds&kAlien != 0 && len(d.args[last].shapes) > 0 && a.trusts() {
+			a.assume("a term from outside the program that becomes the whole state of a server has the form that its callbacks expect")
+			f.regs[last] = a.union(0, nil, d.args[last].shapes, nil)
+		}
 		var refusal *ir.Instr
 		var refused []*value
 		f.sift(&sieve{stops: func(in *ir.Instr) bool {

@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"fmt"
 	"iter"
 	"slices"
 
@@ -18,13 +19,14 @@ func (a *analysis) unreceived() *Obstacle {
 		if a.isOutsider(c) || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
 			continue
 		}
+		verdicts := map[string]bool{}
 		for _, p := range c.posts {
 			// Supplied code that traps exits has to take the messages too.
 			if p.expected || p.act.fn == nil && p.about != nil && !c.traps.on {
 				continue
 			}
 			for _, message := range a.kindsOf(p.value) {
-				if !a.isReceived(c, p, message) {
+				if !a.isReceived(c, p, message, verdicts) {
 					return a.stranded(c, p, message)
 				}
 			}
@@ -104,13 +106,14 @@ func (a *analysis) kindsOf(messages *value) (all []*value) {
 	return all
 }
 
-func (a *analysis) isReceived(c *class, p *post, message *value) bool {
-	takers := map[place]bool{}
+// isReceived remembers in verdicts what it has found for the same receives.
+func (a *analysis) isReceived(c *class, p *post, message *value, verdicts map[string]bool) bool {
+	takers, key := map[place]bool{}, ""
 	for _, receive := range p.takers {
 		f, surely := a.trialOf(receive), true
 		f.tryMessage(receive.at, p, message, f.layout.tested(receive.at), func(end *ir.Instr) { surely = surely && end.Op == ir.OpAccept })
 		if surely {
-			takers[receive] = true
+			takers[receive], key = true, key+fmt.Sprintf("%p %d ", receive.act, receive.at.Index)
 		}
 	}
 	isTaker := func(at place) bool {
@@ -120,13 +123,26 @@ func (a *analysis) isReceived(c *class, p *post, message *value) bool {
 	if len(takers) == 0 && p.part.sort() != refSort {
 		return false
 	}
+	if p.part.sort() == refSort && p.about != nil {
+		key += fmt.Sprint(p.part)
+	}
+	leads := func(start leaf, from []place) bool {
+		key := fmt.Sprint(key, " from ", start)
+		if _, known := verdicts[key]; !known {
+			verdicts[key] = a.tour(c, from, isTaker).mustLead(c)
+		}
+		return verdicts[key]
+	}
+	if verdicts[fmt.Sprint(key, " from ", 0)] {
+		return true
+	}
 	for _, handle := range a.handlesIn(message, 3) {
 		made := a.of(handle).madeAt()
-		if len(made) > 0 && !slices.ContainsFunc(made, func(at place) bool { return at.act.class != c }) && a.tour(c, made, isTaker).mustLead(c) {
+		if len(made) > 0 && !slices.ContainsFunc(made, func(at place) bool { return at.act.class != c }) && leads(handle, made) {
 			return true
 		}
 	}
-	return a.tour(c, nil, isTaker).mustLead(c)
+	return leads(0, nil)
 }
 
 // handlesIn lists the classes of pids and references of which every term of v has one.
@@ -256,46 +272,64 @@ func bindsTail(patterns []*ir.Pattern, r ir.Reg) bool {
 	})
 }
 
-// isHopeful says whether a tour comes to a barrier, and can do so from each receive on it.
-func (t *tour) isHopeful() bool {
-	// hope marks the places that lead to a barrier. An activation's first place stands for a
-	// call of it, and its end for what follows its return.
-	hope, afterwards := map[place]bool{}, map[*activation]bool{}
-	leads := func(act *activation, next *ir.Instr) bool { return next != nil && hope[place{act, next}] }
-	for grown := true; grown; {
-		grown = false
-		for _, l := range slices.Backward(t.order) {
-			for i, reached := range slices.Backward(l.reached) {
-				here := place{l.act, l.act.instr(i)}
-				if !reached || here.at == nil {
-					continue
-				}
-				s, in := here.site(), here.at
-				onwards := s.ways&wentOn != 0 && (leads(l.act, in.Next) || in.Next == nil && afterwards[l.act])
-				found := t.isBarrier(here) || onwards || s.ways&wentElse != 0 && leads(l.act, in.Else)
-				for _, callee := range s.callees {
-					grown = grown || onwards && !afterwards[callee]
-					afterwards[callee] = afterwards[callee] || onwards
-					found = found || leads(callee, callee.fn.Code[0])
-				}
-				if s.receiver != nil {
-					found = found || slices.ContainsFunc(s.receiver.exits, func(e *exit) bool { return leads(l.act, e.accept.Next) })
-				}
-				if found && !hope[here] {
-					hope[here], grown = true, true
-				}
+// hope marks the places of each activation that lead to a barrier. Its first place stands
+// for a call of it, and one past its last for what follows its return.
+func (t *tour) hope() map[*activation][]bool {
+	hope := map[*activation][]bool{}
+	of := func(act *activation) []bool {
+		if hope[act] == nil {
+			hope[act] = make([]bool, len(act.sites)+1)
+		}
+		return hope[act]
+	}
+	work, done := slices.Clone(t.order), map[*leg]bool{}
+	revisit := func(act *activation) {
+		for _, outward := range [...]bool{false, true} {
+			if l := t.legs[legKey{act, outward}]; l != nil && done[l] {
+				work, done[l] = append(work, l), false
 			}
 		}
 	}
+	for len(work) > 0 {
+		l := work[len(work)-1]
+		work, done[l] = work[:len(work)-1], true
+		marks := of(l.act)
+		leads, began := func(next *ir.Instr) bool { return next != nil && marks[next.Index] }, marks[0]
+		for i, reached := range slices.Backward(l.reached) {
+			s, in := &l.act.sites[i], l.act.instr(i)
+			if !reached || in == nil {
+				continue
+			}
+			onwards := s.ways&wentOn != 0 && (leads(in.Next) || in.Next == nil && marks[len(l.reached)])
+			found := marks[i] || onwards || s.ways&wentElse != 0 && leads(in.Else) || t.isBarrier(place{l.act, in})
+			for _, callee := range s.callees {
+				inner := of(callee)
+				if found = found || inner[0]; onwards && !inner[len(inner)-1] {
+					inner[len(inner)-1] = true
+					revisit(callee)
+				}
+			}
+			marks[i] = found || s.receiver != nil && slices.ContainsFunc(s.receiver.exits, func(e *exit) bool { return leads(e.accept.Next) })
+		}
+		if marks[0] != began {
+			for _, caller := range t.callers[l.act] {
+				revisit(caller.act)
+			}
+		}
+	}
+	return hope
+}
+
+// isHopeful says whether a tour comes to a barrier, and can do so from each receive on it.
+func (t *tour) isHopeful() (comes bool) {
+	hope := t.hope()
 	for _, l := range t.order {
-		for i, s := range l.act.sites {
-			here := place{l.act, l.act.instr(i)}
-			if l.reached[i] && s.receiver != nil && !hope[here] && (!t.mayEndUnread || here.at.Else == nil && !isModel(l.act.fn)) {
+		comes = comes || slices.Contains(hope[l.act], true)
+		for i := range l.act.sites {
+			if l.reached[i] && l.act.sites[i].receiver != nil && !hope[l.act][i] && (!t.mayEndUnread || l.act.instr(i).Else == nil && !isModel(l.act.fn)) {
 				return false
 			}
 		}
 	}
-	return len(hope) > 0 && !(t.mayEndUnread && t.mayLoopBy(func(at *ir.Instr, callee *leg) bool {
-		return !hope[place{callee.act, callee.act.instr(0)}] && neverReturns(at, callee)
-	}))
+	return comes && !(t.mayEndUnread && t.mayLoopBy(func(at *ir.Instr, callee *leg) bool { return !hope[callee.act][0] && neverReturns(at, callee) }))
 }

@@ -155,6 +155,8 @@ type shape struct {
 	fields []leaf
 	// open marks a list of unknown length, or a map that has given up on fields.
 	open bool
+	// text, unless nil, is that of an open list.
+	text *text
 	// value has only this shape, and flat its parts.
 	value, flat *value
 }
@@ -200,6 +202,7 @@ type domain struct {
 	cuts       map[[2]uint32]*value
 	curbs      map[[3]uint32]*value
 	handed     map[[2]uint32]*value
+	texts      map[string]*text
 	records    map[[2]leaf]*ir.Pattern
 	// hasEscaped says whether the outside may know a pid, reference or fun.
 	hasEscaped, isLent func(leaf) bool
@@ -218,7 +221,7 @@ func newDomain() *domain {
 		meanings: []*meaning{nil}, literals: map[term.Term]leaf{}, values: map[uint64][]*value{}, shapes: map[uint64][]*shape{},
 		atoms: map[string]*value{}, wholes: map[kinds]*value{}, restricted: map[[2]uint64]*value{},
 		joins: map[[2]uint32]*value{}, cuts: map[[2]uint32]*value{}, curbs: map[[3]uint32]*value{},
-		handed: map[[2]uint32]*value{}, records: map[[2]leaf]*ir.Pattern{},
+		handed: map[[2]uint32]*value{}, texts: map[string]*text{}, records: map[[2]leaf]*ir.Pattern{},
 	}
 	d.empty, d.integer, d.absent = d.any(kNil), d.any(kInt), d.any(kAbsent)
 	d.yes, d.no = d.atom("true"), d.atom("false")
@@ -490,12 +493,12 @@ func (d *domain) literal(t term.Term) *value {
 
 func (d *domain) literalList(t term.Term) *value {
 	var elems []*value
-	text := true
+	whole, text := t, true
 	for cell, more := t.(*term.Cons); more; cell, more = t.(*term.Cons) {
 		elems, t, text = append(elems, d.literal(cell.Head)), cell.Tail, text && cell.Head.Type() == term.TypeInt
 	}
 	if text && len(elems) > 3 {
-		return d.nonEmpty(d.integer, d.literal(t))
+		return d.spelt(d.nonEmpty(d.integer, d.literal(t)), []string{textOf(whole)})
 	}
 	return d.prepend(elems, d.literal(t))
 }
