@@ -1,33 +1,43 @@
 package effects
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+
+	"rebar3_soter/analyzer/internal/program/ir"
 )
 
 // An analysis that takes more than fineSteps goes on coarsely: it keeps less apart, and less
 // still with every stepsPerStrain. That of a derived entry ends after mostSteps.
-const fineSteps, stepsPerStrain, mostSteps = 400_000, 200_000, 3_000_000
+const fineSteps, stepsPerStrain, mostSteps = 500_000, 200_000, 1_100_000
 
 // strain is the number of times that the limits on contexts have been halved.
 func (s *solver) strain() int {
 	if !s.coarse {
 		return 0
 	}
-	return int(min(1+s.steps/stepsPerStrain, 8))
+	return int(min(s.steps/stepsPerStrain, 8))
 }
 
 // resume says whether an analysis that has paused is to go on. What it has found stays, so
-// that of a derived entry ends as soon as that stands in the way of every check.
+// that of a derived entry ends as soon as that leaves no check that it could still prove.
 func (a *analysis) resume() bool {
-	a.stopped, a.coarse, a.pause = false, true, a.steps+a.steps/2
+	a.stopped, a.coarse, a.pause = false, true, a.steps+stepsPerStrain
 	if !a.program.IsDerived() || a.ctx.Err() != nil {
 		return true
 	}
 	found, open := map[string]*Obstacle{}, false
 	for _, check := range sortedKeys(deciders) {
-		if found[check] = a.obstacleTo(check); found[check] == nil {
-			found[check], open = a.tooLarge(), true
+		switch {
+		case check == ir.CheckUnreceived: // a receive may yet be found for any message
+			found[check] = cmp.Or(a.lost, a.tooLarge())
+		case check == ir.CheckUnhandled && a.takesEverything():
+			found[check] = nil
+		default:
+			if found[check] = a.obstacleTo(check); found[check] == nil {
+				found[check], open = a.tooLarge(), true
+			}
 		}
 	}
 	if !open || a.steps > mostSteps {

@@ -24,18 +24,20 @@ type target struct {
 	primitive
 	// trusted is what it does in a derived entry, if that is less than its contract allows.
 	trusted func(*call, *target)
+	// operand, unless 0, has the terms for which it returns at all.
+	operand kinds
 }
 
 func (f *frame) call(in *ir.Instr) *value {
 	c, args := &call{frame: f, at: in}, f.args(in)
 	switch {
-	case f.sieve != nil && (in.Op != ir.OpCall || !f.resolve(in.Callee).isPure):
+	case f.sieve != nil && (in.Op != ir.OpCall || !f.targetOf(in).isPure):
 		// The guard functions that are no primitives return data.
 		c.ends = [endings]*value{f.hidden, f.hidden}
 	case in.Op == ir.OpCallLocal:
 		c.enter(in.Func, args)
 	case in.Op == ir.OpCall:
-		c.remote(in.Callee, args)
+		c.callTarget(f.targetOf(in), in.Callee, args)
 	case in.Op == ir.OpCallDynamic:
 		c.dynamic(args[0], args[1], args[2:])
 	default:
@@ -45,8 +47,8 @@ func (f *frame) call(in *ir.Instr) *value {
 		f.finish(in, c.ends[byReturn])
 		return nil
 	}
-	if k := operandKinds[in.Callee.Name]; k != 0 && in.Callee.Module == "erlang" && len(args) == 1 && c.ends[byReturn] != nil {
-		f.narrow(in, in.Args[0], f.restrict(args[0], k))
+	if in.Op == ir.OpCall && f.targetOf(in).operand != 0 && c.ends[byReturn] != nil {
+		f.narrow(in, in.Args[0], f.restrict(args[0], f.targetOf(in).operand))
 		f.impossible = false
 	}
 	return c.ends[byReturn]
@@ -191,6 +193,9 @@ func (a *analysis) resolve(name ir.MFA) *target {
 				t.trusted = a.serviceFor(name, t)
 			}
 		}
+		if name.Module == "erlang" && name.Arity == 1 {
+			t.operand = operandKinds[name.Name]
+		}
 		a.targets[name] = t
 	}
 	return t
@@ -199,8 +204,16 @@ func (a *analysis) resolve(name ir.MFA) *target {
 // undefinedHandler is what the VM calls in place of a function that a module does not export.
 var undefinedHandler = ir.FuncName{Name: "$handle_undefined_function", Arity: 2}
 
-func (c *call) remote(name ir.MFA, args []*value) {
-	t := c.resolve(name)
+func (f *frame) targetOf(in *ir.Instr) *target {
+	if f.layout.targets[in.Index] == nil {
+		f.layout.targets[in.Index] = f.resolve(in.Callee)
+	}
+	return f.layout.targets[in.Index]
+}
+
+func (c *call) remote(name ir.MFA, args []*value) { c.callTarget(c.resolve(name), name, args) }
+
+func (c *call) callTarget(t *target, name ir.MFA, args []*value) {
 	if asksController(name) {
 		c.site().asksController = true
 	}
@@ -328,7 +341,7 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 			continue
 		}
 		c.fails(c.atom("undef"))
-		for _, fn := range exports(code) {
+		for _, fn := range c.exports(code) {
 			if (arity < 0 || fn.Arity == arity) && c.hasAtom(function, fn.Name) {
 				visit(fn.MFA())
 			}
@@ -345,7 +358,7 @@ func (c *call) eachNamesake(module, function *value, arity int, visit func(ir.MF
 			if module.kinds&kAtom == 0 && !slices.ContainsFunc(c.spellingsIn(module.kinds), func(pieces []string) bool { return hasPieces([]string{m.Name}, pieces) }) {
 				continue
 			}
-			for _, fn := range exports(m) {
+			for _, fn := range c.exports(m) {
 				if (arity < 0 || fn.Arity == arity) && slices.Contains(names, fn.Name) {
 					visit(fn.MFA())
 				}
@@ -354,8 +367,13 @@ func (c *call) eachNamesake(module, function *value, arity int, visit func(ir.MF
 	}
 }
 
-func exports(m *ir.Module) []*ir.Func {
-	return slices.DeleteFunc(slices.Clone(m.Funcs), func(fn *ir.Func) bool { return m.Exports[fn.FuncName()] != fn })
+func (a *analysis) exports(m *ir.Module) []*ir.Func {
+	all, known := a.exported[m]
+	if !known {
+		all = slices.DeleteFunc(slices.Clone(m.Funcs), func(fn *ir.Func) bool { return m.Exports[fn.FuncName()] != fn })
+		a.exported[m] = all
+	}
+	return all
 }
 
 // eachApplication visits the calls that apply/3 may make.

@@ -147,7 +147,7 @@ func (c *call) typedWith(t *contract.Type, anything *value) *value {
 	case contract.Literal:
 		return c.literal(t.Lit)
 	case contract.Tuple:
-		return c.tupleOf(elems)
+		return c.build(elems)
 	case contract.List:
 		return c.listOf(elems[0])
 	case contract.Map:

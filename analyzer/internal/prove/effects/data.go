@@ -268,15 +268,15 @@ func init() {
 	mayFail("erlang", "list_to_tuple", 1, func(c *call, args []*value) (all *value) {
 		exact, open := c.spines(args[0])
 		for _, elems := range exact {
-			all = c.join(all, c.tupleOf(slices.Clone(elems)))
+			all = c.join(all, c.build(slices.Clone(elems)))
 		}
 		if open != nil {
-			all = c.join(all, c.restrict(c.scramble(open), kTuple))
+			all = c.join(all, c.buildAny(open, open))
 		}
 		return all
 	})
 	for name, arity := range map[string]int{"make_tuple": 2, "append_element": 2, "insert_element": 3, "delete_element": 2} {
-		mayFail("erlang", name, arity, func(c *call, args []*value) *value { return c.restrict(c.scramble(args...), kTuple) })
+		mayFail("erlang", name, arity, func(c *call, args []*value) *value { return c.buildAny(c.firstOf(args...), args...) })
 	}
 	mayFail("lists", "reverse", 2, func(c *call, args []*value) *value { return c.concat(args[0], args[1], true) })
 	mayFail("lists", "keyfind", 3, func(c *call, args []*value) *value {

@@ -53,16 +53,18 @@ type analysis struct {
 	program link.Resolver
 	code    map[*ir.Func]*layout
 	targets map[ir.MFA]*target
-	// constants and patterns hold the values of literals.
-	constants map[*ir.Operand]*value
-	patterns  map[*ir.Pattern]*value
+	// patterns holds the values of the literals in patterns.
+	patterns map[*ir.Pattern]*value
 
 	failed        map[*ir.Property]bool
 	dispatches    []*dispatch
 	dispatched    map[dispatchKey]*dispatch
 	handlerStates map[handlerKey]*cell
 	// results holds what the funs that a quiet function is given at a place have returned.
-	results      map[place]*cell
+	results  map[place]*cell
+	exported map[*ir.Module][]*ir.Func
+	// recordNames has the records of the modules that have run.
+	recordNames  map[string]bool
 	catchAlls    map[*ir.Instr]bool
 	large        map[*ir.Module]bool
 	missing      map[string]bool
@@ -71,6 +73,7 @@ type analysis struct {
 	// lost is set if the program may get to something past which anything may happen.
 	lost *Obstacle
 	// abandoned has the obstacle to each check, if the analysis has stopped short.
+	// It is nil for one that the text of the project proves.
 	abandoned map[string]*Obstacle
 }
 
@@ -78,12 +81,15 @@ func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 	a := &analysis{
 		domain: newDomain(), solver: solver{ctx: ctx, pause: fineSteps}, contexts: newContexts(), processes: newProcesses(), registry: newRegistry(),
 		world: newOutsideWorld(), program: program, code: map[*ir.Func]*layout{}, targets: map[ir.MFA]*target{},
-		constants: map[*ir.Operand]*value{}, patterns: map[*ir.Pattern]*value{},
-		failed: map[*ir.Property]bool{}, broken: map[string]*Obstacle{},
+		patterns: map[*ir.Pattern]*value{},
+		failed:   map[*ir.Property]bool{}, broken: map[string]*Obstacle{},
 		dispatched: map[dispatchKey]*dispatch{}, catchAlls: map[*ir.Instr]bool{}, large: map[*ir.Module]bool{},
-		handlerStates: map[handlerKey]*cell{}, results: map[place]*cell{}, missing: map[string]bool{}, applications: map[string]string{},
+		handlerStates: map[handlerKey]*cell{}, results: map[place]*cell{}, exported: map[*ir.Module][]*ir.Func{}, recordNames: map[string]bool{}, missing: map[string]bool{}, applications: map[string]string{},
 	}
 	a.hasEscaped, a.isLent = a.isEscaped, a.isBorrowed
+	if program.IsDerived() {
+		a.storeField = a.store
+	}
 	return a
 }
 
@@ -121,8 +127,8 @@ func Decides(name string) bool { return deciders[name] != nil }
 // Check returns nil if no run breaks a check that it decides, and otherwise why that is not known.
 func (s *Summary) Check(name string) *Obstacle {
 	a := s.a
-	if found := a.abandoned[name]; found != nil {
-		return found
+	if a.abandoned != nil {
+		return a.abandoned[name]
 	}
 	return a.obstacleTo(name)
 }

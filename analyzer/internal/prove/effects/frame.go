@@ -163,12 +163,14 @@ func (f *frame) arg(in *ir.Instr, i int) *value {
 	if o.Lit == nil {
 		return f.regs[o.Reg]
 	}
-	v := f.constants[o]
-	if v == nil {
-		v = f.literal(o.Lit)
-		f.constants[o] = v
+	known := &f.layout.literals[in.Index]
+	if *known == nil {
+		*known = make([]*value, len(in.Args))
 	}
-	return v
+	if (*known)[i] == nil {
+		(*known)[i] = f.literal(o.Lit)
+	}
+	return (*known)[i]
 }
 
 func (f *frame) args(in *ir.Instr) []*value {
@@ -189,7 +191,7 @@ func (f *frame) step(in *ir.Instr) *ir.Instr {
 		}
 		return in.Next
 	case ir.OpTuple:
-		made = f.tupleOf(f.args(in))
+		made = f.build(f.args(in))
 	case ir.OpList:
 		args := f.args(in)
 		if made = f.prepend(args[:len(args)-1], args[len(args)-1]); args[0].sole().sort() == intSort {

@@ -16,6 +16,9 @@ type layout struct {
 	executed []bool
 	// sources says where each register's value comes from.
 	sources []source
+	// targets and literals have what the instructions that have run call, and their constant arguments.
+	targets  []*target
+	literals [][]*value
 	// computes says that the function calls one whose module it computes.
 	computes bool
 	// selections has, for each receive that has run, the registers from before it that its clauses test.
@@ -43,6 +46,9 @@ func (a *analysis) layoutOf(fn *ir.Func) *layout {
 		l = newLayout(fn)
 		a.code[fn], a.entered = l, append(a.entered, fn)
 		a.noteModule(fn.Module)
+		for name := range fn.Module.Records {
+			a.recordNames[name] = true
+		}
 	}
 	return l
 }
@@ -50,6 +56,7 @@ func (a *analysis) layoutOf(fn *ir.Func) *layout {
 func newLayout(fn *ir.Func) *layout {
 	l := &layout{joins: make([]bool, len(fn.Code)), head: make([]bool, len(fn.Code)), sources: make([]source, len(fn.Regs))}
 	l.executed = make([]bool, len(fn.Code))
+	l.targets, l.literals = make([]*target, len(fn.Code)), make([][]*value, len(fn.Code))
 	entered := make([]bool, len(fn.Code))
 	var written []ir.Reg
 	for _, in := range slices.Backward(fn.Code) {

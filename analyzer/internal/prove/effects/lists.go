@@ -130,6 +130,11 @@ func (d *domain) setField(v, positions, x *value) (all *value) {
 	known, others := d.ints(positions)
 	if v.kinds&kTuple != 0 {
 		all = d.restrict(d.madeOf(d.join(v.inner, d.flatten(x))), kTuple)
+		for _, i := range known {
+			if d.noteChanged(v, i, x); i == 1 {
+				d.buildAny(x, v, x)
+			}
+		}
 	}
 	for _, s := range v.shapes {
 		if s.kind() != kTuple {
@@ -140,15 +145,24 @@ func (d *domain) setField(v, positions, x *value) (all *value) {
 			for i := range parts {
 				parts[i] = d.join(parts[i], x)
 			}
-			all = d.join(all, d.tupleOf(parts))
+			all = d.join(all, d.build(parts))
 		}
 		for _, i := range known {
 			if i >= 1 && i <= len(s.parts) {
-				all = d.join(all, d.replace(s, i-1, x))
+				changed := d.replace(s, i-1, x)
+				d.noteBuilt(changed)
+				all = d.join(all, changed)
 			}
 		}
 	}
 	return all
+}
+
+// firstOf covers some values, and the first two elements of the tuples among them.
+func (d *domain) firstOf(values ...*value) *value {
+	all := d.joinAll(values...)
+	first, _ := d.field(all, d.join(d.exactly(1), d.exactly(2)))
+	return d.join(all, first)
 }
 
 // replace returns the tuples of s with another part at an index.

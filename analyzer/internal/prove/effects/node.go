@@ -31,6 +31,11 @@ func init() {
 	effect("soter", "setting", setting, 2)
 	effect("soter", "descendants", func(c *call) { c.returns(c.listOf(c.read(&c.services.spawned))) }, 0)
 	effect("soter", "keep", func(c *call) {
+		if nameInModel(c.act.fn).module == "soter_global" && !c.holds(&c.world.toldAll) && c.trusts() { // the rest of the release may look the name up
+			c.lendHere(c.args[0])
+			c.returns(c.atom("ok"))
+			return
+		}
 		c.escape(c.args[0])
 		c.tellNames(c.args[0])
 		c.returns(c.atom("ok"))

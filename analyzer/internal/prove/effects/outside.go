@@ -302,9 +302,12 @@ func (a *analysis) ignoresErrors() bool {
 // wildParts covers the parts of the wild tuples of v that have a size and a tag, or is nil if there are none.
 // A start that fails returns the reason of an exit, which is hidden, and callers use the
 // pid in {already_started, Pid}. That is no reason unless some process ends with it.
-func (a *analysis) wildParts(v *value, size int, tag term.Atom) []*value {
+func (f *frame) wildParts(v *value, size int, tag term.Atom) []*value {
+	a := f.analysis
 	if a.isForged(v, tag) {
 		return nil
+	} else if a.storeField != nil && v.inner != nil && tag != "" && isRecordOf(f.act.fn.Module, tag, size) {
+		return f.recordParts(v, size, tag)
 	}
 	parts := slices.Repeat([]*value{a.madeOf(v.inner)}, size)
 	if tag != "already_started" || size != 2 || v.inner == nil || v.inner.kinds&(kHidden|kPried) != kHidden || !a.ignoresErrors() {
@@ -401,7 +404,7 @@ func (a *analysis) callable(m *ir.Module, v *value) *value {
 		return a.any(kAtom)
 	}
 	names := a.union(0, a.restrict(v, kAtoms).leaves, nil, nil)
-	for _, fn := range exports(m) {
+	for _, fn := range a.exports(m) {
 		if a.mayHandle(fn.MFA()) || slices.ContainsFunc(callbacks, func(prefix string) bool { return strings.HasPrefix(fn.Name, prefix) }) {
 			names = a.join(names, a.atom(fn.Name))
 		}
@@ -469,7 +472,7 @@ func (a *analysis) offer(function *value, arity int) {
 }
 
 func (a *analysis) offerFrom(m *ir.Module, function *value, arity int) {
-	for _, fn := range exports(m) {
+	for _, fn := range a.exports(m) {
 		if (arity < 0 || fn.Arity == arity) && fn.Name != "module_info" && a.hasAtom(function, fn.Name) || fn.FuncName() == undefinedHandler {
 			a.escapeLeaf(a.constant(funSort, ir.ExternalFun(fn.MFA())))
 		}

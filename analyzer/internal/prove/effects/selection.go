@@ -169,11 +169,29 @@ func (a *analysis) bodyValue(e, whole *value, bound bindings) (result *value, kn
 		return s.parts[1], true
 	case s.key == tupleKey(1, 0) && s.parts[0].soleShape() != nil && s.parts[0].only(kTuple):
 		known = true
-		result = a.tupleOf(each(s.parts[0].shapes[0].parts))
+		result = a.build(each(s.parts[0].shapes[0].parts))
 	case s.key == listKey && !s.open:
 		known = true
 		parts := each(s.parts)
 		result = a.prepend(parts[:len(parts)-1], parts[len(parts)-1])
 	}
 	return result, known
+}
+
+// builtTags covers the tags of the tuples that a match specification builds, as in {{tag, '$1'}}.
+func (d *domain) builtTags(spec *value) (tags *value) {
+	if spec == nil {
+		return nil
+	}
+	tags = spec.inner
+	for _, s := range spec.shapes {
+		if s.kind() == kTuple && len(s.parts) == 1 {
+			first, _ := d.field(s.parts[0], d.exactly(1))
+			tags = d.join(tags, first)
+		}
+		for _, part := range s.parts {
+			tags = d.join(tags, d.builtTags(part))
+		}
+	}
+	return tags
 }

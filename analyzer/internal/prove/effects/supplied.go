@@ -46,7 +46,7 @@ func (a *analysis) handlesAndModules(v *value) *value {
 	flat := a.join(a.flatten(v), a.empty)
 	own := slices.DeleteFunc(slices.Clone(flat.leaves), func(l leaf) bool {
 		name, isAtom := a.name(l)
-		return !l.isHandle() && !(isAtom && a.isProjectModule(name))
+		return !l.isHandle() && !(isAtom && (a.isProjectModule(name) || a.recordNames[name]))
 	})
 	return a.hand(a.union(flat.kinds&^(kAtom|kHidden|kPried), own, nil, nil), stranger)
 }

@@ -194,12 +194,15 @@ func (c *call) withDefault(t *table) {
 func updateCounter(c *call, t *table) {
 	c.withDefault(t)
 	if objects := c.found(t); objects != nil {
-		c.insert(t, c.union(objects.kinds, nil, c.mapParts(objects.shapes, func(part *value) *value {
+		counted := c.union(objects.kinds, nil, c.mapParts(objects.shapes, func(part *value) *value {
 			if part.may(kInt) {
 				return c.join(part, c.integer)
 			}
 			return part
-		}), c.join(objects.inner, c.integer)))
+		}), c.join(objects.inner, c.integer))
+		c.noteBuilt(counted)
+		c.noteChanged(objects, 0, c.integer)
+		c.insert(t, counted)
 	}
 	if c.args[2].may(kLists) {
 		c.returns(c.listOf(c.integer))
@@ -232,6 +235,7 @@ func (c *call) selectedFrom(objects *value) *value {
 	if c.hasAtom(c.flatten(c.args[1]), "node") {
 		parts = c.join(parts, c.data)
 	}
+	c.buildAny(c.builtTags(c.args[1]), parts)
 	return parts
 }
 

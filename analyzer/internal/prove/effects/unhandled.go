@@ -52,24 +52,27 @@ func (a *analysis) unhandled() *Obstacle {
 		if slices.Contains(d.args, nil) {
 			continue
 		}
-		f := a.newFrame(&activation{activationKey: activationKey{class: d.act.class, fn: d.fn}})
-		copy(f.regs, d.args)
-		// A state that comes whole from outside is one that the server can work with.
-		if last := len(d.args) - 1; d.args[last].kinds&kAlien != 0 && len(d.args[last].shapes) > 0 && a.trusts() {
+		args := slices.Clone(d.args)
+		if last := len(args) - 1; args[last].kinds&kAlien != 0 && len(args[last].shapes) > 0 && a.trusts() {
 			a.assume("a term from outside the program that becomes the whole state of a server has the form that its callbacks expect")
-			f.regs[last] = a.union(0, nil, d.args[last].shapes, nil)
+			args[last] = a.union(0, nil, args[last].shapes, nil)
 		}
-		var refusal *ir.Instr
-		var refused []*value
-		f.sift(&sieve{stops: func(in *ir.Instr) bool {
-			if in.NoClause && refusal == nil {
-				refusal, refused = in, slices.Clone(f.regs[:len(d.args)])
-			}
-			return refusal != nil || !f.layout.head[in.Index]
-		}}, d.fn.Code[0])
-		if refusal != nil {
+		if refusal, refused := a.refusalOf(d.act.class, d.fn, args); refusal != nil {
 			return a.refusal(d, refusal, refused)
 		}
 	}
 	return nil
+}
+
+// refusalOf returns where a function finds that it has no clause for some arguments, and for which of them.
+func (a *analysis) refusalOf(c *class, fn *ir.Func, args []*value) (refusal *ir.Instr, refused []*value) {
+	f := a.newFrame(&activation{activationKey: activationKey{class: c, fn: fn}})
+	copy(f.regs, args)
+	f.sift(&sieve{stops: func(in *ir.Instr) bool {
+		if in.NoClause && refusal == nil {
+			refusal, refused = in, slices.Clone(f.regs[:len(args)])
+		}
+		return refusal != nil || !f.layout.head[in.Index]
+	}}, fn.Code[0])
+	return refusal, refused
 }

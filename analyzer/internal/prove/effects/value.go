@@ -157,6 +157,8 @@ type shape struct {
 	open bool
 	// text, unless nil, is that of an open list.
 	text *text
+	// isBuilt says that it is part of a lineage.
+	isBuilt bool
 	// value has only this shape, and flat its parts.
 	value, flat *value
 }
@@ -202,6 +204,10 @@ type domain struct {
 	cuts       map[[2]uint32]*value
 	curbs      map[[3]uint32]*value
 	handed     map[[2]uint32]*value
+	lineages   map[shapeKey]*lineage
+	changed    map[shapeKey]*cell
+	// storeField is nil unless lineages are kept.
+	storeField func(*cell, *value) bool
 	texts      map[string]*text
 	records    map[[2]leaf]*ir.Pattern
 	// hasEscaped says whether the outside may know a pid, reference or fun.
@@ -221,7 +227,7 @@ func newDomain() *domain {
 		meanings: []*meaning{nil}, literals: map[term.Term]leaf{}, values: map[uint64][]*value{}, shapes: map[uint64][]*shape{},
 		atoms: map[string]*value{}, wholes: map[kinds]*value{}, restricted: map[[2]uint64]*value{},
 		joins: map[[2]uint32]*value{}, cuts: map[[2]uint32]*value{}, curbs: map[[3]uint32]*value{},
-		handed: map[[2]uint32]*value{}, texts: map[string]*text{}, records: map[[2]leaf]*ir.Pattern{},
+		handed: map[[2]uint32]*value{}, lineages: map[shapeKey]*lineage{}, changed: map[shapeKey]*cell{}, texts: map[string]*text{}, records: map[[2]leaf]*ir.Pattern{},
 	}
 	d.empty, d.integer, d.absent = d.any(kNil), d.any(kInt), d.any(kAbsent)
 	d.yes, d.no = d.atom("true"), d.atom("false")
@@ -370,7 +376,7 @@ func (d *domain) atom(name string) *value {
 }
 
 func (d *domain) exactly(n int) *value     { return d.leaf(d.constant(intSort, term.Int(n))) }
-func (d *domain) tuple(v ...*value) *value { return d.tupleOf(v) }
+func (d *domain) tuple(v ...*value) *value { return d.build(v) }
 
 func (d *domain) newLeaf(s sort, m *meaning) leaf {
 	d.meanings = append(d.meanings, m)
@@ -478,7 +484,7 @@ func (d *domain) literal(t term.Term) *value {
 		for i, part := range t {
 			parts[i] = d.literal(part)
 		}
-		return d.tupleOf(parts)
+		return d.build(parts)
 	case *term.Cons:
 		return d.literalList(t)
 	case *term.Map:
