@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/analyzer/internal/check"
 )
 
 // An analysis that takes more than fineSteps goes on coarsely: it keeps less apart, and less
@@ -28,15 +28,15 @@ func (a *analysis) resume() bool {
 		return true
 	}
 	found, open := map[string]*Obstacle{}, false
-	for _, check := range sortedKeys(deciders) {
+	for _, name := range sortedKeys(deciders) {
 		switch {
-		case check == ir.CheckUnreceived: // a receive may yet be found for any message
-			found[check] = cmp.Or(a.lost, a.tooLarge())
-		case check == ir.CheckUnhandled && a.takesEverything():
-			found[check] = nil
+		case name == check.Unreceived: // a receive may yet be found for any message
+			found[name] = cmp.Or(a.lost, a.tooLarge())
+		case name == check.Unhandled && a.takesEverything():
+			found[name] = nil
 		default:
-			if found[check] = a.obstacleTo(check); found[check] == nil {
-				found[check], open = a.tooLarge(), true
+			if found[name] = a.obstacleTo(name); found[name] == nil {
+				found[name], open = a.tooLarge(), true
 			}
 		}
 	}

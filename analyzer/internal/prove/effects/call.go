@@ -163,6 +163,7 @@ func (c *call) enter(fn *ir.Func, args []*value) {
 		return
 	}
 	args = c.admitSystemMessage(fn, args)
+	args = c.admitCaller(fn, args)
 	c.noteEntry(fn, args)
 	callee := c.contextFor(fn, args)
 	for i, arg := range args {
@@ -323,7 +324,7 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 	for _, m := range c.names(module) {
 		if c.isNoModule(m) {
 			if c.fails(c.atom("undef")); c.holds(&c.world.loadsCode) { // the program may have made the module
-				c.endsWith(c.alien(c.join(c.fromOTP().inner, c.handlesAndModules(c.joinAll(given...)))))
+				c.endsWith(c.alien(c.join(c.fromOTP().inner, c.ownTermsIn(c.joinAll(given...)))))
 			}
 			continue
 		}

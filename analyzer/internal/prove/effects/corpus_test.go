@@ -4,6 +4,8 @@ import (
 	"slices"
 	"testing"
 
+	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
 	"rebar3_soter/analyzer/internal/prove/model"
@@ -58,13 +60,22 @@ func TestNoKnownBugIsProved(t *testing.T) {
 	}
 }
 
+type asDerived struct{ link.Resolver }
+
+func (asDerived) IsDerived() bool { return true }
+
 func TestNoRealRunBreaksAProof(t *testing.T) {
 	proved := 0
 	n := prooftest.EachGenerated(t, 60, func(g prooftest.Generated) {
 		provable := atAnyPrecision(t, g.Subject)
+		// A generated program keeps to all that a derived entry assumes.
+		trusting, err := effects.Analyse(t.Context(), asDerived{g.View}, g.Entry)
+		if err != nil {
+			t.Fatal(err)
+		}
 		var goals []model.Goal
-		for _, goal := range g.Goals() {
-			if provable(goal) {
+		for _, goal := range append(g.Goals(), model.Goal{Check: check.Deadlock}) {
+			if provable(goal) || proves(trusting, goal) {
 				goals = append(goals, goal)
 			}
 		}

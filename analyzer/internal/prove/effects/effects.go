@@ -60,7 +60,7 @@ type analysis struct {
 	dispatches    []*dispatch
 	dispatched    map[dispatchKey]*dispatch
 	handlerStates map[handlerKey]*cell
-	// results holds what the funs that a quiet function is given at a place have returned.
+	// results holds what the funs that a function of OTP is given at a place have returned.
 	results  map[place]*cell
 	exported map[*ir.Module][]*ir.Func
 	// recordNames has the records of the modules that have run.
@@ -108,7 +108,11 @@ func (a *analysis) start(entry *ir.Func) {
 		a.lost = &Obstacle{Why: fmt.Sprintf("OTP %d is newer than this analyzer", release)}
 		return
 	}
-	a.newClass("the entry's process", nil, func(c *call) { c.enter(entry, slices.Repeat([]*value{a.outside}, entry.Arity)) }).isClient = true
+	input := a.outside
+	if a.program.IsDerived() {
+		input = a.foreign
+	}
+	a.newClass("the entry's process", nil, func(c *call) { c.enter(entry, slices.Repeat([]*value{input}, entry.Arity)) }).isClient = true
 	for a.ctx.Err() == nil {
 		if a.solve(); !a.stopped && !a.abandonNames() || a.stopped && !a.resume() {
 			return

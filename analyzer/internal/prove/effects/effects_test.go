@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/program/ir"
 	"rebar3_soter/analyzer/internal/program/link"
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
@@ -14,7 +15,7 @@ import (
 )
 
 // A twin is a program with a hole, and what makes it safe and unsafe. Its goal is a check, or
-// else its one assertion.
+// else its one assertion. Its entry is supply/1 if it has that, and else main/0.
 type twin struct{ name, check, body, safe, unsafe string }
 
 const header = "-module(%s). -compile([export_all, nowarn_export_all]). -include(\"soter.hrl\").\n"
@@ -31,6 +32,9 @@ func open(t *testing.T, bodies map[string]string) map[string]*prooftest.Subject 
 	}
 	byName := map[string]*prooftest.Subject{}
 	for _, s := range subjects {
+		if run := s.Module.Exports[ir.FuncName{Name: "supply", Arity: 1}]; run != nil {
+			s.Entry = run
+		}
 		byName[s.Module.Name] = s
 	}
 	return byName

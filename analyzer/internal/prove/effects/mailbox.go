@@ -155,7 +155,7 @@ func (c *call) disclose(message *value, supplied bool) *value {
 	if s := message.soleShape(); isModel(c.act.fn) && s != nil && s.kind() == kTuple && len(s.parts) == 3 && c.requestIn(s.parts[1:2]) != 0 {
 		if from := s.parts[1].soleShape(); from.key == tupleKey(2, 0) && from.parts[0].isKin(self) && c.trusts() {
 			if message = s.parts[2]; supplied {
-				reply = c.alien(c.join(c.foreign.inner, c.handlesAndModules(message)))
+				reply = c.alien(c.join(c.foreign.inner, c.ownTermsIn(message)))
 			}
 			c.post(c.act.class, 1, c.tuple(from.parts[1], reply))
 		}

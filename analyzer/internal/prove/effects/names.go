@@ -5,7 +5,6 @@ import (
 
 	"rebar3_soter/analyzer/internal/check"
 	"rebar3_soter/analyzer/internal/erlang/contract"
-	"rebar3_soter/analyzer/internal/program/ir"
 )
 
 // A name is an atom as processes, tables or persistent terms have it.
@@ -41,6 +40,8 @@ type registry struct {
 	allNames []*name
 	// allHolders holds every process that has a name, and unnamed those whose name is computed.
 	allHolders, unnamed cell
+	// constantNames holds the constants that the program gives to processes and tables.
+	constantNames cell
 	// namedTables holds the references of the tables that have a name, and
 	// unnamedTable is all those whose name is computed.
 	namedTables  cell
@@ -198,6 +199,7 @@ func register(c *call) {
 	for _, text := range c.names(names) {
 		n := c.nameOf(processNames, text)
 		n.claimed = true
+		c.store(&c.constantNames, c.atom(text))
 		c.store(&n.holders, pids)
 	}
 	c.returns(c.yes)

@@ -1,6 +1,7 @@
 package effects
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -122,4 +123,31 @@ func (a *analysis) ignoresStrays(receive place) bool {
 		return act.caller != nil && act.creator.creator != nil && nameInModel(act.creator.creator.fn).name == "launch" && a.trusts()
 	}
 	return strings.HasPrefix(name.module, "soter_application") && a.trusts()
+}
+
+// admitCaller narrows the From of a reply that has lain too deep in a value for its shape to be kept.
+func (c *call) admitCaller(fn *ir.Func, args []*value) []*value {
+	if c.storeField == nil || nameInModel(fn) != (modelFunction{"soter_gen", "reply"}) {
+		return args
+	}
+	from, blurred := args[0], c.flatten(args[0])
+	if caller, _ := c.field(from, c.exactly(1)); caller == nil || caller.inner == nil || len(c.classesIn(caller.inner)) == 0 {
+		return args
+	}
+	c.assume("what a reply is sent to, after it has been kept in a deep structure, is the From of a call")
+	var all *value
+	if k := blurred.kinds & kPids &^ (kHidden | kPried); k != 0 {
+		tag := c.any(blurred.kinds&kRefs&^(kHidden|kPried) | kForeignRef)
+		all = c.tuple(c.any(k), c.join(tag, c.prepend([]*value{c.atom("alias")}, tag)))
+	}
+	for _, l := range blurred.leaves {
+		if ref := c.of(l).ref; ref != nil && ref.table == nil {
+			tag := c.leaf(l)
+			if c.holds(&ref.alias) {
+				tag = c.prepend([]*value{c.atom("alias")}, tag)
+			}
+			all = c.join(all, c.tuple(c.leaf(ref.made.act.class.pid), tag))
+		}
+	}
+	return []*value{cmp.Or(all, from), args[1]}
 }

@@ -46,7 +46,7 @@ func (c *call) unfollowed(what string) {
 		// A NIF cannot wait for a message, nor call a function.
 		c.world.unknown[what] = true
 		c.escape(c.restrict(c.flatten(append(slices.Clone(c.args), c.self())...), kPids|kRefs))
-		c.endsWith(c.alien(c.join(c.outside.inner, c.handlesAndModules(c.joinAll(c.args...)))))
+		c.endsWith(c.alien(c.join(c.outside.inner, c.ownTermsIn(c.joinAll(c.args...)))))
 	default:
 		c.unknown(what, c.args...)
 	}
@@ -55,6 +55,13 @@ func (c *call) unfollowed(what string) {
 func (c *call) isNative() bool {
 	m := c.program.Module(c.name.Module)
 	return m != nil && c.ownModules()[m.Name] && slices.ContainsFunc(m.Funcs, func(fn *ir.Func) bool { return fn.Native && fn.MFA() == c.name })
+}
+
+func (a *analysis) resultsAt(p place) *cell {
+	if a.results[p] == nil {
+		a.results[p] = &cell{}
+	}
+	return a.results[p]
 }
 
 func isWrite(function string) bool {
@@ -67,28 +74,25 @@ func (c *call) callQuiet(what string) {
 		c.set(&c.world.loadsCode)
 	}
 	c.awaits(c.any(kServicePid))
-	known := c.join(c.fromOTP().inner, c.restrict(c.flatten(c.args...), kHandles))
+	known := c.join(c.fromOTP().inner, c.ownTermsIn(c.joinAll(c.args...)))
 	var stored *value
 	if slices.Contains(stores, c.name.Module) {
 		if isWrite(c.name.Name) {
-			c.store(&c.world.stored, c.hand(known, stranger))
+			c.store(&c.world.stored, c.ownTermsIn(c.joinAll(c.args...)))
 			known = c.restrict(known, ^kFuns)
 		} else {
 			stored = c.read(&c.world.stored)
 		}
 	}
 	// What its funs return may be passed to them again, or be its result.
-	if c.results[c.place()] == nil {
-		c.results[c.place()] = &cell{}
-	}
-	results := c.results[c.place()]
+	results := c.resultsAt(c.place())
 	known = c.join(known, c.read(results))
 	for _, l := range known.leaves {
 		if l.sort() == funSort {
 			inner := *c
 			inner.ends = [endings]*value{}
 			inner.apply(c.leaf(l), slices.Repeat([]*value{c.alien(c.join(known, stored))}, c.arity(l)))
-			c.store(results, c.restrict(c.flatten(inner.ends[:]...), kHandles&^(kHidden|kPried)))
+			c.store(results, c.ownTermsIn(c.joinAll(inner.ends[:]...)))
 		}
 	}
 	c.endsWith(c.alien(c.join(known, stored)))

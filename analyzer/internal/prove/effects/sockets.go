@@ -38,6 +38,8 @@ func (a *analysis) serviceFor(name ir.MFA, t *target) func(*call, *target) {
 	switch {
 	case t.Kind == link.Undefined || t.Kind == link.Unsupported || !a.program.IsDerived() || a.ownModules()[name.Module]:
 		return nil
+	case containers[name.Module].uses != nil && t.Kind == link.Code:
+		return useContainer
 	case name.Name == "get_env" && name.Arity > 1:
 		return nil
 	case socketTags[name.Module] != nil && socketUses[name.Name] != 0 && name.Arity > 0:

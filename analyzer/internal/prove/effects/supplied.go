@@ -27,7 +27,7 @@ func (c *call) supplied(given []*value) {
 	class := c.act.class
 	c.awaits(c.any(kForeignPid))
 	c.set(&class.mayBeTrapping)
-	known := c.handlesAndModules(c.joinAll(given...))
+	known := c.ownTermsIn(c.joinAll(given...))
 	c.lendHere(c.join(known, c.self()))
 	switch nameInModel(c.act.fn).module {
 	case "soter_supervisor_child": // it returns the process that it has started
@@ -41,12 +41,14 @@ func (c *call) supplied(given []*value) {
 	c.endsWith(c.alien(c.join(c.foreign.inner, known)))
 }
 
-// handlesAndModules returns what there is in v that supplied code could not have made itself.
-func (a *analysis) handlesAndModules(v *value) *value {
+// ownTermsIn returns what there is in v that means something to the program: its pids, references and funs,
+// and the names of its modules, records, processes and tables.
+func (a *analysis) ownTermsIn(v *value) *value {
 	flat := a.join(a.flatten(v), a.empty)
+	names := a.read(&a.constantNames)
 	own := slices.DeleteFunc(slices.Clone(flat.leaves), func(l leaf) bool {
 		name, isAtom := a.name(l)
-		return !l.isHandle() && !(isAtom && (a.isProjectModule(name) || a.recordNames[name]))
+		return !l.isHandle() && !(isAtom && (a.isProjectModule(name) || a.recordNames[name] || a.has(names, l)))
 	})
 	return a.hand(a.union(flat.kinds&^(kAtom|kHidden|kPried), own, nil, nil), stranger)
 }

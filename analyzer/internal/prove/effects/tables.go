@@ -127,6 +127,7 @@ func (c *call) claimTables(names *value) (tables []*table) {
 		if n.claimed = true; text == "undefined" {
 			c.set(&c.undefinedTable)
 		}
+		c.store(&c.constantNames, c.atom(text))
 		c.store(&c.namedTables, c.leaf(n.table.ref))
 		tables = append(tables, n.table)
 	}
