@@ -160,6 +160,10 @@ func nameOf(m *Machine, _, p *Process) term.Term {
 }
 
 func linksOf(m *Machine, asker, p *Process) term.Term {
+	// The driver of tests has this variable for each process that stands for one of a framework.
+	if _, ofTest := m.stores.persistent.Get(variable(term.Tuple{term.Atom("running"), p.pid})); ofTest {
+		m.guess(asker, "the links of a test's process to its framework")
+	}
 	pids, _ := term.Slice(listOf(p.links))
 	return m.anyOrder(asker, "a process's links", pids)
 }

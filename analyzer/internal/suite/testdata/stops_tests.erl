@@ -27,3 +27,6 @@ spins_test() ->
 
 %= started_by_rebar3_test/0: unproven: it fails in the plain schedule, but a real run may differ in the applications that rebar3
 started_by_rebar3_test() -> ok = application:start(asn1).
+
+%= links_test/0: unproven
+links_test() -> {links, []} = process_info(self(), links).

@@ -31,6 +31,10 @@
 -spec main(plan()) -> ok.
 main(#{driver := Driver} = Plan) ->
     soter_rt:store(dormant_applications, ?STARTED_BY_REBAR3),
+    %% The frameworks capture output, so the group leader of a test is not `user'.
+    Leader = soter_fresh_console:start_link(?MODULE),
+    unregister(?MODULE),
+    group_leader(Leader, self()),
     Driver:run(#{plan => Plan, path => [], mode => run, shared => false, parallel => false, keeper => self()}),
     soter_rt:store(stage, over).
 

@@ -19,3 +19,5 @@ limits_test_() ->
      {timeout, 0.3, {"title", {setup, Slow, ?_test(ok)}}}].
 
 bare_fun_test_() -> {setup, local, fun() -> put(here, true) end, fun() -> undefined = get(here) end}.
+
+leader_test() -> io:format("captured~n"), ?assertNotEqual(whereis(user), group_leader()).
