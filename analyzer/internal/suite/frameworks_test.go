@@ -49,4 +49,7 @@ func TestVerdictsAgreeWithTheRealFrameworks(t *testing.T) {
 			}
 		})
 	}
+	if t.Failed() {
+		t.Logf("the frameworks wrote:\n%s", log)
+	}
 }

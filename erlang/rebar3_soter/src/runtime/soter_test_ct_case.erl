@@ -154,10 +154,13 @@ saved(_, [], _) -> [];
 saved(_, _, #{parallel := true}) -> soter_rt:guess("which case gets the saved_config of a parallel one", []);
 saved(Case, [{save_config, Kept}], _) -> [{saved_config, {Case, Kept}}].
 
-%% A case passes even if its end_per_testcase raises.
+%% A case passes even if its end_per_testcase raises. fin_per_testcase is the old name.
 -spec conclude(atom(), config(), place()) -> term().
 conclude(Case, Config, #{suite := Suite}) ->
-    try erlang:function_exported(Suite, end_per_testcase, 2) andalso Suite:end_per_testcase(Case, Config) catch _:_ -> ok end.
+    case [End || End <- [end_per_testcase, fin_per_testcase], erlang:function_exported(Suite, End, 2)] of
+        [] -> ok;
+        [End | _] -> try Suite:End(Case, Config) catch _:_ -> ok end
+    end.
 
 -spec settle(status(), config(), place()) -> outcome().
 settle(ok, Saved, Place) -> soter_test:passed(Place), {ok, Saved};

@@ -76,8 +76,12 @@ item(#{code := Code}, Place) ->
 limited(Item, Default, #{plan := #{settings := Settings}} = Place, Fun) ->
     case maps:get(limit, Item, Default) of
         infinity -> Fun();
-        Limit -> soter_test:within(round(Limit * maps:get(scale, Settings, 1)), Place, Fun)
+        Limit -> soter_test:within(round(Limit * scale(Settings)), Place, Fun)
     end.
+
+%% The EUnit of OTP 25 ignores scale_timeouts.
+-spec scale(map()) -> number().
+scale(Settings) -> case soter_rt:release() of 25 -> 1; _ -> maps:get(scale, Settings, 1) end.
 
 -spec list(function(), place()) -> ok.
 list(Code, #{function := Function, line := Line, titles := Titles} = Place) -> soter_test:list(Place, Code, Function, {Line, Titles}).

@@ -12,7 +12,7 @@ groups() ->
      {together, [parallel], [{sub, [], [marks]}, after_subgroup]},
      {steps, [sequence], [fails_config, supplied]}].
 
-suite() -> [{timetrap, 5000}].
+suite() -> [{timetrap, 60000}].
 group(outer) -> [{require, size}, {default_config, size, 3}];
 group(_) -> [].
 
@@ -53,7 +53,7 @@ saved_gone(Config) -> undefined = ?config(saved_config, Config).
 marks(_) -> timer:sleep(100), persistent_term:put(?MODULE, marked).
 after_subgroup(_) -> marked = persistent_term:get(?MODULE).
 
-slow_end() -> [{timetrap, 500}].
+slow_end() -> [{timetrap, 2000}].
 slow_end(_) -> ok.
 linked_end(_) -> ok.
 throws_skip(_) -> ok.

@@ -13,10 +13,10 @@ titled_test_() ->
 count(Key) -> put(Key, case get(Key) of undefined -> 1; N -> N + 1 end).
 
 limits_test_() ->
-    Slow = fun() -> timer:sleep(400) end,
-    [{timeout, 0.3, {foreach, Slow, [?_test(ok)]}},
-     {timeout, 0.3, [{setup, Slow, ?_test(ok)}]},
-     {timeout, 0.3, {"title", {setup, Slow, ?_test(ok)}}}].
+    Slow = fun() -> timer:sleep(2100) end,
+    [{timeout, 2, {foreach, Slow, [?_test(ok)]}},
+     {timeout, 2, [{setup, Slow, ?_test(ok)}]},
+     {timeout, 2, {"title", {setup, Slow, ?_test(ok)}}}].
 
 bare_fun_test_() -> {setup, local, fun() -> put(here, true) end, fun() -> undefined = get(here) end}.
 
