@@ -15,6 +15,7 @@ import (
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/internal/verify"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/memory"
 )
 
 // A job is the work on one entry.
@@ -29,6 +30,7 @@ type job struct {
 	subject *ir.Module
 	entry   *ir.Func
 	decided map[*ir.Property]bool
+	share   *memory.Share
 }
 
 func verifyEntry(ctx context.Context, loader *link.Loader, contracts *contract.Set, entry Entry, options Options) (out result.Entry) {
@@ -37,6 +39,10 @@ func verifyEntry(ctx context.Context, loader *link.Loader, contracts *contract.S
 	defer stopRunning()
 	view := loader.View(ctx, contracts)
 	j := &job{Entry: entry, view: view, runs: loader.View(running, contracts), names: contracts.Names(), options: options, decided: map[*ir.Property]bool{}}
+	// A limit that the user has not set must not be used up by the code of a large project.
+	j.options.Memory = cmp.Or(options.Memory, DefaultMemory)
+	j.share = memory.Reserve(ctx, j.options.Memory, options.Memory == 0)
+	defer j.share.Release()
 	view.Derived = entry.Subject != ""
 	j.out.Entry = ir.MFA{Module: entry.Module, Name: entry.Function, Arity: entry.Arity}.String()
 	if entry.Tests != nil {
@@ -121,12 +127,13 @@ func (j *job) run(ctx context.Context) error {
 }
 
 // limit returns a context that ends after a time, not counting that spent on
-// loading modules. A time of zero is no limit.
+// loading modules, or when memory runs out. A time of zero is no limit.
 func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, done := j.share.Watch(ctx)
 	if allowed == 0 {
-		return ctx, cancel
+		return ctx, done
 	}
+	ctx, cancel := context.WithCancel(ctx)
 	start, loaded := time.Now(), j.loadTime()
 	go func() {
 		defer cancel()
@@ -137,7 +144,7 @@ func (j *job) limit(ctx context.Context, allowed time.Duration) (context.Context
 			}
 		}
 	}()
-	return ctx, cancel
+	return ctx, done
 }
 
 func (j *job) loadTime() time.Duration { return max(j.view.LoadTime(), j.runs.LoadTime()) }

@@ -31,9 +31,6 @@ func Verify(ctx context.Context, program Program, options Options) ([]result.Ent
 	if err != nil {
 		return nil, err
 	}
-	if options.Memory == 0 {
-		options.Memory = DefaultMemory
-	}
 	loader := link.NewLoader(program.Module)
 	if options.Release != 0 {
 		loader.Release = options.Release

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"sync"
 
-	"rebar3_soter/analyzer"
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/bridge"
 	"rebar3_soter/report"
@@ -77,7 +76,7 @@ func (f checkFlags) check(path string, stderr io.Writer) ([]result.Entry, error)
 		}
 		defer stop()
 	}
-	entries, err := saved.Verify(context.Background(), analyzer.Verify)
+	entries, err := saved.Verify(context.Background(), verifyGuarded)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -13,7 +13,6 @@ import (
 	"os/signal"
 	"syscall"
 
-	"rebar3_soter/analyzer"
 	"rebar3_soter/bridge"
 	"rebar3_soter/bridge/dist"
 )
@@ -91,7 +90,7 @@ func (f serveFlags) serve(stdout io.Writer, logger *log.Logger) error {
 		defer registration.Close()
 	}
 	config := bridge.Config{
-		Name: f.name, Cookie: cookie, Verify: analyzer.Verify, Version: release,
+		Name: f.name, Cookie: cookie, Verify: verifyGuarded, Version: release,
 		Workers: f.workers, Queue: f.queue, MaxRequest: f.maxRequest << 20,
 	}
 	announcement := fmt.Sprintf("soter-rebar protocol %d node %s port %d", bridge.Protocol, f.name, port)

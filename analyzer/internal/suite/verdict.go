@@ -12,6 +12,7 @@ import (
 	"rebar3_soter/analyzer/internal/run/explore"
 	"rebar3_soter/analyzer/internal/run/trace"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/memory"
 )
 
 // A judge turns the trial of one test into results.
@@ -151,6 +152,8 @@ func (j judge) reason(ctx context.Context) string {
 	switch {
 	case len(j.Stops) > 0 && !j.Plain.Over:
 		return "it cannot be run to its end: it needs " + j.Stops[0].What
+	case context.Cause(ctx) == memory.ErrLimit:
+		return memory.ErrLimit.Error()
 	case ctx.Err() != nil:
 		return fmt.Sprintf("the time limit ended the search after %d schedules", j.Runs)
 	case j.Plain.Cut:

@@ -20,6 +20,7 @@ import (
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/analyzer/internal/prove/precision"
 	"rebar3_soter/analyzer/result"
+	"rebar3_soter/internal/memory"
 )
 
 // Task is an entry and how to verify it.
@@ -123,6 +124,9 @@ func Run(prove, search context.Context, task Task) (Report, error) {
 		s.open(nil)
 	}
 	s.finishSearch(search)
+	if context.Cause(search) == memory.ErrLimit && !errors.Is(s.limit, flow.ErrMemory) {
+		s.limit = flow.ErrMemory
+	}
 	for _, q := range s.undecided() {
 		s.explain(q)
 		q.Search = s.search.account()

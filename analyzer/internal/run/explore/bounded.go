@@ -53,7 +53,7 @@ func (e *bounded) advance(effort int) {
 	}
 	for e.goesOn(limit) {
 		b, ok := e.pop()
-		if !ok || len(e.visited) >= maxVisited {
+		if !ok || len(e.visited) >= int(min(maxVisited, e.Memory/256)) {
 			e.done, e.queues, e.partial = true, nil, e.partial || ok
 			clear(e.visited)
 			break
@@ -158,7 +158,7 @@ func (e *bounded) push(b branch, extra int) {
 	}
 	b.memory += branchBytes
 	e.queues[cost], e.memory = append(e.queues[cost], b), e.memory+b.memory
-	for last := len(e.queues) - 1; e.memory > maxQueuedBytes; {
+	for last := len(e.queues) - 1; e.memory > int(min(maxQueuedBytes, e.Memory/8)); {
 		e.partial = true
 		if _, ok := e.take(last); !ok {
 			e.queues, last = e.queues[:last], last-1

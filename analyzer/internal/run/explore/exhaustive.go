@@ -54,6 +54,7 @@ type node struct {
 	state *vm.State
 	hash  uint64
 	depth int // in path
+	bytes int // of this node and those below it, roughly
 	// moves are those of the state, with their inputs. Those from first to next are of the thread in hand.
 	moves       []vm.Move
 	first, next int
@@ -102,7 +103,7 @@ func (e *exhaustive) advance(effort int) {
 }
 
 func (e *exhaustive) checkLimits() {
-	const stateBytes, nodeBytes = 48, 2000
+	const stateBytes = 48
 	switch {
 	case e.lacks():
 	case len(e.Stops) > 0:
@@ -111,7 +112,7 @@ func (e *exhaustive) checkLimits() {
 		e.abandon("it tries only one choice for " + e.Guesses[0].What)
 	case len(e.path) > maxPath:
 		e.abandon("a run is too long")
-	case e.uses != nil && int64(e.uses.bytes+stateBytes*len(e.visited)+nodeBytes*len(e.stack)) > e.Memory/4:
+	case e.uses != nil && int64(e.uses.bytes+stateBytes*len(e.visited)+e.top().bytes) > e.Memory/4:
 		e.abandon("the runs are too many for the memory limit")
 	}
 }
@@ -201,7 +202,10 @@ func (e *exhaustive) push(moves []vm.Move) {
 	}
 	e.visited[d.Hash] = nil
 	e.Steps += 16 + 2*len(moves)
-	e.stack = append(e.stack, &node{state: e.Snapshot(), hash: d.Hash, depth: len(e.path), moves: e.arrange(moves)})
+	const nodeBytes, moveBytes, termBytes = 2000, 100, 8
+	n := &node{state: e.Snapshot(), hash: d.Hash, depth: len(e.path), moves: e.arrange(moves)}
+	n.bytes = e.top().bytes + nodeBytes + moveBytes*cap(n.moves) + termBytes*d.Size
+	e.stack = append(e.stack, n)
 }
 
 // arrange gives the moves their inputs, and puts first the threads that are likeliest to have no conflict.
