@@ -29,7 +29,7 @@ func Module(t term.Term) (*ir.Module, error) {
 	u := newUnit(source)
 	u.declareProperties(source)
 	for _, def := range source.Funcs {
-		u.lambdas = 0
+		u.lambdas, u.isRepeated = 0, repeated(def.Fun.Mentions)
 		u.newBuilder(u.top[def.Name], def.Fun).build(def.Fun)
 	}
 	u.locateAnnotations()
@@ -52,7 +52,9 @@ type unit struct {
 	// prologues holds what attributes put at the start of functions.
 	prologues map[*ir.Func][]mark
 	lambdas   int // made so far in the current top-level function
-	err       error
+	// isRepeated tells the names that occur more than once in that function.
+	isRepeated map[core.Name]bool
+	err        error
 }
 
 func newUnit(source *core.Module) *unit {

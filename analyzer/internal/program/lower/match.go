@@ -66,10 +66,25 @@ func (b *builder) match(args []ir.Operand, patterns []*ir.Pattern, fail *edges) 
 	}
 }
 
+// wildcard stands for every variable of a pattern that nothing reads. Each use of a record
+// has one for each other field, and a register for each would make frames of megabytes.
+var wildcard = &ir.Pattern{Kind: ir.PatAny}
+
+func repeated(names []core.Name) map[core.Name]bool {
+	found := map[core.Name]bool{}
+	for _, name := range names {
+		_, found[name] = found[name]
+	}
+	return found
+}
+
 // pattern translates n and binds its variables, from left to right.
 func (b *builder) pattern(n core.Node) *ir.Pattern {
 	switch n := n.(type) {
 	case *core.Var:
+		if !b.isRepeated[n.Name] {
+			return wildcard
+		}
 		return b.binder(n.Name)
 	case *core.Alias:
 		return b.binder(n.Name, b.pattern(n.Pattern))
