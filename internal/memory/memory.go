@@ -26,7 +26,8 @@ const (
 	interval = 10 * time.Millisecond
 	// unmanaged is about what the process has beside the memory of Go's runtime.
 	unmanaged = 12 << 20
-	// Garbage may fill the heap up to roomy. Beyond that it gets half of what is live.
+	// Garbage may fill the heap up to roomy, or the limit of one entry if that is less.
+	// Beyond that it gets half of what is live.
 	roomy = 768 << 20
 )
 
@@ -120,12 +121,12 @@ func (s *Share) Watch(ctx context.Context) (watched context.Context, done func()
 
 // check reports whether there is anything left to watch.
 func (g *Guard) check() bool {
-	allowed, busy := g.allowed()
-	if !busy {
+	allowed, entries := g.allowed()
+	if entries == 0 {
 		debug.SetMemoryLimit(math.MaxInt64)
 		return false
 	}
-	debug.SetMemoryLimit(min(allowed, max(roomy, live()*3/2)))
+	debug.SetMemoryLimit(min(allowed, max(min(roomy, allowed/int64(entries)), live()*3/2)))
 	if live() > allowed*3/4 && g.victim(false) {
 		// What an entry left behind counts as live until the next collection.
 		runtime.GC()
@@ -136,14 +137,14 @@ func (g *Guard) check() bool {
 	return true
 }
 
-// allowed is what Go's runtime may take, and busy says that some entry is at work.
-func (g *Guard) allowed() (bytes int64, busy bool) {
+// allowed is what Go's runtime may take, for that many entries.
+func (g *Guard) allowed() (bytes int64, entries int) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for _, s := range g.shares {
 		bytes += s.bytes
 	}
-	return max(bytes+bytes/10-unmanaged, unmanaged), len(g.shares) > 0
+	return max(bytes+bytes/10-unmanaged, unmanaged), len(g.shares)
 }
 
 // victim reports whether there is an entry to stop, and stops it if asked to. The heap

@@ -10,7 +10,7 @@ import (
 )
 
 // Version is the version of the term's format, which soter_core:version/0 must share.
-const Version = 1
+const Version = 2
 
 var origins = map[string]ir.Origin{"project": ir.Project, "library": ir.Library, "model": ir.Model, "derived": ir.Derived}
 
@@ -35,7 +35,7 @@ func Decode(t term.Term) (*Module, error) {
 	if !ok || len(tuple) != 3 || tuple[0] != term.Atom("soter_core") {
 		return nil, errors.New("malformed term: not a module from soter_core")
 	}
-	if tuple[1] != term.Int(Version) {
+	if tuple[1] != term.Int(Version) && tuple[1] != term.Int(1) { // 1 lacks only the pattern any
 		return nil, fmt.Errorf("the module is in format %v and this analyzer reads format %d: build the plugin and the analyzer from the same version", tuple[1], Version)
 	}
 	fields, ok := tuple[2].(*term.Map)

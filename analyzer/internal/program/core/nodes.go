@@ -52,7 +52,13 @@ var (
 
 const maxUnit = 256
 
+// unread is a variable of a pattern that is mentioned nowhere.
+var unread = &Var{Name: Name{ID: term.Atom("_"), Arity: -1}}
+
 func (r *reader) node(t term.Term) Node {
+	if atom, _ := t.(term.Atom); atom == "any" {
+		return unread
+	}
 	defer r.ascend()
 	tuple, _ := t.(term.Tuple)
 	if !r.descend() || len(tuple) == 0 {

@@ -9,7 +9,7 @@
 
 -export_type([module_term/0, origin/0, summary/0, diagnostics/0]).
 
--define(VERSION, 1).
+-define(VERSION, 2).
 %% Without no_alias, a term that a clause rebuilds from its pattern would be
 %% replaced by the matched term, of which the analysis may know less.
 -define(TO_CORE, [to_core, no_alias | ?IN_MEMORY]).

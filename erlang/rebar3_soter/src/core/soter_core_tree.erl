@@ -8,12 +8,15 @@
 
 -export_type([definition/0]).
 
+-define(WIDE, 16).
+
 -type definition() :: {atom(), lambda()}.
 -type lambda() :: {'fun', pos(), [name()], tree()}.
 -type pos() :: {Line :: non_neg_integer(), Column :: non_neg_integer()}.
 -type name() :: atom() | integer().
 -type tree() ::
         {var, name()}
+      | any
       | {local, atom(), arity()}
       | {external, module(), atom(), arity()}
       | {literal, term()}
@@ -86,7 +89,31 @@ letrec_kind(T) ->
     end.
 
 clause(C) ->
-    {pos(C), trees(cerl:clause_pats(C)), tree(cerl:clause_guard(C)), tree(cerl:clause_body(C))}.
+    {pos(C), [pattern(P, C) || P <- cerl:clause_pats(C)], tree(cerl:clause_guard(C)), tree(cerl:clause_body(C))}.
+
+%% Each use of a record matches all its fields, mostly with variables that nothing reads.
+%% Written out, they would make the term grow with the square of the fields.
+pattern(P, Clause) ->
+    case cerl:type(P) of
+        alias -> {alias, cerl:var_name(cerl:alias_var(P)), pattern(cerl:alias_pat(P), Clause)};
+        tuple -> {tuple, pos(P), elements(cerl:tuple_es(P), Clause)};
+        _ -> tree(P)
+    end.
+
+elements(Patterns, _) when length(Patterns) < ?WIDE ->
+    trees(Patterns);
+elements(Patterns, Clause) ->
+    Counts = cerl_trees:fold(fun count_variable/2, #{}, Clause),
+    [case cerl:is_c_var(P) andalso map_get(cerl:var_name(P), Counts) =:= 1 of
+         true -> any;
+         false -> tree(P)
+     end || P <- Patterns].
+
+count_variable(T, Counts) ->
+    case cerl:is_c_var(T) of
+        true -> maps:update_with(cerl:var_name(T), fun(N) -> N + 1 end, 1, Counts);
+        false -> Counts
+    end.
 
 pair(P) ->
     {cerl:concrete(cerl:map_pair_op(P)), tree(cerl:map_pair_key(P)), tree(cerl:map_pair_val(P))}.
