@@ -157,7 +157,7 @@ func TestNothingIsGuessed(t *testing.T) {
 		"the order of a hash table":      `begin T = ets:new(t, []), ets:insert(T, [{1}, {2}]), ets:first(T) > 0 end`,
 		"the hash of a pid":              `erlang:phash2(self(), 1000) =/= 999`,
 		"the value of the clock":         `erlang:system_time(second) > 0`,
-		"the arguments in a stack trace": `try error(a, [b]) catch _:_:S -> element(3, hd(S)) =/= [] end`,
+		"the arguments in a stack trace": `try error(a) catch _:_:S -> element(3, hd(S)) =/= [] end`,
 		"two random identifiers":         `rand:uniform(1 bsl 40) =/= rand:uniform(1 bsl 40)`,
 		"a stack trace":                  `try error(a) catch _:_:S -> length(S) > 0 end`,
 		"the size of a heap":             `element(2, process_info(self(), heap_size)) > 0`,
