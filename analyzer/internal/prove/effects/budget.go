@@ -8,22 +8,22 @@ import (
 	"rebar3_soter/analyzer/internal/check"
 )
 
-// An analysis that takes more than fineSteps goes on coarsely: it keeps less apart, and less
-// still with every stepsPerStrain. That of a derived entry ends after mostSteps.
-const fineSteps, stepsPerStrain, mostSteps = 500_000, 200_000, 1_100_000
+// An analysis pauses after every stage steps. Past fineSteps it goes on coarsely: it keeps less
+// apart, and less still with each stage. That of a derived entry ends after mostSteps.
+const stage, fineSteps, mostSteps = 200_000, 500_000, 1_000_000
 
 // strain is the number of times that the limits on contexts have been halved.
 func (s *solver) strain() int {
 	if !s.coarse {
 		return 0
 	}
-	return int(min(s.steps/stepsPerStrain, 8))
+	return int(min(s.steps/stage, 8))
 }
 
 // resume says whether an analysis that has paused is to go on. What it has found stays, so
 // that of a derived entry ends as soon as that leaves no check that it could still prove.
 func (a *analysis) resume() bool {
-	a.stopped, a.coarse, a.pause = false, true, a.steps+stepsPerStrain
+	a.stopped, a.coarse, a.pause = false, a.coarse || a.steps > fineSteps, a.steps+stage
 	if !a.program.IsDerived() || a.ctx.Err() != nil {
 		return true
 	}
@@ -32,6 +32,7 @@ func (a *analysis) resume() bool {
 		switch {
 		case name == check.Unreceived: // a receive may yet be found for any message
 			found[name] = cmp.Or(a.lost, a.tooLarge())
+			open = open || !a.coarse && a.lost == nil && a.unreceivedAmong(func(c *class) bool { return c.families&handWritten != 0 }) == nil
 		case name == check.Unhandled && a.takesEverything():
 			found[name] = nil
 		default:

@@ -166,6 +166,10 @@ func (c *call) enter(fn *ir.Func, args []*value) {
 	args = c.admitCaller(fn, args)
 	c.noteEntry(fn, args)
 	callee := c.contextFor(fn, args)
+	if f := callee.families | c.familiesFor(fn); f != callee.families {
+		callee.families = f
+		c.schedule(callee)
+	}
 	for i, arg := range args {
 		if c.widen(&callee.args[i], arg, callee.runs) {
 			c.schedule(callee)

@@ -101,6 +101,9 @@ func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 		case model && fn.Module.Name == "soter_timer": // OTP's timer server waits for nobody
 		case model && strings.HasPrefix(fn.Module.Name, "soter_supervisor") && awaitsSignalled[fn.Name]:
 			add(receive, a.awaited(receive), false, func(child *class) bool { return child.traps.on || child.mayBeTrapping.on })
+		case slices.Contains(callers, nameInModel(fn)):
+			called := a.awaited(receive)
+			add(receive, called, false, func(to *class) bool { return !a.areSeveral(called) || a.suits(receive.act, to) })
 		default:
 			add(receive, a.awaited(receive), slices.Contains(starters, nameInModel(fn)), nil)
 		}

@@ -64,7 +64,9 @@ type analysis struct {
 	results  map[place]*cell
 	exported map[*ir.Module][]*ir.Func
 	// recordNames has the records of the modules that have run.
-	recordNames  map[string]bool
+	recordNames map[string]bool
+	// total is nil until takesEverything is asked.
+	total        *bool
 	catchAlls    map[*ir.Instr]bool
 	large        map[*ir.Module]bool
 	missing      map[string]bool
@@ -79,7 +81,7 @@ type analysis struct {
 
 func newAnalysis(ctx context.Context, program link.Resolver) *analysis {
 	a := &analysis{
-		domain: newDomain(), solver: solver{ctx: ctx, pause: fineSteps}, contexts: newContexts(), processes: newProcesses(), registry: newRegistry(),
+		domain: newDomain(), solver: solver{ctx: ctx, pause: stage}, contexts: newContexts(), processes: newProcesses(), registry: newRegistry(),
 		world: newOutsideWorld(), program: program, code: map[*ir.Func]*layout{}, targets: map[ir.MFA]*target{},
 		patterns: map[*ir.Pattern]*value{},
 		failed:   map[*ir.Property]bool{}, broken: map[string]*Obstacle{},

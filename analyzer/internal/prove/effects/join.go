@@ -92,6 +92,9 @@ func (d *domain) joinShapes(a, b *shape) *shape {
 		return a
 	case a.key == mapKey:
 		return d.joinMaps(a, b)
+	case a.text != nil && b.text != nil:
+		common := slices.DeleteFunc(slices.Clone(a.text.pieces), func(piece string) bool { return !slices.Contains(b.text.pieces, piece) })
+		return d.spelt(d.shaped(d.joinShapes(d.opened(a), d.opened(b))), common).shapes[0]
 	case a.key == listKey && (a.open != b.open || len(a.parts) != len(b.parts)):
 		a, b = d.opened(a), d.opened(b)
 	}

@@ -113,11 +113,14 @@ func (c *call) send(to, message *value) (succeeds bool) {
 	if to.kinds&kRefs != 0 && !isReply && !alien {
 		c.breaks(check.BadSend, "the destination may be a reference from outside that is no alias")
 	}
+	several := c.areSeveral(to)
 	for _, l := range to.leaves {
 		if l.sort() == refSort && given != nil && slices.Contains(given.leaves, l) && !c.holds(&c.of(l).ref.alias) {
 			continue
 		} else if l.sort() == refSort {
 			c.sendToAlias(l, message, isReply)
+		} else if several && !c.suits(c.act, c.of(l).class) {
+			continue
 		} else if l.kinship() == self {
 			c.post(c.act.class, 0, message)
 		} else {

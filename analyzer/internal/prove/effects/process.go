@@ -19,6 +19,9 @@ type class struct {
 	respawned signal
 	// isClient says that it runs the code of a derived entry.
 	isClient bool
+	// families has the behaviours that its members may be of.
+	families        families
+	hasActiveSocket flag
 	// body holds the arguments of the spawn.
 	body [3]cell
 	// result holds what a body that is given by name returns or throws.
@@ -239,6 +242,10 @@ func (c *call) spawn(args []*value, options *value) {
 		}
 	}
 	child := c.classFor(args)
+	if f := child.families | cmp.Or(c.act.families, allFamilies); f != child.families {
+		child.families = f
+		c.wake(&child.respawned)
+	}
 	for i, k := range valid {
 		c.store(&child.body[i], c.hand(c.restrict(args[i], k), parent))
 	}

@@ -11,6 +11,7 @@ func (c *call) delegate(module, function, args *value) *value {
 		return nil
 	}
 	child := c.classFor(body)
+	child.families = allFamilies
 	for i, v := range body {
 		c.store(&child.body[i], c.hand(v, parent))
 	}

@@ -10,8 +10,11 @@ import (
 // By its contract, a function that opens a socket, a port or a monitor of a node gives its
 // caller's pid to the outside world. In a derived entry that caller gets only the messages that OTP documents.
 
-// sockets is what the options of any socket may have said.
-type sockets struct{ active, counted, http flag }
+// sockets is what the options of any socket may have said. One that is accepted or handed over
+// is active if it may have been made so: by a listen, when it was opened, or by its last owner.
+type sockets struct{ listening, counted, http flag }
+
+const modesKept = "a socket whose options say whether it is active has one of the modes that the program's text gives it"
 
 // A socketUse is what a function does with a socket.
 type socketUse uint8
@@ -50,21 +53,20 @@ func (a *analysis) serviceFor(name ir.MFA, t *target) func(*call, *target) {
 
 func useSocket(c *call, t *target) {
 	use := socketUses[c.name.Name]
-	if use != transfersData && use != handsOver {
-		c.takeSocketOptions(use)
-	}
+	class, s := c.act.class, &c.world.sockets
 	switch use {
-	case opens, accepts:
-		c.ownSocket(c.act.class)
 	case listens:
-		c.store(&c.act.class.links, c.any(kPort))
-	case configures:
-		if _, changed := c.activeOption(); changed || c.name.Name == "handshake" {
-			c.ownSocket(c.act.class)
+		if c.ownSocket(class, false); c.takeSocketOptions(true) {
+			c.set(&s.listening)
 		}
+	case accepts:
+		c.ownSocket(class, c.holds(&s.listening))
+	case opens, configures:
+		// A handshake leaves a socket that was accepted as it was, and takes any other as if it opened it.
+		c.ownSocket(class, c.takeSocketOptions(use == opens || c.name.Name == "handshake" && len(c.args) > 1 && c.args[1].may(kLists)))
 	case handsOver:
 		for _, owner := range c.classesIn(c.use(c.args[len(c.args)-1], kPids)) {
-			c.ownSocket(owner)
+			c.ownSocket(owner, c.holds(&class.hasActiveSocket))
 		}
 	}
 	if c.name.Module == "ssl" {
@@ -83,44 +85,45 @@ func (d *domain) fromOTP() *value {
 	return d.alien(d.foreign.inner)
 }
 
-// activeOption returns what the arguments of a call may set active to, and whether that may be other than false.
-func (c *call) activeOption() (modes *value, mayBeOn bool) {
-	for _, arg := range c.args[min(1, len(c.args)-1):] {
-		if found, _ := c.option(c.join(c.restrict(arg, kLists), c.empty), "active"); found != nil {
-			mode, _ := c.field(found, c.exactly(2))
-			modes = c.join(modes, mode)
+// takeSocketOptions says whether the options of a call may make a socket active, given what it is if they do not say.
+func (c *call) takeSocketOptions(byDefault bool) (active bool) {
+	var modes *value
+	for _, arg := range c.args {
+		if arg = c.restrict(arg, kCons); arg == nil {
+			continue
 		}
+		found, surely := c.option(arg, "active")
+		if found != nil && len(found.shapes) > 0 {
+			mode, _ := c.field(c.union(0, nil, found.shapes, nil), c.exactly(2))
+			if modes = c.join(modes, mode); !surely || found.kinds != 0 {
+				c.assume(modesKept)
+			}
+		} else if found != nil && arg == c.args[len(c.args)-1] && !byDefault {
+			active = true
+		}
+		c.takeOtherOptions(arg)
 	}
-	return modes, modes != nil && modes != c.no
+	if modes.may(kInt) || modes == nil && active {
+		c.set(&c.world.sockets.counted)
+	}
+	return active || modes == nil && byDefault || modes != nil && modes != c.no
 }
 
-func (c *call) takeSocketOptions(use socketUse) {
-	s := &c.world.sockets
-	modes, on := c.activeOption()
-	said := slices.ContainsFunc(c.args, func(arg *value) bool {
-		_, surely := c.option(arg, "active")
-		return surely
-	})
-	if on || !said && (use == opens || use == listens) {
-		c.set(&s.active)
-	}
-	if modes.may(kInt) {
-		c.set(&s.counted)
-	}
-	for _, arg := range c.args {
-		options := c.flatten(c.restrict(arg, kLists))
-		if slices.ContainsFunc([]string{"http", "httph", "http_bin", "httph_bin"}, func(mode string) bool { return c.hasAtom(options, mode) }) {
-			c.set(&s.http)
+func (c *call) takeOtherOptions(options *value) {
+	parts := c.flatten(options)
+	if slices.ContainsFunc([]string{"http", "httph", "http_bin", "httph_bin"}, func(mode string) bool { return c.hasAtom(parts, mode) }) {
+		if packet, _ := c.option(options, "packet"); packet != nil {
+			c.set(&c.world.sockets.http)
 		}
-		// They may name a callback, which gets what else they hold.
-		if options != nil && slices.ContainsFunc(options.leaves, func(l leaf) bool { return l.sort() == funSort }) {
-			c.escape(options)
-			c.awaits(c.any(kServicePid))
-		}
-		for _, key := range []string{"tcp_module", "udp_module", "cb_info"} {
-			if found, _ := c.option(arg, key); found != nil && slices.ContainsFunc(c.names(c.flatten(found)), c.isProjectModule) && found.kinds == 0 {
-				c.unknown(c.name.String(), found)
-			}
+	}
+	// They may name a callback, which gets what else they hold.
+	if slices.ContainsFunc(parts.leaves, func(l leaf) bool { return l.sort() == funSort }) {
+		c.escape(parts)
+		c.awaits(c.any(kServicePid))
+	}
+	for _, key := range []string{"tcp_module", "udp_module", "cb_info"} {
+		if found, _ := c.option(options, key); found != nil && found.kinds == 0 && slices.ContainsFunc(c.names(c.flatten(found)), c.isProjectModule) {
+			c.unknown(c.name.String(), found)
 		}
 	}
 }
@@ -128,14 +131,15 @@ func (c *call) takeSocketOptions(use socketUse) {
 func (a *analysis) isProjectModule(name string) bool { return a.projectModule(name) != nil }
 
 // ownSocket sends a class all that a socket may send its owner.
-func (c *call) ownSocket(owner *class) {
+func (c *call) ownSocket(owner *class, active bool) {
 	if c.name.Module != "ssl" {
 		c.store(&owner.links, c.any(kPort))
 	}
 	s, socket := &c.world.sockets, c.fromOTP()
-	if !c.holds(&s.active) {
+	if !active {
 		return
 	}
+	c.set(&owner.hasActiveSocket)
 	var all *value
 	for _, tag := range socketTags[c.name.Module] {
 		if tag == "udp" {

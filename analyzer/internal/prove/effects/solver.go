@@ -19,7 +19,9 @@ type activation struct {
 	creator      *activation
 	from, origin *ir.Instr
 
-	args []variable
+	// families has the behaviours whose functions have led to it.
+	families families
+	args     []variable
 	// ends holds its result and the reason of each class of exception.
 	ends    [endings]variable
 	changed signal

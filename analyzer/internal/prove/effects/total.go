@@ -14,6 +14,14 @@ import (
 
 // takesEverything says whether every callback that a behaviour could call is there, and has a clause for any arguments.
 func (a *analysis) takesEverything() bool {
+	if a.total == nil {
+		total := a.hasOnlyTotalCallbacks()
+		a.total = &total
+	}
+	return *a.total
+}
+
+func (a *analysis) hasOnlyTotalCallbacks() bool {
 	if a.ownModules() == nil {
 		return false
 	}

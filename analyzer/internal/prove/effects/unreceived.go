@@ -15,8 +15,12 @@ import (
 // If the message holds a pid or reference that the class itself makes, only the
 // paths from there need to.
 func (a *analysis) unreceived() *Obstacle {
+	return a.unreceivedAmong(func(*class) bool { return true })
+}
+
+func (a *analysis) unreceivedAmong(include func(*class) bool) *Obstacle {
 	for _, c := range a.classes {
-		if a.isOutsider(c) || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
+		if !include(c) || a.isOutsider(c) || len(c.posts) == 0 || c.standsIn() || a.takesAll(c) {
 			continue
 		}
 		verdicts := map[string]bool{}
