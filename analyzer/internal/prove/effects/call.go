@@ -222,15 +222,15 @@ func (c *call) callTarget(t *target, name ir.MFA, args []*value) {
 	if asksController(name) {
 		c.site().asksController = true
 	}
-	inner := *c
+	inner := c.apart()
 	if inner.name, inner.args = name, args; t.Kind != link.Code || t.run != nil && !t.isPure {
 		c.world.cause = c.place()
 	}
 	switch {
 	case t.run != nil:
-		t.run(&inner)
+		t.run(inner)
 	case t.trusted != nil && c.trusts():
-		t.trusted(&inner, t)
+		t.trusted(inner, t)
 	case t.Kind == link.Code && c.isTooLarge(t.Func.Module):
 		inner.unfollowed(name.Module)
 	case t.Kind == link.Code:
@@ -247,7 +247,16 @@ func (c *call) callTarget(t *target, name ir.MFA, args []*value) {
 	default:
 		inner.unsupported(t.Why)
 	}
-	c.ends = inner.ends
+	c.adopt(inner.ends)
+}
+
+// apart returns a call at the same place that has no ends yet.
+func (c *call) apart() *call { return &call{frame: c.frame, at: c.at, name: c.name, args: c.args} }
+
+func (c *call) adopt(ends [endings]*value) {
+	for how, v := range ends {
+		c.ends[how] = c.join(c.ends[how], v)
+	}
 }
 
 func (c *call) apply(fun *value, args []*value) {

@@ -278,6 +278,7 @@ func init() {
 	for name, arity := range map[string]int{"make_tuple": 2, "append_element": 2, "insert_element": 3, "delete_element": 2} {
 		mayFail("erlang", name, arity, func(c *call, args []*value) *value { return c.buildAny(c.firstOf(args...), args...) })
 	}
+	mayFail("erlang", "make_tuple", 3, func(c *call, args []*value) *value { return c.buildAny(c.flatten(args...), args...) })
 	mayFail("lists", "reverse", 2, func(c *call, args []*value) *value { return c.concat(args[0], args[1], true) })
 	mayFail("lists", "keyfind", 3, func(c *call, args []*value) *value {
 		return c.join(c.no, c.keyed(c.elementsOf(args[2]), args[1], args[0]))

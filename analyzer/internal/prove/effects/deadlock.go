@@ -87,7 +87,7 @@ func (a *analysis) waitsOf(c *class, masters *value) (all []wait) {
 			if admits != nil && !admits(to) || a.isOutsider(to) && to == c && targets.kinds&kPids != 0 && a.trusts() {
 				return
 			}
-			w := wait{at, waiter{c, false}, waiter{to, forStart}, older, !a.isOutsider(to) && !slices.Contains(a.classesIn(targets), to)}
+			w := wait{at, waiter{c, false}, waiter{to, forStart}, older, targets.kinds&kOutsidePid != 0 && !a.isOutsider(to) && !slices.Contains(a.classesIn(targets), to)}
 			if all = append(all, w); at.at == nil || early.passes(at) {
 				w.from.starting = true
 				all = append(all, w)

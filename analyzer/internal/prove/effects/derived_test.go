@@ -1,10 +1,14 @@
 package effects_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
 	"rebar3_soter/analyzer/internal/check"
+	"rebar3_soter/analyzer/internal/program/link"
+	"rebar3_soter/analyzer/internal/prove/effects"
+	"rebar3_soter/term"
 )
 
 // The argument of supply/1 is what a client supplies.
@@ -55,6 +59,10 @@ func TestDeepValues(t *testing.T) {
 		"changed":    records + "main() -> see((bury(setelement(#r.b, bury(#r{a = bad}), HOLE)))#r.b).",
 		"from_list":  records + "main() -> see((bury(list_to_tuple([r | lists:duplicate(?any_nat(), HOLE)])))#r.b).",
 		"tag":        records + "main() -> see((bury({?SoterOneOf([r, s]), bad, HOLE}))#r.b).",
+		"made":       records + "main() -> see((bury(erlang:make_tuple(3, HOLE, [{1, r}])))#r.b).",
+		"either":     "main() -> [see(F(fun(_, _) -> true end, [x])) || F <- id([fun(_, _) -> HOLE end, fun lists:sort/2])].",
+		"cast":       "main() -> rpc:cast(node(), ?MODULE, see, [HOLE]).",
+		"spawned":    "main() -> spawn(node(), ?MODULE, see, [HOLE]).",
 		"appended":   records + "main() -> see((bury(erlang:append_element(id({r, a}), HOLE)))#r.b).",
 		"dict":       "main() -> dict:fold(fun(_, V, _) -> see(V) end, ok, dict:store(bad, HOLE, dict:new())).",
 		"dict_sum":   "main() -> see(dict:fold(fun(_, V, Last) -> see(Last), V end, ok, dict:from_list([{bad, HOLE}]))).",
@@ -93,6 +101,13 @@ func TestNamesAndWaits(t *testing.T) {
 			rpc:call(node(), gen_server, HOLE, [self(), x], 1000), {noreply, S}; handle_cast(x, S) -> {noreply, S}.` + server, "cast", "call"},
 		{"multi_call", check.Deadlock, `main() -> register(a, start([])), gen_server:cast(a, go).
 			handle_cast(go, S) -> gen_server:multi_call(HOLE, x), {noreply, S}.` + server, "code_server", "a"},
+		{"made_tag", check.Unhandled, `-record(r, {a, b}). wrap(0, X) -> X; wrap(N, X) -> wrap(N - 1, {X}). peel({X}) -> peel(X); peel(X) -> X.
+			supply(T) -> gen_server:cast((peel(wrap(?any_nat(), {list_to_atom(T), a, start([])})))#r.b, HOLE).
+			handle_cast(a, S) -> {noreply, S}.` + server + client, "a", "b"},
+		{"supervisor", check.Deadlock, `main() -> supervisor:start_link({local, top}, ?MODULE, top).
+			start_link() -> {ok, P} = gen_server:start(?MODULE, other, []), gen_server:start_link(?MODULE, {child, ?SoterOneOf([self(), P])}, []).
+			init(top) -> {ok, {#{}, [#{id => c, start => {?MODULE, start_link, []}}]}}; init(other) -> {ok, []};
+			init({child, P}) -> HOLE, {ok, []}.`, "gen_server:call(P, x)", "supervisor:which_children(P)"},
 		{"handler_state", check.Unhandled, `main() -> {ok, M} = gen_event:start(), gen_event:add_handler(M, ?MODULE, on), gen_event:notify(M, e).
 			init(S) -> {ok, S}. handle_event(e, on) -> {ok, HOLE}.`, "on", "off"},
 		{"never_taken", check.Unreceived, `main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> loop() end end) ! a.
@@ -133,4 +148,40 @@ func TestAReasonNamesTheValueAndARemedy(t *testing.T) {
 			t.Errorf("%s: the obstacle is %+v", c.name, found)
 		}
 	}
+}
+
+// No analysis gets through this program within its steps, as each of many classes runs all of it.
+func TestALargeEntryEndsByItsSteps(t *testing.T) {
+	body := "main() -> gen_server:cast(start([]), a), " + strings.Repeat("spawn(fun() -> f0(self()) end), ", 400) + "ok.\n" +
+		"handle_call(_, _, S) -> {reply, ok, S}. handle_cast(HOLE, S) -> {noreply, S}.\n"
+	for i := range 150 {
+		body += fmt.Sprintf("f%d(X) -> {f%d({l, X}), f%[2]d([X, r])}.\n", i, i+1)
+	}
+	body += "f150(X) -> X." + server
+	subjects := open(t, map[string]string{"total": strings.Replace(body, "HOLE", "_", 1), "partial": strings.Replace(body, "HOLE", "a", 1)})
+	for name, s := range subjects {
+		summary, err := effects.Analyse(t.Context(), alone{asDerived{s.View}, name}, s.Entry)
+		if _, _, steps := summary.Size(); err != nil || steps > 1_300_000 {
+			t.Fatalf("%s: %d steps, %v", name, steps, err)
+		}
+		if found := summary.Check(check.Deadlock); found == nil || !strings.Contains(found.Why, "too much code") {
+			t.Errorf("%s: the obstacle to deadlock is %+v", name, found)
+		}
+		if found := summary.Check(check.Unhandled); (found == nil) != (name == "total") {
+			t.Errorf("%s: the obstacle to unhandled is %+v", name, found)
+		}
+	}
+}
+
+// alone is a project of one module.
+type alone struct {
+	link.Resolver
+	module string
+}
+
+func (r alone) Ask(question term.Term) term.Term {
+	if question == term.Term(term.Atom("project_modules")) {
+		return term.List(term.Atom(r.module))
+	}
+	return r.Resolver.Ask(question)
 }

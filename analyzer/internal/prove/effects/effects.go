@@ -178,6 +178,8 @@ func (s *Summary) Assumptions(name string) []string {
 	}
 	if len(o.supplied) > 0 {
 		all = append(all, suppliedManners+"; one is used at "+listed(o.supplied))
+	} else if len(o.lent) > 0 {
+		all = append(all, suppliedManners)
 	}
 	if o.trusted {
 		all = append(all, goodManners)

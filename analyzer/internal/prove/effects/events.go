@@ -60,11 +60,8 @@ func (c *call) callComputed(name ir.MFA, args []*value) {
 	if args = c.withOwnState(name, args); slices.Contains(args, nil) {
 		return
 	}
-	inner := *c
-	inner.ends = [endings]*value{}
+	inner := c.apart()
 	inner.remote(name, args)
 	c.keepState(name, inner.ends)
-	for how, v := range inner.ends {
-		c.ends[how] = c.join(c.ends[how], v)
-	}
+	c.adopt(inner.ends)
 }

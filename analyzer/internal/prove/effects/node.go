@@ -91,8 +91,7 @@ func updateVariable(c *call) {
 		all.keys, all.values[key] = append(all.keys, key), &cell{}
 		c.wake(&all.grown)
 	}
-	change := *c
-	change.ends = [endings]*value{}
+	change := c.apart()
 	change.apply(c.args[2], []*value{c.variable(c.args[0], key)})
 	for how, v := range change.ends {
 		if how == byReturn && v != nil {

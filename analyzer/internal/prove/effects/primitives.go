@@ -46,7 +46,7 @@ func anyOfKind(c *call) {
 	whole := c.outside
 	if c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived {
 		whole = c.foreign
-	} else if isModel(c.act.fn) && !c.holds(&c.world.toldAll) && c.trusts() { // it stands for what the rest of the release has
+	} else if isModel(c.act.fn) && c.act.fn.Module.Name != "soter_logger" && !c.holds(&c.world.toldAll) && c.trusts() { // it stands for what the rest of the release has
 		whole = c.fromOTP()
 	}
 	kind, _ := c.domain.name(c.args[0].sole())
@@ -61,8 +61,7 @@ var inputKinds = map[string]kinds{
 }
 
 func listOf(c *call) {
-	inner := *c
-	inner.ends = [endings]*value{}
+	inner := c.apart()
 	inner.apply(c.args[0], nil)
 	for how, v := range inner.ends {
 		if how == byReturn {

@@ -16,13 +16,14 @@ var (
 	// stores are quiet too, and may give back later what they have been given.
 	stores = strings.Fields(`dets disk_log mnesia qlc`)
 	// loud lists the functions of all these that are not.
-	loud = strings.Fields(`alog alog_terms balog balog_terms cursor subscribe sendfile monitor_nodes`)
+	loud = strings.Fields(`alog alog_terms balog balog_terms cursor subscribe monitor monitor_nodes handshake_continue
+		apply spawn spawn_link spawn_opt zip_open`)
 )
 
 func (c *call) isQuiet() bool {
 	module := c.name.Module
 	switch {
-	case slices.Contains(loud, c.name.Name) && module != "file" || c.ownModules()[module]:
+	case slices.Contains(loud, c.name.Name) || c.ownModules()[module]:
 		return false
 	case module == "file" && len(c.args) > 0: // the device may be a process of the program
 		return len(c.classesIn(c.args[0])) == 0 || c.args[0].kinds&kWild != 0
@@ -89,8 +90,7 @@ func (c *call) callQuiet(what string) {
 	known = c.join(known, c.read(results))
 	for _, l := range known.leaves {
 		if l.sort() == funSort {
-			inner := *c
-			inner.ends = [endings]*value{}
+			inner := c.apart()
 			inner.apply(c.leaf(l), slices.Repeat([]*value{c.alien(c.join(known, stored))}, c.arity(l)))
 			c.store(results, c.ownTermsIn(c.joinAll(inner.ends[:]...)))
 		}

@@ -15,7 +15,7 @@ import (
 const recordsKept = "where the project's records are mixed with terms from outside the program, the outside has neither made nor " +
 	"changed one, and a record is changed only at a constant position"
 
-// A lineage is all the tuples with one tag and size that the program builds.
+// A lineage is all the tuples with one tag and size that the program builds. Under the tag 0 are those whose tag it computes.
 type lineage struct {
 	built []*shape
 	// fields is nil until it is needed. From then on it takes the place of built.
@@ -44,7 +44,9 @@ func (d *domain) noteBuilt(v *value) {
 		if s.isBuilt || s.kind() != kTuple || len(s.parts) < 2 {
 			continue
 		}
-		s.isBuilt = true
+		if s.isBuilt = true; s.parts[0].kinds&kAtoms != 0 && s.parts[0].only(kAtoms) {
+			d.addToLineage(d.lineageOf(tupleKey(len(s.parts), 0)), s)
+		}
 		for _, tag := range s.parts[0].leaves {
 			if tag.sort() == atomSort {
 				d.addToLineage(d.lineageOf(tupleKey(len(s.parts), tag)), s)
@@ -98,36 +100,49 @@ func isRecordOf(m *ir.Module, tag term.Atom, size int) bool {
 	return defined && len(fields)+1 == size
 }
 
-// recordParts covers the fields of the records with a size and a tag among the wild tuples of v.
+// recordParts covers the fields of the records with a size and a tag among the wild tuples of v, or is nil if there are none.
 func (f *frame) recordParts(v *value, size int, tag term.Atom) []*value {
 	first := f.atom(string(tag))
-	if !slices.Contains(v.inner.leaves, first.sole()) {
-		// Only the outside can have made it, and of the program's terms only those that it was given.
-		whole := f.madeOf(v.inner)
-		if v.kinds&kAlien == 0 {
-			whole = f.madeOf(f.any(v.inner.kinds))
-		}
-		parts := append([]*value{first}, slices.Repeat([]*value{whole}, size-1)...)
-		if v.inner.kinds&kAtoms == 0 {
-			return nil
-		} else if v.inner != f.hidden.inner {
-			f.build(slices.Clone(parts))
-		}
-		return parts
+	isOwn, isGuessed := slices.Contains(v.inner.leaves, first.sole()), v.inner.kinds&kAtoms != 0
+	if !isOwn && !isGuessed {
+		return nil
 	}
-	f.assume(recordsKept)
-	f.world.doubted = true
-	l := f.lineageOf(tupleKey(size, first.sole()))
+	parts := append([]*value{first}, make([]*value, size-1)...)
+	add := func(field func(i int) *value) {
+		for i := 1; i < size; i++ {
+			parts[i] = f.join(parts[i], field(i))
+		}
+	}
+	if f.world.doubted = true; isOwn {
+		fields := f.fieldsOf(tupleKey(size, first.sole()), size)
+		add(func(i int) *value {
+			return f.joinAll(f.read(&fields[i]), f.read(f.changes(first.sole(), i+1)), f.read(f.changes(first.sole(), 0)))
+		})
+	} else if whole := f.madeOf(f.any(v.inner.kinds)); v.kinds&kAlien == 0 {
+		add(func(int) *value { return whole })
+	} else { // the outside has made it, of its own terms and those that it was given
+		add(func(int) *value { return f.madeOf(v.inner) })
+	}
+	if len(v.inner.leaves) > 0 {
+		f.assume(recordsKept)
+		if fields := f.fieldsOf(tupleKey(size, 0), size); isGuessed {
+			add(func(i int) *value { return f.read(&fields[i]) })
+		}
+	}
+	if !isOwn && v.inner != f.hidden.inner {
+		f.build(slices.Clone(parts))
+	}
+	return parts
+}
+
+func (d *domain) fieldsOf(key shapeKey, size int) []cell {
+	l := d.lineageOf(key)
 	if l.fields == nil {
 		l.fields = make([]cell, size)
 		for _, s := range l.built {
-			f.addToLineage(l, s)
+			d.addToLineage(l, s)
 		}
 		l.built = nil
 	}
-	parts := []*value{first}
-	for i := 1; i < size; i++ {
-		parts = append(parts, f.joinAll(f.read(&l.fields[i]), f.read(f.changes(first.sole(), i+1)), f.read(f.changes(first.sole(), 0))))
-	}
-	return parts
+	return l.fields
 }

@@ -21,8 +21,7 @@ func (c *call) delegate(module, function, args *value) *value {
 
 // remoteCall covers a call of the arguments from an index, which OTP may also make in the caller itself.
 func (c *call) remoteCall(first int) *value {
-	inner := *c
-	inner.ends = [endings]*value{}
+	inner := c.apart()
 	inner.applyName(c.args[first], c.args[first+1], c.args[first+2])
 	inner.endProcess()
 	return c.joinAll(inner.ends[byReturn], c.caught(nil, inner.ends[byThrow]), c.delegate(c.args[first], c.args[first+1], c.args[first+2]))
@@ -35,7 +34,8 @@ func init() {
 	onNode("spawn_opt", 3, 5)
 	for _, module := range []string{"rpc", "erpc"} {
 		effect(module, "cast", func(c *call) {
-			c.spawn(c.args[1:], c.empty)
+			c.args = c.args[1:]
+			c.spawn(c.args, c.empty)
 			c.ends[byReturn] = nil
 			c.returns(c.join(c.yes, c.atom("ok")))
 		}, 4)

@@ -34,13 +34,15 @@ func (a *analysis) hasOnlyTotalCallbacks() bool {
 	return true
 }
 
+var handleCall, handleCast = ir.FuncName{Name: "handle_call", Arity: 3}, ir.FuncName{Name: "handle_cast", Arity: 2}
+
 func exportsAll(m *ir.Module, names ...ir.FuncName) bool {
 	return m != nil && !slices.ContainsFunc(names, func(name ir.FuncName) bool { return m.Exports[name] == nil })
 }
 
 func (a *analysis) hasTotalCallbacks(m *ir.Module) bool {
 	// The state of a state machine may name a function that is not there.
-	if exportsAll(m, ir.FuncName{Name: "callback_mode"}) ||
+	if exportsAll(m, ir.FuncName{Name: "callback_mode"}) || exportsAll(m, handleCall) != exportsAll(m, handleCast) ||
 		exportsAll(m, ir.FuncName{Name: "handle_event", Arity: 2}) != exportsAll(m, ir.FuncName{Name: "handle_call", Arity: 2}) {
 		return false
 	}
@@ -67,7 +69,7 @@ func (a *analysis) startsWholeServers(m *ir.Module) bool {
 				continue
 			}
 			module, isConstant := in.Args[at].Lit.(term.Atom)
-			if !isConstant || !exportsAll(a.program.Module(string(module)), ir.FuncName{Name: "handle_call", Arity: 3}, ir.FuncName{Name: "handle_cast", Arity: 2}) {
+			if !isConstant || !exportsAll(a.program.Module(string(module)), handleCall, handleCast) {
 				return false
 			}
 		}

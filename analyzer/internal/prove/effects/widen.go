@@ -86,6 +86,8 @@ func (d *domain) formerPart(was, now *shape, index int) *value {
 		return d.under(was, now.fields[index-firstField])
 	case now.key == listKey && now.open:
 		return d.opened(was).parts[index]
+	case index >= len(was.parts):
+		return nil
 	}
 	return was.parts[index]
 }
