@@ -153,13 +153,7 @@ func (c *call) unsupported(what string) {
 
 // enter calls a function of the program with its arguments and captured values.
 func (c *call) enter(fn *ir.Func, args []*value) {
-	if slices.Contains(args, nil) {
-		return
-	}
-	if len(args) > 0 && isOfApplications(fn) && len(args[0].leaves) > 1 && args[0].only(kAtoms) {
-		for _, application := range c.alternatives(args[0]) {
-			c.enter(fn, append([]*value{application}, args[1:]...))
-		}
+	if slices.Contains(args, nil) || len(args) > 0 && isOfApplications(fn) && c.entersByApplication(fn, args) {
 		return
 	}
 	args = c.admitSystemMessage(fn, args)

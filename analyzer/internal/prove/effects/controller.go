@@ -4,7 +4,9 @@ import (
 	"slices"
 	"strings"
 
+	"rebar3_soter/analyzer/internal/erlang/resource"
 	"rebar3_soter/analyzer/internal/program/ir"
+	"rebar3_soter/term"
 )
 
 // OTP's application controller is no process in the models. It is blocked while it
@@ -65,4 +67,32 @@ func (d *domain) applicationIn(act *activation) string {
 		}
 	}
 	return "an application"
+}
+
+// entersByApplication makes a call of the model once for each application that it may be about,
+// and says whether it has. The model leaves the servers of OTP's applications to the outside,
+// which is not right for a project that has its own copy of one.
+func (c *call) entersByApplication(fn *ir.Func, args []*value) bool {
+	if len(args[0].leaves) > 1 && args[0].only(kAtoms) {
+		for _, application := range c.alternatives(args[0]) {
+			c.enter(fn, append([]*value{application}, args[1:]...))
+		}
+		return true
+	}
+	if fn.Name != "callback" || len(args) != 2 || args[0].sole() == 0 || !c.hasOwnCallback(args[0].sole()) {
+		return false
+	}
+	c.remote(ir.MFA{Module: "soter_application_spec", Name: "property", Arity: 4}, []*value{args[0], args[1], c.atom("mod"), c.empty})
+	return true
+}
+
+// hasOwnCallback says whether the callback module of an application is of the project or its dependencies.
+func (a *analysis) hasOwnCallback(application leaf) bool {
+	name, _ := a.name(application)
+	found, _ := a.field(a.literal(resource.Property(a.program, term.Atom(name), "mod")), a.exactly(2))
+	if found == nil {
+		return false
+	}
+	module, _ := a.field(found, a.exactly(1))
+	return module != nil && slices.ContainsFunc(a.names(module), func(name string) bool { return a.ownModules()[name] })
 }

@@ -46,6 +46,7 @@ func TestWhatOTPSends(t *testing.T) {
 		{"stored", check.Unhandled, connected, `dets:insert(t, {k, self()})`, `dets:insert(t, {k, self()}), [P ! x || {_, P} <- dets:lookup(t, k)]`},
 		{"transaction", check.Unhandled, connected, `mnesia:transaction(fun() -> self() end)`, `mnesia:transaction(fun() -> self() ! x end)`},
 		{"events", check.Unhandled, connected, `mnesia:dirty_read(t, k)`, `mnesia:subscribe(system)`},
+		{"with_ssl", check.Unhandled, connected, `application:ensure_all_started(ssl)`, `application:ensure_all_started(ssl), self() ! x`},
 		{"timer", check.Unhandled, connected, `timer:send_interval(1, {tcp_closed, a})`, `timer:send_interval(1, tick)`},
 	})
 }

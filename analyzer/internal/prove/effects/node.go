@@ -12,6 +12,8 @@ import (
 type services struct {
 	// variables has the node's variables by kind. Each may hold all that it is ever given.
 	variables map[*value]*nodeVariables
+	// applications is nil until ownApplications is asked.
+	applications *value
 	// spawned holds every process of the program.
 	spawned cell
 	// settings holds the assumptions about the environment that was read, and the options that were given.
@@ -40,6 +42,8 @@ func init() {
 		c.tellNames(c.args[0])
 		c.returns(c.atom("ok"))
 	}, 1)
+	// A name that the program does not take is left to the outside anyway.
+	pure("soter", "start_outside", func(c *call) { c.returns(c.atom("ok")) }, 0)
 	effect("soter", "is_exposed", func(c *call) { c.perhaps(c.holds(&c.world.toldAll)) }, 0)
 	effect("soter", "claim_global", func(c *call) {
 		for _, text := range c.names(c.args[0]) {
@@ -159,11 +163,17 @@ func setting(c *call) {
 // to an application of the project or its dependencies, or to none.
 func ownEnvironment(c *call, _ *target) {
 	c.returns(c.atom("undefined"))
-	var applications *value
-	for _, module := range sortedKeys(c.ownModules()) {
-		if name := c.applicationOf(module); name != "" {
-			applications = c.join(applications, c.atom(name))
+	c.remote(ir.MFA{Module: "application", Name: "get_env", Arity: 2}, []*value{cmp.Or(c.ownApplications(), c.any(kAtom)), c.args[0]})
+}
+
+// ownApplications returns the applications of the project and its dependencies.
+func (a *analysis) ownApplications() *value {
+	if a.services.applications == nil {
+		for _, module := range sortedKeys(a.ownModules()) {
+			if name := a.applicationOf(module); name != "" {
+				a.services.applications = a.join(a.services.applications, a.atom(name))
+			}
 		}
 	}
-	c.remote(ir.MFA{Module: "application", Name: "get_env", Arity: 2}, []*value{cmp.Or(applications, c.any(kAtom)), c.args[0]})
+	return a.services.applications
 }
