@@ -64,7 +64,7 @@ func surveyWith(plugin *sandbox.Plugin, dir, version string) ([]result.Result, e
 	if err := sandbox.WriteFiles(dir, faulty); err != nil {
 		return nil, err
 	}
-	results, _, err := survey(plugin, dir, filepath.Join(version, "report.json"), args...)
+	results, _, err := plugin.Verify(dir, filepath.Join(version, "report.json"), args...)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,6 @@
 package main
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
@@ -12,7 +11,6 @@ import (
 
 	"rebar3_soter/analyzer/result"
 	"rebar3_soter/e2e/internal/sandbox"
-	"rebar3_soter/report"
 )
 
 func main() {
@@ -54,10 +52,10 @@ func main() {
 }
 
 func measure(plugin *sandbox.Plugin, original, dir string) (row, []result.Result, error) {
-	if err := adopt(plugin, original, dir); err != nil {
+	if err := plugin.Adopt(original, dir); err != nil {
 		return row{}, nil, err
 	}
-	results, cost, err := survey(plugin, dir, filepath.Clean(original)+".json")
+	results, cost, err := plugin.Verify(dir, filepath.Clean(original)+".json")
 	if err != nil {
 		return row{}, nil, err
 	}
@@ -70,48 +68,4 @@ func measure(plugin *sandbox.Plugin, original, dir string) (row, []result.Result
 func sources(dir string) []string {
 	files, _ := filepath.Glob(filepath.Join(dir, "src", "*.erl"))
 	return files
-}
-
-// adopt copies a project, adds the plugin to it, and builds its dependencies.
-func adopt(plugin *sandbox.Plugin, original, dir string) error {
-	if err := os.CopyFS(dir, os.DirFS(original)); err != nil {
-		return err
-	}
-	config, err := os.ReadFile(filepath.Join(dir, "rebar.config"))
-	if err != nil {
-		return err
-	}
-	if err := sandbox.WriteFiles(dir, map[string]string{"rebar.config": plugin.Config() + string(config)}); err != nil {
-		return err
-	}
-	if err := plugin.Share(dir); err != nil {
-		return err
-	}
-	cost, err := plugin.Measure(dir, "compile", "--deps_only")
-	if err == nil && !cost.Passed {
-		err = fmt.Errorf("%s:\n%s", filepath.Base(dir), cost.Output)
-	}
-	return err
-}
-
-// survey leaves its report in a file.
-func survey(plugin *sandbox.Plugin, dir, file string, args ...string) ([]result.Result, sandbox.Cost, error) {
-	file, err := filepath.Abs(file)
-	if err != nil {
-		return nil, sandbox.Cost{}, err
-	}
-	cost, err := plugin.Measure(dir, append([]string{"soter", "--fail-on", "never", "--output", file}, args...)...)
-	if err != nil {
-		return nil, cost, err
-	}
-	if !cost.Passed {
-		return nil, cost, fmt.Errorf("%s:\n%s", filepath.Base(dir), cost.Output)
-	}
-	text, err := os.ReadFile(file)
-	if err != nil {
-		return nil, cost, err
-	}
-	var found report.Report
-	err = json.Unmarshal(text, &found)
-	return found.Results, cost, err
 }

@@ -14,7 +14,7 @@ import (
 // compare measures what the time of a project's survey is held against.
 func (r *row) compare(plugin *sandbox.Plugin, dir, plt string) error {
 	request := dir + ".request"
-	_, cost, err := survey(plugin, dir, dir+".json", "--dump", request, "--timeout", "5",
+	_, cost, err := plugin.Verify(dir, dir+".json", "--dump", request, "--timeout", "5",
 		"--check", "bad_send", "--check", "unhandled", "--check", "unreceived")
 	if err != nil {
 		return err
