@@ -176,6 +176,8 @@ suggested_arguments_test_() ->
                              {"{done, Flag} = X(a, b), true = is_boolean(Flag)", true},
                              {"{ok, {count, N}} = (maps:get(backend, X)):open(a), N * 2", 4},
                              {"{ok, Pid} = X:start_link(a, b), gen_server:call(Pid, hello)", ok},
+                             {"{ok, M} = gen_event:start_link(), gen_event:add_handler(M, X, []), gen_event:sync_notify(M, a), "
+                              "length(gen_event:which_handlers(M))", 1},
                              {"true = lists:member(X, [low, high]), {level, X}", {level, low}}]].
 
 suggestions_keep_to_the_spec_test_() ->

@@ -87,9 +87,17 @@ stand_in(Taken, #suggestions{callbacks = Called, types = Types} = Known) ->
     Results = [{Function, result(Function, Demands, Types)}
                || {{Name, Arity} = Function, Demands} <- lists:sort(maps:to_list(maps:without(Taken, Expected))),
                   Name =/= module_info, Name =/= record_info, not erl_internal:bif(Name, Arity)],
-    {[{Function, [io_lib:format("~tw(", [Name]), parameters(Arity), ") -> ", Body, ".\n"]}
-      || {{Name, Arity} = Function, Shape} <- Results, Body <- body(Name, Shape, Known)],
-     [Shape || {_, Shape} <- Results]}.
+    Written = [{Function, [io_lib:format("~tw(", [Name]), parameters(Arity), ") -> ", Body, ".\n"]}
+               || {{Name, Arity} = Function, Shape} <- Results, Body <- body(Name, Shape, Known)],
+    {Written ++ [Usual || {Function, _} = Usual <- usual(), not lists:keymember(Function, 1, Written)], [Shape || {_, Shape} <- Results]}.
+
+%% What OTP's behaviours call. A run stops at any other function, whose absence is no fault of the program.
+usual() ->
+    [{{handle_call, 2}, "handle_call(_, State) -> {ok, ok, State}.\n"},
+     {{handle_call, 3}, "handle_call(_, _, State) -> {reply, ok, State}.\n"},
+     {{handle_cast, 2}, "handle_cast(_, State) -> {noreply, State}.\n"},
+     {{handle_event, 2}, "handle_event(_, State) -> {ok, State}.\n"},
+     {{'$handle_undefined_function', 2}, "'$handle_undefined_function'(_, _) -> soter:unsupported('a made-up callback module').\n"}].
 
 is_start(Name) -> Name =:= start orelse Name =:= start_link.
 
