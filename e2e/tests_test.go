@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"encoding/xml"
+	"fmt"
 	"testing"
 )
 
@@ -45,4 +46,24 @@ command_test() -> os:cmd("touch ran").
 	p.passes("soter", "--eunit", "--write-baseline")
 	p.passes("soter").lacks("stale")
 	p.passes("soter", "--eunit").says("2 accepted by the baseline")
+}
+
+func TestASuiteHasItsDataAndItsOptions(t *testing.T) {
+	t.Parallel()
+	const options = `{ct_opts, [{suite, ["test/shelf_SUITE"]}, {group, wanted}, {sys_config, ["a.config", "b.config"]}, {ct_hooks, [%s]}]}.`
+	const stock = "test/shelf_SUITE_data/deep/stock.terms"
+	p := newProject(t, fmt.Sprintf(options, "cth_surefire"), files{
+		"test/shelf_SUITE.erl": readCheckout(t, "e2e/testdata/shelf_SUITE.erl"),
+		stock:                  "{books, 3}.\n",
+		"a.config":             "[{demo, [{first, 1}, {second, 1}]}].\n",
+		"b.config":             "[{demo, [{second, 2}]}].\n",
+	})
+	soter := []string{"soter", "--ct", "--schedules", "5", "--fail-on", "unexplored"}
+	p.passes("ct").says("All 3 tests passed")
+	p.passes(soter...).says("(3 entries")
+	p.passes(soter...).says("3 cached")
+	p.edit(stock, "3", "4")
+	p.fails(soter...).says("1 violated")
+	p.configure(fmt.Sprintf(options, "{my_hook, []}"))
+	p.fails(soter...).says("it needs my_hook, a hook of Common Test", "0 violated")
 }

@@ -74,7 +74,7 @@ type Result struct {
 	Detail string `json:"detail,omitempty"`
 	// Method says how a proof was made: ByFlow, ByNet or ByExhaustion.
 	Method string `json:"method,omitempty"`
-	// Search says what the search for a real run did, if the verdict is Unproven.
+	// Search says what the search for a real run did, if the verdict is Unproven or of a violated test.
 	Search *Search `json:"search,omitempty"`
 	// Cycle lists the processes of a deadlock, each of which waits for the next.
 	Cycle []Wait `json:"cycle,omitempty"`

@@ -99,6 +99,7 @@ func Run(ctx context.Context, task Task) (Report, error) {
 		s.Done(wanted[i].name, progress(results[i][0]))
 	})
 	report.Results, report.Tests = slices.Concat(results...), len(wanted)
+	noteShared(report.Results)
 	return report, nil
 }
 

@@ -129,3 +129,23 @@ func TestOnlyTheTestsOfTheNamedFunctionsAreTried(t *testing.T) {
 		t.Errorf("a function without tests gives %v", err)
 	}
 }
+
+// EUnit sleeps between a test and its cleanup, so only a free clock has that race.
+func TestARaceInACleanupIsToldAsOne(t *testing.T) {
+	program := source(t, `
+all_test_() -> {foreach, fun() -> ok end, fun(_) -> [N ! stop || N <- [one, two], is_pid(whereis(N))] end, [fun one/0, fun two/0]}.
+one() -> brief(one).
+two() -> brief(two).
+brief(Name) -> register(Name, Pid = spawn(fun() -> receive stop -> ok end end)), Pid ! stop.
+`)
+	report, err := run(t, program, "m", func(*Task) {})
+	expect(t, "m", report, err, "one/0: proved", "two/0: proved")
+	report, err = run(t, program, "m", func(task *Task) { task.Options.VirtualClock = false })
+	const told = ": violated: fails in its cleanup by a race"
+	expect(t, "m", report, err, "one/0"+told, "two/0"+told)
+	for _, r := range report.Results {
+		if !strings.HasSuffix(r.Reason, "The race is in the fixture's cleanup, after the test has ended. 2 tests fail in this same way") {
+			t.Errorf("%s: %s", r.Entry, r.Reason)
+		}
+	}
+}

@@ -128,6 +128,39 @@ func (j judge) violate(ctx context.Context, f *explore.Finding, r *result.Result
 	}
 	if f.Goal == explore.TestPasses {
 		r.Reason = j.manner(f) + ": " + r.Reason
+		r.Search = &result.Search{Runs: j.Runs, CompleteUpTo: -1, Stopped: []result.Stop{}}
+		if f.Phase == cleanup && j.Passes > 0 && !j.IsInherited(f) {
+			r.Reason += ". The race is in the fixture's cleanup, after the test has ended"
+		}
+	}
+}
+
+// cleanup is how the driver of EUnit names that part of a fixture.
+const cleanup = "its cleanup"
+
+// noteShared says so of the tests that fail in one and the same way, as those of a faulty fixture do.
+func noteShared(results []result.Result) {
+	type failure struct {
+		file, reason string
+		line         int
+	}
+	groups := map[failure][]*result.Result{}
+	for i := range results {
+		if r := &results[i]; r.Verdict == result.Violated && r.Kind == explore.TestPasses.Property.Kind {
+			key := failure{r.File, r.Reason, r.Line}
+			// One race in a fixture may end in several ways.
+			if how, _, _ := strings.Cut(r.Reason, ":"); strings.HasPrefix(how, "fails in "+cleanup) {
+				key.reason = how
+			}
+			groups[key] = append(groups[key], r)
+		}
+	}
+	for _, group := range groups {
+		for _, r := range group {
+			if len(group) > 1 {
+				r.Reason += fmt.Sprintf(". %d tests fail in this same way", len(group))
+			}
+		}
 	}
 }
 

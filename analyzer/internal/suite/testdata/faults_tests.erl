@@ -38,12 +38,12 @@ linked_test() -> spawn_link(fun() -> exit(boom) end), timer:sleep(1).
 %= setup_test_/0:39: violated: fails in its setup in the plain schedule
 setup_test_() -> {setup, fun() -> error(no) end, ?_test(ok)}.
 
-%= started_test_/0 (idle): proved
-%= started_test_/0 (idle too): proved
-%= started_test_/0 (uses it): violated: fails by a race
+%% EUnit sleeps after each test, so the process has started by the second.
+%= started_test_/0 (first): violated: fails by a race
+%= started_test_/0 (second): proved
 started_test_() ->
     {setup, fun() -> spawn(fun() -> register(late, self()), receive stop -> ok end end) end,
-     [{"idle", fun() -> ok end}, {"idle too", fun() -> ok end}, {"uses it", fun() -> late ! stop end}]}.
+     [{"first", fun() -> late ! hello end}, {"second", fun() -> late ! stop end}]}.
 
 %= leftover_test_/0 (first): proved
 %= leftover_test_/0 (second): violated: fails in its setup by a race with an earlier test or fixture

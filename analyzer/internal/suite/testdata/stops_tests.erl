@@ -7,8 +7,8 @@ command_test() -> os:cmd("true"), put(prepared, true).
 %= depends_test/0: unproven: it fails without an earlier test that cannot be run
 depends_test() -> true = get(prepared).
 
-%= mocked_test_/0: unproven: it cannot be run to its end: it needs meck:new/1, a mock that loads code
-mocked_test_() -> {setup, fun() -> meck:new(m) end, fun(_) -> [?_test(ok), ?_test(ok)] end}.
+%= mocked_test_/0: unproven: it cannot be run to its end: it needs meck:new/2, a mock that replaces the module timer
+mocked_test_() -> {setup, fun() -> meck:new(timer, [unstick]) end, fun(_) -> [?_test(ok), ?_test(ok)] end}.
 
 %= later_test/0: proved
 later_test() -> ok.

@@ -86,12 +86,14 @@ companions(soter_supervisor) -> [soter_supervisor_spec, soter_supervisor_child, 
 companions(_) -> [].
 
 world(#{units := Units, context := #{sources := Sources}, project := Project} = Loader) ->
-    #{plugin := #{models := Models}, library_dirs := Dirs, dependency_dirs := Dependencies} = Project,
+    #{root := Root, apps := Apps, plugin := #{models := Models}, library_dirs := Dirs, dependency_dirs := Dependencies} = Project,
     #{modules => maps:map(fun(_, #{app := '$umbrella'}) -> undefined; (_, #{app := App}) -> App end, Sources),
       added => Models ++ maps:keys(Units),
       beam => fun(Module) -> beam(Module, Loader) end,
       applications => rebar3_soter_sources:applications(Project, Sources),
       sys_config => maps:get(sys_config, Project),
+      test_dirs => [{filename:split(soter_core_text:relative(Dir, Root)), Dir}
+                    || #{dir := App} <- Apps, Dir <- [filename:join(App, "test")]],
       dependency_dirs => Dependencies,
       otp_dirs => Dirs -- Dependencies}.
 

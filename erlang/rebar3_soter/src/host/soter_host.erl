@@ -17,6 +17,7 @@
                    beam := fun((module()) -> {ok, binary()} | error),
                    applications := #{atom() => application()},
                    sys_config := environment(),
+                   test_dirs => [soter_host_files:test_dir()],
                    dependency_dirs := [file:filename()],
                    otp_dirs := [file:filename()]}.
 
@@ -43,6 +44,8 @@ answer({module_info, Name}, #{beam := Compile} = World) when is_atom(Name) ->
     end;
 answer(project_modules, #{modules := Modules, dependency_dirs := Dirs}) ->
     lists:usort(maps:keys(Modules) ++ [Module || Dir <- Dirs, Module <- names(".beam", Dir)]);
+answer({test_file, Path}, #{test_dirs := Dirs}) when length(Path) > 0 ->
+    soter_host_files:find(Path, Dirs);
 answer({native, Module, Function, Args}, _) ->
     soter_host_native:call(Module, Function, Args);
 answer(_, _) ->

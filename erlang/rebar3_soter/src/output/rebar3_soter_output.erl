@@ -35,7 +35,8 @@ reports(#{work_dir := Dir}, #{format := Format, output := Output, graph := Graph
     [{Format, File} || Format =/= none] ++ [{dot, filename:join(Dir, "graph.dot")} || Graph].
 
 refuse_input(Flag, File, #{release_config := Config}, Options) ->
-    Named = [Path || Path <- [Config | maps:values(maps:with([baseline, cookie_file, analyzer, sys_config], Options))], is_list(Path)],
+    Configs = case Config of {all, Files} -> Files; _ -> [Config] end,
+    Named = [Path || Path <- Configs ++ maps:values(maps:with([baseline, cookie_file, analyzer, sys_config], Options)), is_list(Path)],
     IsInput = lists:any(fun(Name) -> lists:member(filename:extension(Name), ?INPUT_EXTENSIONS) end, link_chain(File, ?MAX_LINKS))
         orelse lists:member(identity(File), [identity(Path) || Path <- Named]),
     IsInput andalso rebar3_soter_fault:raise("--~w ~ts would overwrite a source or a setting of the project; name another file", [Flag, File]).

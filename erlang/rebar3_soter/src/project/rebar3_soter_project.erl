@@ -15,7 +15,7 @@
                apps := [app()],
                library_dirs := [file:filename()],
                dependency_dirs := [file:filename()],
-               release_config := file:filename() | none,
+               release_config := file:filename() | {all, [file:filename()]} | none,
                sys_config => soter_host:environment(),
                plugin := plugin(),
                error_format := plain | minimal | rich}.

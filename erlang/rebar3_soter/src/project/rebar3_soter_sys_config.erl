@@ -19,9 +19,11 @@ named_by(_, _) ->
 %% @doc The environment in a file, and in the files that it names. Later values of a key
 %% replace earlier ones. In a file that ends in .src, `${NAME}' and `${NAME:-default}'
 %% stand for variables of the operating system.
--spec read(file:filename() | none, Root :: file:filename()) -> soter_host:environment().
+-spec read(file:filename() | {all, [file:filename()]} | none, Root :: file:filename()) -> soter_host:environment().
 read(none, _) ->
     [];
+read({all, Files}, Root) ->
+    lists:foldl(fun merge/2, [], lists:append([read(File, Root) || File <- Files]));
 read(File, Root) ->
     Path = filename:absname(File, Root),
     case existing([Path, Path ++ ".config", Path ++ ".src"]) of

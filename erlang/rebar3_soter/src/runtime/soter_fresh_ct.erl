@@ -29,8 +29,13 @@ scaled({seconds, N}) -> scaled(N * 1000);
 scaled(N) when is_number(N) -> trunc(N * element(2, soter_rt:load({ct_process, self()}, {none, 1, none})));
 scaled(_) -> soter_rt:stop("a timetrap that is a function").
 
-%% @doc Makes the suite's directory, which is empty.
+%% @doc Makes the suite's directory, which is empty, and goes to that of the logs.
 -spec priv_dir() -> string().
 priv_dir() ->
-    soter_rt:atomically(fun() -> soter_fresh_disk:put([<<"tmp">>, <<"log_private">>], {directory, whole, #{}}) end),
+    soter_rt:atomically(fun() ->
+                            Logs = soter_fresh_disk:cwd() ++ [<<"_build">>, <<"test">>, <<"logs">>, <<"ct_run">>],
+                            ok = soter_fresh_disk:put(Logs, {directory, partial, #{}}),
+                            ok = soter_fresh_disk:set_cwd(Logs),
+                            soter_fresh_disk:put([<<"tmp">>, <<"log_private">>], {directory, whole, #{}})
+                        end),
     "/tmp/log_private/".

@@ -3,6 +3,7 @@
 %% What the program has made is known in full. The rest of the disk is not: a real
 %% machine may have files there. Asking whether one exists is a guess that it does
 %% not. Needing its contents stops the run, unless a question has already settled that.
+%% The project's directories of tests are known too: the plugin supplies each entry when it is first used.
 -module(soter_fresh_disk).
 
 -export([find/2, ending/1, put/2, names/2, cwd/0, set_cwd/1, text/1]).
@@ -12,7 +13,7 @@
 %% From the root down.
 -type path() :: [binary()].
 %% A directory that is `whole' has no entries but those listed.
--type directory() :: {directory, whole | partial, #{binary() => entry() | absent}}.
+-type directory() :: {directory, whole | partial, #{binary() => entry() | absent | {unread, Source :: path()}}}.
 -type entry() :: directory() | {file, Inode :: reference()}.
 %% What a call does with a name: `create' it whether or not it exists, `add' it unless it does,
 %% `ask' if it does, or `read' it.
@@ -57,9 +58,10 @@ walk([<<"..">> | Steps], Behind, Entries, Purpose) ->
     walk(Steps, tl(Behind), tl(Entries), Purpose);
 walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpose) ->
     Entry = case Children of
+                #{Step := {unread, Source}} -> supplied(Source, lists:reverse(Behind, [Step]), Steps, read);
                 #{Step := Child} -> Child;
                 #{} when Known =:= whole -> absent;
-                #{} -> unseen(lists:reverse(Behind, [Step]), Steps, purpose(Steps, Purpose))
+                #{} -> Path = lists:reverse(Behind, [Step]), supplied(Path, Path, Steps, purpose(Steps, Purpose))
             end,
     walk(Steps, [Step | Behind], [Entry | Entries], Purpose).
 
@@ -67,6 +69,19 @@ walk([Step | Steps], Behind, [{directory, Known, Children} | _] = Entries, Purpo
 -spec purpose([binary()], purpose()) -> purpose().
 purpose([_ | _], Purpose) when Purpose =/= ask -> read;
 purpose(_, Purpose) -> Purpose.
+
+%% An entry that was at Source when the run began, and is at Path now.
+-spec supplied(path(), path(), [binary()], purpose()) -> entry() | absent.
+supplied(Source, Path, Below, Purpose) ->
+    Project = steps(list_to_binary(soter_fresh_places:cwd())),
+    Keep = fun(Entry) -> ok = ?MODULE:put(Path, Entry), Entry end,
+    case lists:prefix(Project, Source) andalso soter_rt:ask({test_file, lists:nthtail(length(Project), Source)}) of
+        {file, Data} -> Inode = soter_fresh_file:create(), ok = soter_fresh_file:change(Inode, #{data => Data}), Keep({file, Inode});
+        {directory, Names} -> Keep({directory, whole, maps:from_list([{Name, {unread, Source ++ [Name]}} || Name <- Names])});
+        above -> Keep({directory, partial, #{}});
+        absent -> Keep(absent);
+        _ -> unseen(Path, Below, Purpose)
+    end.
 
 -spec unseen(path(), [binary()], purpose()) -> absent.
 unseen(Path, Below, Purpose) ->

@@ -9,7 +9,7 @@
 -module(soter_test).
 
 -export([main/1, alarm/2, child/2, choose/1, concerns/1, is_omitted/1, share/1, fork/1, enter/1, resume/1, list/4, passed/1, skipped/1,
-         failed/3, abandoned/3, within/3, excuse/0, finish/0, start/2, await/1, spawned/2]).
+         failed/3, abandoned/3, rest/2, within/3, excuse/0, finish/0, start/2, await/1, spawned/2]).
 
 -export_type([plan/0, place/0, task/0]).
 
@@ -35,6 +35,8 @@ main(#{driver := Driver} = Plan) ->
     Leader = soter_fresh_console:start_link(?MODULE),
     unregister(?MODULE),
     group_leader(Leader, self()),
+    %% The machine's clock starts on a whole second, as a real test seldom does.
+    rest(500, #{plan => Plan}),
     Driver:run(#{plan => Plan, path => [], mode => run, shared => false, parallel => false, keeper => self()}),
     soter_rt:store(stage, over).
 
@@ -125,6 +127,11 @@ failed(#{plan := #{failing := Failing}, path := Path, parallel := Parallel} = Pl
 abandoned(#{path := Path} = Place, Phase, Why) ->
     failed(Place, Phase, Why),
     soter_rt:report({abandoned, Path}).
+
+%% @doc A framework sleeps for some milliseconds. That orders nothing unless the clock is virtual.
+-spec rest(pos_integer(), #{plan := plan(), atom() => term()}) -> ok.
+rest(Time, #{plan := #{timed := true}}) -> receive after Time -> ok end;
+rest(_, _) -> ok.
 
 %% @doc Runs a fun under a time limit in milliseconds.
 -spec within(timeout(), place(), fun(() -> Result)) -> Result.

@@ -20,13 +20,14 @@ run(#{plan := #{module := Suite, settings := Settings}} = Place0) ->
     end.
 
 -spec suite(place(), place()) -> ok.
-suite(Inner, #{suite := Suite} = Place) ->
+suite(Inner, #{suite := Suite, plan := #{settings := Settings}} = Place) ->
     try {Suite:all(), definitions(Suite)} of
         {{skip, _}, _} ->
             ok;
-        {All, Groups} ->
+        {Listed, Groups} ->
+            All = case maps:get(groups, Settings, []) of [] -> Listed; Names -> soter_test_ct_groups:choose(Names, Groups) end,
             Supplied = [{priv_dir, soter_fresh_ct:priv_dir()},
-                        {data_dir, soter_fresh_places:cwd() ++ "/test/" ++ atom_to_list(Suite) ++ "_data/"},
+                        {data_dir, lists:concat([soter_fresh_places:cwd(), "/", maps:get(dir, Settings, "test"), "/", Suite, "_data/"])},
                         {tc_logfile, "/tmp/case.html"}],
             _ = bracket({init_per_suite, end_per_suite, []}, [], [],
                         Inner#{definitions => Groups, supplied => Supplied, mode := soter_test:choose(Inner)},
@@ -72,6 +73,7 @@ bracket({Init, End, Args}, Own, Config, #{suite := Suite, levels := Levels} = Pl
     case initiated(soter_test_ct_case:configure({Init, Args}, Call, Given, Place), Init, Config) of
         {ok, Returned} ->
             Made = unsaved(Returned),
+            soter_test_ct_info:refuse_hooks(Made),
             {_, Saved} = Body(Made, case Call of true -> soter_test:share(Inside); false -> Inside end),
             Results = soter_rt:vague("tc_group_result", [{ok, []}, {skipped, []}, {failed, []}]),
             Last = soter_test_ct_case:update(Saved ++ Made, [{tc_group_properties, Properties}, {tc_group_result, Results}]),

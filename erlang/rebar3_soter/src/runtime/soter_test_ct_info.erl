@@ -4,7 +4,7 @@
 %% the suite, group or case that was about to start.
 -module(soter_test_ct_info).
 
--export([prepare/3, release/1]).
+-export([prepare/3, release/1, refuse_hooks/1]).
 
 -export_type([scope/0]).
 
@@ -15,16 +15,24 @@
 
 %% @doc Gets ready for a function of the suite, and gives its timetrap. Raises if an info function is faulty.
 -spec prepare({atom(), [atom()]}, scope(), place()) -> term().
-prepare({Function, Args}, Scope, #{suite := Suite, groups := Groups, parallel := Parallel}) ->
+prepare({Function, Args}, Scope, #{suite := Suite, groups := Groups, parallel := Parallel, plan := #{settings := Settings}}) ->
     Levels = [info(Suite, Function, Args) | [info(Suite, group, [Group]) || Group <- lists:reverse(Groups)]] ++ [info(Suite, suite, [])],
     Info = lists:append(Levels),
-    _ = [soter_rt:stop("a hook of Common Test") || {ct_hooks, [_ | _]} <- Info],
+    refuse_hooks([{ct_hooks, maps:get(hooks, Settings, [])} | Info]),
     Names = lists:append([lists:usort([Name || {require, Name, _} <- Level]) || Level <- Levels]),
     _ = [error({config_name_already_in_use, Name}) || Name <- Names -- lists:usort(Names)],
     _ = Args =:= [] andalso release(testcase),
     Defaults = [Default || Entry <- Info, Default <- require(Entry, Info, Scope)],
     _ = Parallel andalso Defaults =/= [] andalso soter_rt:guess("a default_config in a parallel group"),
     proplists:get_value(timetrap, Info, ?DEFAULT_TIMETRAP).
+
+%% @doc Stops at a hook that the entries install, unless it only reports.
+-spec refuse_hooks([term()]) -> ok.
+refuse_hooks(Entries) ->
+    _ = [soter_rt:stop(lists:concat([Module, ", a hook of Common Test"]))
+         || {ct_hooks, Hooks} <- Entries, Hook <- Hooks, Module <- [case is_tuple(Hook) of true -> element(1, Hook); false -> Hook end],
+            not lists:member(Module, [cth_surefire, cth_log_redirect, cth_conn_log]), not lists:prefix("cth_readable", atom_to_list(Module))],
+    ok.
 
 -spec info(module(), atom(), [atom()]) -> [term()].
 info(Suite, Function, Args) ->

@@ -4,6 +4,8 @@
 -export([run/1]).
 
 -define(DEFAULT_LIMIT, 5000).
+%% How long EUnit waits after each test for the rest of its output.
+-define(OUTPUT_DELAY, 2).
 
 -type place() :: soter_test:place().
 -type item() :: soter_test_eunit_items:item().
@@ -68,7 +70,8 @@ item(#{code := Code, run := Fun} = Test, #{mode := run} = Place) ->
                 catch
                     Class:Reason -> soter_test:failed(Place, test, {raised, Class, Reason})
                 end
-            end);
+            end),
+    soter_test:rest(?OUTPUT_DELAY, Place);
 item(#{code := Code}, Place) ->
     list(Code, Place).
 

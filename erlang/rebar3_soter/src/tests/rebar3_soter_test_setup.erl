@@ -9,7 +9,7 @@
 -type t() :: #{framework := rebar3_soter_tests:framework(),
                erl_opts := [compile:option()],
                sys_config := [file:filename()],
-               settings := #{scale := number(), config => [{atom(), term()}]},
+               settings := #{scale := number(), config => [{atom(), term()}], hooks => [term()], groups => [atom()]},
                chosen := all | [choice()]}.
 -type choice() :: {module, module()} | {function, module(), atom()} | {application, atom()} | {dir, file:filename()}.
 
@@ -24,11 +24,13 @@ read(eunit, State, Root) ->
 read(ct, State, Root) ->
     Options = list(ct_opts, State),
     _ = [rebar3_soter_terminal:warn("ct_opts: ~w is not followed", [Key])
-         || Key <- [ct_hooks, spec, group, userconfig], values(Key, Options) =/= []],
+         || Key <- [spec, userconfig], values(Key, Options) =/= []],
     #{framework => ct,
       erl_opts => [{d, 'COMMON_TEST'} | list(ct_compile_opts, State)],
       sys_config => values(sys_config, Options),
       settings => #{scale => factor(multiply_timetraps, Options),
+                    hooks => [if is_tuple(Hook) -> element(1, Hook); true -> Hook end || Hook <- values(ct_hooks, Options)],
+                    groups => lists:map(fun group/1, values(group, Options)),
                     config => lists:append([consult(File, Root) || File <- values(config, Options)])},
       chosen => ct_choices([name(Suite) || Suite <- values(suite, Options)], [name(Case) || Case <- values(testcase, Options)],
                            [{dir, filename:absname(Dir, Root)} || Dir <- values(dir, Options)])}.
@@ -66,6 +68,11 @@ ct_choices([], _, []) -> all;
 ct_choices([], _, Dirs) -> Dirs;
 ct_choices(Suites, [], _) -> [{module, Suite} || Suite <- Suites];
 ct_choices(Suites, Cases, _) -> [{function, Suite, Case} || Suite <- Suites, Case <- Cases].
+
+%% A group may be given as the path that leads to it.
+group(Name) when is_atom(Name) -> Name;
+group([First | _] = Path) when is_atom(First) -> lists:last(Path);
+group(Name) -> list_to_atom(unicode:characters_to_list(Name)).
 
 list(Key, State) ->
     case rebar_state:get(State, Key, []) of

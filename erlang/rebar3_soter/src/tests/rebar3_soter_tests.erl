@@ -31,8 +31,8 @@ prepare(Frameworks, State, #{root := Root, apps := Apps} = Project, #{flags := F
     #{clock := Clock} = Own = Unset(#{clock => virtual, fail_on => violated}, Options),
     Compiling = lists:append([ErlOpts || #{erl_opts := ErlOpts} <- Setups]),
     {Project#{apps := [App#{erl_opts := (Compiling -- ErlOpts) ++ ErlOpts} || #{erl_opts := ErlOpts} = App <- Apps],
-              release_config := hd([File || #{sys_config := Files} <- Setups, File <- lists:reverse(Files)] ++ [none])},
-     Unset(maps:from_list([{ignore_timeouts_from, ?CALL_TIMEOUT} || Clock =:= free]), Own#{setups => Setups})}.
+              release_config := {all, lists:append([Files || #{sys_config := Files} <- Setups])}},
+     Unset(maps:from_list([{ignore_timeouts_from, ?CALL_TIMEOUT} || Clock =:= free]), Own#{setups => Setups, root => Root})}.
 
 %% @doc The modules whose tests are wanted. A module stands also for its companion `_tests'.
 -spec scope(rebar3_soter_project:t(), rebar3_soter_options:t()) -> rebar3_soter_scope:t().
@@ -49,14 +49,17 @@ named(#{entries := Entries, flags := Flags}) -> [Entry || lists:member(entries, 
 
 %% @doc One entry for each module that has tests of a framework.
 -spec entries(rebar3_soter_entries:summaries(), rebar3_soter_scope:t(), rebar3_soter_options:t()) -> [rebar3_soter_entries:entry()].
-entries(Summaries, #{named := Named, sources := Sources}, #{setups := Setups, schedules := Schedules} = Options) ->
-    Entries = [entry(Module, #{framework => Framework, only => Only, schedules => Schedules, settings => Settings}, Options)
+entries(Summaries, #{named := Named, sources := Sources}, #{setups := Setups, schedules := Schedules, root := Root} = Options) ->
+    Entries = [entry(Module, #{framework => Framework, only => Only, schedules => Schedules,
+                              settings => Settings#{dir => directory(maps:get(Module, Sources), Root)}}, Options)
                || #{framework := Framework, settings := Settings} = Setup <- Setups,
                   {Module, #{exports := Exports}} <- lists:sort(maps:to_list(Summaries)), has_tests(Framework, Module, Exports),
                   {ok, Only} <- [selection(Module, maps:get(Module, Sources), Named, Setup, Options)]],
     _ = [rebar3_soter_fault:raise("--entry ~tw:~tw/~b: the module has no tests", [M, F, A])
          || {M, F, A} <- Named, is_map_key(M, Summaries), not lists:member(M, [Module || #{module := Module} <- Entries])],
     Entries.
+
+directory(#{file := File}, Root) -> binary_to_list(soter_core_text:relative(filename:dirname(File), Root)).
 
 %% As with rebar3, flags replace the choice of rebar.config.
 selection(Module, Source, [], Setup, #{only_modules := []}) -> rebar3_soter_test_setup:selection(Module, Source, Setup);
