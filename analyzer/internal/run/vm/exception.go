@@ -90,21 +90,30 @@ func raiseWithStack(m *Machine, p *Process, args []term.Term) (term.Term, error)
 	if !ir.IsClass(class) {
 		return term.Atom("badarg"), nil
 	}
-	for rest := args[2]; rest != term.Term(aStacktrace) && rest.Type() != term.TypeNil; {
+	var items []term.Term
+	rest := args[2]
+	for rest != term.Term(aStacktrace) && rest.Type() != term.TypeNil {
 		cell, ok := rest.(*term.Cons)
 		if !ok {
 			return term.Atom("badarg"), nil
 		}
-		if item, _ := as[term.Tuple](cell.Head); len(item) != 4 {
+		item, _ := as[term.Tuple](cell.Head)
+		if len(item) == 3 && item[0].Type() == term.TypeAtom && item[1].Type() == term.TypeAtom {
+			item = term.Tuple{item[0], item[1], item[2], term.Nil{}}
+		}
+		if len(item) != 4 {
 			return nil, errUnknown
 		}
-		rest = cell.Tail
+		items, rest = append(items, item), cell.Tail
+	}
+	for _, item := range slices.Backward(items) {
+		rest = &term.Cons{Head: item, Tail: rest}
 	}
 	at := p.Where()
 	if p.raised != nil && p.raised.at != nil {
 		at = p.raised.at
 	}
-	p.raised = &exception{at: at, given: args[2]}
+	p.raised = &exception{at: at, given: rest}
 	m.reraise(p, class, args[1])
 	return nil, nil
 }

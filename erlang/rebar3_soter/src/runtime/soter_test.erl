@@ -58,13 +58,19 @@ choose(#{plan := #{target := Target, alone := Alone}, path := Path, shared := Sh
 
 %% @doc Whether the node is in one that cannot be run. Those around the target and inside it are tried all the same.
 -spec is_omitted(place()) -> boolean().
+is_omitted(#{plan := #{omitted := []}}) ->
+    false;
 is_omitted(#{plan := #{target := Target, omitted := Omitted}, path := Path} = Place) ->
     lists:any(fun(Node) -> lists:prefix(Node, Path) andalso (Target =:= all orelse not concerns(Place#{path := Node})) end, Omitted).
 
 %% @doc Whether the node is the target, holds it or is inside it.
 -spec concerns(place()) -> boolean().
 concerns(#{plan := #{target := all}}) -> true;
-concerns(#{plan := #{target := Target}, path := Path}) -> lists:prefix(Path, Target) orelse lists:prefix(Target, Path).
+concerns(#{plan := #{target := Target}, path := Path}) -> are_in_line(Path, Target).
+
+-spec are_in_line(path(), path()) -> boolean().
+are_in_line([N | Path], [N | Other]) -> are_in_line(Path, Other);
+are_in_line(Path, Other) -> Path =:= [] orelse Other =:= [].
 
 %% @doc Ends the run.
 -spec finish() -> no_return().

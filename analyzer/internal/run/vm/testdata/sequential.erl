@@ -95,7 +95,8 @@ deep_throw(N) -> 1 + deep_throw(N - 1).
 reraise() ->
     {outcome(fun() -> try error(hide(a)) catch C:R:S -> erlang:raise(hide(C), {again, R}, S) end end),
      each(fun({C, S}) -> erlang:raise(C, r, S) end,
-          [{throw, []}, {exit, [{m, f, 0, []}]}, {no_class, []}, {error, no_stack}])}.
+          [{throw, []}, {exit, [{m, f, 0, []}]}, {no_class, []}, {error, no_stack}]),
+     try erlang:raise(error, r, hide([{m, f, [1]}, {m, g, 0, []}])) catch error:r:Given -> Given end}.
 
 funs() ->
     Add = fun(N) -> fun(X) -> X + N end end,
