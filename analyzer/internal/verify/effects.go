@@ -27,8 +27,8 @@ type firstTier struct {
 // the limits, so that the time is better left to the search.
 const maxContexts = 3000
 
-// A survey entry gets a model only up to surveyContexts, and surveyEffort for all its rounds.
-const surveyContexts, surveyEffort = 500, 100_000
+// A survey entry gets a model only up to surveyContexts, or for a plain obstacle, and surveyEffort for all its rounds.
+const surveyContexts, surveyEffort = 500, firstEffort
 
 // inDepth is the least time limit with which a derived entry is worked on like any other.
 const inDepth = time.Minute
@@ -45,7 +45,7 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 		return false
 	}
 	_, contexts, _ := s.summary.Size()
-	fits := !s.Program.IsDerived() || contexts <= surveyContexts || contexts <= maxContexts && !s.isSurvey()
+	fits := !s.Program.IsDerived() || contexts <= surveyContexts || contexts <= maxContexts && (!s.isSurvey() || s.hasPlainObstacle())
 	needsModel := s.Graph || s.Nets || fits && slices.ContainsFunc(s.Checks, func(name string) bool {
 		return netCanBreak(model.Goal{Check: name}) && (!effects.Decides(name) || s.obstacle(name) != nil)
 	})
@@ -54,6 +54,13 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 	}
 	s.open(nil)
 	return true
+}
+
+// hasPlainObstacle says whether a check may well be broken in a way that the search can tell only with a model.
+func (s *session) hasPlainObstacle() bool {
+	return slices.ContainsFunc(s.Checks, func(name string) bool {
+		return effects.Decides(name) && s.obstacle(name) != nil && s.obstacle(name).IsPlain
+	})
 }
 
 func (s *session) runFirstTier(ctx context.Context) bool {

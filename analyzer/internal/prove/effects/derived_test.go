@@ -46,6 +46,7 @@ func TestWhatOTPSends(t *testing.T) {
 		{"stored", check.Unhandled, connected, `dets:insert(t, {k, self()})`, `dets:insert(t, {k, self()}), [P ! x || {_, P} <- dets:lookup(t, k)]`},
 		{"transaction", check.Unhandled, connected, `mnesia:transaction(fun() -> self() end)`, `mnesia:transaction(fun() -> self() ! x end)`},
 		{"events", check.Unhandled, connected, `mnesia:dirty_read(t, k)`, `mnesia:subscribe(system)`},
+		{"protocol", check.Unhandled, connected, `inet:setopts(a, [{active, once}])`, `gen_udp:close(a), inet:setopts(a, [{active, once}])`},
 		{"with_ssl", check.Unhandled, connected, `application:ensure_all_started(ssl)`, `application:ensure_all_started(ssl), self() ! x`},
 		{"timer", check.Unhandled, connected, `timer:send_interval(1, {tcp_closed, a})`, `timer:send_interval(1, tick)`},
 	})
@@ -109,6 +110,8 @@ func TestNamesAndWaits(t *testing.T) {
 			start_link() -> {ok, P} = gen_server:start(?MODULE, other, []), gen_server:start_link(?MODULE, {child, ?SoterOneOf([self(), P])}, []).
 			init(top) -> {ok, {#{}, [#{id => c, start => {?MODULE, start_link, []}}]}}; init(other) -> {ok, []};
 			init({child, P}) -> HOLE, {ok, []}.`, "gen_server:call(P, x)", "supervisor:which_children(P)"},
+		{"own_name", check.Unhandled, `main() -> register(a, start([])), {_, N} = process_info(whereis(a), registered_name), gen_server:cast(N, HOLE).
+			handle_cast(a, S) -> {noreply, S}.` + server, "a", "b"},
 		{"handler_state", check.Unhandled, `main() -> {ok, M} = gen_event:start(), gen_event:add_handler(M, ?MODULE, on), gen_event:notify(M, e).
 			init(S) -> {ok, S}. handle_event(e, on) -> {ok, HOLE}.`, "on", "off"},
 		{"never_taken", check.Unreceived, `main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> loop() end end) ! a.

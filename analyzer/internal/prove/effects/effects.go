@@ -37,6 +37,8 @@ type Obstacle struct {
 	Why string
 	// Remedy is what there is cause to try, or empty.
 	Remedy string
+	// IsPlain says that nothing at all has been found to take a message or a name, so a real run may well break the check.
+	IsPlain bool
 }
 
 // Summary is what the program may do from one entry.

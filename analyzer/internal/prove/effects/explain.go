@@ -213,7 +213,7 @@ func (a *analysis) stranded(c *class, p *post, message *value) *Obstacle {
 	}
 	found := a.obstacleAt(p.place, fmt.Sprintf("%s may be sent %s, and ", c.name, a.sample(message)))
 	if len(p.takers) == 0 {
-		found.Why += "has no receive for it"
+		found.Why, found.IsPlain = found.Why+"has no receive for it", true
 		return found.try(remedy)
 	}
 	found.Why += "may end or go on for ever without coming to a receive that surely takes it"

@@ -216,7 +216,9 @@ func (c *call) noteSentTo(names, excused *value) {
 	}
 	for _, text := range c.names(names) {
 		if n := c.nameOf(processNames, text); n.sentTo == nil && (excused == nil || !slices.Contains(excused.leaves, c.atom(text).sole())) {
-			n.sentTo = c.obstacle("the destination may be the atom " + text + ", which the program does not register")
+			n.sentTo = c.obstacle("the destination may be the atom " + text + ", which the program does not register").
+				try("if it stands for no process, match on it before the send; if something else registers it, list it under names in soter.yaml")
+			n.sentTo.IsPlain = true
 		}
 	}
 }
@@ -242,12 +244,20 @@ func init() {
 			c.returns(c.join(c.atom("undefined"), c.holders(names)))
 		}
 	}, 1)
-	effect("soter", "name_of", func(c *call) {
-		if c.returns(c.empty); c.args[0].kinds != 0 || c.holds(&c.world.toldAll) {
-			c.returns(c.any(kAtom))
+	effect("soter", "name_of", func(c *call) { c.returns(c.join(c.empty, c.namesOf(c.args[0]))) }, 1)
+}
+
+// namesOf covers the names of some processes.
+func (a *analysis) namesOf(pids *value) (names *value) {
+	if pids.kinds&kPids&^kForeignPid != 0 || a.holds(&a.world.toldAll) {
+		names = a.any(kAtom)
+	} else if pids.kinds != 0 {
+		names = a.any(kForeignAtom)
+	}
+	for _, class := range a.classesIn(pids) {
+		if names = a.join(names, a.read(&class.names)); a.holds(&class.exposed) {
+			names = a.join(names, a.any(kAtom))
 		}
-		for _, class := range c.classesIn(c.args[0]) {
-			c.returns(c.read(&class.names))
-		}
-	}, 1)
+	}
+	return names
 }

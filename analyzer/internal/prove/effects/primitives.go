@@ -145,7 +145,10 @@ func functionExported(c *call) {
 func processInfo(c *call) {
 	c.badarg()
 	c.returns(c.atom("undefined"))
-	if len(c.args) == 2 {
+	if len(c.args) == 2 && c.args[1] == c.atom("registered_name") {
+		c.returns(c.join(c.empty, c.tuple(c.args[1], c.namesOf(c.args[0]))))
+		return
+	} else if len(c.args) == 2 {
 		items := c.join(c.restrict(c.args[1], ^kLists), c.elementsOf(c.args[1]))
 		if items == nil || items.kinds == 0 && len(items.shapes) == 0 &&
 			!slices.ContainsFunc(c.names(items), func(item string) bool { return !builtin.IsPlainProcessInfo(item) }) {

@@ -211,7 +211,7 @@ func (c *call) classKey(args []*value) (key classKey, name string) {
 	}
 	for _, arg := range args {
 		if atom, isAtom := c.domain.name(arg.sole()); isAtom {
-			if key.atoms = mix(key.atoms, uint64(arg.sole())); name == "" {
+			if key.atoms = mix(key.atoms, uint64(arg.sole())); name == "" && atom != "gen" && atom != "erlang" {
 				name = atom
 			}
 		}

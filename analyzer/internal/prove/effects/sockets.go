@@ -12,7 +12,7 @@ import (
 
 // sockets is what the options of any socket may have said. One that is accepted or handed over
 // is active if it may have been made so: by a listen, when it was opened, or by its last owner.
-type sockets struct{ listening, counted, http flag }
+type sockets struct{ listening, counted, http, tcp, udp flag }
 
 const modesKept = "a socket whose options say whether it is active has one of the modes that the program's text gives it"
 
@@ -54,6 +54,11 @@ func (a *analysis) serviceFor(name ir.MFA, t *target) func(*call, *target) {
 func useSocket(c *call, t *target) {
 	use := socketUses[c.name.Name]
 	class, s := c.act.class, &c.world.sockets
+	if c.name.Module == "gen_tcp" {
+		c.set(&s.tcp)
+	} else if c.name.Module == "gen_udp" {
+		c.set(&s.udp)
+	}
 	switch use {
 	case listens:
 		if c.ownSocket(class, false); c.takeSocketOptions(true) {
@@ -142,6 +147,10 @@ func (c *call) ownSocket(owner *class, active bool) {
 	c.set(&owner.hasActiveSocket)
 	var all *value
 	for _, tag := range socketTags[c.name.Module] {
+		// What inet is given is of a protocol that the program uses, or else of TCP.
+		if tag == "udp" && !c.holds(&s.udp) || tag == "tcp" && !c.holds(&s.tcp) && callsModule(c.act.fn, "gen_udp") {
+			continue
+		}
 		if tag == "udp" {
 			all = c.joinAll(all, c.tuple(c.atom(tag), socket, socket, c.integer, socket), c.tuple(c.atom(tag), socket, socket, c.integer, socket, socket))
 		} else {
@@ -155,6 +164,12 @@ func (c *call) ownSocket(owner *class, active bool) {
 		}
 	}
 	c.post(owner, 0, all)
+}
+
+func callsModule(fn *ir.Func, module string) bool {
+	return fn != nil && slices.ContainsFunc(fn.Module.Funcs, func(other *ir.Func) bool {
+		return slices.ContainsFunc(other.Code, func(in *ir.Instr) bool { return in.Callee.Module == module })
+	})
 }
 
 var notifiers map[modelFunction]func(*call, *target)
