@@ -17,7 +17,7 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	for _, section := range []func() error{papersTable, autoAgainstFixed, costOfRefinements, scaling} {
+	for _, section := range []func() error{papersTable, autoAgainstFixed, costOfRefinements, scaling, trees} {
 		if err := section(); err != nil {
 			fmt.Fprintln(os.Stderr, "bench:", err)
 			os.Exit(1)

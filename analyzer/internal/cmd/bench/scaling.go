@@ -57,7 +57,11 @@ func scaled(fields, kinds int) (*prooftest.Subject, error) {
 		sends = append(sends, fmt.Sprintf("%d -> Server ! {kind%[1]d%s};", k, inputs))
 		clauses = append(clauses, fmt.Sprintf("{kind%d%s} -> serve(S#state{%s});", k, variables, updates[1:]))
 	}
-	source := fmt.Sprintf(lockServer, strings.Join(declared, ", "), strings.Join(sends, "\n"), strings.Join(clauses, "\n"))
+	return open(fmt.Sprintf(lockServer, strings.Join(declared, ", "), strings.Join(sends, "\n"), strings.Join(clauses, "\n")))
+}
+
+// open compiles the module scaled.
+func open(source string) (*prooftest.Subject, error) {
 	program, err := erltest.LoadSources(map[string]string{"scaled": source})
 	if err != nil {
 		return nil, err
