@@ -27,22 +27,60 @@ type Model struct {
 	Graph     *model.Graph
 	Witnesses int
 	Sizes     bool
-	system    *acs.System
+	// System is the net, less the edges that symmetry rules out.
+	System *acs.System
 }
 
 // Model returns nil if the flow analysis takes more than effort steps, or the graph
 // is too large to be asked quickly.
 func (s *Subject) Model(p *precision.Map, effort int64) (*Model, error) {
-	graph, err := flow.Analyse(context.Background(), flow.Config{
-		Program: s.View, Entry: s.Entry, Precision: p, Checks: Checks, Memory: memory, Effort: effort,
-	})
-	if errors.Is(err, flow.ErrEffort) || errors.Is(err, flow.ErrMemory) || err == nil && len(graph.Edges) > maxEdges {
-		return nil, nil
+	for {
+		graph, err := flow.Analyse(context.Background(), flow.Config{
+			Program: s.View, Entry: s.Entry, Precision: p, Checks: Checks, Memory: memory, Effort: effort,
+		})
+		if errors.Is(err, flow.ErrEffort) || errors.Is(err, flow.ErrMemory) || err == nil && len(graph.Edges) > maxEdges {
+			return nil, nil
+		}
+		if err = errors.Join(err, s.View.Err()); err != nil {
+			return nil, err
+		}
+		m := &Model{Graph: graph, Witnesses: p.Witnesses, Sizes: p.Sizes, System: acs.New(graph)}
+		if withdrawn, err := m.withdrawGuesses(p); err != nil {
+			return nil, err
+		} else if !withdrawn {
+			graph.Confirm(p)
+			m.System, err = m.System.Restrict(context.Background(), answer)
+			return m, err
+		}
 	}
-	if err = errors.Join(err, s.View.Err()); err != nil {
-		return nil, err
+}
+
+// withdrawGuesses refutes each guess whose frontier the net may get to, and says whether there is one.
+func (m *Model) withdrawGuesses(p *precision.Map) (withdrawn bool, err error) {
+	for {
+		q := m.System.AskFrontier(func(g precision.Guess) bool { return !p.Refuted[g] })
+		if q == nil {
+			return withdrawn, nil
+		}
+		found, err := answer(q)
+		if err != nil || found.Verdict == coverability.Safe {
+			return withdrawn, err
+		}
+		run, twins := q.Run(found.Run)
+		if withdrawn, run = true, append(run, twins...); found.Verdict == coverability.Unknown || len(run) == 0 {
+			run = m.Graph.Edges
+		}
+		before := len(p.Refuted)
+		for _, e := range run {
+			if e.To != nil && e.To.Guess != nil {
+				p.Refuted[*e.To.Guess] = true
+			}
+		}
+		if len(p.Refuted) == before {
+			p.Optimistic = false
+			return true, nil
+		}
 	}
-	return &Model{Graph: graph, Witnesses: p.Witnesses, Sizes: p.Sizes, system: acs.New(graph)}, nil
 }
 
 // EachModel visits the model at a random first setting, and then those at ever
@@ -78,7 +116,7 @@ func (s *Subject) EachModel(rng *rand.Rand, witnesses int, effort int64, visit f
 func (m *Model) ruleOutEnds(s *Setting) error {
 	endings := m.Graph.Endings
 	for _, ending := range endings[:min(len(endings), maxEndings)] {
-		q := m.system.AskReached(ending.Nodes)
+		q := m.System.AskReached(ending.Nodes)
 		verdict, err := Solve(q.Net, q.Target)
 		if err != nil {
 			return err
@@ -94,7 +132,7 @@ func (m *Model) ruleOutEnds(s *Setting) error {
 
 // Ask returns Safe if any way of putting the question about a goal has that answer.
 func (m *Model) Ask(goal model.Goal) (verdict coverability.Verdict, err error) {
-	for _, q := range []*acs.Question{m.system.AskAmongMany(goal, m.Witnesses), m.system.Ask(goal, m.Witnesses)} {
+	for _, q := range []*acs.Question{m.System.AskAmongMany(goal, m.Witnesses), m.System.Ask(goal, m.Witnesses)} {
 		if q == nil {
 			continue
 		}
@@ -105,9 +143,9 @@ func (m *Model) Ask(goal model.Goal) (verdict coverability.Verdict, err error) {
 	if !m.Sizes {
 		return verdict, nil
 	}
-	owners := m.system.Counters()
+	owners := m.System.Counters()
 	for _, owner := range owners[:min(len(owners), maxOwners)] {
-		q, controller := m.system.AskWithRegisters(goal, m.Witnesses, owner)
+		q, controller := m.System.AskWithRegisters(goal, m.Witnesses, owner)
 		_, refuted, err := coverability.Refute(context.Background(), q.Net, controller, q.Target, coverability.Options{Effort: solveEffort})
 		if err != nil || refuted {
 			return coverability.Safe, err
@@ -118,10 +156,14 @@ func (m *Model) Ask(goal model.Goal) (verdict coverability.Verdict, err error) {
 
 // Solve gives a net a moment's effort.
 func Solve(net *coverability.Net, target coverability.Target) (coverability.Verdict, error) {
-	solver, err := coverability.NewSolver(net)
+	found, err := answer(&acs.Question{Net: net, Target: target})
+	return found.Verdict, err
+}
+
+func answer(q *acs.Question) (coverability.Result, error) {
+	solver, err := coverability.NewSolver(q.Net)
 	if err != nil {
-		return coverability.Unknown, err
+		return coverability.Result{Verdict: coverability.Unknown}, err
 	}
-	answer, err := solver.Solve(context.Background(), target, coverability.Options{Effort: solveEffort})
-	return answer.Verdict, err
+	return solver.Solve(context.Background(), q.Target, coverability.Options{Effort: solveEffort})
 }

@@ -28,7 +28,8 @@ func Coarsest() *Setting { return Depths(precision.Auto, precision.Auto, precisi
 func Unsplit() *Setting {
 	s := Coarsest()
 	s.Unique, s.Order, s.Sizes, s.Rows, s.Fresh = true, true, true, true, true
-	s.note("unique, order, sizes, rows, fresh")
+	s.Multisets, s.Tickets = true, 1
+	s.note("unique, order, sizes, rows, fresh, multisets, 1 ticket")
 	return s
 }
 
@@ -61,7 +62,7 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *model.Graph, witnesses int) {
 		chance float64
 	}{
 		{"unique", &s.Unique, 0.8}, {"order", &s.Order, 0.6}, {"sizes", &s.Sizes, 0.5},
-		{"rows", &s.Rows, 0.6}, {"fresh", &s.Fresh, 0.5},
+		{"rows", &s.Rows, 0.6}, {"fresh", &s.Fresh, 0.5}, {"multisets", &s.Multisets, 0.4}, {"optimistic", &s.Optimistic, 0.4},
 	} {
 		if !*flag.on && chance(flag.chance) {
 			*flag.on = true
@@ -70,6 +71,33 @@ func (s *Setting) Sharpen(rng *rand.Rand, graph *model.Graph, witnesses int) {
 	}
 	for _, c := range graph.Classes {
 		s.sharpenFamily(chance, c, witnesses)
+		s.sharpenProcesses(chance, c, graph)
+	}
+	if s.Rows && s.Tickets == 0 && chance(0.7) {
+		s.Tickets = 1 + rng.IntN(2)
+		s.note("%d tickets", s.Tickets)
+	}
+}
+
+// sharpenProcesses may guess that a class has one member, keep the order of its messages,
+// and make it symmetric.
+func (s *Setting) sharpenProcesses(chance func(float64) bool, c *model.Class, graph *model.Graph) {
+	if !c.IsProcess {
+		return
+	}
+	for _, to := range graph.Classes {
+		if pair := [2]precision.Family{c.Family, to.Family}; to.IsProcess && !s.Order && !s.Ordered[pair] && chance(0.4) {
+			s.Ordered[pair] = true
+			s.note("order %q", pair)
+		}
+	}
+	switch f := c.Family; {
+	case s.Focus[f] && s.Symmetric == "" && chance(0.7):
+		s.Symmetric = f
+		s.note("symmetric %s", f)
+	case f != "" && !c.Unique && !s.Focus[f] && s.Optimistic && !s.Once[f] && chance(0.4):
+		s.Once[f] = true
+		s.note("once %s", f)
 	}
 }
 

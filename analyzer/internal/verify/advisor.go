@@ -18,10 +18,14 @@ type advisor struct {
 	tried map[any]int
 	// undos reverts the latest refinement.
 	undos []func()
+	// pinned lists the slots that it has pinned.
+	pinned []*precision.Slot
 	// wager reverts a refinement that is kept only if it is cheap, and stake is the
 	// number of edges before it.
 	wager []func()
 	stake int
+	// counting reverts multisets and the pins made with them, which go unless they give a proof.
+	counting []func()
 
 	// What the current runs show.
 	graph      *model.Graph
@@ -78,6 +82,22 @@ func (v *advisor) dropWager() {
 	v.undo()
 }
 
+func (v *advisor) stopCounting() {
+	v.undos, v.counting = v.counting, nil
+	v.undo()
+}
+
+// retreat takes back a refinement whose model was too large.
+func (v *advisor) retreat() {
+	if v.undo(); v.counting != nil {
+		v.stopCounting()
+		return
+	}
+	for _, slot := range v.pinned {
+		v.tried[attempt{"pin", slot}] = maxPins
+	}
+}
+
 // costlySteps is the effort of a model from which each round counts.
 const costlySteps = 40_000
 
@@ -87,7 +107,7 @@ func (v *advisor) isCostly() bool { return v.graph.Steps >= costlySteps }
 // is. It returns "" if there is none.
 func (v *advisor) sharpen() string {
 	graph, open := v.graph, v.open
-	v.undos, v.suspicions = nil, nil
+	v.undos, v.suspicions, v.pinned = nil, nil, nil
 	if 4*len(graph.Edges) <= 5*v.stake {
 		v.wager = nil
 	}
@@ -104,16 +124,18 @@ func (v *advisor) sharpen() string {
 	if change := v.drawTickets(); change != "" {
 		return change
 	}
-	changes := []string{v.pinBlamed()}
-	if v.isCostly() {
-		changes = append(changes, v.findUniqueIfBlamed(), v.followRowsIfBlamed())
+	if v.isCostly() { // these add little to a model, and pins multiply it
+		if change := listing("", []string{v.findUniqueIfBlamed(), v.followRowsIfBlamed()}); change != "" {
+			return change
+		}
 	}
-	if change := listing("", slices.DeleteFunc(changes, func(change string) bool { return change == "" })); change != "" {
-		if v.p.Multisets && v.wager != nil {
-			v.wager = append(v.wager, v.undos...)
+	if change := v.pinBlamed(); change != "" {
+		if v.counting != nil {
+			v.counting = append(v.counting, v.undos...)
 		}
 		return change
 	}
+	v.stopCounting()
 	v.dropWager()
 	for _, refinement := range []func() string{
 		v.findUnique, v.followRows, v.guessOnce, v.countElementsEarly, v.followSizes, v.splitByData, v.splitWinner, v.focus,
@@ -134,7 +156,7 @@ func listing(prefix string, names []string) string {
 	const shown = 4
 	var distinct []string
 	for _, name := range names {
-		if !slices.Contains(distinct, name) {
+		if name != "" && !slices.Contains(distinct, name) {
 			distinct = append(distinct, name)
 		}
 	}

@@ -47,7 +47,7 @@ func (s *session) summarise(ctx context.Context) (done bool) {
 	_, contexts, _ := s.summary.Size()
 	fits := !s.Program.IsDerived() || contexts <= surveyContexts || contexts <= maxContexts && (!s.isSurvey() || s.hasPlainObstacle())
 	needsModel := s.Graph || s.Nets || fits && slices.ContainsFunc(s.Checks, func(name string) bool {
-		return netCanBreak(model.Goal{Check: name}) && (!effects.Decides(name) || s.obstacle(name) != nil)
+		return s.netDecides(model.Goal{Check: name}) && (!effects.Decides(name) || s.obstacle(name) != nil)
 	})
 	if needsModel || len(callableProperties(s.Program, s.Entry, nil, s.entered()...)) > 0 {
 		return false
@@ -134,7 +134,8 @@ func (s *session) fallBack(ctx context.Context) {
 	for _, q := range s.undecided() {
 		if p := q.Goal.Property; p != nil && s.summary.Holds(p) {
 			s.provedByFirstTier(q)
-			q.Warning = check.Vacuity(p, check.Reaches(p, s.summary.Executed()), nil)
+			executed := s.summary.Executed()
+			q.Warning = check.Vacuity(p, check.Reaches(p, executed), func(label *ir.Label) bool { return check.ReachesLabel(label, executed) })
 		}
 	}
 }

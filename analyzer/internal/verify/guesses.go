@@ -90,7 +90,7 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*mo
 		v.losses = model.Losses(runs[guess])
 		change := ""
 		defences := []func() string{v.pinBlamed, v.findUniqueIfBlamed, v.followRowsIfBlamed, v.guessOnce}
-		if v.isCostly() { // pins would multiply it, and seldom save the guess
+		if v.isCostly() || unpinnedKeys(v.losses) > maxDefendingKeys { // pins would multiply the model, and seldom save the guess
 			defences = defences[1:]
 		}
 		for _, refinement := range defences {
@@ -107,14 +107,28 @@ func (v *advisor) defend(wrong []precision.Guess, runs map[precision.Guess][]*mo
 			withdrawn = append(withdrawn, v.guessText(guess))
 		}
 	}
+	if len(withdrawn) > 0 && v.isCostly() { // what they save is not worth another round
+		assign(v, &v.p.FollowsUnlikely, true)
+	}
 	if len(withdrawn) > 0 {
 		changes = append(changes, listing("following ", withdrawn))
 	}
 	return listing("", changes)
 }
 
-// maxDefences bounds the refinements that are made to save one guess.
-const maxDefences = 6
+// maxDefences bounds the refinements that are made to save one guess, and
+// maxDefendingKeys the keys of maps that one of them pins.
+const maxDefences, maxDefendingKeys = 6, 1
+
+func unpinnedKeys(losses []precision.Loss) int {
+	slots := map[*precision.Slot]bool{}
+	for _, d := range losses {
+		if d.Slot != nil && d.Slot.Kind == precision.MapKey && !d.Slot.Pinned() {
+			slots[d.Slot] = true
+		}
+	}
+	return len(slots)
+}
 
 func (v *advisor) withdrawAll(graph *model.Graph) string {
 	for _, n := range graph.Nodes {
@@ -127,6 +141,8 @@ func (v *advisor) withdrawAll(graph *model.Graph) string {
 
 func (v *advisor) guessText(g precision.Guess) string {
 	switch c := v.classOf(g.Family); {
+	case g.Kind == precision.Unreached:
+		return "a start that fails"
 	case g.Kind == precision.NameKnown || c == nil:
 		return "a computed name"
 	case g.Kind == precision.MadeOnce:

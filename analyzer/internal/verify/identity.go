@@ -41,7 +41,8 @@ func (v *advisor) countElements() string {
 		return ""
 	}
 	assign(v, &v.p.Multisets, true)
-	return v.bet("noting what lists hold at most once")
+	v.counting = v.undos
+	return "noting what lists hold at most once"
 }
 
 func (v *advisor) countElementsEarly() string {

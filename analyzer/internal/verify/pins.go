@@ -15,6 +15,8 @@ const (
 	leastBound, maxBound = 4, 130
 	// maxRaised is how far a bound is raised without a number to go by.
 	maxRaised = 16
+	// maxPins is how often one slot is pinned further.
+	maxPins = 3
 )
 
 // refines says whether the user has left the depth of a slot to refinement.
@@ -39,7 +41,7 @@ func (v *advisor) pin(s *precision.Slot, bound, length int) (changed bool) {
 func (v *advisor) pinLosses(losses []precision.Loss) string {
 	var names []string
 	for _, d := range losses {
-		if d.Slot == nil || !v.refines(d.Slot) || v.tried[attempt{"pin", d.Slot}] >= 3 {
+		if d.Slot == nil || !v.refines(d.Slot) || v.tried[attempt{"pin", d.Slot}] >= maxPins {
 			continue
 		}
 		bound, length := 1, 0
@@ -50,7 +52,7 @@ func (v *advisor) pinLosses(losses []precision.Loss) string {
 		}
 		if v.pin(d.Slot, bound, length) {
 			v.tried[attempt{"pin", d.Slot}]++
-			names = append(names, d.Slot.String())
+			names, v.pinned = append(names, d.Slot.String()), append(v.pinned, d.Slot)
 		}
 	}
 	return listing("keeping apart ", names)

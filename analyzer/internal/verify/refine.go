@@ -58,8 +58,12 @@ func (s *session) refine(ctx context.Context) error {
 		if change, err = s.nextChange(ctx); change == "" || err != nil {
 			break
 		}
-		if built, err = s.round(ctx, change, min(max(leastEffort, growth*s.graph.Steps), total/2)); !built {
-			s.advisor.undo()
+		effort := min(max(leastEffort, growth*s.graph.Steps), total/2)
+		if s.Precision.Multisets {
+			effort /= 4
+		}
+		if built, err = s.round(ctx, change, effort); !built {
+			s.advisor.retreat()
 		}
 	}
 	return err
@@ -72,8 +76,7 @@ func (s *session) begin(ctx context.Context, total int64) (bool, error) {
 	const first = "the first model"
 	p := s.Precision
 	built, err := s.round(ctx, first, min(firstEffort, total))
-	isAssertion := func(p *ir.Property) bool { return len(p.Conditions) == 0 }
-	if !built && (s.summary != nil || slices.ContainsFunc(callableProperties(s.Program, s.Entry, nil), isAssertion)) {
+	if !built && (s.summary != nil || slices.ContainsFunc(callableProperties(s.Program, s.Entry, nil), s.suitsFirstTier)) {
 		s.fallBack(ctx)
 	}
 	if s.isSurvey() {
@@ -106,6 +109,14 @@ func (s *session) begin(ctx context.Context, total int64) (bool, error) {
 		p.Monovariant = true
 	}
 	return built, err
+}
+
+// suitsFirstTier says whether the first tier has a chance to prove a property: an assertion,
+// or a bound on a label that is in the entry's own function.
+func (s *session) suitsFirstTier(p *ir.Property) bool {
+	return len(p.Conditions) == 0 || slices.ContainsFunc(p.Conditions, func(c ir.Condition) bool {
+		return slices.Equal(c.Label.Sites, []*ir.Func{s.Entry})
+	})
 }
 
 const optimism = "guessing that linked processes do not end"
@@ -178,7 +189,7 @@ func (s *session) round(ctx context.Context, change string, effort int64) (bool,
 func (s *session) build(ctx context.Context, change string, effort int64) (draft, bool) {
 	s.rounds++
 	config := flow.Config{
-		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks,
+		Program: s.Program, Entry: s.Entry, Precision: s.Precision, Checks: s.Checks, Waits: s.cyclicWaits(),
 		Memory: s.Memory, Effort: effort, IgnoreTimeoutsFrom: (s.IgnoreTimeoutsFrom + time.Millisecond - 1).Milliseconds(),
 	}
 	config.Final, config.CrashIsFinal = s.final()

@@ -30,3 +30,10 @@ main() -> process_flag(trap_exit, true), First = sender(), ?soter_assert(is_pid(
 			[][2]string{{"is_pid(First)", "First =/= whereis(timer_server)"}, {"is_pid(First)", "begin Second = sender(), First =/= Second end"}}},
 	})
 }
+
+func TestAnApplicationsOwnSettings(t *testing.T) {
+	proveTwins(t, []twins{{"get_env/1", `
+main() -> application:set_env(shop, size, 1), application:load({application, shop, [{mod, {m, []}}]}), application:start(shop).
+start(_, _) -> ?soter_assert(application:get_env(trace) =/= {ok, true}), {ok, self()}.`,
+		[][2]string{{"size, 1", "trace, true"}, {"[{mod,", "[{env, [{trace, true}]}, {mod,"}, {"application:start(shop)", "soter_application:start_callback(m, [])"}}}})
+}

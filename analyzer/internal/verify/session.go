@@ -83,7 +83,7 @@ type suspicion struct {
 	run, twins  []*model.Edge
 	culprits    []*model.Class
 	unsupported *model.Node
-	// crude says that the model is a monovariant one.
+	// crude says that the run is no reason to give: the model is a monovariant one, or the first tier names the cycle.
 	crude bool
 }
 
@@ -103,6 +103,9 @@ type session struct {
 	prunings int
 	pruned   *model.Graph
 	spent    int64
+	// waits is what cyclicWaits returns, once waitsAsked is set.
+	waits      map[*ir.Instr]bool
+	waitsAsked bool
 	// limit is what ended the attempts at a proof, if anything did.
 	limit error
 	// search is nil if no real run is looked for.

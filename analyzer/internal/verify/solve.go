@@ -3,6 +3,7 @@ package verify
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,7 +21,7 @@ func (s *session) solve(ctx context.Context) error {
 		if ctx.Err() != nil {
 			break
 		}
-		if !netCanBreak(q.Goal) {
+		if !s.netDecides(q.Goal) {
 			q.Reason = "the model cannot tell whether this happens, and no real run was found"
 			continue
 		}
@@ -54,7 +55,7 @@ func (s *session) solve(ctx context.Context) error {
 			}
 		case coverability.Unsafe:
 			q.suspicion = suspect(s.graph, question, answer.Run)
-			q.suspicion.crude = s.Precision.Monovariant
+			q.suspicion.crude = s.Precision.Monovariant || q.Check == check.Deadlock
 		}
 	}
 	return nil
@@ -70,6 +71,21 @@ func netCanBreak(goal model.Goal) bool {
 	return false
 }
 
+// netDecides is like netCanBreak, and also holds of the cycles of waits that the first tier has left.
+func (s *session) netDecides(goal model.Goal) bool {
+	return netCanBreak(goal) || goal.Check == check.Deadlock && s.cyclicWaits() != nil
+}
+
+// cyclicWaits returns the receives that a deadlock may be made of, or nil if a net cannot tell more of them.
+func (s *session) cyclicWaits() map[*ir.Instr]bool {
+	if !s.waitsAsked && s.summary != nil && slices.Contains(s.Checks, check.Deadlock) {
+		if s.waitsAsked = true; !s.Program.IsDerived() && s.obstacle(check.Deadlock) != nil {
+			s.waits = s.summary.CyclicWaits()
+		}
+	}
+	return s.waits
+}
+
 // proved records a proof from the latest graph, with all that it rests on.
 func (s *session) proved(ctx context.Context, q *inquiry) (err error) {
 	s.settle(q, result.Proved)
@@ -78,6 +94,9 @@ func (s *session) proved(ctx context.Context, q *inquiry) (err error) {
 		q.Method = result.ByFlow
 	}
 	q.Contracts, q.Assumptions = s.graph.Contracts(), s.graph.Assumptions()
+	if q.Check == check.Deadlock { // the first tier has chosen the waits
+		q.Assumptions = slices.Compact(slices.Sorted(slices.Values(append(q.Assumptions, s.summary.Assumptions(q.Check)...))))
+	}
 	if skipped := s.graph.Skipped(); q.Check != "" && len(skipped) > 0 {
 		q.Assumptions = append(q.Assumptions, "the check does not cover what happens inside "+strings.Join(skipped, ", "))
 	}

@@ -9,29 +9,10 @@ import (
 	"rebar3_soter/coverability"
 )
 
-// maxAdmissions bounds the questions that it may take to restrict one system.
-const maxAdmissions = 200
-
-// restrict returns a system without the steps of a symmetric family's other members that
-// no witness can take. If that is too hard to find, it returns the system as it is.
 func (s *session) restrict(ctx context.Context, whole *acs.System) (*acs.System, error) {
 	began := time.Now()
 	defer func() { s.report.Phases.Solve += time.Since(began).Seconds() }()
-	restriction := whole.Restrict()
-	for i := 0; restriction != nil && i < maxAdmissions && ctx.Err() == nil; i++ {
-		system, question := restriction.Ask()
-		if restriction.Explore(question) {
-			continue
-		}
-		answer, err := s.answerWithin(ctx, question, solveEffort)
-		if err != nil || answer.Verdict == coverability.Safe {
-			return system, err
-		}
-		if run, twins := question.Run(answer.Run); !restriction.Fired(append(run, twins...)...) {
-			break
-		}
-	}
-	return whole, nil
+	return whole.Restrict(ctx, func(q *acs.Question) (coverability.Result, error) { return s.answerWithin(ctx, q, solveEffort) })
 }
 
 // useSymmetry applies to a family under focus if a run depends on one of its other members.

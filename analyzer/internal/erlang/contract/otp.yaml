@@ -255,7 +255,6 @@ contracts:
 
   # Primitives of the models.
   soter:unknown/1: unknown
-  soter:start_outside/0: {returns: ok, raises: false}
   soter:keep/1: {returns: ok, raises: false, keeps: [1]}
 
   # The code server.

@@ -80,7 +80,7 @@ func TestAHistoryOutOfOrderIsNoRun(t *testing.T) {
 	run := s.Walk(0, walkMoves)
 	receives := indexes(run, vm.Receive)
 	run[receives[0]], run[receives[1]] = run[receives[1]], run[receives[0]]
-	if matched, _, err := newProduct(model.Graph, run, 0).solve(); err != nil || matched != receives[0] {
+	if matched, _, err := newProduct(model, run, 0).solve(); err != nil || matched != receives[0] {
 		t.Errorf("%d steps match, %v:\n%s", matched, err, tell(run))
 	}
 }
@@ -91,11 +91,11 @@ main() -> N = ?any_nat() + 2, give(N), take(N).
 give(0) -> ok; give(N) -> self() ! a, give(N - 1).
 take(0) -> ok; take(N) -> receive a -> take(N - 1) end.`, true)
 	run := s.Walk(0, 1000)
-	if !newProduct(model.Graph, run, 0).registersAllow(0) {
+	if !newProduct(model, run, 0).registersAllow(0) {
 		t.Errorf("the registers rule out\n%s", tell(run))
 	}
 	first := indexes(run, vm.Receive)[0]
-	if run = slices.Delete(run, first, first+1); newProduct(model.Graph, run, 0).registersAllow(0) {
+	if run = slices.Delete(run, first, first+1); newProduct(model, run, 0).registersAllow(0) {
 		t.Errorf("the registers allow\n%s", tell(run))
 	}
 }

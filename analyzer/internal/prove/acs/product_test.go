@@ -67,9 +67,10 @@ type (
 	}
 )
 
-func newProduct(g *model.Graph, run []prooftest.Event, followed int) *product {
+func newProduct(m *prooftest.Model, run []prooftest.Event, followed int) *product {
+	g := m.Graph
 	p := &product{
-		graph: g, system: acs.New(g), edges: map[*model.Node][]*model.Edge{}, followed: followed, numbers: map[any]int{},
+		graph: g, system: m.System, edges: map[*model.Node][]*model.Edge{}, followed: followed, numbers: map[any]int{},
 		fronts: map[int][]standing{}, classes: map[int][]*model.Class{}, ended: map[int]bool{},
 		starts: map[int][]standing{}, ways: map[standing][]way{}, last: map[int]clock{},
 	}

@@ -119,6 +119,8 @@ func (q *Question) pose(goal model.Goal, witnesses int) *Question {
 	switch {
 	case goal.Check == check.Unreceived:
 		target = q.unmatched(counts)
+	case goal.Check == check.Deadlock:
+		target = q.deadlocks()
 	case goal.Property == nil || len(goal.Property.Conditions) == 0:
 		target = [][]int{{q.add(&counter{text: "the property is broken", rising: true, node: func(n *model.Node) bool {
 			return n.Breaks(goal) && counts(n.Class)
@@ -371,7 +373,7 @@ func (s *System) Names(label *ir.Label) bool {
 // NeedsCounting says whether the graph has states that bear on a goal, so that it
 // takes the net to tell whether the goal can be broken.
 func (s *System) NeedsCounting(goal model.Goal) bool {
-	if goal.Check == check.Unreceived && (s.graph.Receipts == nil || len(s.graph.Receipts.Unmatched) > 0) {
+	if goal.Check == check.Deadlock || goal.Check == check.Unreceived && (s.graph.Receipts == nil || len(s.graph.Receipts.Unmatched) > 0) {
 		return true
 	}
 	return slices.ContainsFunc(s.graph.Nodes, func(n *model.Node) bool {

@@ -18,10 +18,34 @@ type net struct {
 
 func (n *net) index() {
 	n.rules = slices.DeleteFunc(n.rules, func(r *rule) bool { return r.dead })
-	n.producers, n.consumers = make([][]*rule, n.size), make([][]*rule, n.size)
+	n.producers = n.room(n.producers, func(r *rule) []int { return r.post })
+	n.consumers = n.room(n.consumers, func(r *rule) []int { return r.pre })
 	for _, r := range n.rules {
 		n.enlist(r)
 	}
+}
+
+// room returns an empty list for each place: those of old, or else new ones that can hold
+// the rules which have the place on one side.
+func (n *net) room(old [][]*rule, side func(*rule) []int) [][]*rule {
+	if old != nil {
+		for p := range old {
+			old[p] = old[p][:0]
+		}
+		return old
+	}
+	sizes, total := make([]int, n.size), 0
+	for _, r := range n.rules {
+		for _, p := range side(r) {
+			sizes[p]++
+			total++
+		}
+	}
+	lists, all := make([][]*rule, n.size), make([]*rule, total)
+	for p, size := range sizes {
+		lists[p], all = all[:0:size], all[size:]
+	}
+	return lists
 }
 
 func (n *net) enlist(r *rule) {

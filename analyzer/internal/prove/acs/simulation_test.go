@@ -49,14 +49,37 @@ func TestSimulationOfKnownPrograms(t *testing.T) {
 	seen.check(t)
 }
 
+// One random setting seldom has all that the rarer refinements need.
+func TestSimulationOfRareRefinements(t *testing.T) {
+	t.Parallel()
+	corpus, err := prooftest.Corpus()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var seen coverage
+	for _, k := range corpus {
+		for seed := range uint64(8) {
+			if !slices.Contains([]string{"tickets_ok", "tickets_bug", "batch_ok", "batch_bug"}, k.Module.Name) {
+				break
+			}
+			if err := seen.simulate(k.Subject, seed+1); err != nil {
+				t.Errorf("%s: %v", k.Path, err)
+			}
+		}
+	}
+	if t.Logf("%+v", seen); min(seen.Ordered, seen.Symmetric) == 0 {
+		t.Error("the runs test too little")
+	}
+}
+
 // coverage counts the runs that were simulated, so that the test cannot pass idly.
 type coverage struct {
-	Runs, Steps, Ordered, Focused, Sized, Undecided int
+	Runs, Steps, Ordered, Focused, Sized, Guessed, Symmetric, Undecided int
 }
 
 func (c *coverage) check(t *testing.T) {
 	t.Logf("%+v", *c)
-	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Sized) <= c.Runs/50 || c.Undecided > c.Runs/20 {
+	if c.Steps < 5*c.Runs || min(c.Ordered, c.Focused, c.Sized) <= c.Runs/50 || min(c.Guessed, c.Symmetric) == 0 || c.Undecided > c.Runs/20 {
 		t.Error("the runs test too little")
 	}
 }
@@ -80,7 +103,7 @@ func (c *coverage) follow(m *prooftest.Model, run []prooftest.Event, rng *rand.R
 	if len(run) == 0 {
 		return nil
 	}
-	p := newProduct(m.Graph, run, run[rng.IntN(len(run))].Process)
+	p := newProduct(m, run, run[rng.IntN(len(run))].Process)
 	switch matched, decided, err := p.solve(); {
 	case err != nil:
 		return err
@@ -108,6 +131,12 @@ func (c *coverage) count(g *model.Graph, run []prooftest.Event) {
 	}
 	if slices.ContainsFunc(g.Classes, func(class *model.Class) bool { return class.Shadow }) {
 		c.Focused++
+	}
+	if slices.ContainsFunc(g.Nodes, func(n *model.Node) bool { return n.Guess != nil }) {
+		c.Guessed++
+	}
+	if len(g.Dependents) > 0 {
+		c.Symmetric++
 	}
 }
 

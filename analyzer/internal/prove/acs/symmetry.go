@@ -1,15 +1,16 @@
 package acs
 
 import (
+	"context"
 	"slices"
 
 	"rebar3_soter/analyzer/internal/prove/model"
 	"rebar3_soter/coverability"
 )
 
-// A Restriction looks for the least set of dependent edges that a system needs. It starts
+// A restriction looks for the least set of dependent edges that a system needs. It starts
 // with none, and admits one when an image of it has fired for every witness.
-type Restriction struct {
+type restriction struct {
 	whole *System
 	// barred gives, for each edge that is not admitted, its images for the witnesses that
 	// have had none fire.
@@ -19,9 +20,32 @@ type Restriction struct {
 	fired   map[*model.Edge]bool
 }
 
-// Restrict returns nil if no edge of s depends on a member of the symmetric family.
-func (s *System) Restrict() *Restriction {
-	r := &Restriction{
+// maxAdmissions bounds the questions that it may take to restrict one system.
+const maxAdmissions = 200
+
+// Restrict returns a system without the steps of a symmetric family's other members that
+// no witness can take. If that is too hard to find, it returns s.
+func (s *System) Restrict(ctx context.Context, solve func(*Question) (coverability.Result, error)) (*System, error) {
+	r := s.newRestriction()
+	for i := 0; r != nil && i < maxAdmissions && ctx.Err() == nil; i++ {
+		system, question := r.ask()
+		if r.explore(question) {
+			continue
+		}
+		answer, err := solve(question)
+		if err != nil || answer.Verdict == coverability.Safe {
+			return system, err
+		}
+		if run, twins := question.Run(answer.Run); !r.noteFired(append(run, twins...)...) {
+			break
+		}
+	}
+	return s, nil
+}
+
+// newRestriction returns nil if no edge of s depends on a member of the symmetric family.
+func (s *System) newRestriction() *restriction {
+	r := &restriction{
 		whole: s, barred: map[*model.Edge][][]*model.Edge{}, imageOf: map[*model.Edge][]*model.Edge{},
 		fired: map[*model.Edge]bool{},
 	}
@@ -37,9 +61,9 @@ func (s *System) Restrict() *Restriction {
 	return r
 }
 
-// Ask returns the system without the edges that are not admitted, and the question whether
+// ask returns the system without the edges that are not admitted, and the question whether
 // an image of one of these can fire there. If none can, that system has every real run.
-func (r *Restriction) Ask() (*System, *Question) {
+func (r *restriction) ask() (*System, *Question) {
 	sought := map[*model.Edge]bool{}
 	for _, images := range r.barred {
 		for _, e := range images[0] {
@@ -54,8 +78,8 @@ func (r *Restriction) Ask() (*System, *Question) {
 	return &s, q
 }
 
-// Fired notes that some edges may fire, and says whether that is news for some barred edge.
-func (r *Restriction) Fired(edges ...*model.Edge) (news bool) {
+// noteFired notes that some edges may fire, and says whether that is news for some barred edge.
+func (r *restriction) noteFired(edges ...*model.Edge) (news bool) {
 	for _, image := range edges {
 		if r.fired[image] {
 			continue
@@ -77,10 +101,10 @@ func (r *Restriction) Fired(edges ...*model.Edge) (news bool) {
 // that it takes for any number.
 const maxExplored, plenty = 20_000, 3
 
-// Explore goes through some markings of a question's net, and notes all the images that it
+// explore goes through some markings of a question's net, and notes all the images that it
 // finds to fire, where the solver would stop at the first. It says whether that is news.
 // It can only admit edges, so nothing rests on it.
-func (r *Restriction) Explore(q *Question) bool {
+func (r *restriction) explore(q *Question) bool {
 	if len(q.Target) == 0 || len(q.Target[0]) == 0 {
 		return false // reduction has decided the question
 	}
@@ -118,7 +142,7 @@ func (r *Restriction) Explore(q *Question) bool {
 		}
 	}
 	run, twins := q.Run(found)
-	return r.Fired(append(run, twins...)...)
+	return r.noteFired(append(run, twins...)...)
 }
 
 // fire returns the marking after a transition, or nil if that is not enabled.

@@ -152,7 +152,8 @@ func (a *analysis) obstacleTo(name string) *Obstacle {
 
 // Holds says whether no run gets to where an assertion fails. It is false for a bound.
 func (s *Summary) Holds(p *ir.Property) bool {
-	return s.a.lost == nil && s.a.abandoned == nil && len(p.Conditions) == 0 && !s.a.failed[p]
+	return s.a.lost == nil && s.a.abandoned == nil &&
+		(len(p.Conditions) == 0 && !s.a.failed[p] || slices.ContainsFunc(p.Conditions, s.a.isOutnumbered))
 }
 
 // Functions lists the functions that may run.

@@ -270,6 +270,11 @@ func init() {
 	}
 	pure("soter", "suggest", func(c *call) { c.returns(c.any(kNil)) }, 1)
 	pure("soter", "stacktrace", func(c *call) { c.returns(c.listOf(c.hidden)) }, 0)
+	pure("soter", "application", func(c *call) { c.returns(c.any(kAtoms)) }, 0)
+	pure("soter", "constant", func(c *call) { c.returns(c.args[0]) }, 1)
+	for _, name := range []string{"start_outside", "unlikely"} {
+		pure("soter", name, func(c *call) { c.returns(c.atom("ok")) }, 0)
+	}
 	effect("soter", "unknown", func(c *call) { c.unknown("a part of OTP that the models do not follow", c.args...) }, 1)
 	effect("soter", "unsupported", unsupported, 1)
 	effect("soter", "dispatch", func(c *call) {

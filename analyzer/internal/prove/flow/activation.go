@@ -109,6 +109,9 @@ func (x *activation) run() []exit {
 // keys, by coarse keys, and altogether.
 const freePaths, keyedPaths, coarsePaths = 6, 64, 256
 
+// keyedRegisters is like keyedPaths, for the live registers of all paths together.
+const keyedRegisters = 256
+
 // thin merges paths that have met.
 func (x *activation) thin(in *ir.Instr, paths []path) []path {
 	if len(paths) == 1 {
@@ -119,7 +122,7 @@ func (x *activation) thin(in *ir.Instr, paths []path) []path {
 	if len(paths) > freePaths {
 		paths = x.merge(in, paths, func(v *value.V, s *precision.Slot) value.Key { return d.Key(v, s, precision.Auto) })
 	}
-	if len(paths) > keyedPaths {
+	if len(paths) > keyedPaths || len(paths) > 2 && len(paths)*len(in.Live) > keyedRegisters {
 		paths = x.merge(in, paths, func(v *value.V, s *precision.Slot) value.Key { return d.Key(v, s, value.Coarse) })
 	}
 	if len(paths) > coarsePaths {

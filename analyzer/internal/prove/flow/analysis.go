@@ -116,7 +116,7 @@ func (a *analysis) connectRuntime() {
 	a.places = placeSet{setting: a.setting, work: a.work, byKey: map[placeKey]*Place{}}
 	a.mailboxes = mailboxes{
 		setting: a.setting, work: a.work, slots: &a.slots, classes: &a.classes, places: &a.places, outside: &a.outside,
-		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{},
+		selected: map[*ir.Instr][]int{}, refused: map[refusal]bool{}, shown: map[*value.V]map[*value.Class]bool{},
 	}
 	a.signals = signals{
 		setting: a.setting, work: a.work, blame: &a.blame, classes: &a.classes, places: &a.places, mailboxes: &a.mailboxes,

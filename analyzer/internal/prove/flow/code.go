@@ -66,6 +66,7 @@ func (k *code) Fields(tag string, arity int) []string { return k.records[recordK
 // may fold other funs.
 func (k *code) Fold(fn *ir.Func, captured []*value.V) {
 	k.folded = append(k.folded, callee{fn: fn, args: captured})
+	k.work.hide(captured...)
 }
 
 func (k *code) capturesOf(fn *ir.Func) []store {

@@ -33,6 +33,7 @@ func (g *graph) finish() *model.Graph {
 		f.out.Edges = append(f.out.Edges, edges[e])
 	}
 	f.out.Endings, f.out.Dependents = g.Endings(f.node), g.Dependents(edges)
+	f.copyWaits()
 	if slices.Contains(a.Checks, check.Unreceived) {
 		f.out.Receipts = &model.Receipts{Unreceivable: g.Unreceivable()}
 		for _, m := range g.Unmatched() {

@@ -52,6 +52,8 @@ type Config struct {
 	Precision *precision.Map
 	// Checks lists the built-in checks whose failures need nodes.
 	Checks []string
+	// Waits, unless it is nil, holds the receives at which the processes of a deadlock may stand.
+	Waits map[*ir.Instr]bool
 	// Final lists assertions after whose failure nothing matters: those that are
 	// proved, and the one that is left to decide.
 	Final []*ir.Property

@@ -25,7 +25,17 @@ type guesses struct {
 }
 
 func (gs *guesses) makes(g precision.Guess) bool {
-	return gs.Precision.Optimistic && !gs.Precision.Refuted[g]
+	return gs.Precision.Optimistic && !gs.Precision.Refuted[g] && (g.Kind != precision.Unreached || !gs.Precision.FollowsUnlikely)
+}
+
+func init() {
+	define("soter", "unlikely", primitive{local: func(e *effect) {
+		if g := (precision.Guess{Kind: precision.Unreached, Call: e.at}); e.w.a.guesses.makes(g) {
+			e.refutes(g)
+		} else {
+			e.returns(e.w.a.d.Atom("ok"))
+		}
+	}}, 0)
 }
 
 // refutes stops the process where a guess is wrong.

@@ -64,7 +64,18 @@ func init() {
 		return c.d.Tuple(c.d.Atom("value"), c.d.Restrict(elem, value.Tuples), rest)
 	}, func(c *call) *value.V { return c.d.False }), 3)
 	inLists("seq", sequence, 2)
+	define("soter", "constant", primitive{pure: constantList}, 1)
 	inLists("split", split, 2)
+}
+
+// constantList returns its argument, and has a list of known length count as written.
+func constantList(c *call) {
+	for _, list := range value.Alternatives(c.args[0]) {
+		if elems, exact := value.Spine(list); exact && !c.a.Precision.Monovariant {
+			list = c.d.Prepend(elems, c.d.Nil, true)
+		}
+		c.returns(list)
+	}
 }
 
 // properElements returns the elements of an argument that must be a proper list.

@@ -56,6 +56,7 @@ type mailboxes struct {
 
 	selected map[*ir.Instr][]int
 	refused  map[refusal]bool
+	shown    map[*value.V]map[*value.Class]bool
 }
 
 // post returns the place for a letter. The receiver matches against the content
@@ -93,4 +94,35 @@ func (m *mailboxes) selectedKey(n *Node) value.Key {
 		parts = append(parts, value.Key(n.vals[i].ID))
 	}
 	return m.d.Compound(parts...)
+}
+
+// keyFor is like selectedKey. But if the clauses read just one pid or reference, and a
+// message has none of its class, they treat that message alike whichever class it is.
+func (m *mailboxes) keyFor(n *Node, message *value.V) value.Key {
+	key, read := m.selectedKey(n), m.selected[n.at]
+	if len(read) != 1 {
+		return key
+	}
+	v := n.vals[read[0]]
+	if v.Kind != value.Pid && v.Kind != value.Ref || v.Class.Foreign() || v.Class.Escaped || v.Class == n.class.Class {
+		return key
+	}
+	if classes := m.classesIn(message); classes[v.Class] || classes[value.Hidden] {
+		return key
+	}
+	return m.d.Compound(0, value.Key(v.Kind))
+}
+
+// classesIn returns the classes of the pids and references that a message shows.
+func (m *mailboxes) classesIn(message *value.V) map[*value.Class]bool {
+	if m.shown[message] == nil {
+		classes, seen := map[*value.Class]bool{}, map[*value.V]bool{nil: true}
+		for work := []*value.V{message}; len(work) > 0; work = work[1:] {
+			if v := work[0]; !seen[v] {
+				seen[v], classes[v.Class], work = true, true, append(work, v.Sub...)
+			}
+		}
+		m.shown[message] = classes
+	}
+	return m.shown[message]
 }

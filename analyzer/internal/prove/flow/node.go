@@ -10,6 +10,7 @@ import (
 func init() {
 	define("soter", "property", primitive{pure: property}, 2)
 	define("soter", "setting", primitive{pure: readSetting}, 2)
+	define("soter", "application", primitive{pure: ownApplication}, 0)
 	define("soter", "descendants", primitive{local: descendants}, 0)
 	define("soter", "is_exposed", primitive{pure: func(c *call) { c.perhaps(c.a.work.holds(&c.a.names.allShared)) }}, 0)
 	define("soter", "claim_global", primitive{pure: func(c *call) {
@@ -78,6 +79,21 @@ func readSetting(c *call) {
 	}
 	if !c.eachAtom(c.args[0], ofApplication) {
 		c.answers(resource.Unknown)
+	}
+}
+
+// ownApplication covers the application of the caller. A derived entry, and a callback
+// module that is started by itself, may stand for any.
+func ownApplication(c *call) {
+	vs, work := &c.a.variables, c.a.work
+	started := vs.kind(c.d.Atom("application"))
+	if c.a.Program.IsDerived() || started.computedKeys.get(work) != nil || len(vs.kind(c.d.Atom("unnamed_application")).all.all(work)) > 0 {
+		c.returns(c.d.Any(value.Atoms))
+		return
+	}
+	c.returns(c.d.Atom("undefined"))
+	for _, v := range started.all.all(work) {
+		c.returns(v.key)
 	}
 }
 

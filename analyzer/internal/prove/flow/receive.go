@@ -73,7 +73,7 @@ func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given [
 
 func (a *analysis) take(n *Node, r *reader) {
 	content := r.place.content.get(a.work)
-	question := refusal{n.at, n.class, a.mailboxes.selectedKey(n), content, a.outside.escapeCount}
+	question := refusal{n.at, n.class, a.mailboxes.keyFor(n, content), content, a.outside.escapeCount}
 	if r.refuses = a.mailboxes.refused[question]; r.refuses {
 		a.work.read(&a.outside.escapes)
 		r.skips = true

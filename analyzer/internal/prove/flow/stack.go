@@ -133,6 +133,9 @@ func (f *frame) with(vals []*value.V, next *frame) *frame {
 }
 
 func (k *stacks) storeSegment(r *recursion, top *frame) {
+	for f := top; f != nil; f = f.next {
+		k.work.hide(f.vals...)
+	}
 	fresh := &segment{top: top, shape: k.shapeOf(top)}
 	if len(r.segments) < k.budget.segments {
 		fresh.key = k.keyOf(top, k.Precision.Data)

@@ -72,7 +72,7 @@ func (ts *tables) put(t *table, object *value.V) {
 	if object == nil {
 		return
 	}
-	if t.shared.on {
+	if ts.work.hide(object); t.shared.on {
 		ts.outside.escape(object)
 	} else {
 		ts.noteKeys(t, ts.keysOf(t, object))

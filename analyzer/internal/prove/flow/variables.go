@@ -186,6 +186,7 @@ func (e *effect) change(old *value.V, store func(e *effect, next *value.V) *effe
 			for _, pair := range value.Alternatives(o.value) {
 				result, _ := elementOf(c.d, pair, c.d.Integer(1))
 				next, _ := elementOf(c.d, pair, c.d.Integer(2))
+				c.a.work.hide(next)
 				for _, next := range value.Alternatives(next) {
 					store(done, next).returns(result)
 				}

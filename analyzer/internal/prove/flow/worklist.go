@@ -59,6 +59,8 @@ type worklist struct {
 	// drivers are the tasks whose edges belong to no process.
 	drivers   []*task
 	edgeCount int64
+	// hoard lists, if there are Waits, what has been put where no node and no message shows it.
+	hoard []*value.V
 }
 
 func (l *worklist) schedule(t *task) *task {
@@ -148,6 +150,13 @@ func (l *worklist) perform(t *task) {
 	t.walks = nil
 	l.edgeCount += int64(len(t.edges))
 	l.current, l.d.Losses = outer, losses
+}
+
+// hide notes that values are kept where no node and no message shows them.
+func (l *worklist) hide(values ...*value.V) {
+	if l.Waits != nil {
+		l.hoard = append(l.hoard, values...)
+	}
 }
 
 // driver adds a task whose edges belong to no process.

@@ -46,6 +46,8 @@ type Graph struct {
 	Confirmed []precision.Guess
 	// CountsInRows says that a counter in a table or in atomics is raised by one.
 	CountsInRows bool
+	// Waits lists those that a deadlock may be made of. It is nil unless they are known.
+	Waits []Wait
 	// Receipts is nil unless the graph was built for the check unreceived.
 	Receipts *Receipts
 	Findings
@@ -202,6 +204,17 @@ type Dependent struct {
 	// Images has, for each witness, the edges that may stand for the same real step when
 	// that member is chosen in its place.
 	Images [][]*Edge
+}
+
+// Wait is that of a process of one class, at one of some nodes, for a process of another.
+type Wait struct {
+	From, To *Class
+	At       []*Node
+	// Pending says that it lasts only while there is a token on one of Requests, or a
+	// process at one of Holding.
+	Pending  bool
+	Requests []*Place
+	Holding  []*Node
 }
 
 // Receipts says which messages may never be received.

@@ -107,7 +107,7 @@ type Guess struct {
 	Kind GuessKind
 	// End is set for NeverEnds, and its Family for MadeOnce.
 	End
-	// Call is set for NameKnown.
+	// Call is set for NameKnown and Unreached.
 	Call *ir.Instr
 }
 
@@ -118,6 +118,7 @@ const (
 	NeverEnds GuessKind = iota // no process that is linked to its parent ends in this way
 	MadeOnce                   // the family has no second member
 	NameKnown                  // the function or process that a call names is known
+	Unreached                  // no process takes a path that a model marks as unlikely
 )
 
 // Map is the precision of one round.
@@ -170,6 +171,8 @@ type Map struct {
 	Optimistic bool
 	Once       map[Family]bool
 	Refuted    map[Guess]bool
+	// FollowsUnlikely withdraws every guess of the kind Unreached.
+	FollowsUnlikely bool
 
 	// Single holds the families that the net of an earlier round has shown to have one member.
 	Single map[Family]bool

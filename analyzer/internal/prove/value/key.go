@@ -26,7 +26,7 @@ const (
 	maxKeyDepth = 7
 	// maxKeyedTuple is the size past which a tuple is treated as a record.
 	maxKeyedTuple = 8
-	// maxKeyedList is the length past which a written list is not kept apart.
+	// maxKeyedList is the length past which a written list is not kept apart, unless it is one of tuples or maps.
 	maxKeyedList = 12
 	// The Bound and Length of every slot within a fixed depth.
 	uniformBound, uniformLength = 5, 2
@@ -234,7 +234,7 @@ func (p *projection) list(v *V) Key {
 		return p.gather(p.head(v, 0), []Key{p.d.key(v.Sub[0], slot, p.depth+1, p.mode, p.kept), p.d.key(v.Sub[1], slot, p.depth+1, p.mode, p.kept)})
 	}
 	n := spineLength(v)
-	if n < 0 || n > min(p.length, maxKeyedList) && !(v.Written && p.kept && n <= maxKeyedList) {
+	if n < 0 || n > min(p.length, maxKeyedList) && !(v.Written && p.kept && (n <= maxKeyedList || v.Sub[0].Only(Tuples|Maps))) {
 		if !p.kept {
 			return 0
 		}

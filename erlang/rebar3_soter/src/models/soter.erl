@@ -6,10 +6,10 @@
 
 %% Primitives.
 -export([choice/1, any/1, list_of/1, stacktrace/0, dispatch/3, unknown/1, unsupported/1,
-         maybe_clock/0, perhaps/0, suggest/1, servers/1, name_of/1]).
+         maybe_clock/0, perhaps/0, unlikely/0, constant/1, suggest/1, servers/1, name_of/1]).
 %% Primitives for the models of the node's services.
 -export([read/2, update/3, keep/1, start_outside/0, is_exposed/0, claim_global/1, is_outside_global/1,
-         descendants/0, property/2, setting/2]).
+         descendants/0, application/0, property/2, setting/2]).
 %% Inputs, which are analysed as written.
 -export([any_nat/0, any_bool/0, any_peano/0, list_of_nats/0, list_of_peanos/0,
          choice/2, choice/3, choice/4, choice/5, choice/6]).
@@ -89,6 +89,14 @@ servers(Module) ->
              end,
     lists:filter(Serves, processes()).
 
+%% @doc Marks a path that few programs take. The analysis may guess that none does, and check that.
+-spec unlikely() -> ok.
+unlikely() -> ok.
+
+%% @doc Returns a list. If its length is known, the analysis follows a loop over it element by element.
+-spec constant([T]) -> [T].
+constant(List) -> List.
+
 %% @doc The name of a process, or `[]'. In the analysis it is `[]' or any name
 %% that the process ever has.
 -spec name_of(pid()) -> atom() | [].
@@ -141,6 +149,10 @@ is_outside_global(_) -> perhaps().
 %% @doc Some of the processes that the caller has started, directly or not.
 -spec descendants() -> [pid()].
 descendants() -> [].
+
+%% @doc The caller's application, or `undefined'. In the analysis it is any that the program starts.
+-spec application() -> atom().
+application() -> undefined.
 
 %% @doc What an application's .app file has under a key. `missing' says that there is no file.
 -spec property(atom(), atom()) -> {ok, term()} | undefined | missing | unknown.

@@ -87,10 +87,11 @@ ensure_all_started(Apps) -> ensure_all_started(Apps, temporary).
 
 -spec ensure_all_started(term(), term()) -> {ok, [atom()]} | {error, term()}.
 ensure_all_started(Apps, Type) when is_list(Apps), ?OTP_RELEASE >= 26; is_atom(Apps) ->
-    case start_all(if is_atom(Apps) -> [Apps]; true -> Apps end, [], Type, []) of
+    case start_all(soter:constant([{App, needed} || App <- if is_atom(Apps) -> [Apps]; true -> Apps end]), Type, []) of
         {ok, Started} ->
             {ok, lists:reverse(Started)};
         {error, Reason, Started} ->
+            soter:unlikely(),
             %% These two are never among them, which the first tier cannot tell.
             _ = [stop(App) || App <- Started, App =/= kernel, App =/= stdlib],
             {error, Reason}
@@ -104,47 +105,43 @@ ensure_all_started(Apps, Type, serial) -> ensure_all_started(Apps, Type);
 ensure_all_started(_, _, _) -> soter:unsupported(concurrent_start_of_applications).
 -endif.
 
--spec start_all([atom()], [atom()], term(), [atom()]) -> {ok, [atom()]} | {error, term(), [atom()]}.
-start_all([App | Apps], Optional, Type, Started) ->
+%% What is left to do is a list and not a stack of calls, so that the analysis knows it exactly.
+-spec start_all([{atom(), needed | optional | ready}], term(), [atom()]) -> {ok, [atom()]} | {error, term(), [atom()]}.
+start_all([{App, ready} | Work], Type, Started) ->
+    case start_loaded(App, Type) of
+        ok -> start_all(Work, Type, [App | Started]);
+        {error, {already_started, _}} -> start_all(Work, Type, Started);
+        {error, Reason} -> {error, {App, Reason}, Started}
+    end;
+start_all([{App, Need} | Work], Type, Started) ->
     case is_running(App) orelse ensure_loaded(App) of
         true ->
-            start_all(Apps, Optional, Type, Started);
+            start_all(Work, Type, Started);
         {ok, _} ->
-            case start_with_dependencies(App, Type, Started) of
-                {ok, More} -> start_all(Apps, Optional, Type, More);
-                Error -> Error
-            end;
+            start_all(soter:constant(with_dependencies(App, Work)), Type, Started);
+        {error, Reason} when is_list(element(1, Reason)), Need =:= optional ->
+            start_all(Work, Type, Started);
         {error, Reason} ->
-            case is_list(element(1, Reason)) andalso lists:member(App, Optional) of
-                true -> start_all(Apps, Optional, Type, Started);
-                false -> {error, {App, Reason}, Started}
-            end
+            {error, {App, Reason}, Started}
     end;
-start_all([], _, _, Started) ->
+start_all([], _, Started) ->
     {ok, Started}.
 
--spec start_with_dependencies(atom(), term(), [atom()]) -> {ok, [atom()]} | {error, term(), [atom()]}.
-start_with_dependencies(App, Type, Earlier) ->
+-spec with_dependencies(atom(), list()) -> list().
+with_dependencies(App, Work) ->
     Spec = soter_application_spec:loaded(App),
-    case start_all(property(App, Spec, applications, []), property(App, Spec, optional_applications, []), Type, Earlier) of
-        {ok, Started} ->
-            case start_loaded(App, Type) of
-                ok -> {ok, [App | Started]};
-                {error, {already_started, _}} -> {ok, Started};
-                {error, Reason} -> {error, {App, Reason}, Started}
-            end;
-        Error ->
-            Error
-    end.
+    Optional = property(App, Spec, optional_applications, []),
+    Need = fun(Other) -> case lists:member(Other, Optional) of true -> optional; false -> needed end end,
+    [{Other, Need(Other)} || Other <- property(App, Spec, applications, [])] ++ [{App, ready} | Work].
 
 -spec start_loaded(atom(), term()) -> result().
 start_loaded(App, Type) when Type =:= temporary; Type =:= transient; Type =:= permanent ->
     Spec = soter_application_spec:loaded(App),
-    Needed = property(App, Spec, applications, []),
+    Needed = soter:constant(property(App, Spec, applications, [])),
     case is_running(App) orelse first_not_started(Needed, property(App, Spec, optional_applications, [])) of
         true -> {error, {already_started, App}};
         none -> soter_application_master:start(App, Spec, Type);
-        {not_started, _} = Reason -> {error, Reason}
+        {not_started, _} = Reason -> soter:unlikely(), {error, Reason}
     end;
 start_loaded(_, _) ->
     soter:unsupported(invalid_restart_type).
@@ -175,9 +172,8 @@ stop_callback(Master) -> soter_application_master:stop_callback(Master).
 
 %%% The environment
 
-%% Which application the caller belongs to is not followed.
 -spec get_env(term()) -> {ok, term()} | undefined.
-get_env(Key) -> get_env(soter:any(atom), Key).
+get_env(Key) -> get_env(soter:application(), Key).
 
 -spec get_env(term(), term()) -> {ok, term()} | undefined.
 get_env(App, Key) -> soter_application_env:get(App, Key).

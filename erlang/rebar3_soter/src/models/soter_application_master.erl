@@ -34,7 +34,7 @@ start(App, Spec, Type) ->
             end,
     case soter:update(application, App, Claim) of
         claimed -> run(App, Spec, callback(App, Spec));
-        starting -> join(App);
+        starting -> soter:unlikely(), join(App);
         {running, _} -> {error, {already_started, App}}
     end.
 
@@ -92,7 +92,9 @@ own_settings(App) ->
         ++ [Value || {sys_config, Value} <- [soter:setting(App, Key)]].
 
 -spec start_callback(module(), term()) -> {ok, pid()} | {error, term()}.
-start_callback(Mod, Args) -> launch(none, {Mod, Args, undefined}).
+start_callback(Mod, Args) ->
+    soter:update(unnamed_application, started, fun(_) -> {ok, true} end),
+    launch(none, {Mod, Args, undefined}).
 
 -spec launch(owner(), callback()) -> {ok, pid()} | {error, term()}.
 launch(Owner, Callback) ->
@@ -144,6 +146,7 @@ master(Starter, Owner, Callback) ->
 
 -spec refuse(pid(), owner(), {error, term()}) -> no_return().
 refuse(Starter, Owner, {error, Reason} = Error) ->
+    soter:unlikely(),
     note(Owner, undefined),
     Starter ! {'$application_started', self(), Error},
     kill(soter:descendants()),

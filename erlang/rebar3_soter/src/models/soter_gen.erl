@@ -46,6 +46,7 @@ launch(Tie, Name, Mod, Options, Init) ->
             SpawnOptions = option(spawn_opt, Options, []),
             started(Tie, soter_proc_lib:start_fun(Tie, Body, Timeout, SpawnOptions));
         Pid ->
+            soter:unlikely(),
             {error, {already_started, Pid}}
     end.
 
@@ -86,6 +87,7 @@ take_name({Starter, Name} = Start, Parent, Init) ->
         yes ->
             Init(Start, Parent);
         no ->
+            soter:unlikely(),
             Error = {error, {already_started, holder(Name)}},
             soter_proc_lib:refuse_start(Starter, Error, {exit, normal})
     end.

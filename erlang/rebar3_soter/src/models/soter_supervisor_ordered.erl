@@ -20,19 +20,26 @@
 -record(children, {specs :: [spec()], statuses :: statuses()}).
 
 -spec init(list(), soter_supervisor_spec:auto_shutdown()) -> {ok, #children{}} | {error, term()}.
-init(Specs, Auto) ->
+init(Given, Auto) ->
+    Specs = soter:constant(Given),
     case soter_supervisor_spec:check_all(Specs, Auto) of
         ok ->
             case start_all(Specs, all_stopped(Specs, #{})) of
                 {ok, Statuses} ->
                     {ok, #children{specs = Specs, statuses = Statuses}};
                 {failed, Id, Reason, Statuses} ->
-                    _ = stop_all(Specs, Statuses),
-                    {error, {shutdown, {failed_to_start_child, Id, Reason}}}
+                    soter:unlikely(),
+                    give_up(Specs, Statuses, ?aside({failed_to_start_child, Id, Reason}))
             end;
         {error, Fault} ->
             {error, {start_spec, Fault}}
     end.
+
+-spec give_up([spec()], statuses(), ?aside(term())) -> {error, term()}.
+give_up(Specs, Statuses, Failure) ->
+    _ = stop_all(Specs, Statuses),
+    ?aside(Why) = Failure,
+    {error, {shutdown, Why}}.
 
 -spec all_stopped([spec()], statuses()) -> statuses().
 all_stopped([Spec | Specs], Statuses) -> all_stopped(Specs, Statuses#{id(Spec) => undefined});
@@ -71,6 +78,7 @@ restart(Strategy, Id, #children{specs = Specs, statuses = Old} = Children) ->
         {ok, Statuses} ->
             Children#children{statuses = Statuses};
         {failed, Failed, _, Statuses} ->
+            soter:unlikely(),
             soter_supervisor_child:retry(Failed),
             Children#children{statuses = Statuses#{Failed => restarting}}
     end.
@@ -105,10 +113,25 @@ start(Spec, Statuses) ->
 
 %% Stops the children from last to first.
 -spec stop_all([spec()], statuses()) -> statuses().
-stop_all(Specs, Statuses) ->
+stop_all(Specs, Statuses) -> stop_rest(Specs, stop_each(soter:constant(lists:reverse(Specs)), Statuses)).
+
+%% To write down a status again tells the analysis that it is no other.
+-spec stop_each([spec()], statuses()) -> statuses().
+stop_each([Spec | Specs], Statuses) ->
+    case status(id(Spec), Statuses) of
+        deleted -> stop_each(Specs, maps:remove(id(Spec), Statuses));
+        undefined -> stop_each(Specs, Statuses#{id(Spec) => undefined});
+        _ -> stop_each(Specs, stop(Spec, Statuses))
+    end;
+stop_each([], Statuses) ->
+    Statuses.
+
+%% None is left. This shows the analysis so where it does not know the length of the list.
+-spec stop_rest([spec()], statuses()) -> statuses().
+stop_rest(Specs, Statuses) ->
     case last_up(Specs, Statuses, none) of
         none -> Statuses;
-        Spec -> stop_all(Specs, stop(Spec, Statuses))
+        Spec -> stop_rest(Specs, stop(Spec, Statuses))
     end.
 
 -spec last_up([spec()], statuses(), spec() | none) -> spec() | none.
