@@ -6,17 +6,19 @@
 
 -export_type([t/0]).
 
--opaque t() :: {Read :: ets:tid(), rebar3_soter_sources:t(), LibraryDirs :: [file:filename()]}.
+%% The table also holds the sources, since a reader is copied to a process for each module.
+-opaque t() :: {Read :: ets:tid(), LibraryDirs :: [file:filename()]}.
 
 %% @doc Calls `Fun' with a reader that any process may use, and that reads a module once.
 -spec with(rebar3_soter_sources:t(), [file:filename()], fun((t()) -> Result)) -> Result.
 with(Sources, Dirs, Fun) ->
     Read = ets:new(?MODULE, [public]),
-    try Fun({Read, Sources, Dirs}) after ets:delete(Read) end.
+    ets:insert(Read, [{{source, Module}, Source} || {Module, Source} <- maps:to_list(Sources)]),
+    try Fun({Read, Dirs}) after ets:delete(Read) end.
 
 %% @doc Calls `Fun' with a lookup. Gives its result and the inputs of all that it looked up.
 -spec watching(t(), fun((soter_derive:lookup()) -> Result)) -> {Result, rebar3_soter_inputs:snapshot()}.
-watching({Read, _, _} = Reader, Fun) ->
+watching({Read, _} = Reader, Fun) ->
     Asked = ets:new(?MODULE, []),
     try
         Result = Fun(fun(Module) ->
@@ -30,17 +32,21 @@ watching({Read, _, _} = Reader, Fun) ->
     end.
 
 %% The snapshot comes first, so that an edit in between makes it stale.
-read({code, Module} = Key, {_, Sources, _}) ->
+read({code, Module} = Key, {Read, _}) ->
+    Sources = source(Module, Read),
     {Inputs, Forms} = case is_map_key(Module, Sources) of
                           true -> locate(Module, Sources, []);
                           false -> {[], fun() -> [] end}
                       end,
     Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ Inputs,
     {Key, [Form || Form <- Forms(), element(1, Form) =:= function orelse is_declaration(Form)], Snapshot};
-read(Module, {_, Sources, Dirs}) ->
+read(Module, {Read, Dirs}) ->
+    Sources = source(Module, Read),
     {Inputs, Forms} = locate(Module, Sources, Dirs),
     Snapshot = rebar3_soter_inputs:membership(Module, Sources) ++ Inputs,
     {Module, lists:filter(fun is_declaration/1, Forms()), Snapshot}.
+
+source(Module, Read) -> maps:from_list([{Module, Source} || {_, Source} <- ets:lookup(Read, {source, Module})]).
 
 locate(Module, Sources, _) when is_map_key(Module, Sources) ->
     Source = maps:get(Module, Sources),

@@ -10,14 +10,18 @@
 -opaque t() :: #{units := rebar3_soter_units:t(),
                  context := rebar3_soter_units:context(),
                  project := rebar3_soter_project:t(),
-                 libraries := rebar3_soter_libraries:t()}.
+                 libraries := rebar3_soter_libraries:t(),
+                 beams := #{binary() => true}}.
 %% A fingerprint changes whenever what is supplied does. It is `constant' for what
 %% depends only on the release of OTP.
 -type supplied() :: {Fingerprint :: term(), binary()}.
 
 -spec new(rebar3_soter_units:t(), rebar3_soter_units:context(), rebar3_soter_project:t(), rebar3_soter_libraries:t()) -> t().
-new(Units, Context, Project, Libraries) ->
-    #{units => Units, context => Context, project => Project, libraries => Libraries}.
+new(Units, Context, #{library_dirs := Dirs} = Project, Libraries) ->
+    %% The analyzer asks for a model of each module. Most have none, and one listing
+    %% of each directory is much cheaper than looking for them one by one.
+    Beams = [unicode:characters_to_binary(File) || Dir <- Dirs, {ok, Files} <- [file:list_dir(Dir)], File <- Files],
+    #{units => Units, context => Context, project => Project, libraries => Libraries, beams => maps:from_keys(Beams, true)}.
 
 %% @doc Adds generated modules, by their own names.
 -spec add(t(), rebar3_soter_units:t()) -> t().
@@ -42,7 +46,8 @@ supply(#{context := Context, libraries := Libraries} = Loader, Module) ->
             {Missing, term_to_binary(Missing)};
         Beam ->
             Companions = companions(Module),
-            Own = Loader#{units := maps:with(Companions, maps:get(units, Loader)), context := #{}},
+            Own = Loader#{units := maps:with(Companions, maps:get(units, Loader)), context := #{},
+                          beams := maps:with([file_name(M) || M <- Companions], maps:get(beams, Loader))},
             Next = fun() -> [B || M <- Companions, {Origin, _} = B <- [locate(Own, M)], Origin =:= library orelse Origin =:= model] end,
             fun() -> rebar3_soter_libraries:code(Libraries, Beam, Next) end
     end.
@@ -62,16 +67,18 @@ fingerprint(Loader, Module) ->
 
 question(Encoded) -> try binary_to_term(Encoded) catch error:badarg -> malformed end.
 
-locate(#{units := Units, project := #{plugin := #{models := Models, ebin := Ebin}, library_dirs := Dirs}}, Module) ->
+locate(#{units := Units, beams := Beams, project := #{plugin := #{models := Models, ebin := Ebin}, library_dirs := Dirs}}, Module) ->
     case {Units, lists:member(Module, Models)} of
         {#{Module := #{errors := _}}, _} -> {missing, <<"it does not compile">>};
         {#{Module := Unit}, _} -> {unit, Unit};
         {_, true} -> {model, hd(soter_host:beams(Module, [Ebin]))};
-        {_, false} -> library(soter_host:find_beam(Module, Dirs))
+        {_, false} -> library(is_map_key(file_name(Module), Beams) andalso soter_host:find_beam(Module, Dirs))
     end.
 
+file_name(Module) -> <<(atom_to_binary(Module))/binary, ".beam">>.
+
 library({ok, Beam}) -> {library, Beam};
-library(error) -> {missing, <<"it is not in the project, its dependencies or OTP">>}.
+library(_) -> {missing, <<"it is not in the project, its dependencies or OTP">>}.
 
 %% The modules that a program cannot use a module without.
 companions(Module) when Module =:= gen_server; Module =:= gen_statem; Module =:= gen_event -> [gen, proc_lib, sys, lists];

@@ -101,5 +101,7 @@ components(Path) ->
               (".", Above) -> Above;
               (Name, Above) -> [Name | Above]
            end,
-    Absolute = filename:absname(unicode:characters_to_list(Path)),
+    Text = unicode:characters_to_list(Path),
+    %% absname/1 asks the file server for the working directory, even if it needs none.
+    Absolute = case filename:pathtype(Text) of absolute -> Text; _ -> filename:absname(Text) end,
     lists:reverse(lists:foldl(Step, [], filename:split(Absolute))).

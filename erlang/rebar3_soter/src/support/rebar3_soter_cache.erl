@@ -69,8 +69,8 @@ write(Cache, Name, Term) ->
     Path = path(Cache, Name),
     Temporary = lists:concat([Path, ".", os:getpid(), ".", erlang:unique_integer([positive])]),
     Payload = term_to_binary(Term),
-    _ = filelib:ensure_dir(Path),
-    IsStored = file:write_file(Temporary, [checksum(Cache, Name, Payload), Payload], [raw]) =:= ok
+    Write = fun() -> file:write_file(Temporary, [checksum(Cache, Name, Payload), Payload], [raw]) =:= ok end,
+    IsStored = (Write() orelse filelib:ensure_dir(Path) =:= ok andalso Write())
         andalso file:rename(Temporary, Path) =:= ok,
     _ = IsStored orelse file:delete(Temporary),
     IsStored.
