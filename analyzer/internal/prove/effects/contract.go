@@ -113,7 +113,13 @@ func (c *call) isServedByProgram(k *contract.Contract) bool {
 			c.assume("a file or device that is not known is no process of the program")
 			return false
 		}
-		return len(c.classesIn(c.join(device, c.holders(c.union(0, c.restrict(c.join(device, c.empty), kAtoms|kNil).leaves, nil, nil))))) > 0
+		names := c.restrict(c.union(device.kinds&kComputed, device.leaves, nil, nil), kAtoms)
+		own := c.join(device, c.holders(names))
+		if len(c.classesIn(own)) == 0 {
+			return false
+		}
+		c.escape(own)
+		return true
 	})
 }
 

@@ -27,6 +27,12 @@ func TestWhatAClientSupplies(t *testing.T) {
 		{"given_back", check.Unhandled, "supply(F) -> gen_server:cast(F([start([])]), HOLE). handle_cast(a, S) -> {noreply, S}." + server + client, "a", "b"},
 		{"its_result", check.BadSend, "supply(F) -> lists:foreach(fun(To) -> To ! hello end, [F(), HOLE])." + client, "self()", "[]"},
 		{"its_argument", check.BadSend, "supply(To) when HOLE -> To ! hello." + client, "is_pid(To)", "true"},
+		{"its_input", check.BadSend, "supply(F) -> ?SoterOneOf([F(), HOLE]) ! hello." + client, "self()", "?any_nat()"},
+		{"its_state", check.Unhandled, "supply(F) -> gen_server:cast(start(?SoterOneOf([F(), {s, 1}, HOLE])), a). handle_cast(a, {s, _} = S) -> {noreply, S}." +
+			server + client, "{s, 2}", "off"},
+		{"its_registry", check.Unhandled, "supply(M) -> gen_server:start({via, M, n}, ?MODULE, [], []), gen_server:cast({via, M, n}, HOLE). handle_cast(a, S) -> {noreply, S}." +
+			server + client, "a", "b"},
+		{"its_options", check.Unhandled, "supply(O) -> gen_server:cast(start([]), O). handle_cast(_O, S) -> inet:setopts(a, HOLE), {noreply, S}." + ticking, "[binary]", "_O"},
 		{"serialised", check.BadSend, "supply(_) -> HOLE ! hello." + client, "nowhere:f()", "binary_to_term(term_to_binary(1))"},
 		{"lent_wait", check.Deadlock, `supply(F) -> gen_server:cast(start([]), {go, F}).
 			handle_cast({go, F}, S) -> P = self(), F(fun() -> gen_server:HOLE(P, x) end), {noreply, S}; handle_cast(_, S) -> {noreply, S}.` + server + client, "cast", "call"},
@@ -114,6 +120,11 @@ func TestNamesAndWaits(t *testing.T) {
 			handle_cast(a, S) -> {noreply, S}.` + server, "a", "b"},
 		{"handler_state", check.Unhandled, `main() -> {ok, M} = gen_event:start(), gen_event:add_handler(M, ?MODULE, on), gen_event:notify(M, e).
 			init(S) -> {ok, S}. handle_event(e, on) -> {ok, HOLE}.`, "on", "off"},
+		{"ticker", check.Unreceived, `main() -> S = spawn(fun sink/0), spawn(fun() -> work(?any_bool(), S) end) ! stop. sink() -> receive _ -> sink() end.
+			work(true, _) -> receive stop -> ok end; work(false, S) -> S ! tick, HOLE.`, "ok", "work(false, S)"},
+		{"sleeper", check.Unreceived, "main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> timer:sleep(HOLE) end end) ! a.", "1", "infinity"},
+		{"device", "", `main() -> register(device1, spawn(fun() -> receive {io_request, _, _, _} -> ?soter_error(asked) end end)),
+			io:format(HOLE, "x", []).`, "standard_io", `list_to_atom("device" ++ integer_to_list(?any_nat()))`},
 		{"never_taken", check.Unreceived, `main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> loop() end end) ! a.
 			loop() -> receive HOLE -> loop() end.`, "_", "b"},
 	})

@@ -68,7 +68,7 @@ func (c *call) post(to *class, part leaf, message *value) *post {
 
 // send delivers a message, and says whether that can succeed.
 func (c *call) send(to, message *value) (succeeds bool) {
-	alien := to.isAlien() && c.trusts()
+	alien := to.isAlien() && to.may(kPids|kAtoms|kTuple|kRefs|kPort) && c.trusts()
 	c.world.guessedDestination = c.world.guessedDestination || alien && to.kinds&kAlien != 0
 	var given *value // what the outside was given, and may have put in the destination
 	if alien {

@@ -56,6 +56,8 @@ type outsideWorld struct {
 	guessedDestination bool
 	// loadsCode says that the program may load a module that it has made.
 	loadsCode flag
+	// registered holds the processes that have a name in a registry which a client supplies.
+	registered cell
 	// stored holds the pids, references and funs that have been written to dets, disk_log or mnesia.
 	stored  cell
 	sockets sockets

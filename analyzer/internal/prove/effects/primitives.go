@@ -43,7 +43,7 @@ func isWrittenOut(f ir.MFA) bool {
 }
 
 func anyOfKind(c *call) {
-	whole := c.outside
+	whole := c.decoded
 	if c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived {
 		whole = c.foreign
 	} else if isModel(c.act.fn) && c.act.fn.Module.Name != "soter_logger" && !c.holds(&c.world.toldAll) && c.trusts() { // it stands for what the rest of the release has

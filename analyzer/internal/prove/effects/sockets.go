@@ -93,8 +93,9 @@ func (d *domain) fromOTP() *value {
 // takeSocketOptions says whether the options of a call may make a socket active, given what it is if they do not say.
 func (c *call) takeSocketOptions(byDefault bool) (active bool) {
 	var modes *value
-	for _, arg := range c.args {
-		if arg = c.restrict(arg, kCons); arg == nil {
+	for i, given := range c.args {
+		arg := c.restrict(given, kCons)
+		if arg == nil {
 			continue
 		}
 		found, surely := c.option(arg, "active")
@@ -103,7 +104,8 @@ func (c *call) takeSocketOptions(byDefault bool) (active bool) {
 			if modes = c.join(modes, mode); !surely || found.kinds != 0 {
 				c.assume(modesKept)
 			}
-		} else if found != nil && arg == c.args[len(c.args)-1] && !byDefault {
+			active = active || byDefault && given.may(kNil) && given.kinds&kWild == 0
+		} else if found != nil && i == len(c.args)-1 && !byDefault {
 			active = true
 		}
 		c.takeOtherOptions(arg)

@@ -32,6 +32,8 @@ func (c *call) supplied(given []*value) {
 	switch nameInModel(c.act.fn).module {
 	case "soter_supervisor_child": // it returns the process that it has started
 		known = c.empty
+	case "soter_gen":
+		known = c.join(known, c.useRegistry(given))
 	case "soter_proc_lib": // it is the body of a process, whose starter may be waiting
 		c.watch(&class.respawned)
 		for _, spawn := range class.spawns {
@@ -39,6 +41,22 @@ func (c *call) supplied(given []*value) {
 		}
 	}
 	c.endsWith(c.alien(c.join(c.foreign.inner, known)))
+}
+
+// useRegistry covers a supplied module that keeps the names of the form {via, Module, Name}, and
+// returns the processes that it may find.
+func (c *call) useRegistry(given []*value) *value {
+	switch c.act.fn.Name {
+	case "claim":
+		c.store(&c.world.registered, c.leaf(c.act.class.pid))
+	case "send_via":
+		if holders := c.read(&c.world.registered); holders != nil {
+			c.send(holders, given[len(given)-1])
+		}
+	case "holder", "locate":
+		return c.read(&c.world.registered)
+	}
+	return nil
 }
 
 // ownTermsIn returns what there is in v that means something to the program: its pids, references and funs,

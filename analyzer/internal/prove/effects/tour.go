@@ -17,8 +17,7 @@ type tour struct {
 	order []*leg
 	grown bool
 	round int
-	// mayEndUnread is for a derived entry. It lets a process end before it has read a message,
-	// or go round a loop from which it can still come to do so.
+	// mayEndUnread is for a derived entry. It lets a process end before it has read a message.
 	mayEndUnread bool
 }
 

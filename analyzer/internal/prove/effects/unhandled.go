@@ -55,7 +55,10 @@ func (a *analysis) unhandled() *Obstacle {
 		args := slices.Clone(d.args)
 		if last := len(args) - 1; args[last].kinds&kAlien != 0 && len(args[last].shapes) > 0 && a.trusts() {
 			a.assume("a term from outside the program that becomes the whole state of a server has the form that its callbacks expect")
-			args[last] = a.union(0, nil, args[last].shapes, nil)
+			own := slices.DeleteFunc(slices.Clone(args[last].leaves), func(l leaf) bool {
+				return args[last].inner != nil && slices.Contains(args[last].inner.leaves, l)
+			})
+			args[last] = a.union(0, own, args[last].shapes, nil)
 		}
 		if refusal, refused := a.refusalOf(d.act.class, d.fn, args); refusal != nil {
 			return a.refusal(d, refusal, refused)

@@ -84,7 +84,10 @@ func (a *analysis) takesAll(c *class) bool {
 	// A behaviour whose start fails waits and ends in the ways of its model, and the
 	// others of its class read what it leaves.
 	if slices.ContainsFunc(open, func(p place) bool { return isModel(p.at.Owner) && t.passes(p) }) {
-		return (t.mayEndUnread || !t.mayEnd(c) || c.isKeeper()) && !t.mayLoopBy(neverReturns)
+		if t.mayEndUnread {
+			return !t.mayLoopBy(neverReturns)
+		}
+		return (!t.mayEnd(c) || c.isKeeper()) && !t.mayLoop()
 	}
 	return t.mustLead(c)
 }
@@ -174,7 +177,7 @@ func (m *meaning) madeAt() []place {
 // mustLead says whether a process on a tour can always still come to a barrier, unless it crashes.
 func (t *tour) mustLead(c *class) bool {
 	if t.mayEndUnread {
-		return t.isHopeful()
+		return !t.mayLoop() && t.isHopeful()
 	}
 	root := t.legs[legKey{c.root, true}]
 	quits := root != nil && root.raises && t.mayQuit()
@@ -330,10 +333,15 @@ func (t *tour) isHopeful() (comes bool) {
 	for _, l := range t.order {
 		comes = comes || slices.Contains(hope[l.act], true)
 		for i := range l.act.sites {
-			if l.reached[i] && l.act.sites[i].receiver != nil && !hope[l.act][i] && (!t.mayEndUnread || l.act.instr(i).Else == nil && !isModel(l.act.fn)) {
+			if l.reached[i] && l.act.sites[i].receiver != nil && !hope[l.act][i] && !(t.mayEndUnread && isBrief(place{l.act, l.act.instr(i)})) {
 				return false
 			}
 		}
 	}
-	return comes && !(t.mayEndUnread && t.mayLoopBy(func(at *ir.Instr, callee *leg) bool { return !hope[callee.act][0] && neverReturns(at, callee) }))
+	return comes
+}
+
+// isBrief says whether a receive is a call or a start, or ends by its time-out.
+func isBrief(receive place) bool {
+	return takesPrivateMail(receive.act.fn) || receive.site().ways&wentElse != 0
 }
