@@ -89,7 +89,7 @@ has_properties(Forms) ->
         orelse [Check || {soter, _, {check, Check}, _} <- Attributes] =/= [].
 
 write(#{module := Module, starters := Starters, functions := Functions} = Api, #{values := Values} = Specs) ->
-    {Starts, NotStarted} = plan(Starters, Specs#{server => false, name => false}),
+    {Starts, NotStarted} = plan(Starters, maps:update_with(suggestions, fun soter_derive_suggestions:for_start/1, Specs#{server => false, name => false})),
     IsNamed = fun(#{name := Name, arity := Arity, roles := Roles}) ->
                   lists:member(name, Roles) orelse lists:keymember({Name, Arity}, 1, NotStarted)
               end,

@@ -5,7 +5,7 @@
 %% covers every argument anyway.
 -module(soter_derive_suggestions).
 
--export([new/4, arguments/3, source/2, either/2, instead/2, stand_in/2]).
+-export([new/4, for_start/1, arguments/3, source/2, either/2, instead/2, stand_in/2]).
 
 -export_type([t/0]).
 
@@ -13,7 +13,8 @@
                       demands :: #{{atom(), arity()} => [[soter_derive_demands:demand()]]},
                       callbacks :: #{{atom(), arity()} => [soter_derive_demands:demand()]},
                       types :: soter_derive_types:types(),
-                      values :: soter_derive_values:t()}).
+                      values :: soter_derive_values:t(),
+                      is_start = false :: boolean()}).
 -opaque t() :: #suggestions{}.
 
 %% The values that shapes invent. A check is not broken by one that is used as a request or a destination.
@@ -32,6 +33,10 @@ new(Client, Forms, Functions, #{lookup := Lookup, types := Types, values := Valu
     {_, Whole} = lists:mapfoldl(fun soter_derive_demands:parameters/2, Walk, Handlers),
     #suggestions{module = Client, demands = maps:from_list(lists:zip(Functions, Demands)),
                  callbacks = soter_derive_demands:callbacks(Whole), types = Types, values = Values}.
+
+%% @doc The suggestions for a start function. Its caller waits for it, and so is no sensible pid to give it.
+-spec for_start(t()) -> t().
+for_start(Known) -> Known#suggestions{is_start = true}.
 
 %% @doc The shape of each argument of a function, within one clause of its spec.
 -spec arguments({atom(), arity()}, [soter_derive_types:type()], t()) -> [soter_derive_shapes:shape()].
@@ -53,6 +58,7 @@ suggest(Options, General, Suggested) -> ["case soter:suggest(", Options, ") of [
 -spec source(soter_derive_shapes:shape(), t()) -> unicode:chardata().
 source({literal, Term}, _) -> io_lib:format("~tw", [Term]);
 source(unknown, _) -> "sample";
+source(pid, #suggestions{is_start = true} = Known) -> source(server, Known);
 source(pid, _) -> "self()";
 source(server, _) -> "spawn(" ?SERVER ")";
 source(reference, _) -> "make_ref()";
