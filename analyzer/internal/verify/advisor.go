@@ -26,6 +26,8 @@ type advisor struct {
 	stake int
 	// counting reverts multisets and the pins made with them, which go unless they give a proof.
 	counting []func()
+	// lastResort says that only refinements which seldom give a proof have been left.
+	lastResort bool
 
 	// What the current runs show.
 	graph      *model.Graph
@@ -137,11 +139,17 @@ func (v *advisor) sharpen() string {
 	}
 	v.stopCounting()
 	v.dropWager()
-	for _, refinement := range []func() string{
-		v.findUnique, v.followRows, v.guessOnce, v.countElementsEarly, v.followSizes, v.splitByData, v.splitWinner, v.focus,
-		v.orderOvertaken, v.useSymmetry, v.keepOrder, v.pinContainers, v.countElements, v.splitLatest,
-		v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor,
-	} {
+	if change := firstOf(v.findUnique, v.followRows, v.guessOnce, v.countElementsEarly, v.followSizes, v.splitByData,
+		v.splitWinner, v.focus, v.orderOvertaken, v.useSymmetry); change != "" {
+		return change
+	}
+	v.lastResort = true
+	return firstOf(v.keepOrder, v.pinContainers, v.countElements, v.splitLatest, v.pinTwins, v.unroll, v.raiseBounds, v.pinAll, v.raiseFloor)
+}
+
+// firstOf makes the first of some refinements that applies.
+func firstOf(refinements ...func() string) string {
+	for _, refinement := range refinements {
 		if change := refinement(); change != "" {
 			return change
 		}

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -36,7 +37,7 @@ func (s *session) explain(q *inquiry) {
 	}
 	switch {
 	case s.limit != nil:
-		sentences = append(s.limitSentences(), sentences...)
+		sentences = append(s.limitSentences(q.suspicion != nil), sentences...)
 	case q.obstacle != "":
 		sentences = append([]string{"the model's net was too hard to decide: " + q.obstacle}, sentences...)
 	case len(sentences) == 0 && q.Reason == "":
@@ -51,22 +52,34 @@ func (s *session) explain(q *inquiry) {
 	}
 }
 
-func (s *session) limitSentences() []string {
+// limitSentences says where the work went, and advises only if a run of the model does not.
+func (s *session) limitSentences(advised bool) []string {
 	sentences := []string{limitText(s.limit)}
 	var where *flow.LimitError
-	if errors.As(s.limit, &where) && where.Func != nil {
-		sentences[0] += fmt.Sprintf(", with most of the work in and below %s (%s:%d)", where.Func.MFA(), where.Func.Pos.File, where.Func.Pos.Line)
+	if errors.As(s.limit, &where) && where.At != nil {
+		what := where.At.Owner.Top().MFA().String()
+		if where.At.Op == ir.OpCall {
+			what = "the call of " + where.At.Callee.String()
+		}
+		sentences[0] += ", with the most work in and below " + what + at(where.At)
 	}
 	switch {
-	case where != nil && where.Library != nil && where.Func != nil:
-		return append(sentences, fmt.Sprintf("if %s does not bear on the property, a contract for it in soter.yaml would save most of that", where.Library.MFA()))
 	case errors.Is(s.limit, flow.ErrMemory):
 		return append(sentences, "try a higher memory limit")
-	case !errors.Is(s.limit, flow.ErrEffort) && !s.Precision.Monovariant:
+	case !errors.Is(s.limit, flow.ErrEffort) && !s.Precision.Monovariant && !s.advisor.lastResort:
 		return append(sentences, "the prover had more to try, so a longer timeout may help")
+	case advised:
+		return sentences
+	case s.fixedInputs() != "":
+		return append(sentences, s.fixedInputs())
+	case where != nil && where.Most && s.libraryAt(where.At) != "":
+		return append(sentences, "if that call does not bear on the property, a contract for it in soter.yaml would save most of the work; "+
+			"if it does, "+standIn)
 	}
-	return sentences
+	return append(sentences, "an entry that starts only the processes which the property is about has a smaller model")
 }
+
+const standIn = "your own code can be checked in an entry that uses a simple stand-in for that library"
 
 func at(in *ir.Instr) string {
 	if in == nil {
@@ -97,7 +110,7 @@ func (s *session) suspicionText(found *suspicion) []string {
 	if len(lost) > 0 {
 		sentences = append(sentences, "the model loses track of "+strings.Join(lost, ", and of "))
 	}
-	if remedy := s.remedy(found, guessed); remedy != "" {
+	if remedy := s.remedy(found, guessed, losses); remedy != "" {
 		sentences = append(sentences, remedy)
 	}
 	return sentences
@@ -122,11 +135,14 @@ func lastSource(run []*model.Edge) *ir.Instr {
 func lossText(g *model.Graph, loss model.LocatedLoss) string {
 	switch {
 	case loss.Slot != nil && loss.Slot.Kind != precision.Input:
-		if name := userName(loss.Slot); name != "" {
-			return name + at(loss.At)
-		} else if loss.At != nil {
-			return "a value that is used" + at(loss.At)
+		name := userName(loss.Slot)
+		switch {
+		case loss.At != nil:
+			return cmp.Or(name, "a value that is used") + at(loss.At)
+		case userLine(loss) != nil && (name != "" || loss.Slot.Kind == precision.Element):
+			return cmp.Or(name, "the order and number of what is queued") + " in the process started" + at(userLine(loss))
 		}
+		return name
 	case loss.Call != nil && loss.Call.Owner.Module.Origin == ir.Project:
 		return "the depth of the recursion" + at(loss.Call)
 	case loss.Family != "":
@@ -158,7 +174,7 @@ func userName(s *precision.Slot) string {
 }
 
 // remedy proposes only what the run of the model, or the search, gives cause to think will work.
-func (s *session) remedy(found *suspicion, guessed ir.MFA) string {
+func (s *session) remedy(found *suspicion, guessed ir.MFA, losses []model.LocatedLoss) string {
 	if !s.advisor.identifies() {
 		return "try higher depths, or auto"
 	}
@@ -170,6 +186,37 @@ func (s *session) remedy(found *suspicion, guessed ir.MFA) string {
 			return fmt.Sprintf("the run needs a time-out of %d ms%s to expire; if that is not to be feared, set {ignore_timeouts_from, %d}", ms, at(e.Source()), ms)
 		}
 	}
+	if remedy := s.fixedInputs(); remedy != "" {
+		return remedy
+	}
+	for _, loss := range losses[:min(len(losses), maxLosses)] {
+		if library := s.libraryAt(userLine(loss)); library != "" {
+			return "that happens inside " + library + ", so " + standIn
+		}
+	}
+	return ""
+}
+
+// libraryAt names the library that an instruction calls, or is empty.
+func (s *session) libraryAt(in *ir.Instr) string {
+	if in != nil && in.Op == ir.OpCall && !flow.IsDataLibrary(in.Callee.Module) {
+		if fn := s.Program.Resolve(in.Callee).Func; fn != nil && fn.Module.Origin == ir.Library {
+			return fn.Module.Name
+		}
+	}
+	return ""
+}
+
+// userLine is where a loss arose in the user's code, or else where that started the process.
+func userLine(loss model.LocatedLoss) *ir.Instr {
+	line := loss.At
+	for c := loss.In; line == nil && c != nil; c = c.Parent {
+		line = c.Source
+	}
+	return line
+}
+
+func (s *session) fixedInputs() string {
 	if s.search != nil {
 		if size := s.search.account().CompleteUpTo; size >= 0 {
 			return fmt.Sprintf("every run with inputs up to size %d keeps the property, so an entry with fixed inputs of that size can be proved", size)

@@ -93,7 +93,6 @@ func (x *activation) goTo(in *ir.Instr, p path) {
 
 func (x *activation) run() []exit {
 	x.executed = x.a.code.executed[x.fn]
-	x.a.meter.enters(x.fn)
 	for len(x.pending) > 0 {
 		next := x.pending[len(x.pending)-1]
 		x.pending = x.pending[:len(x.pending)-1]

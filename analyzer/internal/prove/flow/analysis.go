@@ -61,7 +61,7 @@ func newAnalysis(ctx context.Context, config Config) *analysis {
 	if config.Precision.Monovariant {
 		a.budget = monovariantBudget
 	}
-	a.meter = meter{ctx: ctx, effort: config.Effort, memory: config.Memory, held: a.bytes, samples: map[*ir.Func]int{}}
+	a.meter = meter{ctx: ctx, effort: config.Effort, memory: config.Memory, held: a.bytes, samples: map[*ir.Instr]int{}}
 	a.connectInterpreter()
 	a.connectRuntime()
 	a.d = value.NewDomain(config.Precision, host{&a.code, &a.outside})

@@ -40,6 +40,15 @@ type Node struct {
 // Source is the innermost instruction of the project's own code that n is in.
 func (n *Node) Source() *ir.Instr { return sourceOf(n.at, n.stack) }
 
+// origin is Source, or else the call of the project that led to the start of n's process.
+func (n *Node) origin() *ir.Instr {
+	source := n.Source()
+	for c := n.class; source == nil && c != nil; c = c.Parent {
+		source = c.Source
+	}
+	return source
+}
+
 func sourceOf(at *ir.Instr, stack *frame) *ir.Instr {
 	if at != nil && at.Owner.Module.Origin == ir.Project {
 		return at

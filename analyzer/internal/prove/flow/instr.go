@@ -157,6 +157,9 @@ func (x *activation) invoke(in *ir.Instr, p path, args []*value.V) {
 	if x.headOnly && in.Op.IsCall() && (in.Op != ir.OpCall || in.Callee.Module != "erlang") {
 		return
 	}
+	if x.fn.Module.Origin == ir.Project && in.Op.IsCall() {
+		x.a.meter.near = in
+	}
 	c := &call{a: x.a, d: x.a.d, at: in, self: x.self, args: args}
 	switch in.Op {
 	case ir.OpMap:

@@ -70,6 +70,7 @@ func (e *effect) takeTableName(t *table, done *effect, made Step) {
 	}
 	switch {
 	case !a.tables.lifetimeFollowed(t):
+		done.copies = done.copies.without(t) // a copy serves only who knows that it owns the table
 		done.after(made).returns(e.args[0])
 		e.badarg()
 	case slices.Contains(held, t):

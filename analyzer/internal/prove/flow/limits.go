@@ -17,12 +17,10 @@ var (
 // A LimitError says which limit was reached, and where the work went.
 type LimitError struct {
 	Limit error
-	// Func is the function of the project that took the most steps, with all that it
-	// called, or nil.
-	Func *ir.Func
-	// Library is the function of a library, called by the project, that took most of all
-	// the steps, or nil.
-	Library *ir.Func
+	// At is the instruction of the project that took the most steps, with all that it called
+	// and the processes that it started, or nil. Most says that those were over half of all.
+	At   *ir.Instr
+	Most bool
 }
 
 func (e *LimitError) Error() string { return e.Limit.Error() }
@@ -41,11 +39,11 @@ type meter struct {
 	// scratch is the bytes of registers that the running tasks have copied.
 	steps, scratch int64
 	unlimited      bool
-	// near is the latest function of the project to be entered, and library the first of a
-	// library since. Some steps are sampled, and put down to them.
-	near, library *ir.Func
-	samples       map[*ir.Func]int
-	checks        int64
+	// near is the instruction of the project that the running task works for. Some steps
+	// are sampled, and put down to it.
+	near    *ir.Instr
+	samples map[*ir.Instr]int
+	checks  int64
 }
 
 // checkEvery is the number of steps, and checkBytes that of copied bytes, between checks of the limits.
@@ -69,23 +67,12 @@ func (m *meter) allocated(registers int) {
 	}
 }
 
-// enters is told of each function that is run.
-func (m *meter) enters(fn *ir.Func) {
-	switch origin := fn.Module.Origin; {
-	case origin == ir.Project:
-		m.near, m.library = fn.Top(), nil
-	case origin == ir.Library && m.library == nil && !dataLibraries[fn.Module.Name]:
-		m.library = fn.Top()
-	}
-}
-
 func (m *meter) check() {
 	if m.unlimited {
 		return
 	}
 	m.checks++
 	m.samples[m.near]++
-	m.samples[m.library]++
 	switch {
 	case m.ctx.Err() != nil:
 		m.stop(m.ctx.Err())
@@ -98,16 +85,13 @@ func (m *meter) check() {
 
 func (m *meter) stop(limit error) {
 	err := &LimitError{Limit: limit}
-	more := func(f, g *ir.Func) bool {
-		return g == nil || cmp.Or(cmp.Compare(m.samples[f], m.samples[g]), cmp.Compare(g.MFA().String(), f.MFA().String())) > 0
+	more := func(x, y *ir.Instr) bool {
+		return y == nil || cmp.Or(cmp.Compare(m.samples[x], m.samples[y]),
+			cmp.Compare(y.Owner.MFA().String(), x.Owner.MFA().String()), cmp.Compare(y.Index, x.Index)) > 0
 	}
-	for fn, n := range m.samples {
-		switch {
-		case fn == nil:
-		case fn.Module.Origin == ir.Project && more(fn, err.Func):
-			err.Func = fn
-		case fn.Module.Origin == ir.Library && 2*int64(n) > m.checks && fn.Module.Exports[fn.FuncName()] == fn:
-			err.Library = fn
+	for in, n := range m.samples {
+		if in != nil && more(in, err.At) {
+			err.At, err.Most = in, 2*int64(n) > m.checks
 		}
 	}
 	panic(abort{err})

@@ -73,6 +73,7 @@ func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given [
 
 func (a *analysis) take(n *Node, r *reader) {
 	content := r.place.content.get(a.work)
+	a.meter.near = n.origin()
 	question := refusal{n.at, n.class, a.mailboxes.keyFor(n, content), content, a.outside.escapeCount}
 	if r.refuses = a.mailboxes.refused[question]; r.refuses {
 		a.work.read(&a.outside.escapes)

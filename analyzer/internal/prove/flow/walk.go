@@ -91,6 +91,7 @@ func (w *walk) halt(t cursor, kind pointKind, at *ir.Instr, text string) {
 // runNode finds the edges that leave a node.
 func (a *analysis) runNode(n *Node) {
 	grown := n.fresh
+	a.meter.near = n.origin()
 	n.fresh = false
 	vals, s := a.sizes.numbered(n)
 	t := cursor{state: s}

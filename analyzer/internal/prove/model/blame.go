@@ -34,6 +34,8 @@ func (x *Blame) Union(y *Blame) *Blame {
 type LocatedLoss struct {
 	precision.Loss
 	At *ir.Instr
+	// In is the class of the process that lost it, or nil.
+	In *Class
 }
 
 // Locate lists, without repeats and from the last edge back, what had to be guessed to find some edges.
@@ -51,7 +53,7 @@ func Locate(edges []*Edge) []LocatedLoss {
 			for _, d := range x.Losses {
 				if !listed[d] {
 					listed[d] = true
-					all = append(all, LocatedLoss{d, cmp.Or(x.At, e.Source())})
+					all = append(all, LocatedLoss{d, cmp.Or(x.At, e.Source()), e.Subject()})
 				}
 			}
 		}
