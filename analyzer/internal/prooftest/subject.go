@@ -104,7 +104,7 @@ func (s *Subject) Violations(graph *model.Graph, goals []model.Goal, effort int)
 		more = searcher.Advance() && searcher.Spent() < effort
 		for _, f := range searcher.Findings(true) {
 			if goal := model.Goal(f.Goal); slices.Contains(goals, goal) {
-				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok && !slices.ContainsFunc(v.Trace, outwaitsController) {
+				if v, ok := trace.Tell(context.Background(), prog, s.Entry, f); ok && !outwaitsController(v) {
 					found[goal] = v
 				}
 			}
@@ -113,7 +113,8 @@ func (s *Subject) Violations(graph *model.Graph, goals []model.Goal, effort int)
 	return found
 }
 
-// outwaitsController tells a step that proofs assume away: the application controller answers in time.
-func outwaitsController(step result.Step) bool {
-	return step.Action == "timeout" && strings.HasSuffix(step.Text, " application_controller")
+// outwaitsController tells a run that proofs assume away: they take the application controller to answer in time.
+func outwaitsController(v trace.Violation) bool {
+	return strings.Contains(v.Text, "a time-out of 5000 ms") &&
+		slices.ContainsFunc(v.Trace, func(step result.Step) bool { return strings.Contains(step.Text, "application_controller") })
 }
