@@ -61,7 +61,7 @@ func measure(plugin *sandbox.Plugin, original, dir string) (row, []result.Result
 	}
 	r := tally(results)
 	r.name, r.modules, r.megabytes = filepath.Base(dir), len(sources(dir)), cost.AnalyzerMB
-	r.seconds, r.analyzer = cost.CPUSeconds, cost.AnalyzerSeconds
+	r.seconds = cost.CPUSeconds
 	return r, results, nil
 }
 

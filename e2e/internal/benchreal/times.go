@@ -5,6 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"os/exec"
+	"runtime"
+	"slices"
+	"syscall"
+	"time"
 
 	"rebar3_soter/analyzer"
 	"rebar3_soter/bridge"
@@ -14,31 +18,42 @@ import (
 // compare measures what the time of a project's survey is held against.
 func (r *row) compare(plugin *sandbox.Plugin, dir, plt string) error {
 	request := dir + ".request"
-	_, cost, err := plugin.Verify(dir, dir+".json", "--dump", request, "--timeout", "5",
-		"--check", "bad_send", "--check", "unhandled", "--check", "unreceived")
+	if _, _, err := plugin.Verify(dir, dir+".json", "--dump", request); err != nil {
+		return err
+	}
+	saved, err := bridge.ReadSaved(request)
 	if err != nil {
 		return err
 	}
-	r.withoutDeadlock = cost.AnalyzerSeconds
-	if r.firstTier, err = timeFirstTier(request); err != nil {
+	if r.analyzer, r.firstTier, err = replay(saved); err != nil {
+		return err
+	}
+	for i, entry := range saved.Options.Entries {
+		saved.Options.Entries[i].Checks = slices.DeleteFunc(entry.Checks, func(check string) bool { return check == "deadlock" })
+	}
+	if r.withoutDeadlock, _, err = replay(saved); err != nil {
 		return err
 	}
 	r.dialyzer, err = dialyze(plt, sources(dir))
 	return err
 }
 
-// timeFirstTier adds up the time of the first tier of each entry of a saved request. That is
-// a bound on its CPU time: it includes reading the modules, and the search runs beside it.
-func timeFirstTier(request string) (seconds float64, err error) {
-	saved, err := bridge.ReadSaved(request)
-	if err != nil {
-		return 0, err
-	}
+// replay returns the CPU time of a saved request, and the time of its first tier. The
+// latter is a bound on CPU time: it includes reading the modules, and the search runs beside it.
+func replay(saved *bridge.Saved) (cpu, firstTier float64, err error) {
+	runtime.GC()
+	before := ownCPU()
 	entries, err := saved.Verify(context.Background(), analyzer.Verify)
 	for _, entry := range entries {
-		seconds += entry.Phases.FirstTier
+		firstTier += entry.Phases.FirstTier
 	}
-	return seconds, err
+	return ownCPU() - before, firstTier, err
+}
+
+func ownCPU() float64 {
+	var usage syscall.Rusage
+	syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
 
 // dialyze returns the CPU time that Dialyzer takes on the same sources.

@@ -17,8 +17,6 @@ type Cost struct {
 	Seconds float64
 	// CPUSeconds is the time of all cores, in rebar3 and in the analyzer.
 	CPUSeconds float64
-	// AnalyzerSeconds is the analyzer's part of that.
-	AnalyzerSeconds float64
 	// RebarMB and AnalyzerMB are peaks of resident memory. AnalyzerMB is zero
 	// if no analyzer was seen to run.
 	RebarMB, AnalyzerMB int
@@ -57,7 +55,7 @@ func (p *Plugin) Measure(dir string, args ...string) (Cost, error) {
 	cost := Cost{Seconds: time.Since(start).Seconds(), Passed: err == nil, Output: output.String()}
 	close(done)
 	analyzer := <-peak
-	cost.AnalyzerMB, cost.AnalyzerSeconds = analyzer.AnalyzerMB, analyzer.CPUSeconds
+	cost.AnalyzerMB = analyzer.AnalyzerMB
 	if exit := new(exec.ExitError); err != nil && !errors.As(err, &exit) {
 		return cost, err
 	}
