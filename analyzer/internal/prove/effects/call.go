@@ -331,7 +331,7 @@ func (c *call) eachFunction(module, function *value, arity int, given []*value, 
 	for _, m := range c.names(module) {
 		if c.isNoModule(m) {
 			if c.fails(c.atom("undef")); c.holds(&c.world.loadsCode) { // the program may have made the module
-				c.endsWith(c.alien(c.join(c.fromOTP().inner, c.ownTermsIn(c.joinAll(given...)))))
+				c.endsWith(c.alien(c.join(c.madeOutside().inner, c.ownTermsIn(c.joinAll(given...)))))
 			}
 			continue
 		}

@@ -9,6 +9,7 @@ import (
 	"rebar3_soter/analyzer/internal/prooftest"
 	"rebar3_soter/analyzer/internal/prove/effects"
 	"rebar3_soter/analyzer/internal/prove/model"
+	"rebar3_soter/internal/progen"
 )
 
 func summaryOf(t *testing.T, s *prooftest.Subject) *effects.Summary {
@@ -65,8 +66,13 @@ type asDerived struct{ link.Resolver }
 func (asDerived) IsDerived() bool { return true }
 
 func TestNoRealRunBreaksAProof(t *testing.T) {
+	t.Run("any", func(t *testing.T) { soak(t, progen.New, 60) })
+	t.Run("waits", func(t *testing.T) { soak(t, progen.Waits, 24) })
+}
+
+func soak(t *testing.T, generate func(uint64) progen.Program, usual int) {
 	proved := 0
-	n := prooftest.EachGenerated(t, 60, func(g prooftest.Generated) {
+	n := prooftest.EachOf(t, generate, usual, func(g prooftest.Generated) {
 		provable := atAnyPrecision(t, g.Subject)
 		// A generated program keeps to all that a derived entry assumes.
 		trusting, err := effects.Analyse(t.Context(), asDerived{g.View}, g.Entry)

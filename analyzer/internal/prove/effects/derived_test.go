@@ -30,6 +30,8 @@ func TestWhatAClientSupplies(t *testing.T) {
 		{"its_input", check.BadSend, "supply(F) -> ?SoterOneOf([F(), HOLE]) ! hello." + client, "self()", "?any_nat()"},
 		{"its_state", check.Unhandled, "supply(F) -> gen_server:cast(start(?SoterOneOf([F(), {s, 1}, HOLE])), a). handle_cast(a, {s, _} = S) -> {noreply, S}." +
 			server + client, "{s, 2}", "off"},
+		{"its_key", check.Unhandled, "supply(K) -> persistent_term:put(K, start([])), gen_server:cast(persistent_term:get(K), HOLE). handle_cast(a, S) -> {noreply, S}." +
+			server + client, "a", "b"},
 		{"its_registry", check.Unhandled, "supply(M) -> gen_server:start({via, M, n}, ?MODULE, [], []), gen_server:cast({via, M, n}, HOLE). handle_cast(a, S) -> {noreply, S}." +
 			server + client, "a", "b"},
 		{"its_options", check.Unhandled, "supply(O) -> gen_server:cast(start([]), O). handle_cast(_O, S) -> inet:setopts(a, HOLE), {noreply, S}." + ticking, "[binary]", "_O"},

@@ -47,7 +47,7 @@ func anyOfKind(c *call) {
 	if c.act.fn != nil && c.act.fn.Module.Origin == ir.Derived {
 		whole = c.foreign
 	} else if isModel(c.act.fn) && c.act.fn.Module.Name != "soter_logger" && !c.holds(&c.world.toldAll) && c.trusts() { // it stands for what the rest of the release has
-		whole = c.fromOTP()
+		whole = c.madeOutside()
 	}
 	kind, _ := c.domain.name(c.args[0].sole())
 	if k := inputKinds[kind]; k != 0 {

@@ -75,7 +75,7 @@ func (c *call) callQuiet(what string) {
 		c.set(&c.world.loadsCode)
 	}
 	c.awaits(c.any(kServicePid))
-	known := c.join(c.fromOTP().inner, c.ownTermsIn(c.joinAll(c.args...)))
+	known := c.join(c.madeOutside().inner, c.ownTermsIn(c.joinAll(c.args...)))
 	var stored *value
 	if slices.Contains(stores, c.name.Module) {
 		if isWrite(c.name.Name) {

@@ -7,7 +7,7 @@ import (
 	"rebar3_soter/analyzer/internal/program/link"
 )
 
-// By its contract, a function that opens a socket, a port or a monitor of a node gives its
+// By its contract, a function that opens a socket gives its
 // caller's pid to the outside world. In a derived entry that caller gets only the messages that OTP documents.
 
 // sockets is what the options of any socket may have said. One that is accepted or handed over
@@ -36,21 +36,6 @@ var socketUses = map[string]socketUse{
 
 var socketTags = map[string][]string{"gen_tcp": {"tcp"}, "gen_udp": {"udp"}, "inet": {"tcp", "udp"}, "ssl": {"ssl"}}
 
-// serviceFor returns what a function of OTP does in a derived entry, or nil if that is what it does in any.
-func (a *analysis) serviceFor(name ir.MFA, t *target) func(*call, *target) {
-	switch {
-	case t.Kind == link.Undefined || t.Kind == link.Unsupported || !a.program.IsDerived() || a.ownModules()[name.Module]:
-		return nil
-	case containers[name.Module].uses != nil && t.Kind == link.Code:
-		return useContainer
-	case name.Name == "get_env" && name.Arity > 1:
-		return nil
-	case socketTags[name.Module] != nil && socketUses[name.Name] != 0 && name.Arity > 0:
-		return useSocket
-	}
-	return notifiers[modelFunction{name.Module, name.Name}]
-}
-
 func useSocket(c *call, t *target) {
 	use := socketUses[c.name.Name]
 	class, s := c.act.class, &c.world.sockets
@@ -78,15 +63,15 @@ func useSocket(c *call, t *target) {
 		c.awaits(c.any(kServicePid))
 	}
 	if c.fails(c.hidden); t.Kind == link.Contracted {
-		c.returns(c.typedWith(t.Contract.Returns, c.fromOTP()))
+		c.returns(c.typedWith(t.Contract.Returns, c.madeOutside()))
 	} else {
-		c.returns(c.joinAll(c.atom("ok"), c.tuple(c.join(c.atom("ok"), c.atom("error")), c.fromOTP()), c.tuple(c.atom("ok"), c.fromOTP(), c.fromOTP())))
+		c.returns(c.joinAll(c.atom("ok"), c.tuple(c.join(c.atom("ok"), c.atom("error")), c.madeOutside()), c.tuple(c.atom("ok"), c.madeOutside(), c.madeOutside())))
 	}
 	c.end(byExit, c.hidden)
 }
 
-// fromOTP is any term that has nothing of the program's.
-func (d *domain) fromOTP() *value {
+// madeOutside is any term that has nothing of the program's.
+func (d *domain) madeOutside() *value {
 	return d.alien(d.foreign.inner)
 }
 
@@ -142,7 +127,7 @@ func (c *call) ownSocket(owner *class, active bool) {
 	if c.name.Module != "ssl" {
 		c.store(&owner.links, c.any(kPort))
 	}
-	s, socket := &c.world.sockets, c.fromOTP()
+	s, socket := &c.world.sockets, c.madeOutside()
 	if !active {
 		return
 	}
@@ -172,52 +157,4 @@ func callsModule(fn *ir.Func, module string) bool {
 	return fn != nil && slices.ContainsFunc(fn.Module.Funcs, func(other *ir.Func) bool {
 		return slices.ContainsFunc(other.Code, func(in *ir.Instr) bool { return in.Callee.Module == module })
 	})
-}
-
-var notifiers map[modelFunction]func(*call, *target)
-
-// notifier is a function that returns a value, and after which its caller may be sent some messages.
-func notifier(meaning func(*call) (result, messages *value)) func(*call, *target) {
-	return func(c *call, _ *target) {
-		result, messages := meaning(c)
-		if messages != nil {
-			c.post(c.act.class, 0, messages)
-		}
-		c.fails(c.hidden)
-		c.returns(result)
-	}
-}
-
-// monitorSystem covers erlang:system_monitor, whose messages may tell of any process.
-func monitorSystem(c *call, _ *target) {
-	c.badarg()
-	c.returns(c.pry())
-	for _, monitor := range c.classesIn(c.flatten(c.args...)) {
-		c.post(monitor, 0, c.tuple(c.atom("monitor"), c.restrict(c.pry(), kPids|kPort), c.any(kForeignAtom), c.pry()))
-	}
-}
-
-func init() {
-	notifiers = map[modelFunction]func(*call, *target){
-		{"erlang", "monitor_node"}: notifier(func(c *call) (_, _ *value) {
-			return c.yes, c.tuple(c.atom("nodedown"), c.restrict(c.args[0], kAtoms))
-		}),
-		{"net_kernel", "monitor_nodes"}: notifier(func(c *call) (_, _ *value) {
-			var all *value
-			for _, tag := range []string{"nodeup", "nodedown"} {
-				if all = c.join(all, c.tuple(c.atom(tag), c.any(kAtom))); len(c.args) == 2 {
-					all = c.join(all, c.tuple(c.atom(tag), c.any(kAtom), c.fromOTP()))
-				}
-			}
-			return c.fromOTP(), all
-		}),
-		{"erlang", "open_port"}: notifier(func(c *call) (_, _ *value) {
-			c.store(&c.act.class.links, c.any(kPort))
-			return c.any(kPort), c.tuple(c.any(kPort), c.fromOTP())
-		}),
-		{"gen_server", "multi_call"}: multiCall,
-		{"erlang", "system_monitor"}: monitorSystem,
-		{"application", "get_env"}:   ownEnvironment,
-		{"erlang", "port_command"}:   notifier(func(c *call) (_, _ *value) { return c.boolean, nil }),
-	}
 }

@@ -347,8 +347,11 @@ func getTerm(c *call) {
 	for _, n := range names {
 		others = c.holds(&n.ceded) || others
 	}
-	if others || c.holds(&c.world.toldAll) {
+	if c.holds(&c.world.toldAll) || others && !c.trusts() {
 		c.returns(c.outside)
+	} else if others { // the rest of the release has put it
+		c.lendHere(nil)
+		c.returns(c.madeOutside())
 	}
 	if len(c.args) == 2 {
 		c.returns(c.args[1])
