@@ -204,8 +204,8 @@ func (a *analysis) senderOf(c *class, v *value) *ir.Instr {
 	return nil
 }
 
-// stranded tells of a message that a class may never receive.
-func (a *analysis) stranded(c *class, p *post, message *value) *Obstacle {
+// explainUnreceived tells of a message that a class may never receive.
+func (a *analysis) explainUnreceived(c *class, p *post, message *value) *Obstacle {
 	const remedy = "add a last clause to the receive that the process waits in"
 	if p.stray {
 		why, other := a.leakText(c)

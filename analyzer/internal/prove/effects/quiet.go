@@ -15,15 +15,15 @@ var (
 		io_lib io_lib_format io_lib_pretty logger_config logger_filters logger_formatter net_adm net_kernel os prim_file re sofs ssl unicode_util zip zlib`)
 	// stores are quiet too, and may give back later what they have been given.
 	stores = strings.Fields(`dets disk_log mnesia qlc`)
-	// loud lists the functions of all these that are not.
-	loud = strings.Fields(`alog alog_terms balog balog_terms cursor subscribe monitor monitor_nodes handshake_continue
+	// signalling lists the functions of all these that are not.
+	signalling = strings.Fields(`alog alog_terms balog balog_terms cursor subscribe monitor monitor_nodes handshake_continue
 		apply spawn spawn_link spawn_opt zip_open`)
 )
 
 func (c *call) isQuiet() bool {
 	module := c.name.Module
 	switch {
-	case slices.Contains(loud, c.name.Name) || c.ownModules()[module]:
+	case slices.Contains(signalling, c.name.Name) || c.ownModules()[module]:
 		return false
 	case module == "file" && len(c.args) > 0: // the device may be a process of the program
 		return len(c.classesIn(c.args[0])) == 0 || c.args[0].kinds&kWild != 0

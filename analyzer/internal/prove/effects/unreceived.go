@@ -31,7 +31,7 @@ func (a *analysis) unreceivedAmong(include func(*class) bool) *Obstacle {
 			}
 			for _, message := range a.kindsOf(p.value) {
 				if !a.isReceived(c, p, message, verdicts) {
-					return a.stranded(c, p, message)
+					return a.explainUnreceived(c, p, message)
 				}
 			}
 		}

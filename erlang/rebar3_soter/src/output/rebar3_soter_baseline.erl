@@ -40,12 +40,12 @@ extend(Items, Results, IsComplete) ->
     Exact = [without_detail(Item) || IsComplete, {Item, _} <- findings(Results)],
     Kept = [Item || Item <- Items, not lists:member(Item, Exact)],
     {Unaccepted, _} = match(Kept, Results),
-    {Violations, Doubts} = lists:partition(fun({Item, _}) -> element(1, Item) =:= violated end, Unaccepted),
+    {Violations, Unproven} = lists:partition(fun({Item, _}) -> element(1, Item) =:= violated end, Unaccepted),
     Shared = [place(Violation) || Violation <- Violations],
-    Kept ++ [Item || {Item, _} <- Violations ++ [Doubt || Doubt <- Doubts, not lists:member(place(Doubt), Shared)]].
+    Kept ++ [Item || {Item, _} <- Violations ++ [Open || Open <- Unproven, not lists:member(place(Open), Shared)]].
 
-%% @doc Marks the results that the baseline accepts. To accept a violation is also
-%% to accept the doubt, as when a slower machine runs out of time; not the reverse.
+%% @doc Marks the results that the baseline accepts. An accepted violation is still
+%% accepted if it comes out unproven, as on a slower machine. The reverse does not hold.
 -spec accept(t(), [rebar3_soter_findings:result()]) -> [rebar3_soter_findings:result()].
 accept(Items, Results) ->
     Unaccepted = maps:from_keys(element(1, match(Items, Results)), true),
@@ -64,16 +64,16 @@ match(Items, Results) ->
                                         || Subject <- lists:sort(maps:keys(maps:merge(Offered, Found)))]),
     {lists:append(Unaccepted), lists:append(Unused)}.
 
-%% The same for one property of one function. A doubt may hide any of its violations, so
+%% The same for one property of one function. An unproven result may hide any violation, so
 %% while there is one, no item of a violation is unused.
 match_alike(Items, Findings) ->
-    {Violations, Doubts} = lists:partition(fun({Item, _}) -> element(1, Item) =:= violated end, Findings),
+    {Violations, Unproven} = lists:partition(fun({Item, _}) -> element(1, Item) =:= violated end, Findings),
     {New, Left} = take(Violations, Items, fun(Item, Wanted) -> Item =:= Wanted orelse Item =:= without_detail(Wanted) end),
-    Apart = [Doubt || Doubt <- Doubts, not lists:member(place(Doubt), [place(V) || V <- Violations -- New])],
-    {NewDoubts, Unused} = take(Apart, lists:sort(Left), fun(_, _) -> true end),
-    IsUsed = fun(Item) -> Doubts =/= [] andalso (element(1, Item) =:= violated orelse tuple_size(Item) =:= 4)
+    Apart = [Open || Open <- Unproven, not lists:member(place(Open), [place(V) || V <- Violations -- New])],
+    {NewUnproven, Unused} = take(Apart, lists:sort(Left), fun(_, _) -> true end),
+    IsUsed = fun(Item) -> Unproven =/= [] andalso (element(1, Item) =:= violated orelse tuple_size(Item) =:= 4)
                               orelse lists:member(Item, [without_detail(Found) || {Found, _} <- Violations]) end,
-    {New ++ NewDoubts, [Item || Item <- Unused, not IsUsed(Item)]}.
+    {New ++ NewUnproven, [Item || Item <- Unused, not IsUsed(Item)]}.
 
 %% Each finding uses up an item that fits, unless the item has no detail.
 take([], Items, _) ->

@@ -53,16 +53,16 @@ error(#{message := Message} = Error, Style) ->
 -spec summary(rebar3_soter_findings:t(), Seconds :: float()) -> unicode:chardata().
 summary(#{results := Results, errors := Errors, not_checked := NotChecked, entries := Entries, cached := Cached},
         Seconds) ->
-    Verdicts = [tally(length([V || #{verdict := V} <- Results, V =:= Verdict]), Verdict)
+    Verdicts = [counted(length([V || #{verdict := V} <- Results, V =:= Verdict]), Verdict)
                 || Verdict <- [<<"proved">>, <<"violated">>, <<"unproven">>]],
     Accepted = length([Result || #{accepted := true} = Result <- Results]),
-    Others = [tally(Accepted, "accepted by the baseline") || Accepted > 0]
-        ++ [tally(NotChecked, "not checked") || NotChecked > 0]
+    Others = [counted(Accepted, "accepted by the baseline") || Accepted > 0]
+        ++ [counted(NotChecked, "not checked") || NotChecked > 0]
         ++ [rebar3_soter_text:count(length(Errors), "error", "errors") || Errors =/= []],
-    Work = [rebar3_soter_text:count(Entries, "entry", "entries") | [tally(Cached, "cached") || Cached > 0]],
+    Work = [rebar3_soter_text:count(Entries, "entry", "entries") | [counted(Cached, "cached") || Cached > 0]],
     io_lib:format("~ts (~ts, ~.1f s)", [lists:join(", ", Verdicts ++ Others), lists:join(", ", Work), Seconds]).
 
-tally(Count, What) -> [integer_to_list(Count), " ", What].
+counted(Count, What) -> [integer_to_list(Count), " ", What].
 
 headline(#{verdict := Verdict, property := Property, entry := Entry, warning := Warning} = Result) ->
     IsAccepted = maps:get(accepted, Result, false),
