@@ -3,8 +3,6 @@ package effects
 import (
 	"slices"
 	"strings"
-
-	"rebar3_soter/analyzer/internal/program/ir"
 )
 
 // A cycle of processes that wait for each other is a cycle among their classes, so
@@ -171,90 +169,4 @@ func (a *analysis) kindsOfPid(c *class) kinds {
 		return k | kOutsidePid
 	}
 	return k
-}
-
-// awaited returns the processes that a receive may be waiting for: those whose end it
-// takes notice of, those that it or one of its references names, and those that its
-// function has just sent the caller's pid to. A receive that matches anything is a
-// server's loop, and waits only for a request that it names.
-func (a *analysis) awaited(receive place) (targets *value) {
-	r, isLoop := receive.site().receiver, a.matchesAll(receive)
-	if isLoop && isModel(receive.at.Owner) {
-		return nil
-	}
-	var noticed []leaf
-	for _, p := range r.accepted {
-		if !isLoop && p.about != nil {
-			targets, noticed = a.join(targets, p.about), append(noticed, p.part)
-		}
-	}
-	for _, bound := range r.bound {
-		named := a.flatten(bound.value)
-		if isLoop {
-			named = a.join(a.restrict(named, kRefs), a.empty)
-		}
-		if named.kinds&kRefs != 0 && !a.program.IsDerived() {
-			targets = a.join(targets, a.any(kOutsidePid))
-		} else if named.kinds&kRefs != 0 { // the request was made by code outside
-			targets = a.join(targets, a.any(kForeignPid|kServicePid))
-		}
-		targets = a.join(targets, a.any(named.kinds&kPids))
-		for _, l := range named.leaves {
-			switch {
-			case l.sort() == pidSort && l.kinship() != self:
-				targets = a.join(targets, a.leaf(l))
-			case l.sort() == refSort && !slices.Contains(noticed, l):
-				if targets = a.join(targets, a.askedWith(l)); !isLoop {
-					targets = a.join(targets, a.hand(a.of(l).ref.watched, stranger))
-				}
-			}
-		}
-	}
-	for i, s := range receive.act.sites[:receive.at.Index] {
-		if asks := s.sender; !isLoop && asks != nil && asks.message != nil && !isModel(receive.at.Owner) &&
-			a.has(a.flatten(asks.message), receive.act.class.pid.as(self)) && leadsTo(receive.act.instr(i), receive.at) {
-			targets = a.join(targets, a.destinations(asks.to))
-		}
-	}
-	return targets
-}
-
-func (a *analysis) destinations(to *value) *value {
-	remote, _ := a.nameAtNode(to)
-	found := a.joinAll(a.restrict(to, kPids), a.holders(a.join(remote, a.restrict(to, kAtoms))))
-	for _, l := range to.leaves {
-		if l.sort() == refSort && a.of(l).ref.alias.on {
-			found = a.join(found, a.leaf(a.of(l).ref.made.act.class.pid))
-		}
-	}
-	return found
-}
-
-// askedWith returns the processes that the maker of a reference sends it to.
-func (a *analysis) askedWith(l leaf) *value {
-	ref := a.of(l).ref
-	if ref.table != nil {
-		return nil
-	}
-	if ref.asked == nil {
-		ref.asked = a.empty
-		for _, act := range a.routesOf(ref.made.act.class).all {
-			for _, s := range act.sites {
-				if s.sender != nil && s.sender.message != nil && slices.Contains(a.flatten(s.sender.message).leaves, l) && !s.sender.isTimer {
-					ref.asked = a.join(ref.asked, a.destinations(s.sender.to))
-				}
-			}
-		}
-	}
-	return a.hand(a.restrict(ref.asked, kPids), stranger)
-}
-
-func leadsTo(from, to *ir.Instr) bool {
-	reached := map[*ir.Instr]bool{from: true}
-	for _, in := range from.Owner.Code[from.Index:to.Index] {
-		for _, next := range in.Successors() {
-			reached[next] = reached[next] || reached[in]
-		}
-	}
-	return reached[to]
 }

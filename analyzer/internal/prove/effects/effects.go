@@ -198,6 +198,9 @@ func (s *Summary) Assumptions(name string) []string {
 	if name == check.BadSend && o.guessedDestination {
 		all = append(all, "a value that code outside the program returns or sends, and that is then sent to, is a valid destination")
 	}
+	if name == check.Deadlock && o.waitsByHand {
+		all = append(all, "a process whose main loop takes requests is idle there, unless it waits for a pid or reference that it names")
+	}
 	if name == check.Deadlock && o.awaited {
 		all = append(all, "a process of OTP, or one that a client supplies, waits for a process of the program only in a fun that it was given")
 	}

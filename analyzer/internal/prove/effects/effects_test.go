@@ -155,6 +155,7 @@ func TestChecks(t *testing.T) {
 }
 
 func TestDeadlocks(t *testing.T) {
+	const pair = `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve(). serve() -> receive {ask, P} -> P ! answer end. `
 	const supervised = `main() -> supervisor:start_link({local, top}, ?MODULE, top).
 		start_link() -> gen_server:start_link({local, child}, ?MODULE, child, []).
 		init(top) -> {ok, {#{}, [#{id => c, start => {?MODULE, start_link, []}}]}};
@@ -168,6 +169,18 @@ func TestDeadlocks(t *testing.T) {
 			serve() -> receive {P, R} -> P ! {R, ok} end.`, "P ! hello", "ask(P)"},
 		{"no_monitor", check.Deadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE, serve() end), ask(Q), serve().
 			ask(P) -> P ! {ask, self()}, receive answer -> ok end. serve() -> receive {ask, P} -> P ! answer end.`, "P ! hello", "ask(P)"},
+		{"gathered", check.Deadlock, pair + `ask(P) -> [Q ! {ask, self()} || Q <- [P]], [receive answer -> ok end || _ <- [P]].`, "ok", "ask(P)"},
+		{"by_alias", check.Deadlock, pair + `ask(P) -> P ! {ask, alias()}, receive answer -> ok end.`, "ok", "ask(P)"},
+		{"past_others", check.Deadlock, pair + `ask(P) -> P ! {ask, self()}, await(). await() -> receive answer -> ok; {ask, _} -> await() end.`, "ok", "ask(P)"},
+		{"in_a_main_loop", check.Deadlock, `main() -> P = self(), Q = spawn(fun() -> HOLE end), post(Q), await(Q).
+			post(P) -> P ! {ask, self()}. await(P) -> receive answer -> P ! answer end. serve() -> receive {ask, P} -> P ! answer end.
+			eager(P) -> post(P), receive answer -> serve() end.`, "serve()", "eager(P)"},
+		{"worker", check.Deadlock, `main() -> gen_server:cast(start(a), go). handle_call(x, _, S) -> {reply, ok, S}.
+			handle_cast(go, S) -> Me = self(), R = make_ref(), spawn_link(fun() -> Me ! {R, HOLE} end), receive {R, _} -> {noreply, S} end.` + server,
+			"ok", "gen_server:call(Me, x)"},
+		{"end_among_others", check.Deadlock, `main() -> gen_server:cast(start(a), go). handle_call(x, _, S) -> {reply, ok, S}.
+			handle_cast(go, S) -> Me = self(), await(spawn_monitor(fun() -> HOLE end)), {noreply, S}.
+			await({P, _} = W) -> receive {'DOWN', _, _, P, _} -> ok; _ -> await(W) end.` + server, "Me", "gen_server:call(Me, x)"},
 		{"start", check.Deadlock, supervised + `init(child) -> HOLE, {ok, [], {continue, ask}}.
 			handle_continue(ask, S) -> supervisor:which_children(top), {noreply, S}.`, "ok", "supervisor:which_children(top)"},
 		{"shutdown", check.Deadlock, supervised + `init(child) -> process_flag(trap_exit, HOLE), {ok, []}.

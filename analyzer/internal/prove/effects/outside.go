@@ -16,6 +16,8 @@ import (
 // has, and run an escaped fun in any number of processes. Once it is told of an
 // atom, it may use the process, table or module of the project with that name.
 type outsideWorld struct {
+	// waitsByHand says that the search for cycles has come to a receive outside the models.
+	waitsByHand bool
 	// outsider is the class that runs escaped funs, or nil.
 	outsider *class
 	// borrower is the class that runs lent funs, or nil.

@@ -25,6 +25,7 @@ type tour struct {
 type routes struct {
 	all     []*activation
 	callers map[*activation][]place
+	nested  map[*activation]bool // see [routes.isNested]
 }
 
 type legKey struct {
