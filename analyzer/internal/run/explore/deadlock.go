@@ -38,7 +38,7 @@ func (r *runner) findKnot(moves []vm.Move) {
 	if k.prune(func(*vm.Pid) bool { return false }); len(k.members) == 0 {
 		// The cycle may go through a wait of a form that is not recognised.
 		if !slices.ContainsFunc(moves, func(mv vm.Move) bool { return mv.Kind != vm.Expire }) &&
-			slices.ContainsFunc(blocked, func(pid *vm.Pid) bool { return r.isIgnored(k.waits[pid]) }) {
+			(r.hasUnexplainedWait(k.waits) || slices.ContainsFunc(blocked, func(pid *vm.Pid) bool { return r.isIgnored(k.waits[pid]) })) {
 			r.undecided[r.checks[check.CycleOfWaits]] = true
 		}
 		return
@@ -49,7 +49,7 @@ func (r *runner) findKnot(moves []vm.Move) {
 		return !w.Loose || w.Doubtful || len(w.Tokens) > 0
 	})
 	if k.prune(func(pid *vm.Pid) bool { return k.waits[pid].Loose }); len(k.members) == 0 {
-		if asked {
+		if asked || r.hasUnexplainedWait(k.waits) {
 			r.undecided[r.checks[check.CycleOfWaits]] = true
 		}
 		return
@@ -78,6 +78,18 @@ func (r *runner) findKnot(moves []vm.Move) {
 		}
 	}
 	r.blame(check.CycleOfWaits, f)
+}
+
+// hasUnexplainedWait reports whether some process waits by hand for it is not known whom, while another is not idle either.
+func (r *runner) hasUnexplainedWait(waits map[*vm.Pid]vm.Wait) bool {
+	busy, unexplained := 0, false
+	for _, p := range r.Processes() {
+		w, blocked := waits[p.Pid()]
+		if explained := blocked && !w.Loose; explained || p.WaitsByHand() {
+			busy, unexplained = busy+1, unexplained || !explained
+		}
+	}
+	return unexplained && busy > 1
 }
 
 // isIgnored reports whether the request of w lies with a process that waits for another.

@@ -242,6 +242,8 @@ func TestDeadlocksAndHangs(t *testing.T) {
 			`R = monitor(process, P), P ! {call, self()}, receive {reply, _} -> ok; {'DOWN', R, _, _, _} -> ok end`)},
 		{"calls without a monitor", broken, deadlock + fmt.Sprintf(mutual, `R = make_ref(), P ! {call, R}, receive {R, _} -> ok end`)},
 		{"calls with neither", undecided, deadlock + fmt.Sprintf(mutual, `P ! {call, self()}, receive {reply, _} -> ok end`)},
+		{"a wait for a helper's plain word", undecided,
+			forever + `main() -> S = self(), spawn(fun() -> call(S), S ! done end), await(), serve(). await() -> receive done -> ok end.`},
 		{"a wait for a helper, with a time-out", undecided,
 			forever + `main() -> S = self(), P = spawn_link(fun() -> S ! {done, self(), call(S)} end), receive {done, P, X} -> X after 5000 -> ok end.`},
 		{"a worker that watches its parent while it waits for a time", undecided,

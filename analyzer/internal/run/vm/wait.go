@@ -214,3 +214,17 @@ func (ws *waits) Stores(refs []*Ref) bool {
 		return found
 	})
 }
+
+// WaitsByHand reports whether p is in a receive that is not OTP's, and has a caller or a
+// behaviour waiting for its result. Such a process is not idle in its main loop.
+func (p *Process) WaitsByHand() bool {
+	if p.status != waiting || p.pc.Next == nil || p.code.platform {
+		return false
+	}
+	for f := p.stack; f != nil; f = f.below {
+		if f.code != nil && (!f.code.platform || f.code.behaviour) {
+			return true
+		}
+	}
+	return false
+}
