@@ -41,10 +41,12 @@ func init() {
 		}, 4)
 	}
 	failure := func(c *call) *value { return c.tuple(c.atom("badrpc"), c.hidden) }
-	effect("rpc", "call", func(c *call) {
-		c.badarg()
-		c.returns(c.join(c.remoteCall(1), failure(c)))
-	}, 4, 5)
+	for _, name := range []string{"call", "block_call"} {
+		effect("rpc", name, func(c *call) {
+			c.badarg()
+			c.returns(c.join(c.remoteCall(1), failure(c)))
+		}, 4, 5)
+	}
 	effect("erpc", "call", func(c *call) {
 		result := c.remoteCall(1)
 		c.returns(result)
