@@ -28,8 +28,12 @@ func TestWhatAClientSupplies(t *testing.T) {
 		{"its_result", check.BadSend, "supply(F) -> lists:foreach(fun(To) -> To ! hello end, [F(), HOLE])." + client, "self()", "[]"},
 		{"its_argument", check.BadSend, "supply(To) when HOLE -> To ! hello." + client, "is_pid(To)", "true"},
 		{"its_input", check.BadSend, "supply(F) -> ?SoterOneOf([F(), HOLE]) ! hello." + client, "self()", "?any_nat()"},
-		{"its_state", check.Unhandled, "supply(F) -> gen_server:cast(start(?SoterOneOf([F(), {s, 1}, HOLE])), a). handle_cast(a, {s, _} = S) -> {noreply, S}." +
+		{"its_state", check.Unhandled, "supply(F) -> gen_server:cast(start(?SoterOneOf([{s, F()}, HOLE])), a). handle_cast(a, {s, _} = S) -> {noreply, S}." +
 			server + client, "{s, 2}", "off"},
+		{"wrapped", check.BadSend, "supply(F) -> HOLE ! hello." + client, "F()", "{ok, F()}"},
+		{"not_unwrapped", check.BadSend, "main() -> [{_, _P}] = _All = dets:lookup(t, k), HOLE ! hello.", "_P", "dets:lookup(t, k)"},
+		{"added_options", check.Unhandled, "supply(O) -> gen_server:cast(start([]), O). handle_cast(O, S) -> gen_udp:open(0, HOLE), {noreply, S}." + ticking,
+			"[binary, {active, false} | O]", "[binary | O]"},
 		{"its_key", check.Unhandled, "supply(K) -> persistent_term:put(K, start([])), gen_server:cast(persistent_term:get(K), HOLE). handle_cast(a, S) -> {noreply, S}." +
 			server + client, "a", "b"},
 		{"its_registry", check.Unhandled, "supply(M) -> gen_server:start({via, M, n}, ?MODULE, [], []), gen_server:cast({via, M, n}, HOLE). handle_cast(a, S) -> {noreply, S}." +
@@ -49,6 +53,10 @@ func TestWhatOTPSends(t *testing.T) {
 		{"packets", check.Unhandled, connected, `gen_tcp:connect("h", 1, [])`, `gen_tcp:connect("h", 1, [{packet, http}])`},
 		{"passive", check.Unhandled, connected, `gen_udp:open(0, [{active, false}])`, `gen_udp:open(0)`},
 		{"activated", check.Unhandled, connected, `gen_udp:open(0, [binary, {active, false}])`, `inet:setopts(element(2, gen_udp:open(0, [{active, false}])), [{active, once}])`},
+		{"helper", check.Unhandled, strings.Replace(connected, "HOLE", `{ok, U} = gen_udp:open(0, [{active, false}]), spawn(fun() -> inet:setopts(U, HOLE) end)`, 1),
+			"[binary]", "[{active, true}]"},
+		{"some_path", check.Unhandled, connected, `gen_udp:open(0, [binary, {active, false}])`, `gen_udp:open(0, ?SoterOneOf([[binary, {active, false}], [binary]]))`},
+		{"deleted", check.Unhandled, connected, `gen_udp:open(0, [binary] ++ [{active, false}])`, `gen_udp:open(0, lists:keydelete(active, 1, [binary, {active, false}]))`},
 		{"trapped", check.Unhandled, connected, `gen_tcp:listen(0, [])`, `process_flag(trap_exit, true), gen_tcp:listen(0, [])`},
 		{"nodes", check.Unhandled, connected, `net_kernel:connect_node(a)`, `net_kernel:monitor_nodes(true)`},
 		{"stored", check.Unhandled, connected, `dets:insert(t, {k, self()})`, `dets:insert(t, {k, self()}), [P ! x || {_, P} <- dets:lookup(t, k)]`},

@@ -144,6 +144,7 @@ func TestChecks(t *testing.T) {
 			handle_cast(go, S) -> gen_server:HOLE(?MODULE, [], []), {noreply, S}.` + server, "start", "start_monitor"},
 		{"stray", check.Unhandled, "main() -> P = start([]), HOLE. handle_cast(a, S) -> {noreply, S}." + server, "gen_server:cast(P, a)", "logger ! P"},
 		{"unmatched", check.Unreceived, "main() -> spawn(fun() -> receive a -> ok end end) ! HOLE.", "a", "b"},
+		{"bound", check.Unreceived, `main() -> spawn(fun() -> loop(integer_to_binary(?any_nat())) end) ! {n, <<"a">>}. loop(_T) -> receive {n, HOLE} -> loop(_T) end.`, "_", "_T"},
 		{"deaf_member", check.Unreceived, "main() -> spawn(fun() -> case ?any_bool() of true -> receive a -> ok end; false -> HOLE end end) ! a.",
 			"receive _ -> ok end", "receive b -> ok end"},
 		{"busy_member", check.Unreceived, `main() -> spawn(fun() -> work(?list_of_nats()), receive a -> ok end end) ! a.

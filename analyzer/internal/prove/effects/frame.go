@@ -194,7 +194,7 @@ func (f *frame) step(in *ir.Instr) *ir.Instr {
 		made = f.build(f.args(in))
 	case ir.OpList:
 		args := f.args(in)
-		if made = f.prepend(args[:len(args)-1], args[len(args)-1]); args[0].sole().sort() == intSort {
+		if made = f.prepend(args[:len(args)-1], args[len(args)-1]); f.addsToText(args) {
 			made = f.spelt(made, f.piecesOf(args...))
 		}
 	case ir.OpMap:

@@ -27,6 +27,8 @@ type post struct {
 	stray, plain bool
 	// expected marks what supplied code sends.
 	expected bool
+	// isForAnyOwner marks the messages of a socket that another class has made active.
+	isForAnyOwner bool
 	// takers lists the receives that may accept some of it.
 	takers []place
 }
@@ -134,7 +136,7 @@ func (c *call) send(to, message *value) (succeeds bool) {
 func (c *call) mayBeBadDestination(to *value, alien bool) {
 	if alien {
 		to = c.union(0, to.leaves, slices.DeleteFunc(slices.Clone(to.shapes), func(s *shape) bool {
-			return s.kind() == kTuple && len(s.parts) == 2 && c.isAlienName(s.parts[0]) && c.isAlienName(s.parts[1])
+			return s.kind() == kTuple && len(s.parts) == 2 && s.parts[0].kinds&s.parts[1].kinds&kAlien != 0 && len(s.parts[0].shapes)+len(s.parts[1].shapes) == 0
 		}), nil)
 	}
 	if to == nil {
@@ -143,12 +145,6 @@ func (c *call) mayBeBadDestination(to *value, alien bool) {
 	if _, malformed := c.nameAtNode(to); malformed && c.broken[check.BadSend] == nil {
 		c.broken[check.BadSend] = c.badDestination(to)
 	}
-}
-
-// isAlienName says whether v is an atom, unless it has come from outside.
-func (a *analysis) isAlienName(v *value) bool {
-	a.world.guessedDestination = a.world.guessedDestination || v.kinds&kAlien != 0
-	return v.only(kAtoms) || v.kinds&kAlien != 0 && len(v.shapes) == 0
 }
 
 // disclose hands a message to the outside, and returns what that may use of it. Of a

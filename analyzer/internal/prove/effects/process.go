@@ -20,8 +20,9 @@ type class struct {
 	// isClient says that it runs the code of a derived entry.
 	isClient bool
 	// families has the behaviours that its members may be of.
-	families        families
-	hasActiveSocket flag
+	families families
+	// These say what it does with sockets.
+	listens, hasActiveSocket, handsOver flag
 	// body holds the arguments of the spawn.
 	body [3]cell
 	// result holds what a body that is given by name returns or throws.

@@ -95,5 +95,7 @@ func (c *call) callQuiet(what string) {
 			c.store(results, c.ownTermsIn(c.joinAll(inner.ends[:]...)))
 		}
 	}
-	c.endsWith(c.alien(c.join(known, stored)))
+	// The result as a whole is seldom a process, so only its parts are taken for valid destinations.
+	result := c.alien(c.join(known, stored))
+	c.endsWith(c.union(result.kinds&^kAlien, result.leaves, nil, result.inner))
 }

@@ -12,9 +12,15 @@ import (
 
 // sockets is what the options of any socket may have said. One that is accepted or handed over
 // is active if it may have been made so: by a listen, when it was opened, or by its last owner.
-type sockets struct{ listening, counted, http, tcp, udp flag }
+type sockets struct {
+	listening, counted, http, tcp, udp flag
+	// owners holds the processes that may have a socket which is no listener.
+	owners cell
+}
 
-const modesKept = "a socket whose options say whether it is active has one of the modes that the program's text gives it"
+const modesKept = "where the program's options say whether a socket is active, those that a client adds do not"
+
+const socketsHandedOver = "a process that hands sockets over keeps none that another process makes active"
 
 // A socketUse is what a function does with a socket.
 type socketUse uint8
@@ -46,15 +52,21 @@ func useSocket(c *call, t *target) {
 	}
 	switch use {
 	case listens:
-		if c.ownSocket(class, false); c.takeSocketOptions(true) {
+		c.store(&class.links, c.any(kPort))
+		if c.set(&class.listens); c.takeSocketOptions(true) {
 			c.set(&s.listening)
 		}
 	case accepts:
 		c.ownSocket(class, c.holds(&s.listening))
-	case opens, configures:
-		// A handshake leaves a socket that was accepted as it was, and takes any other as if it opened it.
-		c.ownSocket(class, c.takeSocketOptions(use == opens || c.name.Name == "handshake" && len(c.args) > 1 && c.args[1].may(kLists)))
+	case opens:
+		c.ownSocket(class, c.takeSocketOptions(true))
+	case configures:
+		// A handshake that has options takes a socket as if it opened it.
+		if c.takeSocketOptions(c.name.Name == "handshake" && len(c.args) > 1 && c.args[1].may(kLists)) {
+			c.activate()
+		}
 	case handsOver:
+		c.set(&class.handsOver)
 		for _, owner := range c.classesIn(c.use(c.args[len(c.args)-1], kPids)) {
 			c.ownSocket(owner, c.holds(&class.hasActiveSocket))
 		}
@@ -83,13 +95,13 @@ func (c *call) takeSocketOptions(byDefault bool) (active bool) {
 		if arg == nil {
 			continue
 		}
-		found, surely := c.option(arg, "active")
+		found, _ := c.option(arg, "active")
 		if found != nil && len(found.shapes) > 0 {
 			mode, _ := c.field(c.union(0, nil, found.shapes, nil), c.exactly(2))
-			if modes = c.join(modes, mode); !surely || found.kinds != 0 {
+			if modes = c.join(modes, mode); found.kinds != 0 {
 				c.assume(modesKept)
 			}
-			active = active || byDefault && given.may(kNil) && given.kinds&kWild == 0
+			active = active || byDefault && !slices.Contains(c.piecesOf(given, c.empty), modePiece)
 		} else if found != nil && i == len(c.args)-1 && !byDefault {
 			active = true
 		}
@@ -122,13 +134,27 @@ func (c *call) takeOtherOptions(options *value) {
 
 func (a *analysis) isProjectModule(name string) bool { return a.projectModule(name) != nil }
 
+// activate makes a socket active, which may be the caller's or that of any process which has one.
+func (c *call) activate() {
+	s := &c.world.sockets
+	if c.ownSocket(c.act.class, true); c.holds(&c.act.class.listens) {
+		c.set(&s.listening)
+	}
+	for _, owner := range c.classesIn(c.read(&s.owners)) {
+		if owner != c.act.class {
+			c.ownSocket(owner, true)
+			owner.bySender[postKey{c.place(), 0}].isForAnyOwner = true
+		}
+	}
+}
+
 // ownSocket sends a class all that a socket may send its owner.
 func (c *call) ownSocket(owner *class, active bool) {
 	if c.name.Module != "ssl" {
 		c.store(&owner.links, c.any(kPort))
 	}
 	s, socket := &c.world.sockets, c.madeOutside()
-	if !active {
+	if c.store(&s.owners, c.leaf(owner.pid)); !active {
 		return
 	}
 	c.set(&owner.hasActiveSocket)

@@ -54,6 +54,8 @@ func (d *domain) piecesOf(values ...*value) (pieces []string) {
 		}
 		if name, isAtom := d.name(v.sole()); isAtom {
 			pieces = append(pieces, name)
+		} else if d.isModeOption(v) {
+			pieces = append(pieces, modePiece)
 		} else if s := v.soleShape(); s != nil && s.text != nil {
 			pieces = append(pieces, s.text.pieces...)
 		} else if s != nil && s.key == listKey && !s.open {
@@ -61,6 +63,20 @@ func (d *domain) piecesOf(values ...*value) (pieces []string) {
 		}
 	}
 	return pieces
+}
+
+// modePiece stands for an element {active, _}, which a list of a socket's options is then known to have.
+const modePiece = "\x01"
+
+func (d *domain) isModeOption(v *value) bool {
+	s := v.soleShape()
+	return s != nil && s.key == tupleKey(2, d.atom("active").sole())
+}
+
+// addsToText says whether a list that is built of some elements and a tail may be worth marking.
+func (d *domain) addsToText(parts []*value) bool {
+	tail := parts[len(parts)-1].soleShape()
+	return parts[0].sole().sort() == intSort || tail != nil && tail.text != nil || slices.ContainsFunc(parts, d.isModeOption)
 }
 
 // formatted lists the pieces of the result of io_lib:format, if its directives are all of the plain kind.

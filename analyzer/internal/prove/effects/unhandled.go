@@ -52,15 +52,7 @@ func (a *analysis) unhandled() *Obstacle {
 		if slices.Contains(d.args, nil) {
 			continue
 		}
-		args := slices.Clone(d.args)
-		if last := len(args) - 1; args[last].kinds&kAlien != 0 && len(args[last].shapes) > 0 && a.trusts() {
-			a.assume("a term from outside the program that becomes the whole state of a server has the form that its callbacks expect")
-			own := slices.DeleteFunc(slices.Clone(args[last].leaves), func(l leaf) bool {
-				return args[last].inner != nil && slices.Contains(args[last].inner.leaves, l)
-			})
-			args[last] = a.union(0, own, args[last].shapes, nil)
-		}
-		if refusal, refused := a.refusalOf(d.act.class, d.fn, args); refusal != nil {
+		if refusal, refused := a.refusalOf(d.act.class, d.fn, d.args); refusal != nil {
 			return a.refusal(d, refusal, refused)
 		}
 	}

@@ -29,6 +29,10 @@ func (a *analysis) unreceivedAmong(include func(*class) bool) *Obstacle {
 			if p.expected || p.act.fn == nil && p.about != nil && !c.traps.on {
 				continue
 			}
+			if p.isForAnyOwner && c.handsOver.on {
+				a.assume(socketsHandedOver)
+				continue
+			}
 			for _, message := range a.kindsOf(p.value) {
 				if !a.isReceived(c, p, message, verdicts) {
 					return a.explainUnreceived(c, p, message)
