@@ -29,6 +29,7 @@ func TestANameThatOnlyALibraryKnowsIsUnused(t *testing.T) {
 	for _, c := range []trial{
 		{body: `main() -> application:ensure_all_started(sasl), ` + asks},
 		{body: `main() -> alarm_handler:start_link(), ` + asks},
+		{body: `main() -> kernel_safe_sup ! start, ` + asks},
 		{body: `main() -> whereis(alarm_handler), ` + asks},
 		{body: `main() -> ` + asks, yaml: "version: 1\nnames: [alarm_handler]"},
 		{body: `main() -> other:boot(), ` + asks, other: `boot() -> ok.`, yaml: "version: 1\ncontracts: {other:boot/0: {returns: ok}}"},

@@ -184,10 +184,11 @@ func (a *analysis) solve() bool {
 }
 
 // Rough sizes in bytes, which turn counts into a use of memory.
-const nodeBytes, edgeBytes = 900, 320
+const nodeBytes, edgeBytes, readerBytes = 900, 320, 160
 
 func (a *analysis) bytes() int64 {
-	return a.d.Bytes() + int64(len(a.states.nodes)+len(a.summaries.byKey))*nodeBytes + a.work.edgeCount*edgeBytes
+	return a.d.Bytes() + int64(len(a.states.nodes)+len(a.summaries.byKey))*nodeBytes +
+		a.work.edgeCount*edgeBytes + a.states.readers*readerBytes
 }
 
 func (s *setting) anyArguments(n int) *value.V {

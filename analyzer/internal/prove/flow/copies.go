@@ -246,6 +246,9 @@ func flatPatternOf(d *value.Domain, v *value.V) (p flatPattern, flat bool) {
 
 // holdsPattern says whether v may match something other than itself.
 func holdsPattern(v *value.V) bool {
+	if v == nil {
+		return false
+	}
 	if name, isAtom := v.AtomName(); isAtom {
 		return name == "_" || strings.HasPrefix(name, "$")
 	}

@@ -97,7 +97,8 @@ func (m *mailboxes) selectedKey(n *Node) value.Key {
 }
 
 // keyFor is like selectedKey. But if the clauses read just one pid or reference, and a
-// message has none of its class, they treat that message alike whichever class it is.
+// message has none of its class, they treat that message alike whichever class it is. A
+// hidden one in the message may equal a member of any class, and one from outside of none.
 func (m *mailboxes) keyFor(n *Node, message *value.V) value.Key {
 	key, read := m.selectedKey(n), m.selected[n.at]
 	if len(read) != 1 {
@@ -107,7 +108,7 @@ func (m *mailboxes) keyFor(n *Node, message *value.V) value.Key {
 	if v.Kind != value.Pid && v.Kind != value.Ref || v.Class.Foreign() || v.Class.Escaped || v.Class == n.class.Class {
 		return key
 	}
-	if classes := m.classesIn(message); classes[v.Class] || classes[value.Hidden] {
+	if m.classesIn(message)[v.Class] {
 		return key
 	}
 	return m.d.Compound(0, value.Key(v.Kind))

@@ -92,6 +92,7 @@ func ownApplication(c *call) {
 		return
 	}
 	c.returns(c.d.Atom("undefined"))
+	c.returns(c.d.Atom("kernel")) // whose processes may run funs of the program
 	for _, v := range started.all.all(work) {
 		c.returns(v.key)
 	}

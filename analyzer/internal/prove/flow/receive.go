@@ -27,15 +27,17 @@ func (w *walk) receive(t cursor, regs []*value.V, grown bool) {
 		for _, p := range n.class.mailbox.all(a.work)[len(n.readers):] {
 			r := &reader{task: task{rank: n.main.rank, class: n.class}, place: p}
 			r.run = func() { a.take(n, r) }
-			n.readers = append(n.readers, r)
-			a.work.schedule(&r.task)
+			n.readers, a.states.readers = append(n.readers, r), a.states.readers+1
+			if !a.isKnownToRefuse(n, r) {
+				a.work.schedule(&r.task)
+			}
 		}
 	}
 	if grown && n.at.Next != nil {
 		before := n.selected
 		n.selected = a.mailboxes.selectedKey(n)
 		for _, r := range n.readers {
-			if !r.refuses || n.selected != before {
+			if !r.refuses || n.selected != before && !a.isKnownToRefuse(n, r) {
 				a.work.schedule(&r.task)
 			}
 		}
@@ -71,15 +73,28 @@ func (a *analysis) selection(n *Node, vals []*value.V, message *value.V, given [
 	return x.run()
 }
 
-func (a *analysis) take(n *Node, r *reader) {
-	content := r.place.content.get(a.work)
-	a.meter.near = n.origin()
-	question := refusal{n.at, n.class, a.mailboxes.keyFor(n, content), content, a.outside.escapeCount}
-	if r.refuses = a.mailboxes.refused[question]; r.refuses {
-		a.work.read(&a.outside.escapes)
+func (a *analysis) refusalOf(n *Node, r *reader) refusal {
+	content := r.place.content.value
+	return refusal{n.at, n.class, a.mailboxes.keyFor(n, content), content, a.outside.escapeCount}
+}
+
+// isKnownToRefuse says whether a reader takes nothing, as one like it did not. It then
+// runs again if that may change.
+func (a *analysis) isKnownToRefuse(n *Node, r *reader) bool {
+	if r.refuses = a.mailboxes.refused[a.refusalOf(n, r)]; r.refuses {
 		r.skips = true
+		r.place.content.notify(&r.task)
+		a.outside.escapes.notify(&r.task)
+	}
+	return r.refuses
+}
+
+func (a *analysis) take(n *Node, r *reader) {
+	if a.isKnownToRefuse(n, r) {
 		return
 	}
+	question, content := a.refusalOf(n, r), r.place.content.get(a.work)
+	a.meter.near = n.origin()
 	vals, s := a.sizes.numbered(n)
 	t := cursor{state: s}
 	if r.place.watch != nil {

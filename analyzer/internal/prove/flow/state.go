@@ -116,7 +116,9 @@ type states struct {
 	nodes         map[nodeKey]*Node
 	nodesAt       map[site]int
 	interruptions map[process]*Node
-	regionSets    map[regions]*regions
+	// readers counts those of all nodes.
+	readers    int64
+	regionSets map[regions]*regions
 }
 
 func (st *states) within(label *ir.Label, outer *regions) *regions {

@@ -35,6 +35,10 @@ func (r *registry) isUnused(n *name) bool {
 	if r.Program.IsDerived() || r.outsideStarts || slices.Contains(startedOnDemand, n.name) || r.Program.IsName(n.name) {
 		return false
 	}
+	// A server outside may be asked to start others, as kernel_safe_sup is by dets.
+	if slices.ContainsFunc(r.all.items, func(other *name) bool { return !other.isTable && other.shared.on && !other.claimed }) {
+		return false
+	}
 	origins := r.code.mentioning(term.Atom(n.name))
 	return len(origins) == 1 && origins[ir.Library]
 }

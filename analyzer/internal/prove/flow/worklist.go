@@ -76,8 +76,15 @@ func (l *worklist) schedule(t *task) *task {
 }
 
 func (l *worklist) read(c *dependency) {
-	if n := len(c.readers); l.current.run != nil && (n == 0 || c.readers[n-1] != l.current) {
-		c.readers = append(c.readers, l.current)
+	if l.current.run != nil {
+		c.notify(l.current)
+	}
+}
+
+// notify has t run again when c grows.
+func (c *dependency) notify(t *task) {
+	if n := len(c.readers); n == 0 || c.readers[n-1] != t {
+		c.readers = append(c.readers, t)
 	}
 }
 
