@@ -92,3 +92,15 @@ client({T, Key}) -> case ets:insert_new(T, {Key}) of true -> ?label(inside), ets
 			[][2]string{{"(T, {Key})", "(T, {{lock, self()}})"}, {"false -> ok", "false -> ets:delete(T, ets:first(T))"}}},
 	})
 }
+
+func TestPatternsOfTables(t *testing.T) {
+	const table = `main() -> T = ets:new(t, [public]), spawn(fun() -> ets:insert(T, [{{pid, 1}, self()}, {{size, 1}, 7}, {other, x, y}]) end), `
+	proveTwins(t, []twins{
+		{"a pattern in the key", table + `[?soter_assert(is_pid(P)) || [1, P] <- ets:match(T, {{pid, '$1'}, '$2'})].`,
+			[][2]string{{"{{pid, '$1'}", "{{'_', '$1'}"}, {"[1, P] <- ets:match(T, {{pid, '$1'}", "[_, P] <- ets:match(T, {{pid, '$3'}"}}},
+		{"a specification", table + `[?soter_assert(N =:= 7) || {_, N} <- ets:select(T, [{{{size, '$1'}, '$2'}, [{is_integer, '$1'}], [{{'$1', '$2'}}]}])].`,
+			[][2]string{{"{{'$1', '$2'}}", "{{'$2', '$1'}}"}, {"{{'$1', '$2'}}", "{{'$1', {'+', '$2', 1}}}"}, {"{{'$1', '$2'}}", "{element, 1, '$_'}"}, {"{size, '$1'}", "{'_', '$1'}"}}},
+		{"the owner's copy", `main() -> T = ets:new(t, []), ets:insert(T, {{a, 1}, x}), ?soter_assert(ets:match(T, {{a, '$1'}, '_'}) =:= [[1]]).`,
+			[][2]string{{"{a, 1}", "{?SoterOneOf([a, b]), 1}"}, {"{a, 1}", "{a, 1, 2}"}}},
+	})
+}

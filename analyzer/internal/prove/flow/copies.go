@@ -2,8 +2,6 @@ package flow
 
 import (
 	"slices"
-	"strconv"
-	"strings"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -108,8 +106,8 @@ func copyOperation(a *analysis, t *table, f ir.MFA, args []*value.V) func(copyCa
 	case name == "tab2list":
 		return func(c copyCall) { c.selection(func(object *value.V) (*value.V, bool) { return object, true }) }
 	case (name == "match" || name == "match_object") && len(args) == 2:
-		if pattern, flat := flatPatternOf(a.d, args[1]); flat {
-			return func(c copyCall) { c.selection(pattern.matcher(c.d, name == "match_object")) }
+		if test := selectionOf(a.d, name, args[1]); test != nil {
+			return func(c copyCall) { c.selection(test) }
 		}
 	}
 	return nil
@@ -207,83 +205,4 @@ func (c copyCall) selection(test func(object *value.V) (result *value.V, surely 
 	} else {
 		c.returns(d.NonEmptyList(all))
 	}
-}
-
-// A flatPattern is a match pattern whose elements are '_', distinct variables, or
-// terms with no pattern in them.
-type flatPattern struct {
-	// fixed has the terms, and nil for the other elements.
-	fixed []*value.V
-	// bound lists the indexes of the variables, in the order of their numbers.
-	bound []int
-}
-
-func flatPatternOf(d *value.Domain, v *value.V) (p flatPattern, flat bool) {
-	if v.Kind != value.Tuple {
-		return p, false
-	}
-	numbers := map[int]int{}
-	p.fixed = make([]*value.V, len(v.Sub))
-	for i, elem := range v.Sub {
-		name, _ := elem.AtomName()
-		n, err := strconv.Atoi(strings.TrimPrefix(name, "$"))
-		switch {
-		case name == "_":
-		case err == nil && n >= 0 && n < 1000 && name == "$"+strconv.Itoa(n):
-			if slices.ContainsFunc(p.bound, func(j int) bool { return numbers[j] == n }) {
-				return p, false
-			}
-			numbers[i], p.bound = n, append(p.bound, i)
-		case holdsPattern(elem):
-			return p, false
-		default:
-			p.fixed[i] = d.Disown(elem, nil)
-		}
-	}
-	slices.SortFunc(p.bound, func(i, j int) int { return numbers[i] - numbers[j] })
-	return p, true
-}
-
-// holdsPattern says whether v may match something other than itself.
-func holdsPattern(v *value.V) bool {
-	if v == nil {
-		return false
-	}
-	if name, isAtom := v.AtomName(); isAtom {
-		return name == "_" || strings.HasPrefix(name, "$")
-	}
-	return v.Holds(value.Maps|value.Floats) || v.Holds(value.Atoms) && v.Kind != value.Fun && (v.Kind == value.Wild || slices.ContainsFunc(v.Sub, holdsPattern))
-}
-
-// matcher returns a test for copyCall.selection, whose result is the whole object or the variables.
-func (p flatPattern) matcher(d *value.Domain, whole bool) func(*value.V) (*value.V, bool) {
-	return func(object *value.V) (*value.V, bool) {
-		surely := object.Kind == value.Tuple
-		if !surely {
-			object = d.Tuple(slices.Repeat([]*value.V{d.Inside(object)}, len(p.fixed))...)
-		}
-		if object == nil || len(object.Sub) != len(p.fixed) {
-			return nil, false
-		}
-		for i, want := range p.fixed {
-			if want != nil {
-				yes, no := d.Equal(object.Sub[i], want)
-				if surely = surely && no.A == nil; yes.A == nil {
-					return nil, false
-				}
-			}
-		}
-		if whole {
-			return object, surely
-		}
-		return d.Prepend(gatherAt(object.Sub, p.bound), d.Nil, true), surely
-	}
-}
-
-func gatherAt(values []*value.V, indexes []int) []*value.V {
-	found := make([]*value.V, len(indexes))
-	for i, index := range indexes {
-		found[i] = values[index]
-	}
-	return found
 }

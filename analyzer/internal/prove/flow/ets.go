@@ -75,15 +75,15 @@ func updateCounter(c *call, t *table) {
 	}
 }
 
-// matchFlat runs ets:match, or ets:match_object if whole is set, if the pattern is flat.
-func matchFlat(c *call, t *table, whole bool) bool {
-	pattern, flat := flatPatternOf(c.d, c.args[1])
-	if !flat || c.a.work.holds(&t.keyed) {
+// selectKnown runs a function that selects objects, and says whether its pattern is known well enough.
+func selectKnown(c *call, t *table, function string) bool {
+	test := selectionOf(c.d, function, c.args[1])
+	if test == nil || c.a.work.holds(&t.keyed) {
 		return false
 	}
 	var all *value.V
 	for _, object := range value.Alternatives(c.a.tables.objects(t)) {
-		result, _ := pattern.matcher(c.d, whole)(object)
+		result, _ := test(object)
 		all = c.d.Join(all, result)
 	}
 	c.returns(c.d.ListOf(all))
@@ -145,7 +145,7 @@ func init() {
 	onTable("select_count", count, 2)
 	onTable("tab2list", objects, 1)
 	onTable("match_object", func(c *call, t *table) {
-		if !matchFlat(c, t, true) {
+		if !selectKnown(c, t, "match_object") {
 			objects(c, t)
 		}
 	}, 2)
@@ -164,7 +164,7 @@ func init() {
 	onTable("prev", someKey, 2)
 	onTable("slot", parts, 2)
 	onTable("match", func(c *call, t *table) {
-		if !matchFlat(c, t, false) {
+		if !selectKnown(c, t, "match") {
 			partLists(c, t)
 		}
 	}, 2)
@@ -172,7 +172,11 @@ func init() {
 	onTable("match_object", parts, 3)
 	for _, name := range []string{"select", "select_reverse"} {
 		// A match specification may call self().
-		onTable(name, func(c *call, t *table) { c.returns(c.d.ListOf(c.d.Scramble(scrambled(c, t), c.hiddenPid()))) }, 2)
+		onTable(name, func(c *call, t *table) {
+			if !selectKnown(c, t, "select") {
+				c.returns(c.d.ListOf(c.d.Scramble(scrambled(c, t), c.hiddenPid())))
+			}
+		}, 2)
 		onTable(name, func(c *call, t *table) { c.returns(c.d.Scramble(scrambled(c, t), c.hiddenPid())) }, 3)
 	}
 	onTable("info", func(c *call, _ *table) {
