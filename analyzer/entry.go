@@ -109,7 +109,7 @@ func (j *job) run(ctx context.Context) error {
 	loaded := j.view.LoadTime()
 	report, err := verify.Run(prove, search, verify.Task{
 		Program: j.view, Runs: j.runs, Names: j.names, Entry: j.entry, Precision: precision.New(j.DataDepth, j.MessageDepth, j.ContextDepth),
-		Checks: checks, Timeout: j.Timeout, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
+		Checks: checks, Timeout: j.Timeout, Untimed: ctx, Memory: j.options.Memory, Nets: j.options.Nets, Graph: j.options.Graph, Round: j.round,
 		VirtualClock: j.VirtualClock, IgnoreTimeoutsFrom: j.IgnoreTimeoutsFrom, EveryFinding: j.options.EveryFinding,
 	})
 	if err != nil {

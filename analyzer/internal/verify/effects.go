@@ -64,6 +64,10 @@ func (s *session) hasPlainObstacle() bool {
 }
 
 func (s *session) runFirstTier(ctx context.Context) bool {
+	// That of a derived entry ends by its steps, so its verdicts do not depend on the machine's load.
+	if s.Program.IsDerived() && s.Untimed != nil {
+		ctx = s.Untimed
+	}
 	began := time.Now()
 	summary, err := effects.Analyse(ctx, s.Program, s.Entry)
 	s.report.Phases.FirstTier = time.Since(began).Seconds()
@@ -102,9 +106,9 @@ func (s *session) consult(q *inquiry) {
 }
 
 // explainByFirstTier gives an open check the first tier's reason if no model has one,
-// and says whether it did.
+// and says whether it did. In a survey it comes first, as a model knows less of the outside world.
 func (s *session) explainByFirstTier(q *inquiry) bool {
-	if s.summary == nil || !effects.Decides(q.Check) || q.suspicion != nil || s.obstacle(q.Check) == nil {
+	if s.summary == nil || !effects.Decides(q.Check) || q.suspicion != nil && !s.isSurvey() || s.obstacle(q.Check) == nil {
 		return false
 	}
 	found := s.obstacle(q.Check)

@@ -38,6 +38,8 @@ type Task struct {
 	Memory    int64
 	// Timeout sets the efforts. The contexts enforce it.
 	Timeout time.Duration
+	// Untimed, unless nil, is the context of the request, which the time limit does not end.
+	Untimed context.Context
 	// VirtualClock and IgnoreTimeoutsFrom are those of analyzer.Entry.
 	VirtualClock       bool
 	IgnoreTimeoutsFrom time.Duration

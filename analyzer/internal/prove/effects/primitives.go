@@ -82,6 +82,11 @@ var misuses = map[string]string{
 }
 
 func unsupported(c *call) {
+	if what := c.args[0]; what == c.atom("application_starter") && c.program.IsDerived() &&
+		!slices.ContainsFunc(c.act.args, func(arg variable) bool { return slices.Contains(c.flatten(arg.value).leaves, what.sole()) }) {
+		c.assume("an application whose name is computed does not use application_starter")
+		return
+	}
 	if what, _ := c.domain.name(c.args[0].sole()); misuses[what] != "" && c.trusts() {
 		// The other requests only get a reply, and leave the server as it was.
 		if c.assume(misuses[what]); what == "sys" && c.act.fn.Arity > 1 {
