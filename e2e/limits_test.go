@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -76,6 +77,34 @@ func TestManyEntriesTakeLinearSpace(t *testing.T) {
 	}
 	if few, many := size(20), size(80); many > 5*few {
 		t.Errorf("20 entries take %d bytes, and 80 take %d", few, many)
+	}
+}
+
+// The bound is loose, since the collector may lag on a busy machine.
+func TestMemoryHoldsOnAWideRecord(t *testing.T) {
+	t.Parallel()
+	const megabytes = 60
+	var fields, setters []string
+	for i := range 200 {
+		fields = append(fields, fmt.Sprint("f", i))
+		setters = append(setters, fmt.Sprintf("handle_cast({f%d, V}, S) -> {noreply, S#s{f%[1]d = V}}", i))
+	}
+	p := newProject(t, "", files{"src/wide.erl": fmt.Sprintf(`-module(wide).
+-export([main/0, init/1, handle_call/3, handle_cast/2]).
+-include("soter.hrl").
+-record(s, {%s}).
+main() -> {ok, P} = gen_server:start(?MODULE, [], []), use(P).
+use(P) -> gen_server:cast(P, {?SoterOneOf([%[1]s]), ?any_nat()}), ?soter_assert(gen_server:call(P, get, infinity) =:= 0), use(P).
+init([]) -> {ok, #s{_ = 0}}.
+handle_call(get, _, S) -> {reply, S#s.f1 * (S#s.f2 - S#s.f2), S}.
+%s.
+`, strings.Join(fields, ", "), strings.Join(setters, ";\n"))})
+	p.fails("soter", "--memory", fmt.Sprint(megabytes), "--timeout", "2", "--dump", "request").says("1 unproven")
+	check := exec.Command(plugin.Analyzer(), "check", p.path("request"))
+	output, _ := check.CombinedOutput()
+	peak := check.ProcessState.SysUsage().(*syscall.Rusage).Maxrss >> 10
+	if !strings.Contains(string(output), "1 unproven") || runtime.GOOS == "linux" && peak > 2*megabytes {
+		t.Errorf("the analyzer took %d MB, and printed\n%s", peak, output)
 	}
 }
 

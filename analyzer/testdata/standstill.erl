@@ -4,6 +4,8 @@
 
 %% Gives whether main/0 has not returned, and whether some processes wait in a cycle.
 watch(Module) ->
+    %% A process that waits for its code would seem to stand still.
+    ok = code:ensure_modules_loaded([gen, gen_event, gen_server, gen_statem, supervisor, sys, proc_lib, rand, sets, timer]),
     Main = spawn(Module, main, []),
     Processes = settled([]),
     Waits = maps:from_list([{P, awaited(P, Processes)} || P <- Processes]),
