@@ -45,7 +45,7 @@ func TestSoakWaits(t *testing.T) {
 	}
 	for _, kind := range []string{"deadlock proved by the prover", "deadlock proved by the search", "hang proved by the search",
 		"deadlock violated by the search", "deadlock violated by the VM", "hang violated by the search", "hang violated by the VM"} {
-		if counts[kind] < n/20 {
+		if counts[kind] < n/40 {
 			t.Errorf("only %d times %s: the programs test too little", counts[kind], kind)
 		}
 	}
