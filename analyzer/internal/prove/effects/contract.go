@@ -134,7 +134,7 @@ func (c *call) anyResult(k *contract.Contract) *value {
 	if k.User || c.name.Module == "erlang" || c.name.Name == "consult" || c.name.Module == "application" || !c.program.IsDerived() {
 		return nil
 	}
-	return c.alien(c.join(c.madeOutside().inner, c.restrict(c.flatten(c.args...), kHandles)))
+	return c.unvouched(c.alien(c.join(c.madeOutside().inner, c.restrict(c.flatten(c.args...), kHandles))))
 }
 
 // typedWith covers the terms of a contract's type.

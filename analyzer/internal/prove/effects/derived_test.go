@@ -32,6 +32,8 @@ func TestWhatAClientSupplies(t *testing.T) {
 			server + client, "{s, 2}", "off"},
 		{"wrapped", check.BadSend, "supply(F) -> HOLE ! hello." + client, "F()", "{ok, F()}"},
 		{"not_unwrapped", check.BadSend, "main() -> [{_, _P}] = _All = dets:lookup(t, k), HOLE ! hello.", "_P", "dets:lookup(t, k)"},
+		{"written", check.BadSend, "-record(r, {to}). main() -> dets:insert(t, #r{to = HOLE}), [#r{to = To}] = dets:lookup(t, r), To ! hello.", "self()", "[]"},
+		{"reason", check.BadSend, "main() -> {error, _Why} = file:read_file(f), HOLE ! hello.", "self()", "_Why"},
 		{"added_options", check.Unhandled, "supply(O) -> gen_server:cast(start([]), O). handle_cast(O, S) -> gen_udp:open(0, HOLE), {noreply, S}." + ticking,
 			"[binary, {active, false} | O]", "[binary | O]"},
 		{"its_key", check.Unhandled, "supply(K) -> persistent_term:put(K, start([])), gen_server:cast(persistent_term:get(K), HOLE). handle_cast(a, S) -> {noreply, S}." +
@@ -61,6 +63,7 @@ func TestWhatOTPSends(t *testing.T) {
 		{"nodes", check.Unhandled, connected, `net_kernel:connect_node(a)`, `net_kernel:monitor_nodes(true)`},
 		{"stored", check.Unhandled, connected, `dets:insert(t, {k, self()})`, `dets:insert(t, {k, self()}), [P ! x || {_, P} <- dets:lookup(t, k)]`},
 		{"transaction", check.Unhandled, connected, `mnesia:transaction(fun() -> self() end)`, `mnesia:transaction(fun() -> self() ! x end)`},
+		{"log", check.Unhandled, connected, `disk_log:open([{name, l}])`, `process_flag(trap_exit, true), disk_log:open([{name, l}])`},
 		{"events", check.Unhandled, connected, `mnesia:dirty_read(t, k)`, `mnesia:subscribe(system)`},
 		{"protocol", check.Unhandled, connected, `inet:setopts(a, [{active, once}])`, `gen_udp:close(a), inet:setopts(a, [{active, once}])`},
 		{"with_ssl", check.Unhandled, connected, `application:ensure_all_started(ssl)`, `application:ensure_all_started(ssl), self() ! x`},

@@ -212,7 +212,7 @@ func (c *call) classKey(args []*value) (key classKey, name string) {
 	}
 	for _, arg := range args {
 		if atom, isAtom := c.domain.name(arg.sole()); isAtom {
-			if key.atoms = mix(key.atoms, uint64(arg.sole())); name == "" && atom != "gen" && atom != "erlang" {
+			if key.atoms = mix(key.atoms, uint64(arg.sole())); name == "" && !slices.Contains([]string{"gen", "init_it", "erlang", "apply"}, atom) {
 				name = atom
 			}
 		}

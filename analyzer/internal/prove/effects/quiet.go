@@ -65,6 +65,11 @@ func (a *analysis) resultsAt(p place) *cell {
 	return a.results[p]
 }
 
+// unvouched is for a result of OTP, which as a whole is seldom a process. Only its parts are taken for valid destinations.
+func (d *domain) unvouched(v *value) *value {
+	return d.union(v.kinds&^kAlien, v.leaves, v.shapes, v.inner)
+}
+
 func isWrite(function string) bool {
 	return strings.Contains(function, "write") || strings.HasPrefix(function, "insert") || strings.HasPrefix(function, "log") || function == "from_ets"
 }
@@ -73,6 +78,9 @@ func (c *call) callQuiet(what string) {
 	c.trusts()
 	if c.world.unknown[what] = true; c.name.Module == "code" && strings.Contains(c.name.Name, "load") {
 		c.set(&c.world.loadsCode)
+	}
+	if c.name.Module == "disk_log" && c.name.Name == "open" {
+		c.store(&c.act.class.links, c.any(kServicePid))
 	}
 	c.awaits(c.any(kServicePid))
 	known := c.join(c.madeOutside().inner, c.ownTermsIn(c.joinAll(c.args...)))
@@ -91,11 +99,13 @@ func (c *call) callQuiet(what string) {
 	for _, l := range known.leaves {
 		if l.sort() == funSort {
 			inner := c.apart()
-			inner.apply(c.leaf(l), slices.Repeat([]*value{c.alien(c.join(known, stored))}, c.arity(l)))
+			inner.apply(c.leaf(l), slices.Repeat([]*value{c.madeOf(c.join(known, stored))}, c.arity(l)))
 			c.store(results, c.ownTermsIn(c.joinAll(inner.ends[:]...)))
 		}
 	}
-	// The result as a whole is seldom a process, so only its parts are taken for valid destinations.
-	result := c.alien(c.join(known, stored))
-	c.endsWith(c.union(result.kinds&^kAlien, result.leaves, nil, result.inner))
+	if stored != nil { // what a store gives back may be the program's own
+		c.endsWith(c.madeOf(c.join(known, stored)))
+		return
+	}
+	c.endsWith(c.unvouched(c.alien(known)))
 }
