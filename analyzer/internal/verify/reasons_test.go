@@ -34,6 +34,11 @@ main() ->
     T = ets:new(t, [bag]), ets:insert(T, {k}),
     ?soter_assert(ets:member(T, k)).`},
 			[]string{"what a table holds at m.erl:4"}, []string{"contract"}},
+		{trial{body: `
+main() ->
+    G = digraph:new(), digraph:add_edge(G, digraph:add_vertex(G, a), a),
+    ?soter_assert(digraph:out_degree(G, a) =:= 1).`},
+			[]string{"at m.erl:4", "That happens inside digraph", "stand-in"}, []string{"timeout"}},
 	} {
 		reason := c.expect(t, false).Reason
 		for _, part := range c.says {

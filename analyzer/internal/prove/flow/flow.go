@@ -28,6 +28,7 @@
 //     A key is the part of a state's values that its slots keep apart.
 //   - A tie is one direction of a link, and a watch what the monitors of one class
 //     have in common. A holder is who may have a registered name.
+//   - A wait is that of one class for another, as a step of a deadlock.
 //   - A table has a summary of all its objects. A row is what it holds under one
 //     constant key, a copy all its rows as part of its owner's state, and a ticket
 //     the mark of a process that has raised a counter in a row.
