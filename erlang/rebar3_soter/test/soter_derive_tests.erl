@@ -172,6 +172,7 @@ suggested_arguments_test_() ->
                              {"#{inner := #{path := P}} = X, filename:join(P, \"a\")", "sample/a"},
                              {"atom_to_list(option(name, X))", "sample"},
                              {"walk(X)", [fast]},
+                             {"case X of [] -> none; _ -> X end", [sample]},
                              {"use(#r{peer = X})", 3},
                              {"{done, Flag} = X(a, b), true = is_boolean(Flag)", true},
                              {"{ok, {count, N}} = (maps:get(backend, X)):open(a), N * 2", 4},

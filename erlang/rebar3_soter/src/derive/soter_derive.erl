@@ -38,7 +38,7 @@
 
 %% The client's own functions.
 -define(OWN, [{main, 0}, {loaded, 0}, {started, 0}, {user, 0}, {waiter, 1}, {idle, 0}, {iolist, 0}, {install, 1},
-              {clients, 0}, {clients, 1}, {more_clients, 0}, {more_clients, 1}, {client, 0}, {client, 1}, {name, 1}]).
+              {clients, 0}, {clients, 1}, {more_clients, 0}, {more_clients, 1}, {client, 0}, {client, 1}, {client, 2}, {name, 1}]).
 
 %% @doc The entry of a module that starts a behaviour or has properties. A module
 %% that does neither, that does not compile, or that cannot be started or called
@@ -202,6 +202,7 @@ processes(#{module := Module, plain_start := IsPlain} = Api, Starts, Calls) ->
     Serverless = [Call || #call{needs_server = false} = Call <- Calls],
     [main(Api, Starts, [Call || not IsPlain, Call <- Calls]),
      "idle() -> receive _ -> idle() end.\n",
+     "client(once, Fun) -> catch Fun(), ok.\n",
      "name(Server) -> case process_info(Server, registered_name) of {_, Name} -> Name; _ -> Server end.\n",
      clients(Module, "()", Serverless),
      clients(Module, "(Server)", Calls)].
@@ -259,14 +260,19 @@ clients(Module, Params, Calls) ->
     Steps = [["try ", call(Module, Call), " catch _:_ -> ok end, ", Again] || Call <- Calls],
     More = ["more_clients", Params],
     %% Where runs are long, the search makes few. One of these tries every request.
-    Burst = [["spawn(fun() -> catch ", call(Module, Name, Args), " end), "] || #call{asks = true, name = Name, suggested = Args} <- Calls],
-    ["clients", Params, " -> ", case Burst of
-                                    [_, _, _ | _] -> soter_derive_suggestions:either(More, [Burst, "idle()"]);
+    Requests = [["fun() -> ", call(Module, Name, Args), " end"] || #call{asks = true, name = Name, suggested = Args} <- Calls],
+    ["clients", Params, " -> ", case Requests of
+                                    [_, _, _ | _] -> soter_derive_suggestions:either(More, burst(Requests));
                                     _ -> More
                                 end, ".\n",
      More, " -> ", soter_derive_values:one_of(["idle()", ["spawn(fun() -> ", Again, " end), ", More]]), ".\n",
      Again, " -> ",
      soter_derive_values:one_of(["ok"] ++ Steps ++ [["receive _ -> ", Again, " end"]]), ".\n"].
+
+%% Any may come first, since one may end the server.
+burst(Funs) ->
+    io_lib:format("{Last, First} = lists:split(soter:choice(~w), [~ts]), [spawn(fun() -> client(once, Fun) end) || Fun <- First ++ Last], idle()",
+                  [lists:seq(1, length(Funs)), lists:join(", ", Funs)]).
 
 call(Module, #call{name = Name, args = Args, suggested = Args}) ->
     call(Module, Name, Args);

@@ -63,7 +63,7 @@ pairs(Kind, Pairs) ->
            end,
     [{Kind, lists:map(Item, unique([Key || {Key, _, _} <- Pairs]))}].
 
-%% Constants that the code tests for are special cases, so the name still suggests a usual one.
+%% Constants that the code tests for are special cases, so a value that a variable takes is suggested too.
 matched(Demands) ->
     Kinds = unique([Kind || {kind, Kind} <- Demands, Kind =/= server] ++ [container(Kind) || {keyed, Kind} <- Demands]),
     Built = [{tuple, lists:map(fun of_demands/1, Elements)} || {tuple, Elements} <- Demands]
@@ -71,8 +71,15 @@ matched(Demands) ->
         ++ [{list, [{optional, of_demands(Element)}]} || {element, Element} <- Demands],
     Literals = [Literal || {literal, _} = Literal <- Demands],
     case Built ++ lists:map(fun(Kind) -> of_kind(Kind, named(Demands)) end, Kinds) of
-        [] when Literals =/= [] -> Literals ++ named(Demands);
+        [] when Literals =/= [] -> Literals ++ usual(Literals, Demands);
         Shapes -> alternate(Shapes, Literals)
+    end.
+
+usual(Literals, Demands) ->
+    case {lists:keymember(name, 1, Demands), named(Demands) -- Literals} of
+        {false, _} -> [];
+        {true, []} -> [case lists:member({literal, []}, Literals) of true -> {list, [{required, unknown}]}; false -> unknown end];
+        {true, Named} -> Named
     end.
 
 alternate([First | Rest], Others) -> [First | alternate(Others, Rest)];

@@ -103,7 +103,7 @@ usual() ->
      {{handle_call, 3}, "handle_call(_, _, State) -> {reply, ok, State}.\n"},
      {{handle_cast, 2}, "handle_cast(_, State) -> {noreply, State}.\n"},
      {{handle_event, 2}, "handle_event(_, State) -> {ok, State}.\n"},
-     {{'$handle_undefined_function', 2}, "'$handle_undefined_function'(_, _) -> soter:unsupported('a made-up callback module').\n"}].
+     {{'$handle_undefined_function', 2}, "'$handle_undefined_function'(_, _) -> soter_rt:stop(\"a function of a made-up callback module\").\n"}].
 
 is_start(Name) -> Name =:= start orelse Name =:= start_link.
 
