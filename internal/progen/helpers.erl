@@ -75,4 +75,4 @@ stop_and_wait(Server) ->
 load_application(Env, OnStart) ->
     application:load({application, ?MODULE, [{env, Env}, {mod, {?MODULE, OnStart}}]}).
 start(_, OnStart) -> OnStart(), {ok, spawn_link(fun() -> receive stop -> ok end end)}.
-stop(_) -> application:set_env(?MODULE, a, stopped).
+stop(_) -> ok.
