@@ -33,7 +33,11 @@ abridge(#{verdict := <<"unproven">>} = Result, Told) ->
 abridge(#{entry := Entry, assumptions := [_, _ | _] = All} = Result, Told) when is_map_key({Entry, All}, Told) ->
     {Result#{assumptions := [<<"the same as above for ", Entry/binary>>]}, Told};
 abridge(#{entry := Entry, assumptions := All} = Result, Told) ->
-    {Result, Told#{{Entry, All} => true}}.
+    %% One check may rest on more than the others.
+    case [Earlier || {Same, [_, _ | _] = Earlier} <- maps:keys(Told), Same =:= Entry, Earlier -- All =:= []] of
+        [Earlier | _] -> {Result#{assumptions := [<<"the same as above for ", Entry/binary>> | All -- Earlier]}, Told};
+        [] -> {Result, Told#{{Entry, All} => true}}
+    end.
 
 result(Result, #{format := minimal} = Style) ->
     diagnostic(Result, colour(Result), lists:join(": ", [headline(Result) | remarks(Result) ++ evidence(Result)]), [], Style);
