@@ -67,6 +67,13 @@ set(App, Key, Value, Timeout) when ?is_timeout(Timeout) ->
 set(App, Key, Value, Options) when is_list(Options) ->
     _ = soter:is_exposed() andalso soter:keep(Value),
     _ = is_atom(Key) orelse soter:update(environment_keys, other, fun(Old) -> {ok, [Key | other_keys(Old)]} end),
+    Result = store(App, Key, Value, Options),
+    %% The controller answers nobody while it stops an application.
+    soter_application_master:is_stopping() andalso soter:perhaps() andalso exit({timeout, {gen_server, call, soter:any(term)}}),
+    Result.
+
+-spec store(term(), term(), value(), list()) -> ok.
+store(App, Key, Value, Options) ->
     case {soter_application_spec:loaded(App), is_persistent(Options), Value} of
         {undefined, false, _} -> soter:update(environment, {App, Key}, fun(Old) -> {ok, cover(Old, Value)} end);
         {undefined, true, undefined} -> soter:unsupported(persistent_unset_env_before_load);

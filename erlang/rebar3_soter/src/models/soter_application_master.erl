@@ -6,7 +6,7 @@
 
 -include("soter_model.hrl").
 
--export([status/1, start/3, stop/1, start_callback/2, stop_callback/1]).
+-export([is_stopping/0, status/1, start/3, stop/1, start_callback/2, stop_callback/1]).
 
 -import(soter_application_spec, [property/4]).
 
@@ -19,6 +19,10 @@
 -spec status(term()) -> status().
 status(App) when App =:= kernel; App =:= stdlib -> {running, none};
 status(App) -> soter:read(application, App).
+
+%% @doc Whether the controller may be busy stopping an application.
+-spec is_stopping() -> boolean().
+is_stopping() -> soter:read(stopping, soter:any(atom)) =:= true.
 
 -spec note(owner(), status()) -> ok.
 note({application, App}, Status) -> soter:update(application, App, fun(_) -> {ok, Status} end);
@@ -111,7 +115,9 @@ stop(App) when App =:= kernel; App =:= stdlib ->
 stop(App) ->
     case status(App) of
         {running, Master} when is_pid(Master) ->
+            soter:update(stopping, App, fun(_) -> {ok, true} end),
             stop_callback(Master),
+            soter:update(stopping, App, fun(_) -> {ok, undefined} end),
             soter:update(application, App, fun(ended) -> {ok, undefined}; (Other) -> {ok, Other} end);
         Status when Status =:= undefined; Status =:= starting ->
             {error, {not_started, App}};
