@@ -65,4 +65,6 @@ handle_cast(stay, S) -> {noreply, S}.
 	if got := verdict("office$application:main/0", "deadlock"); got != result.Violated {
 		t.Errorf("with a call, deadlock is %s", got)
 	}
+	// The application's entry has the clients of servers that are not asked about.
+	p.fails("soter", "--module", "office").says("violated: deadlock")
 }

@@ -189,6 +189,8 @@ func TestDeadlocks(t *testing.T) {
 		{"chain", check.Deadlock, `main() -> Last = lists:foldl(fun(_, P) -> start(P) end, none, ?list_of_nats()), gen_server:cast(Last, {next, HOLE}).
 			handle_cast({next, P}, S) -> S =:= none orelse gen_server:cast(S, {next, P}), P =:= none orelse gen_server:call(P, x), ask(S).
 			handle_call(x, _, S) -> ask(S). ask(S) -> S =:= none orelse gen_server:call(S, x), {noreply, S}.` + server, "none", "Last"},
+		{"one_server", check.Deadlock, `main() -> register(a, start(a)), gen_server:cast(a, go), rpc:block_call(node(), gen_server, call, [a, x]).
+			handle_cast(go, S) -> rpc:HOLE(node(), erlang, self, []), {noreply, S}. handle_call(x, _, S) -> {reply, ok, S}.` + server, "call", "block_call"},
 		{"sys_call", check.Deadlock, `main() -> register(a, start(a)), register(b, start(b)), gen_server:cast(a, go), gen_server:cast(b, go).
 			handle_cast(go, a) -> sys:get_state(b), {noreply, a}; handle_cast(go, b) -> HOLE, {noreply, b}.` + server, "ok", "sys:get_state(a)"},
 		{"controller", check.Deadlock, `main() -> application:load({application, a, [{mod, {?MODULE, []}}]}), application:start(a), application:stop(a).

@@ -47,6 +47,8 @@ type outsideWorld struct {
 	// outside, which may be its own. Trusted says that these are taken to be the only ones.
 	// LentRequests holds those that it sends to pids which supplied code has sent it.
 	requests, lentRequests cell
+	// blockCalls holds the processes that stand for the calls of rpc:block_call.
+	blockCalls cell
 	trusted                bool
 	// cause is the latest call that has handed something over.
 	cause place

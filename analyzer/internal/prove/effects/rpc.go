@@ -41,12 +41,17 @@ func init() {
 		}, 4)
 	}
 	failure := func(c *call) *value { return c.tuple(c.atom("badrpc"), c.hidden) }
-	for _, name := range []string{"call", "block_call"} {
-		effect("rpc", name, func(c *call) {
-			c.badarg()
-			c.returns(c.join(c.remoteCall(1), failure(c)))
-		}, 4, 5)
-	}
+	effect("rpc", "call", func(c *call) {
+		c.badarg()
+		c.returns(c.join(c.remoteCall(1), failure(c)))
+	}, 4, 5)
+	// One server makes all these calls, so each may wait for any other.
+	effect("rpc", "block_call", func(c *call) {
+		c.badarg()
+		c.returns(c.join(c.remoteCall(1), failure(c)))
+		c.store(&c.world.blockCalls, c.site().awaits)
+		c.awaits(c.read(&c.world.blockCalls))
+	}, 4, 5)
 	effect("erpc", "call", func(c *call) {
 		result := c.remoteCall(1)
 		c.returns(result)

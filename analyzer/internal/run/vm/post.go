@@ -246,3 +246,12 @@ func (po *post) transfer(p *Process, news []ets.Message) {
 		po.notify(p.pid, n.To.(*Pid), &Signal{value: n.Value})
 	}
 }
+
+// deliverFatal has an exit signal that ends the process arrive, so that a question about it does not overtake that.
+func (po *post) deliverFatal(pid *Pid) {
+	p := po.roster.procs[pid.n]
+	isFatal := func(f flight) bool { return p.diesOf(f.Signal) }
+	if i := slices.IndexFunc(p.inbound, isFatal); i >= 0 && p.Alive() {
+		po.deliver(po.roster.edit(pid), p.inbound[i].channel, isFatal)
+	}
+}

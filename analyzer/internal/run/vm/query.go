@@ -36,6 +36,9 @@ type question struct {
 
 func isAlive(m *Machine, p *Process, pid *Pid, args []term.Term) (term.Term, error) {
 	m.Footprint.access(aLife, pid.id, false)
+	if m.config.Prompt && !pid.Outside() && pid != p.pid {
+		m.post.deliverFatal(pid)
+	}
 	if pid.Outside() || pid == p.pid || !m.procs[pid.n].hasFrom(p.pid.id) && m.procs[pid.n].status != exiting {
 		return term.Bool(m.alive(pid)), nil
 	}

@@ -9,19 +9,27 @@
 %% Results are filed under `Subject'. `About' names the entry and lists its assumptions.
 -type client() :: {Subject :: module(), About :: map(), rebar3_soter_units:unit()}.
 
--spec derive(Subjects :: [module()], rebar3_soter_project:t(), rebar3_soter_units:context()) -> [client()].
+%% @doc Also returns all the generated modules. The entry of an application uses the clients of
+%% all its servers, be they subjects or not.
+-spec derive(Subjects :: [module()], rebar3_soter_project:t(), rebar3_soter_units:context()) ->
+          {[client()], Generated :: #{module() => rebar3_soter_units:unit()}}.
 derive(Subjects, #{apps := Apps, dependency_dirs := Dirs}, #{sources := Sources, cache := Cache} = Context) ->
-    Units = rebar3_soter_units:refresh(derived, Subjects, Context),
     Callbacks = maps:from_list([{App, Module} || #{name := App, properties := Properties} <- Apps,
                                                  {mod, {Module, _}} <- Properties]),
+    IsSubject = maps:from_keys(Subjects, true),
+    Started = maps:filter(fun(_, Module) -> is_map_key(Module, IsSubject) end, Callbacks),
+    Members = [Module || {Module, #{app := App}} <- maps:to_list(Sources), is_map_key(App, Started)],
+    Units = rebar3_soter_units:refresh(derived, lists:usort(Subjects ++ Members), Context),
     IsOwn = fun(Module) -> is_map_key(Module, Sources) orelse soter_host:find_beam(Module, Dirs) =/= error end,
     Clients = [{Subject, prepared(About, App, is_map_key(App, Callbacks), IsOwn), Unit}
                || {Subject, #{about := About} = Unit} <- lists:sort(maps:to_list(Units)),
                   #{Subject := #{app := App}} <- [Sources]],
-    Clients ++ [application(App, Module, [{Subject, maps:with([module, names, waits_for], About)}
-                                          || {Subject, #{has_user := true} = About, _} <- Clients,
-                                             map_get(app, map_get(Subject, Sources)) =:= App], Cache)
-                || {App, Module} <- lists:sort(maps:to_list(Callbacks)), lists:member(Module, Subjects)].
+    All = Clients ++ [application(App, Module, [{Subject, maps:with([module, names, waits_for], About)}
+                                                || {Subject, #{has_user := true} = About, _} <- Clients,
+                                                   map_get(app, map_get(Subject, Sources)) =:= App], Cache)
+                      || {App, Module} <- lists:sort(maps:to_list(Started))],
+    {[Client || {Subject, _, _} = Client <- All, is_map_key(Subject, IsSubject)],
+     maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- All])}.
 
 %% A module that leans on others runs in its started application. One that the
 %% application would start itself runs alone here, and with the rest in the application's entry.

@@ -52,9 +52,8 @@ summaries(#{build := Build, modules := Modules}, Units) ->
     maps:from_list([{Module, case Build of normal -> Summary; test -> Summary#{entries := []} end}
                     || {Module, #{about := Summary}} <- maps:to_list(maps:with(Modules, Units))]).
 
-derived(Clients, Inspections, Survey, Loader, #{options := Options} = Context) ->
+derived({Clients, Generated}, Inspections, Survey, Loader, #{options := Options} = Context) ->
     Entries = [rebar3_soter_entries:derived(Subject, About, Survey, Options) || {Subject, About, _} <- Clients],
-    Generated = maps:from_list([{Module, Unit} || {_, #{module := Module}, Unit} <- Clients]),
     {Outcomes, Inspected} = wave(Entries, Inspections, rebar3_soter_loader:add(Loader, Generated), Context#{survey => Survey}),
     {[assuming(Assumptions, Outcome) || {{_, #{assumptions := Assumptions}, _}, Outcome} <- lists:zip(Clients, Outcomes)],
      Inspected}.
