@@ -14,15 +14,20 @@ watch(Module) ->
 %% The processes of a run share a group leader.
 settled(Before) ->
     timer:sleep(2),
-    Now = [{P, Info} || P <- processes() -- [self()], [{_, Leader} | Info] <- [process_info(P, [group_leader, status, current_function, reductions])],
+    Now = [{P, Info} || P <- processes() -- [self()], [{_, Leader} | Info] <- [process_info(P, [group_leader, status, reductions])],
                         Leader =:= group_leader()],
-    case Now =:= Before andalso lists:all(fun({_, Info}) -> stands(Info) end, Now) of
-        true -> [P || {P, _} <- Now];
+    case Now =:= Before andalso lists:all(fun({_, [Status, _]}) -> Status =:= {status, waiting} end, Now) of
+        true -> unless_loading([P || {P, _} <- Now]);
         false -> settled(Now)
     end.
 
-stands([{status, Status}, {current_function, {Module, _, _}}, _]) ->
-    Status =:= waiting andalso not lists:member(Module, [code_server, code, error_handler, timer]).
+%% Asking for the function costs a process reductions, so it comes last.
+unless_loading(Processes) ->
+    Modules = [Module || P <- Processes, {_, {Module, _, _}} <- [process_info(P, current_function)]],
+    case lists:any(fun(Module) -> lists:member(Module, [code, code_server, error_handler]) end, Modules) of
+        true -> settled([]);
+        false -> Processes
+    end.
 
 %% A process has no monitor but that of the wait which it is in. A start may set none,
 %% and a monitor of oneself is none.

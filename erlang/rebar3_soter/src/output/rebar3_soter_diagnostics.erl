@@ -33,10 +33,14 @@ abridge(#{verdict := <<"unproven">>} = Result, Told) ->
 abridge(#{entry := Entry, assumptions := [_, _ | _] = All} = Result, Told) when is_map_key({Entry, All}, Told) ->
     {Result#{assumptions := [<<"the same as above for ", Entry/binary>>]}, Told};
 abridge(#{entry := Entry, assumptions := All} = Result, Told) ->
-    %% One check may rest on more than the others.
-    case [Earlier || {Same, [_, _ | _] = Earlier} <- maps:keys(Told), Same =:= Entry, Earlier -- All =:= []] of
-        [Earlier | _] -> {Result#{assumptions := [<<"the same as above for ", Entry/binary>> | All -- Earlier]}, Told};
-        [] -> {Result, Told#{{Entry, All} => true}}
+    %% One check may rest on more than the others, or on less.
+    case [{length(Earlier -- All), Earlier} || {Same, Earlier} <- maps:keys(Told), Same =:= Entry, length(All) - length(All -- Earlier) > 1] of
+        [] ->
+            {Result, Told#{{Entry, All} => true}};
+        Alike ->
+            {Lacking, Earlier} = lists:min(Alike),
+            Above = case Lacking of 0 -> <<"the same as above for ">>; _ -> <<"some of those above for ">> end,
+            {Result#{assumptions := [<<Above/binary, Entry/binary>> | All -- Earlier]}, Told}
     end.
 
 result(Result, #{format := minimal} = Style) ->
