@@ -49,7 +49,7 @@ type outsideWorld struct {
 	requests, lentRequests cell
 	// blockCalls holds the processes that stand for the calls of rpc:block_call.
 	blockCalls cell
-	trusted                bool
+	trusted    bool
 	// cause is the latest call that has handed something over.
 	cause place
 	// doubted is set when it has mattered that something has not escaped.
