@@ -28,8 +28,8 @@ type measurement struct {
 	precision *precision.Map
 }
 
-// patience is the time after which a run is not repeated.
-const patience = 3 * time.Second
+// patience is the time after which a run is not repeated, and limit that at which it is cut short.
+const patience, limit = 3 * time.Second, 20 * time.Second
 
 func measure(s *prooftest.Subject, start func() *precision.Map) (best measurement, err error) {
 	began := time.Now()
@@ -48,7 +48,9 @@ func measure(s *prooftest.Subject, start func() *precision.Map) (best measuremen
 // runOnce measures the prover alone.
 func runOnce(s *prooftest.Subject, p *precision.Map) (measurement, error) {
 	m, began := measurement{verdict: result.Proved, precision: p}, time.Now()
-	report, err := verify.Prove(context.Background(), verify.Task{
+	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	defer cancel()
+	report, err := verify.Prove(ctx, verify.Task{
 		Program: s.View, Entry: s.Entry, Precision: p, Checks: s.Module.Checks, Memory: 1 << 30, Round: func(string) { m.rounds++ },
 	})
 	m.total, m.Phases = time.Since(began).Seconds(), report.Phases
