@@ -31,14 +31,6 @@ func open(t testing.TB, source *erltest.Program, name string) subject {
 	return subject{source, view, vm.NewProgram(view), module}
 }
 
-func release(t testing.TB) int {
-	n, err := erltest.Release()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return n
-}
-
 // runPromptly runs entry in a random schedule with a virtual clock, in which no
 // signal is late. It says how the entry's process ends.
 func (s subject) runPromptly(entry *ir.Func, seed uint64) string {
