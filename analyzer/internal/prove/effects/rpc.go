@@ -41,14 +41,14 @@ func init() {
 		}, 4)
 	}
 	failure := func(c *call) *value { return c.tuple(c.atom("badrpc"), c.hidden) }
-	effect("rpc", "call", func(c *call) {
+	rpcCall := func(c *call) {
 		c.badarg()
 		c.returns(c.join(c.remoteCall(1), failure(c)))
-	}, 4, 5)
+	}
+	effect("rpc", "call", rpcCall, 4, 5)
 	// One server makes all these calls, so each may wait for any other.
 	effect("rpc", "block_call", func(c *call) {
-		c.badarg()
-		c.returns(c.join(c.remoteCall(1), failure(c)))
+		rpcCall(c)
 		c.store(&c.world.blockCalls, c.site().awaits)
 		c.awaits(c.read(&c.world.blockCalls))
 	}, 4, 5)

@@ -18,19 +18,18 @@ const maxOrders = 120
 // inAnyOrder returns a list of the groups' elements, with the groups in an order that is open.
 // It returns nil if p is to choose one.
 func (g *gaps) inAnyOrder(p *Process, what string, groups [][]term.Term) term.Term {
-	return g.oneOfLists(p, what, [][][]term.Term{groups}, true)
+	return g.oneOfLists(p, what, [][][]term.Term{groups})
 }
 
 // oneOfLists is inAnyOrder for several lists of groups, of which the VM may give any.
-func (g *gaps) oneOfLists(p *Process, what string, lists [][][]term.Term, unordered bool) term.Term {
-	first := term.List(slices.Concat(lists[0]...)...)
+func (g *gaps) oneOfLists(p *Process, what string, lists [][][]term.Term) term.Term {
 	if !g.config.Symbolic || p.isSure() {
 		g.guessOrder(p, what)
-		return first
+		return term.List(slices.Concat(lists[0]...)...)
 	}
 	var options []term.Term
 	for _, groups := range lists {
-		if elems := term.List(slices.Concat(groups...)...); !unordered || g.ignoresOrder(p, elems) {
+		if elems := term.List(slices.Concat(groups...)...); g.ignoresOrder(p, elems) {
 			options = append(options, elems)
 			continue
 		}

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"cmp"
+	"sync"
 
 	"rebar3_soter/analyzer/internal/erlang/builtin"
 	"rebar3_soter/analyzer/internal/program/ir"
@@ -62,7 +63,7 @@ func (st *stores) caller(p *Process) ets.Caller {
 		return st.access
 	}
 	c := ets.Caller{
-		Pid: p.pid, Release: st.prog.release, Stdlib: st.prog.stdlibVersion, Hash: st.hashTerm,
+		Pid: p.pid, Release: st.prog.release, Stdlib: sync.OnceValue(st.prog.stdlibVersion), Hash: st.hashTerm,
 		NewRef: func() term.Term { return st.roster.newRef(st.calling) },
 		Alive: func(t term.Term) bool {
 			st.footprint.access(aLife, t.(*Pid).id, false)

@@ -68,5 +68,5 @@ func (m *Machine) mixOfLooks(p *Process, what string, looks []term.Term) term.Te
 		}
 		lists = longer[:min(len(longer), maxOrders+1)]
 	}
-	return m.oneOfLists(p, what, lists, true)
+	return m.oneOfLists(p, what, lists)
 }

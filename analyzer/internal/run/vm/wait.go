@@ -151,14 +151,27 @@ func (ws *waits) addRequests(p *Process, s *selection) {
 // leavesUntaken reports whether p passes over a message of the sender that has one of
 // the references or, if that is enough, the sender's pid.
 func (p *Process) leavesUntaken(sender *Pid, refs []*Ref, byPid bool) bool {
-	isRequest := func(s *Signal) bool {
-		return s.from == sender && s.kind == message && s.ref == nil && !term.Walk(s.value, func(part term.Term) bool {
-			ref, isRef := part.(*Ref)
-			pid, _ := part.(*Pid)
-			return !(isRef && hasRef(refs, ref) || byPid && pid == sender)
-		})
-	}
-	return slices.ContainsFunc(p.mailbox, isRequest) || slices.ContainsFunc(p.inbound, func(f flight) bool { return !f.wanted && isRequest(f.Signal) })
+	return p.hasUntaken(func(s *Signal) bool {
+		return s.from == sender && s.kind == message && s.ref == nil && (s.mentions(refs, nil) || byPid && s.mentions(nil, sender))
+	})
+}
+
+// hasUntaken reports whether the test holds of a signal in p's mailbox, or of one in flight that p does not want.
+func (p *Process) hasUntaken(test func(*Signal) bool) bool {
+	return slices.ContainsFunc(p.mailbox, test) || slices.ContainsFunc(p.inbound, func(f flight) bool { return !f.wanted && test(f.Signal) })
+}
+
+// mentions reports whether s has one of the references, or the pid unless that is nil.
+func (s *Signal) mentions(refs []*Ref, pid *Pid) bool {
+	return s.value != nil && !term.Walk(s.value, func(part term.Term) bool {
+		switch x := part.(type) {
+		case *Ref:
+			return !hasRef(refs, x)
+		case *Pid:
+			return x != pid
+		}
+		return true
+	})
 }
 
 const maxNamed = 64
@@ -197,14 +210,7 @@ func (ws *waits) Holds(p *Process, refs []*Ref) bool {
 // PassesOver reports whether p, which monitors some process, waits in a receive that
 // does not take a message with one of the references.
 func (p *Process) PassesOver(refs []*Ref) bool {
-	has := func(s *Signal) bool {
-		return s.value != nil && !term.Walk(s.value, func(part term.Term) bool {
-			ref, isRef := part.(*Ref)
-			return !isRef || !hasRef(refs, ref)
-		})
-	}
-	return p.status == waiting && len(p.monitors) > 0 &&
-		(slices.ContainsFunc(p.mailbox, has) || slices.ContainsFunc(p.inbound, func(f flight) bool { return !f.wanted && has(f.Signal) }))
+	return p.status == waiting && len(p.monitors) > 0 && p.hasUntaken(func(s *Signal) bool { return s.mentions(refs, nil) })
 }
 
 // Stores reports whether one of the references may lie outside of processes.
